@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench
+
+run: .venv/app
+	$(BIN)/anwser app
+
+test: .venv/dev
+	$(BIN)/pytest
+
+# mypy and import-linter need the three source folders as the one package that they install as.
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/lint && mkdir -p build/lint
+	cp -R anwser_abm build/lint/ && cp -R scenarios visualization build/lint/anwser_abm/
+	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p anwser_abm
+	cd build/lint && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+bench: .venv/dev
+	$(BIN)/python -m benchmarks
+
+.venv/app: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv. The first time, this takes a few minutes."
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch .venv/app $@
+
+# Debian and Ubuntu ship Python without the part that puts pip into a new environment.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name yours, as in: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || { echo "On Debian or Ubuntu, first: sudo apt install python3-venv"; exit 1; }

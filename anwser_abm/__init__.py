@@ -1,0 +1,52 @@
+"""Agent-based simulation of financial contagion: the ANWSER model on Mesa.
+
+import anwser_abm as aw
+
+system = aw.generate_system(banks=100, network={"degree": 8}, rng=1)
+crisis = aw.ContagionModel(system, shock={"bonds": 0.1}).run()
+
+The names exported here are the public ones. Modules below are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from .files.scenario import Scenario as Scenario
+    from .files.scenario_files import read_scenario as read_scenario
+    from .files.tables import read_system as read_system
+    from .simulation.bank import Bank as Bank
+    from .simulation.crisis import Crisis as Crisis
+    from .simulation.market import Market as Market
+    from .simulation.model import ContagionModel as ContagionModel
+    from .system.banking_system import BankingSystem as BankingSystem
+    from .system.generate import generate_system as generate_system
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `anwser --help` does not wait for Mesa.
+_HOMES = {
+    "Bank": ".simulation.bank",
+    "BankingSystem": ".system.banking_system",
+    "ContagionModel": ".simulation.model",
+    "Crisis": ".simulation.crisis",
+    "Market": ".simulation.market",
+    "Scenario": ".files.scenario",
+    "generate_system": ".system.generate",
+    "read_scenario": ".files.scenario_files",
+    "read_system": ".files.tables",
+}
+__all__ = ["InputError", "InputWarning"]
+__all__ += _HOMES
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

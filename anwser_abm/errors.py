@@ -1,0 +1,35 @@
+"""What we tell a user whose input is wrong, or was accepted with a decision."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+from .words import listing
+
+
+class InputError(ValueError):
+    """Wrong input. The message names the cause and the fix."""
+
+
+class InputWarning(UserWarning):
+    """Input that was accepted with a decision that the user should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def nearest(name: object, known: Iterable[str]) -> str | None:
+    folded = {option.casefold(): option for option in known}
+    matches = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    return folded[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str], prefix: str = "") -> InputError:
+    """The error for a name that is not among the `known` ones. All are shown after `prefix`."""
+    options = list(known)
+    if match := nearest(name, options):
+        fix = f"did you mean {prefix + match!r}?"
+    else:
+        fix = f"choose {listing((prefix + option for option in options), joint='or')}."
+    return InputError(f"There is no {kind} {f'{prefix}{name}'!r}; {fix}")

@@ -1,0 +1,145 @@
+"""The schema. A parameter is declared once; files, `--set`, the app and the docs all read it."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+from .errors import InputError, unknown, warn
+
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+_TYPES: dict[Any, str] = {
+    int: "a whole number",
+    float: "a number",
+    float | None: "a number",
+    int | None: "a whole number",
+    bool: "true or false",
+    str: "text in quotes",
+    tuple[str, ...]: "a list of names",
+    int | tuple[str, ...]: "a whole number or a list of names",
+    dict[str, float]: "a table of numbers",
+    dict[str, str]: "a table of names",
+}
+
+
+def parameter(default: Any, help: str, *, symbol: str = "", label: str = "", **bounds: Any) -> Any:
+    """Declare a parameter. `symbol` is the paper's, and `label` names its control in the app."""
+    return Field(
+        default, title=label, description=help, json_schema_extra={"symbol": symbol}, **bounds
+    )
+
+
+def symbol(field: FieldInfo) -> str:
+    extra = field.json_schema_extra
+    return str(extra["symbol"]) if isinstance(extra, dict) else ""
+
+
+def allowed(field: FieldInfo) -> str:
+    """A parameter's type and range in words."""
+    bounds = [
+        f"{word} {getattr(limit, bound):,}"
+        for bound, word in _BOUNDS.items()
+        for limit in field.metadata
+        if hasattr(limit, bound)
+    ]
+    return ", ".join(filter(None, [_TYPES.get(field.annotation, "text"), " and ".join(bounds)]))
+
+
+class Parameters(BaseModel):
+    """One section of a scenario."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+    section: ClassVar[str] = ""
+
+    @classmethod
+    def parse(cls, values: Any) -> Self:
+        """Check a mapping of keys to values. The first mistake is raised as an `InputError`."""
+        if isinstance(values, cls):
+            return values
+        if not isinstance(values, Mapping):
+            raise InputError(
+                f"{cls.section} is {values!r}, but it is a section; "
+                f"set a key in it, such as {cls.dotted(next(iter(cls.model_fields)))}."
+            )
+        for key in values:
+            if key not in cls.model_fields:
+                raise unknown("key", key, cls.model_fields, cls.dotted(""))
+        try:
+            return cls.model_validate(dict(values))
+        except ValidationError as problems:
+            problem = problems.errors()[0]
+            if isinstance(cause := problem.get("ctx", {}).get("error"), InputError):
+                raise cause from None
+            key = str(problem["loc"][0])
+            raise InputError(
+                f"{cls.dotted(key)} is {values.get(key, 'missing')!r}, "
+                f"but must be {allowed(cls.model_fields[key])}."
+            ) from None
+
+    @classmethod
+    def dotted(cls, key: str) -> str:
+        return f"{cls.section}.{key}" if cls.section else key
+
+    def settings(self) -> dict[str, Any]:
+        """What `parse` needs to make this again."""
+        return self.model_dump(exclude_none=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_flag_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
+        is_flag = cls.model_fields[str(info.field_name)].annotation is bool
+        if isinstance(value, bool | np.bool_) and not is_flag:
+            raise ValueError("pydantic would read true as 1")
+        return value
+
+
+class Choice(Parameters):
+    """A section in which one key, the `selector`, picks a class with parameters of its own.
+
+    A family (networks, say) sets `section` and `selector`. A subclass of it joins the family by
+    setting `name`, and the first to join is the default.
+    """
+
+    selector: ClassVar[str]
+    name: ClassVar[str]
+    options: ClassVar[dict[str, type[Any]]]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "selector" in vars(cls):
+            cls.options = {}
+        if "name" in vars(cls):
+            cls.options[cls.name] = cls
+
+    @classmethod
+    def choose(cls, choice: Any) -> Self:
+        """From a name, a mapping as in a scenario file, an instance, or None for the default."""
+        if isinstance(choice, cls):
+            return choice
+        if not isinstance(choice, Mapping):
+            choice = {} if choice is None else {cls.selector: choice}
+        values = dict(choice)
+        chosen = cls.option(values.pop(cls.selector, next(iter(cls.options))))
+        for key in cls.every_key():
+            if key in values and key not in chosen.model_fields:
+                warn(f"{cls.dotted(key)} does not apply to {chosen.name!r} and was left out.")
+                del values[key]
+        return chosen.parse(values)
+
+    @classmethod
+    def option(cls, name: Any) -> type[Self]:
+        if not isinstance(name, str) or name not in cls.options:
+            raise unknown(f"{cls.section} {cls.selector}", name, cls.options)
+        return cls.options[name]
+
+    @classmethod
+    def every_key(cls) -> list[str]:
+        fields = (key for option in cls.options.values() for key in option.model_fields)
+        return [cls.selector, *dict.fromkeys(fields)]
+
+    def settings(self) -> dict[str, Any]:
+        return {self.selector: self.name, **super().settings()}

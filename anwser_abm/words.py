@@ -1,0 +1,45 @@
+"""Numbers and lists as they appear in sentences."""
+
+import math
+from collections.abc import Iterable
+
+
+def amount(value: float, scale: float | None = None) -> str:
+    """Money, with the decimals that show `scale` (by default the value) to four figures."""
+    size = abs(scale or value)
+    decimals = max(0, 3 - math.floor(math.log10(size))) if size else 0
+    return f"{value:z,.{decimals}f}" if decimals < 10 else f"{value:.3e}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%" if abs(share) < 9.99 else f"{share:,.0%}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Iterable[str], most: int = 8, joint: str = "and") -> str:
+    """'a, b and c', or 'a, b and 7 more'."""
+    shown = list(items)
+    if len(shown) > most + 1:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return f" {joint} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def odds(probability: float) -> str:
+    """'1 in 550': two figures, which is what a sampled probability can support."""
+    if probability > 0.1:
+        return f"{round(100 * probability)} in 100"
+    draws = float(f"{1 / probability:.2g}")
+    return f"1 in {draws:,.0f}" if draws < 1e12 else f"1 in {draws:.2g}"
+
+
+def span(low: float, high: float) -> str:
+    """A range, rounded inwards so that a user who types either end is inside it."""
+    for digits in range(4, 10):
+        unit = 10**digits
+        start, end = math.ceil(low * unit - 1e-6) / unit, math.floor(high * unit + 1e-6) / unit
+        if start < end:
+            return f"from {start:.10g} to {end:.10g}"
+    return f"of {low:.10g}"
