@@ -1,0 +1,1 @@
+"""What a banking system is, and how the paper builds one."""

@@ -1,0 +1,29 @@
+"""The compiled loop of the scale-free network."""
+
+import numba
+import numpy as np
+
+
+@numba.njit(nogil=True, cache=True)
+def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) -> np.ndarray:
+    """Link each bank t to `quotas[t]` distinct elders, chosen by degree + attractiveness.
+
+    Returns the two ends of each link in turn. A bank appears in that list once for each of its
+    links, so a uniform pick from the list is a pick by degree.
+    """
+    ends = np.empty(2 * quotas.sum(), np.int64)
+    last_chosen_by = np.zeros(len(quotas), np.int64)
+    filled = 0
+    for bank in range(1, len(quotas)):
+        degrees = filled
+        while filled < degrees + 2 * quotas[bank]:
+            pick = rng.random() * (degrees + attractiveness * bank)
+            if pick < degrees:
+                partner = ends[int(pick)]
+            else:
+                partner = min(int((pick - degrees) / attractiveness), bank - 1)
+            if last_chosen_by[partner] != bank:
+                last_chosen_by[partner] = bank
+                ends[filled], ends[filled + 1] = bank, partner
+                filled += 2
+    return ends

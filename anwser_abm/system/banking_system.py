@@ -1,0 +1,193 @@
+"""The immutable banking system that every simulation starts from."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Self
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..words import count, listing
+from . import frames, indices
+
+
+def _read_only(values: Any, dtype: type = float) -> np.ndarray:
+    array: np.ndarray = np.array(values, dtype=dtype, order="C")
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BankingSystem:
+    """Banks, their holdings and the loans between them, before any shock.
+
+    Make one with `generate_system`, `read_system`, `from_pandas` or `from_networkx`, which check
+    their input. Arrays are read-only and in the order of `banks`.
+    """
+
+    banks: tuple[str, ...]
+    capital: np.ndarray  # c
+    external_assets: np.ndarray  # e: cash, holdings, and a rest that is never shocked
+    cash: np.ndarray
+    assets: tuple[str, ...]
+    holdings: np.ndarray  # amounts, banks by assets
+    lenders: np.ndarray  # for each loan, a position in `banks`
+    borrowers: np.ndarray
+    amounts: np.ndarray  # w
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.name in ("banks", "assets"):
+                value = tuple(value)
+            else:
+                value = _read_only(value, int if field.name in ("lenders", "borrowers") else float)
+            object.__setattr__(self, field.name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A plain copy or pickle would come back with writable arrays.
+        return _rebuild, ({field.name: getattr(self, field.name) for field in fields(self)},)
+
+    def __repr__(self) -> str:
+        return f"<BankingSystem: {describe_size(self)}>"
+
+    @cached_property
+    def interbank_assets(self) -> np.ndarray:
+        """l: what each bank has lent to the others."""
+        return _read_only(np.bincount(self.lenders, self.amounts, len(self.banks)))
+
+    @cached_property
+    def interbank_liabilities(self) -> np.ndarray:
+        """b: what each bank has borrowed from the others."""
+        return _read_only(np.bincount(self.borrowers, self.amounts, len(self.banks)))
+
+    @cached_property
+    def total_assets(self) -> np.ndarray:
+        """a = e + l."""
+        return _read_only(self.external_assets + self.interbank_assets)
+
+    @cached_property
+    def deposits(self) -> np.ndarray:
+        """d = a − c − b: all debt to outsiders."""
+        return _read_only(self.total_assets - self.capital - self.interbank_liabilities)
+
+    @cached_property
+    def tolerance(self) -> np.ndarray:
+        """For each bank, the amount that is rounding error and not money.
+
+        100 × 0.07 exceeds 7 in floating point, yet a bank that loses exactly its capital survives.
+        """
+        return _read_only(1e-12 * self.total_assets)
+
+    @property
+    def indices(self) -> dict[str, float | None]:
+        """θ, γ, κ, density, ρ5, δ, δ/δ_max and ε as measured; None where one is undefined.
+
+        A portfolio's shares are of the bank's holdings. Banks that hold nothing are left out.
+        """
+        banks, loans, total = len(self.banks), len(self.amounts), float(self.total_assets.sum())
+        held = self.holdings.sum(axis=1)
+        shares = self.holdings[held > 0] / held[held > 0, None]
+        diversity = indices.diversity(shares) if len(shares) > 1 else None
+        return {
+            "interbank_ratio": float(self.amounts.sum()) / total if total else None,
+            "capital_ratio": float(self.capital.sum()) / total if total else None,
+            "degree": loans / banks,
+            "density": loans / (banks * (banks - 1)) if banks > 1 else None,
+            "concentration": indices.concentration(self.interbank_assets) if loans else None,
+            "diversity": diversity,
+            "relative_diversity": diversity and diversity / indices.max_diversity(shares),
+            "exposure": indices.exposure(shares) if len(shares) else None,
+        }
+
+    @property
+    def notes(self) -> list[str]:
+        """Oddities that the model accepts, and that a reader of its results should know of."""
+        oddities = {
+            "of size 0": self.total_assets == 0,
+            "insolvent before any shock": self.capital < 0,
+            "with negative deposits (capital and interbank debt exceed assets)": (
+                self.deposits < -self.tolerance
+            ),
+        }
+        return [
+            f"{count(odd.sum(), 'bank')} {oddity}: "
+            f"{listing((self.banks[n] for n in np.flatnonzero(odd)), most=4)}."
+            for oddity, odd in oddities.items()
+            if odd.any()
+        ]
+
+    @classmethod
+    def from_pandas(
+        cls,
+        banks: pd.DataFrame,
+        loans: pd.DataFrame | None = None,
+        holdings: pd.DataFrame | None = None,
+    ) -> Self:
+        """From tables with the columns of the files that `read_system` takes."""
+        return cls(**frames.to_fields(banks, loans, holdings))
+
+    def to_pandas(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+        """The tables of banks, loans and holdings, as `from_pandas` takes them."""
+        names = np.array(self.banks, dtype=object)
+        banks = pd.DataFrame({"bank": names, **{item: getattr(self, item) for item in _SHEET}})
+        loans = pd.DataFrame(
+            {"lender": names[self.lenders], "borrower": names[self.borrowers]}
+            | {"amount": self.amounts}
+        )
+        holdings = pd.DataFrame(self.holdings, columns=list(self.assets), copy=True)
+        holdings.insert(0, "bank", names)
+        return banks, loans, holdings
+
+    @classmethod
+    def from_networkx(cls, graph: nx.DiGraph) -> Self:
+        """From a graph like that of `to_networkx`. Edges may have `weight` in place of `amount`."""
+        if not graph.is_directed():
+            raise InputError("The graph is undirected; give an nx.DiGraph, lender to borrower.")
+        banks = pd.DataFrame([{**sheet, "bank": bank} for bank, sheet in graph.nodes(data=True)])
+        loans = pd.DataFrame(
+            [(*ends, loan.get("amount", loan.get("weight"))) for *ends, loan in graph.edges.data()],
+            columns=["lender", "borrower", "amount"],
+        )
+        if "holdings" not in banks:
+            return cls.from_pandas(banks, loans)
+        portfolios = [held for _, held in graph.nodes(data="holdings", default={})]
+        assets = dict.fromkeys(asset for held in portfolios for asset in held)
+        holdings = pd.DataFrame([dict.fromkeys(assets, 0.0) | held for held in portfolios])
+        return cls.from_pandas(banks, loans, holdings.assign(bank=banks["bank"]))
+
+    def to_networkx(self) -> nx.DiGraph:
+        """Nodes carry balance sheets and `holdings`. Edges, lender to borrower, carry `amount`."""
+        banks, loans, holdings = self.to_pandas()
+        banks["holdings"] = holdings.drop(columns="bank").to_dict("records")
+        graph = nx.DiGraph()
+        graph.add_nodes_from(banks.set_index("bank").to_dict("index").items())
+        graph.add_weighted_edges_from(loans.itertuples(index=False), weight="amount")
+        return graph
+
+
+_SHEET = (
+    "capital",
+    "external_assets",
+    "cash",
+    "interbank_assets",
+    "interbank_liabilities",
+    "deposits",
+)
+
+
+def _rebuild(values: dict[str, Any]) -> BankingSystem:
+    return BankingSystem(**values)
+
+
+def describe_size(system: BankingSystem) -> str:
+    sizes = {"bank": system.banks, "loan": system.amounts, "asset": system.assets}
+    return ", ".join(count(len(items), noun) for noun, items in sizes.items())
+
+
+def describe_indices(system: BankingSystem) -> str:
+    measured = system.indices
+    shown = {symbol: measured[key] for key, symbol in indices.SYMBOLS.items()}
+    return "  ".join(f"{k} {round(v, 9):.3g}" for k, v in shown.items() if v is not None)

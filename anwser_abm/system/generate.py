@@ -1,0 +1,133 @@
+"""The paper's construction: a network, its loans, the balance sheets, then the portfolios."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from pydantic import field_validator
+
+from ..errors import InputError
+from ..parameters import Parameters, parameter
+from ..streams import Seed, stream
+from ..words import span
+from .banking_system import BankingSystem
+from .frames import check_names
+from .networks import Given, Network
+from .portfolios import Portfolio
+
+_MEAN_ASSETS = 1000.0  # only a unit: no result depends on it
+
+
+class Sheets(Parameters):
+    """The banks and their balance sheets."""
+
+    section = "system"
+
+    banks: int = parameter(500, "How many banks", symbol="N", label="Banks", ge=2, le=1_000_000)
+    interbank_ratio: float = parameter(
+        0.1,
+        "Interbank loans as a share of all assets",
+        symbol="θ",
+        label="Interbank loans / assets",
+        ge=1e-6,
+        lt=1,
+    )
+    capital_ratio: float = parameter(
+        0.07,
+        "Each bank's capital as a share of its assets",
+        symbol="γ",
+        label="Capital / assets",
+        ge=0,
+        lt=1,
+    )
+    names: tuple[str, ...] = parameter((), "Names for the first banks; the rest are numbered")
+
+    @field_validator("names")
+    @classmethod
+    def _check_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        check_names(names, "system.names")
+        return names
+
+    def bank_names(self) -> list[str]:
+        width = len(str(self.banks))
+        numbered = [f"B{n + 1:0{width}}" for n in range(len(self.names), self.banks)]
+        if clash := set(self.names).intersection(numbered):
+            raise InputError(f"system.names has {min(clash)!r}, a numbered bank's name; rename it.")
+        return [*self.names[: self.banks], *numbered]
+
+
+def generate_system(
+    banks: int | None = None,
+    *,
+    interbank_ratio: float | None = None,
+    capital_ratio: float | None = None,
+    names: Sequence[str] | None = None,
+    network: str | Mapping[str, Any] | nx.DiGraph | None = None,
+    portfolio: str | Mapping[str, Any] | None = None,
+    rng: Seed = None,
+) -> BankingSystem:
+    """Build a system as the paper does. What is left out has its default from a scenario file.
+
+    Args:
+        banks: N.
+        interbank_ratio: θ, interbank loans as a share of all assets.
+        capital_ratio: γ, each bank's capital as a share of its assets.
+        names: Names for the first banks.
+        network: A kind such as "ring", the keys of a scenario's [network] such as
+            {"degree": 25, "concentration": 0.25}, or a graph with edges from lender to borrower.
+            To size a graph's loans by the power law, give {"graph": graph, "concentration": 0.5}.
+        portfolio: A family such as "uniform", or the keys of [portfolio].
+        rng: A seed or generator. A scenario with the same seed gives the same system.
+    """
+    if isinstance(network, nx.Graph):
+        network = {"graph": network}
+    if isinstance(network, Mapping) and "graph" in network:
+        chosen: Network = (own := Given.parse(network))
+        if banks not in (None, len(own.graph)):
+            raise InputError(f"banks is {banks}, but the graph has {len(own.graph)}; leave it out.")
+        banks, names = len(own.graph), [str(n) for n in own.graph] if names is None else names
+    else:
+        chosen = Network.choose(network)
+    given = {
+        "banks": banks,
+        "interbank_ratio": interbank_ratio,
+        "capital_ratio": capital_ratio,
+        "names": names,
+    }
+    sheets = Sheets.parse({key: value for key, value in given.items() if value is not None})
+    return build(sheets, chosen, Portfolio.choose(portfolio), rng)
+
+
+def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) -> BankingSystem:
+    shares = portfolio.shares(sheets.banks, stream(seed, "portfolio"))
+    lenders, borrowers = network.links(sheets.banks, stream(seed, "network"))
+    total_loans = sheets.interbank_ratio * sheets.banks * _MEAN_ASSETS
+    amounts = total_loans * network.loan_shares(lenders, borrowers)
+    lent = np.bincount(lenders, amounts, sheets.banks)
+    borrowed = np.bincount(borrowers, amounts, sheets.banks)
+    external = _external_assets(lent, borrowed, sheets.interbank_ratio)
+    return BankingSystem(
+        banks=tuple(sheets.bank_names()),
+        capital=sheets.capital_ratio * (external + lent),
+        external_assets=external,
+        cash=np.zeros(sheets.banks),
+        assets=portfolio.asset_names,
+        holdings=external[:, None] * shares,
+        lenders=lenders,
+        borrowers=borrowers,
+        amounts=amounts,
+    )
+
+
+def _external_assets(lent: np.ndarray, borrowed: np.ndarray, interbank_ratio: float) -> np.ndarray:
+    """Each bank covers its net borrowing, and the remainder is shared in proportion to lending."""
+    total, net = lent.sum(), np.maximum(borrowed - lent, 0)
+    largest = total / (total + net.sum())
+    if interbank_ratio > largest + 1e-9:
+        raise InputError(
+            f"system.interbank_ratio {interbank_ratio:g} leaves too few external assets to cover "
+            f"the banks' net borrowing on this network; choose a value {span(1e-4, largest)}."
+        )
+    remainder = max(total * (1 - interbank_ratio) / interbank_ratio - net.sum(), 0)
+    return net + remainder * lent / total
