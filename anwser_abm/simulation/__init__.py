@@ -1,0 +1,1 @@
+"""One crisis, round by round, on Mesa."""

@@ -1,0 +1,125 @@
+"""The record of a finished crisis."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import unknown
+from . import narrative
+from .bank import Bank
+from .explanation import explain
+from .journal import LOAN, PRICE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .model import ContagionModel
+
+
+class Crisis:
+    """What happened, as `ContagionModel.run` returns it.
+
+    Attributes:
+        system: The banks before the crisis.
+        rule: The loss rule's name.
+        shock: Each asset's fall in round 0.
+        probability: The chance that a draw breaks any bank, if the shock was drawn on that
+            condition. Otherwise None.
+        rounds: For each round up to the last failure, the banks that newly fail.
+        initial: |F_0|, the number of banks that fail in round 0.
+        final: |F_∞|, the number that fail in all.
+        equity: Each bank's equity at the end.
+        prices: Each asset's price at the end.
+        settled: False if `max_rounds` came while losses were still moving.
+        history: A row for each round and bank: its balance sheet, and whether it has failed.
+    """
+
+    def __init__(self, model: "ContagionModel") -> None:
+        self.system = model.system
+        self.rule = model.rule.name
+        self.shock, self._distribution, self.probability = model.market._shock
+        self.settled = model.settled
+        self.prices = dict(model.market.prices)
+        self.equity = {name: bank.equity for name, bank in model.banks.items()}
+
+        self._forced = model.fail
+        self._last_round = model.round
+        self._entries = {name: bank._entries for name, bank in model.banks.items()}
+        self._failure_round = {name: bank.failure_round for name, bank in model.banks.items()}
+        self._position = {name: position for position, name in enumerate(model.banks)}
+
+        self.rounds: list[list[str]] = list(model.datacollector.model_vars["newly_failed"])
+        while len(self.rounds) > 1 and not self.rounds[-1]:
+            self.rounds.pop()
+        self.initial = len(self.rounds[0])
+        self.final = sum(map(len, self.rounds))
+
+        states = model.datacollector.get_agenttype_vars_dataframe(Bank)
+        order = np.lexsort((states["bank"].map(self._position), states["round"]))
+        self.history: pd.DataFrame = states.iloc[order].reset_index(drop=True)
+
+    def __repr__(self) -> str:
+        return f"<Crisis: {narrative.outcome(self)}>"
+
+    @property
+    def ratio(self) -> float | None:
+        """A = |F_∞| / |F_0|, the bankruptcy reproductive ratio. None with no first failure."""
+        return self.final / self.initial if self.initial else None
+
+    @cached_property
+    def journal(self) -> pd.DataFrame:
+        """A row for each change in a bank's equity, with its cause and source."""
+        rows = [(bank, *entry) for bank, entries in self._entries.items() for entry in entries]
+        types = {"bank": str, "round": int, "cause": str, "source": str, "change": float}
+        journal = pd.DataFrame(rows, columns=list(types)).astype(types)
+        journal.insert(0, "round", journal.pop("round"))
+        return journal.sort_values("round", kind="stable", ignore_index=True)
+
+    @cached_property
+    def by_round(self) -> pd.DataFrame:
+        """A row for each round: new failures, |F_j|, and the round's losses by cause."""
+        failures = self.history.groupby("round")["failed"].sum()
+        counts = {"new_failures": np.diff(failures, prepend=0), "failures": failures}
+        return self._with_losses(pd.DataFrame(counts))
+
+    @cached_property
+    def by_bank(self) -> pd.DataFrame:
+        """A row for each bank: when it failed, and the losses between its capital and equity."""
+        banks = pd.DataFrame(
+            {
+                "failure_round": pd.array(list(self._failure_round.values()), dtype="Int64"),
+                "total_assets": self.system.total_assets,
+                "capital": self.system.capital,
+            },
+            index=pd.Index(self.system.banks, name="bank"),
+        )
+        return self._with_losses(banks).assign(equity=list(self.equity.values()))
+
+    def explain(self, bank: str) -> str:
+        """In words and numbers: what used up this bank's capital, and the chain to the shock."""
+        if str(bank) not in self._position:
+            raise unknown("bank", bank, self.system.banks)
+        return str(explain(self, str(bank)))
+
+    def plot(self) -> "Figure":
+        """The network at the end, beside the failures in each round."""
+        from ..visualization.figures import plot_crisis
+
+        return plot_crisis(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `anwser run --json` prints it."""
+        outcome = ("rounds", "initial", "final", "ratio", "settled", "equity", "prices")
+        causes = ("rule", "shock", "probability")
+        return {key: getattr(self, key) for key in outcome + causes} | {
+            "indices": self.system.indices
+        }
+
+    def _with_losses(self, table: pd.DataFrame) -> pd.DataFrame:
+        for cause in (PRICE, LOAN):
+            entries = self.journal[self.journal["cause"] == cause]
+            change = entries.groupby(table.index.name)["change"].sum()
+            table[f"{cause}_loss"] = 0.0 - change.reindex(table.index, fill_value=0.0)
+        return table.reset_index()
