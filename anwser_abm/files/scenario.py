@@ -1,0 +1,186 @@
+"""A scenario: everything that decides a crisis."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Self
+
+from pydantic import ValidationInfo, field_validator
+
+from ..errors import InputError, nearest, unknown
+from ..parameters import Choice, Parameters, parameter
+from ..rules import Rule
+from ..shocks import Distribution
+from ..simulation.crisis import Crisis
+from ..simulation.model import MAX_ROUNDS, ContagionModel
+from ..system.banking_system import BankingSystem
+from ..system.generate import Sheets, build
+from ..system.networks import Network
+from ..system.portfolios import Portfolio
+from .tables import read_system
+
+VERSION = 1
+
+
+class Tables(Parameters):
+    """CSV files to read the system from, in place of [system], [network] and [portfolio]."""
+
+    section = "tables"
+
+    banks: str = parameter("", "The table of banks, relative to the scenario file")
+    loans: str = parameter("", "The table of loans")
+    holdings: str = parameter("", "The table of holdings")
+    columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
+
+    @property
+    def files(self) -> dict[str, str]:
+        files = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
+        return {role: file for role, file in files.items() if file}
+
+
+SECTIONS: dict[str, type[Parameters]] = {
+    family.section: family for family in (Sheets, Network, Portfolio, Tables, Distribution, Rule)
+}
+GENERATED = ("system", "network", "portfolio")
+_RIVALS = {"concentration": "heterogeneity", "heterogeneity": "concentration"}
+
+
+class Scenario(Parameters):
+    """A system, a market and a rule, with the seed. Get one from `read_scenario`."""
+
+    version: int = parameter(VERSION, "The version of this file format", ge=1, le=VERSION)
+    title: str = parameter("", "A heading for tables and for the app")
+    description: str = parameter("", "A sentence on what the scenario shows")
+    seed: int = parameter(1, "Fixes the network, the portfolios and the shock", label="Seed", ge=0)
+    fail: tuple[str, ...] = parameter((), "Banks that fail in round 0 and repay nothing")
+    conditional: bool = parameter(True, "Draw only among the shocks that break a bank")
+    max_rounds: int = parameter(MAX_ROUNDS, "Stop here even if losses still move", ge=0)
+    shock: dict[str, float] = parameter(
+        {}, "Each asset's fall, 0.1 for 10%; with neither this nor fail, a shock is drawn"
+    )
+
+    system: Sheets = Sheets()
+    network: Network = Network.choose(None)
+    portfolio: Portfolio = Portfolio.choose(None)
+    tables: Tables | None = None
+    market: Distribution = Distribution.choose(None)
+    contagion: Rule = Rule.choose(None)
+
+    @classmethod
+    def parse(cls, values: Any) -> Self:
+        version = values.get("version")
+        if type(version) is int and version > VERSION:
+            raise InputError(
+                f"This scenario has version {version}, and this program reads up to {VERSION}; "
+                "upgrade anwser-abm."
+            )
+        _check_keys(values)
+        if "tables" in values and (clash := [name for name in GENERATED if name in values]):
+            raise InputError(
+                f"The banks come from tables, so [{clash[0]}] has nothing to generate; "
+                "leave out its keys, or the tables."
+            )
+        return super().parse(values)
+
+    @field_validator(*SECTIONS, mode="before")
+    @classmethod
+    def _parse_section(cls, values: Any, info: ValidationInfo) -> Parameters:
+        family = SECTIONS[str(info.field_name)]
+        section = family.choose(values) if issubclass(family, Choice) else family.parse(values)
+        if isinstance(section, Tables) and not section.banks:
+            raise InputError("The table of banks is missing; give it with --banks or tables.banks.")
+        return section
+
+    @field_validator("fail", mode="before")
+    @classmethod
+    def _one_bank_is_a_list(cls, banks: Any) -> Any:
+        return [banks] if type(banks) in (str, int) else banks
+
+    @field_validator("shock", mode="before")
+    @classmethod
+    def _falls_are_numbers(cls, falls: Any) -> Any:
+        for asset, fall in falls.items() if isinstance(falls, Mapping) else ():
+            if isinstance(fall, bool | str):
+                raise InputError(f"The fall of {asset} is {fall!r}; give a number, 0.1 for 10%.")
+        return falls
+
+    def settings(self) -> dict[str, Any]:
+        """The scenario as its file has it."""
+        unused = GENERATED if self.tables else ("tables",)
+        sections = {name: getattr(self, name).settings() for name in SECTIONS if name not in unused}
+        return self.model_dump(exclude=set(SECTIONS)) | sections
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with some keys changed, as in {"system.capital_ratio": 0.1, "seed": 2}."""
+        values = self.settings()
+        changes = dict(_flatten(changes))
+        if any(dotted.startswith("tables.") for dotted in changes):
+            values = {key: value for key, value in values.items() if key not in GENERATED}
+        _drop_superseded(values, changes)
+        for dotted, value in changes.items():
+            # An asset's name may contain a dot, and only the tables' columns go three deep.
+            *path, key = dotted.split(".", 2 if dotted.startswith("tables.") else 1)
+            place = values
+            for name in path:
+                place = place.setdefault(name, {})
+                if not isinstance(place, dict):
+                    raise InputError(f"There is no key {dotted!r}; {name} has no keys of its own.")
+            place[key] = dict(value) if isinstance(value, Mapping) else value
+        return Scenario.parse(values)
+
+    def build_system(self) -> BankingSystem:
+        if self.tables:
+            return read_system(**self.tables.files, columns=self.tables.columns)
+        return build(self.system, self.network, self.portfolio, self.seed)
+
+    def run(self, system: BankingSystem | None = None) -> Crisis:
+        """The scenario's crisis, in its own system unless one is given."""
+        return ContagionModel(
+            self.build_system() if system is None else system,
+            shock=self.shock or None,
+            fail=self.fail,
+            rule=self.contagion,
+            market=self.market,
+            conditional=self.conditional,
+            max_rounds=self.max_rounds,
+            rng=self.seed,
+        ).run()
+
+
+def _flatten(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if key in SECTIONS and isinstance(value, Mapping):
+            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
+        else:
+            yield key, value
+
+
+def _drop_superseded(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """Forget the keys that the changes leave no place for, as a ring leaves none for `degree`."""
+    for name, family in SECTIONS.items():
+        if issubclass(family, Choice) and name in values:
+            chosen = changes.get(family.dotted(family.selector), values[name][family.selector])
+            keys = {family.selector, *family.option(chosen).model_fields}
+            keys -= {key for key, rival in _RIVALS.items() if family.dotted(rival) in changes}
+            values[name] = {key: value for key, value in values[name].items() if key in keys}
+
+
+def _keys(family: type[Parameters]) -> list[str]:
+    return family.every_key() if issubclass(family, Choice) else list(family.model_fields)
+
+
+def _check_keys(values: Mapping[str, Any]) -> None:
+    """Across all sections, since a right key in the wrong one is as common as a misspelt key."""
+    known = [*Scenario.model_fields]
+    known += [family.dotted(key) for family in SECTIONS.values() for key in _keys(family)]
+    homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
+    for dotted, _ in _flatten(values):
+        if dotted in known:
+            continue
+        section, dot, key = dotted.partition(".")
+        if not (dot and section in SECTIONS):
+            section, key = "", dotted
+        local = {name: f"{section}.{name}" for name in _keys(SECTIONS[section])} if section else {}
+        if match := nearest(key, homes | local):
+            home = (homes | local)[match]
+            where = "" if "." in home or not section else ", above the first section"
+            raise InputError(f"There is no key {dotted!r}; did you mean {home!r}{where}?")
+        raise unknown("key", key, local or Scenario.model_fields, section and f"{section}.")

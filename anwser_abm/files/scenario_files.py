@@ -1,0 +1,104 @@
+"""Scenarios as TOML: the built-in ones, a user's own, and the commented text that we write."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from ..errors import InputError, nearest
+from ..parameters import Choice, Parameters, symbol
+from ..words import listing
+from .scenario import SECTIONS, Scenario
+from .text import read_text
+
+DEFAULT = "default"
+_MOST_BYTES = 10_000_000
+
+
+def built_in() -> dict[str, Path]:
+    folder = Path(str(resources.files("anwser_abm.scenarios")))
+    return {file.stem: file for file in sorted(folder.glob("*.toml"), key=lambda file: file.stem)}
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    known = built_in()
+    if isinstance(source, str) and source in known:
+        return known[source]
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on an impossible name)
+        match = nearest(Path(source).stem, known)
+        fix = (
+            f"did you mean {match!r}?" if match else f"give a TOML file, {listing(known, 8, 'or')}."
+        )
+        raise InputError(f"There is no scenario or file {str(source)!r}; {fix}")
+    return Path(source)
+
+
+def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
+    """Read a built-in scenario by its name, or a TOML file by its path."""
+    path = locate(source)
+    try:
+        scenario = Scenario.parse(tomllib.loads(read_text(path, _MOST_BYTES)))
+    except InputError as problem:
+        named = str(path) in str(problem)
+        raise problem if named else InputError(f"{path}: {problem}") from None
+    except (ValueError, RecursionError) as problem:
+        raise InputError(
+            f"{path} is not valid TOML: {problem}; write key = value, with text in straight "
+            'quotes ("), a point for decimals and / in paths.'
+        ) from None
+    files = scenario.tables.files if scenario.tables else {}
+    return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
+
+
+def parse_value(text: str) -> Any:
+    """A value as typed on the command line: TOML, a percentage, or else plain text."""
+    text = text.strip()
+    try:
+        if text.endswith("%"):
+            return float(f"{text[:-1].strip()}e-2")  # 7% is exactly 0.07, as 7 / 100 may not be
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        try:
+            return float(text) if "." in text else text  # TOML has no .5
+        except ValueError:
+            return text
+
+
+def to_toml(scenario: Scenario) -> str:
+    """With every key written out, so that a later change of a default cannot change it."""
+    settings = scenario.settings()
+    document = tomlkit.document()
+    top = {key: value for key, value in settings.items() if key not in (*SECTIONS, "shock")}
+    _fill(document, top, scenario)
+    for name in SECTIONS:
+        if name in settings:
+            document[name] = _fill(tomlkit.table(), settings[name], getattr(scenario, name))
+    shock = tomlkit.table()
+    shock.comment(str(Scenario.model_fields["shock"].description))
+    shock.update(scenario.shock)
+    document["shock"] = shock
+    return tomlkit.dumps(document)
+
+
+def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
+    fields = type(section).model_fields
+    for key, value in values.items():
+        item: Any = tomlkit.inline_table() if isinstance(value, dict) else tomlkit.item(value)
+        if isinstance(value, dict):
+            item.update(value)
+        elif isinstance(value, tuple):
+            item.multiline(len(value) > 4)
+        table[key] = item
+        if key in fields:
+            note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
+        elif isinstance(section, Choice):
+            note = listing(section.options, joint="or")
+        item.comment(note)
+    for key, field in fields.items():
+        if key not in values and key not in (*SECTIONS, "shock"):
+            table.add(tomlkit.comment(f"{key} = ...  # {field.description}"))
+    return table
