@@ -1,0 +1,27 @@
+"""`anwser app`."""
+
+from typing import Annotated
+
+import typer
+
+from .options import CrisisOptions, examples, option, with_options
+
+EXAMPLES = examples(
+    ("anwser app paper-n500", "the paper's 500 banks"),
+    ("anwser app --banks banks.csv --loans loans.csv --shock external=0.05", "your own tables"),
+)
+
+
+@with_options
+def app(
+    options: CrisisOptions,
+    port: Annotated[
+        int | None, option("--port", "P", "The port; by default the first free one from 8765.")
+    ] = None,
+    host: Annotated[str, option("--host", "H", "The address; by default 127.0.0.1.")] = "127.0.0.1",
+    no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
+) -> None:
+    """Step through a crisis in the browser. Needs no internet."""
+    from ..visualization.app.server import serve
+
+    serve(options.load(), host=host, port=port, open_browser=not no_open)

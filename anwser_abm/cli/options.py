@@ -1,0 +1,139 @@
+"""The options that commands share, and the scenario that they add up to."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError, warn
+
+if TYPE_CHECKING:
+    from ..files.scenario import Scenario
+
+
+def option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+def examples(*lines: tuple[str, str]) -> str:
+    shown = (f"  {command}\n      {purpose}" for command, purpose in lines)
+    return "\b\nExamples:\n" + "\n".join(shown)  # \b keeps the lines from being rewrapped
+
+
+@dataclass
+class ScenarioOptions:
+    scenario: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="SCENARIO", help="A built-in name or a TOML file.", show_default=False
+        ),
+    ] = None
+    banks: Annotated[Path | None, option("--banks", "FILE", "Read the banks from a table.")] = None
+    loans: Annotated[Path | None, option("--loans", "FILE", "The table of loans.")] = None
+    holdings: Annotated[Path | None, option("--holdings", "FILE", "The table of holdings.")] = None
+    columns: Annotated[
+        list[str] | None, option("--column", "FIELD=HEADER", "Name a field's header in the tables.")
+    ] = None
+    rule: Annotated[str | None, option("--rule", "NAME", "zero-recovery or shortfall.")] = None
+    settings: Annotated[
+        list[str] | None, option("--set", "KEY=VALUE", "Change any key of the scenario.")
+    ] = None
+    seed: Annotated[int | None, option("--seed", "N", "Fix all random draws.")] = None
+
+    def load(self) -> "Scenario":
+        from ..files.scenario import Scenario
+        from ..files.scenario_files import DEFAULT, read_scenario
+
+        if self.scenario is None and self.banks:
+            base = Scenario(title=self.banks.name)
+        else:
+            base = read_scenario(DEFAULT if self.scenario is None else self.scenario)
+        return base.replace(self._changes())
+
+    @property
+    def inputs(self) -> list[Path]:
+        from ..files.scenario_files import locate
+
+        return [locate(self.scenario)] if self.scenario else []
+
+    def _changes(self) -> dict[str, Any]:
+        from ..files.scenario_files import parse_value
+
+        tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
+        changes: dict[str, Any] = {f"tables.{role}": str(f) for role, f in tables.items() if f}
+        for field, header in _pairs("--column", self.columns or [], "lender=Source").items():
+            changes[f"tables.columns.{field}"] = header
+        for key, text in _pairs("--set", self.settings or [], "system.banks=50").items():
+            changes[key] = parse_value(text)
+        flags = {"contagion.rule": self.rule, "seed": self.seed}
+        return changes | {key: value for key, value in flags.items() if value is not None}
+
+
+@dataclass
+class CrisisOptions(ScenarioOptions):
+    """For the commands that play one crisis."""
+
+    shock: Annotated[
+        list[str] | None,
+        option("--shock", "ASSET=FALL,...", "Price falls: 0.1 or 10% is a fall, -0.1 a rise."),
+    ] = None
+    fail: Annotated[
+        list[str] | None, option("--fail", "BANK", "Make a bank fail at the start. Repeatable.")
+    ] = None
+    unconditional: Annotated[
+        bool, typer.Option("--unconditional", help="Draw any shock, even one that breaks no bank.")
+    ] = False
+
+    def load(self) -> "Scenario":
+        scenario = super().load()
+        if self.unconditional and (scenario.shock or scenario.fail):
+            warn("--unconditional has no effect, since the shock is given and not drawn.")
+        for asset, fall in scenario.shock.items():
+            if fall > 1:
+                warn(f"{asset} falls by {fall:.0%}; for {fall:g}%, write {fall / 100:g}.")
+        return scenario
+
+    def _changes(self) -> dict[str, Any]:
+        from ..files.scenario_files import parse_value
+
+        changes = super()._changes()
+        if self.shock:
+            items = (item for text in self.shock for item in text.split(","))
+            falls = _pairs("--shock", items, "bonds=0.1,equities=0.05")
+            changes = {"shock": {a: parse_value(fall) for a, fall in falls.items()}} | changes
+        if self.fail:
+            changes["fail"] = self.fail
+        if self.unconditional:
+            changes["conditional"] = False
+        return changes
+
+
+def _pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
+    pairs = {}
+    for item in items:
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals):
+            raise InputError(f"{flag} cannot use {item!r}; write it as in {flag} {example}.")
+        if key in pairs:
+            raise InputError(f"{flag} gives {key} twice; keep one.")
+        pairs[key] = value
+    return pairs
+
+
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread the fields of the command's first parameter, a dataclass, into options of its own."""
+    first, *own = inspect.signature(command).parameters.values()
+    shared = inspect.signature(first.annotation).parameters
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> None:
+        command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
+
+    parameters = [*shared.values(), *own]
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread

@@ -1,0 +1,1 @@
+"""The app, the player that it embeds, and figures."""

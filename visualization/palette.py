@@ -1,0 +1,18 @@
+"""The colours of figures and pages. Blue and vermilion stay apart for colour-blind viewers."""
+
+PALETTE = {
+    "ink": "#1d2733",
+    "muted": "#5a6572",
+    "line": "#dfe3e8",
+    "paper": "#ffffff",
+    "wash": "#f5f6f8",
+    "sound": "#1f6fa8",
+    "sound-pale": "#dcebf6",
+    "failing": "#d1500a",
+    "failed": "#4a515b",
+    "loan": "#8fa0b3",
+}
+
+
+def css_variables() -> str:
+    return ":root {" + "".join(f"--anwser-{k}: {v};" for k, v in PALETTE.items()) + "}\n"

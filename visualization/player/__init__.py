@@ -1,0 +1,1 @@
+"""Plays a crisis in the browser. The modules need no server, Solara or build step."""
