@@ -1,0 +1,75 @@
+"""Systems for tests: the references, small ones written out, and random ones."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+import anwser_abm as aw
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+TABLES = ("banks", "loans", "holdings")
+
+
+def reference(name):
+    return aw.read_system(*(REFERENCE / name / f"{table}.csv" for table in TABLES))
+
+
+def answers(path):
+    return json.loads((REFERENCE / path).read_text())
+
+
+def table_flags(name):
+    return [part for t in TABLES for part in (f"--{t}", str(REFERENCE / name / f"{t}.csv"))]
+
+
+def small(banks, loans=()):
+    """From {name: (capital, external assets)} and (lender, borrower, amount)."""
+    return aw.BankingSystem.from_pandas(
+        pd.DataFrame(
+            [(name, *sheet) for name, sheet in banks.items()],
+            columns=["bank", "capital", "external_assets"],
+        ),
+        pd.DataFrame(list(loans), columns=["lender", "borrower", "amount"]),
+    )
+
+
+def random_system(seed):
+    """Fragile enough to cascade, with some zero holdings, cash and unshocked assets."""
+    rng = np.random.default_rng(seed)
+    size, assets = rng.integers(2, 14), rng.integers(1, 4)
+    names = np.array([f"b{n}" for n in range(size)])
+    holdings = rng.uniform(0, 100, (size, assets)) * (rng.random((size, assets)) < 0.8)
+    cash = rng.uniform(0, 10, size)
+    lenders, borrowers = np.nonzero((rng.random((size, size)) < 0.35) & ~np.eye(size, dtype=bool))
+    return aw.BankingSystem.from_pandas(
+        pd.DataFrame(
+            {"bank": names, "capital": rng.uniform(1, 20, size), "cash": cash}
+            | {"external_assets": holdings.sum(axis=1) + cash + rng.uniform(0, 30, size)}
+        ),
+        pd.DataFrame(
+            {"lender": names[lenders], "borrower": names[borrowers]}
+            | {"amount": rng.uniform(0.5, 12, len(lenders))}
+        ),
+        pd.DataFrame(holdings, columns=list("xyz")[:assets]).assign(bank=names),
+    )
+
+
+def assert_same(one, other):
+    for mine, theirs in zip(one.to_pandas(), other.to_pandas(), strict=True):
+        pd.testing.assert_frame_equal(mine, theirs, check_exact=True)
+
+
+seeds = st.integers(0, 2**32)
+systems = seeds.map(random_system)
+rules = st.sampled_from(["zero-recovery", "shortfall"])
+
+
+@st.composite
+def shocked(draw):
+    system = draw(systems)
+    rng = np.random.default_rng(draw(seeds))
+    return system, {asset: rng.uniform(-0.05, 0.2) for asset in system.assets}

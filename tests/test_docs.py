@@ -1,0 +1,53 @@
+"""The manual's commands and snippets work as printed."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+import anwser_abm as aw
+
+from .systems import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pages_with("python")
+def test_python(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+@pages_with("sh")
+def test_commands(page, anwser):
+    commands = re.findall(r"^anwser (?!app)(.*)", "".join(blocks(page, "sh")), re.M)
+    assert commands
+    for command in commands:
+        done = anwser(*shlex.split(command, comments=True))
+        assert done.code == 0, done.err
+
+
+def test_the_sample_files(anwser):
+    page = ROOT / "docs" / "files.md"
+    Path("banks.csv").write_text(blocks(page, "csv")[0])
+    Path("loans.csv").write_text("Sourceid,Targetid,amount\nNorth,South,5\n")
+    for text, banks in zip(blocks(page, "toml"), [50, 2], strict=True):
+        Path("s.toml").write_text(text)
+        assert len(aw.read_scenario("s.toml").run().equity) == banks
+
+
+def test_the_list_of_keys_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "keys.py"))["page"]()
+    assert (ROOT / "docs" / "keys.md").read_text("utf-8") == page, "run python docs/keys.py"
