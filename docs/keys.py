@@ -1,0 +1,49 @@
+"""Writes keys.md from the schema: `python docs/keys.py`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import tomlkit
+
+from anwser_abm.files.scenario import SECTIONS, Scenario
+from anwser_abm.parameters import Choice, Parameters, allowed, symbol
+
+
+def table(classes: list[type[Parameters]]) -> Iterator[str]:
+    yield "| Key | Default | Takes | Meaning |\n| --- | --- | --- | --- |"
+    fields = {key: field for option in classes for key, field in option.model_fields.items()}
+    for key, field in fields.items():
+        if classes == [Scenario] and key in SECTIONS:
+            continue
+        users = [getattr(option, "name", "") for option in classes if key in option.model_fields]
+        only = f" Only for {', '.join(users)}." if len(users) < len(classes) else ""
+        name = f"`{key}` ({symbol(field)})" if symbol(field) else f"`{key}`"
+        unset = field.default in (None, "", (), {})
+        default = "" if unset else f"`{tomlkit.item(field.default).as_string()}`"
+        yield f"| {name} | {default} | {allowed(field)} | {field.description}.{only} |"
+
+
+def lines() -> Iterator[str]:
+    yield "# Scenario keys\n\n<!-- Written by keys.py from the schema. -->\n"
+    yield "Set these in a [scenario file](files.md#scenarios), or with `--set section.key=value`.\n"
+    yield "## Above the first section\n"
+    yield from table([Scenario])
+    for name, family in SECTIONS.items():
+        yield f"\n## [{name}]\n\n{str(family.__doc__).splitlines()[0]}\n"
+        options = list(family.options.values()) if issubclass(family, Choice) else [family]
+        if issubclass(family, Choice):
+            yield f"| `{family.selector}` | Meaning |\n| --- | --- |"
+            for option in options:
+                default = " (default)" if option is options[0] else ""
+                yield f"| `{option.name}`{default} | {str(option.__doc__).splitlines()[0]} |"
+            yield ""
+        if any(option.model_fields for option in options):
+            yield from table(options)
+
+
+def page() -> str:
+    return "\n".join(lines()).rstrip() + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_suffix(".md").write_text(page(), encoding="utf-8")
