@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from .files.scenario import Scenario as Scenario
     from .files.scenario_files import read_scenario as read_scenario
     from .files.tables import read_system as read_system
+    from .risk.estimate import estimate_risk as estimate_risk
+    from .risk.landscapes import landscape as landscape
+    from .risk.sweeps import sweep as sweep
+    from .risk.two_banks import two_banks as two_banks
     from .simulation.bank import Bank as Bank
     from .simulation.crisis import Crisis as Crisis
     from .simulation.market import Market as Market
@@ -34,9 +38,13 @@ _HOMES = {
     "Crisis": ".simulation.crisis",
     "Market": ".simulation.market",
     "Scenario": ".files.scenario",
+    "estimate_risk": ".risk.estimate",
     "generate_system": ".system.generate",
+    "landscape": ".risk.landscapes",
     "read_scenario": ".files.scenario_files",
     "read_system": ".files.tables",
+    "sweep": ".risk.sweeps",
+    "two_banks": ".risk.two_banks",
 }
 __all__ = ["InputError", "InputWarning"]
 __all__ += _HOMES

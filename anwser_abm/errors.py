@@ -11,6 +11,10 @@ class InputError(ValueError):
     """Wrong input. The message names the cause and the fix."""
 
 
+class OutOfReach(InputError):
+    """A value that is allowed, but that no system has. A sweep leaves its cell blank."""
+
+
 class InputWarning(UserWarning):
     """Input that was accepted with a decision that the user should know of."""
 
@@ -22,6 +26,7 @@ def warn(message: str) -> None:
 def nearest(name: object, known: Iterable[str]) -> str | None:
     folded = {option.casefold(): option for option in known}
     matches = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    matches = matches or [option for option in folded if option.startswith(str(name).casefold())]
     return folded[matches[0]] if matches else None
 
 

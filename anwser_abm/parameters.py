@@ -17,8 +17,10 @@ _TYPES: dict[Any, str] = {
     int | None: "a whole number",
     bool: "true or false",
     str: "text in quotes",
+    str | None: "text in quotes",
     tuple[str, ...]: "a list of names",
     int | tuple[str, ...]: "a whole number or a list of names",
+    float | tuple[tuple[float, ...], ...]: "a number or a list of rows",
     dict[str, float]: "a table of numbers",
     dict[str, str]: "a table of names",
 }

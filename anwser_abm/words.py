@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 
 def amount(value: float, scale: float | None = None) -> str:
-    """Money, with the decimals that show `scale` (by default the value) to four figures."""
+    """Money, with the decimals that show `scale` (by default the value) to about four figures."""
     size = abs(scale or value)
     decimals = max(0, 3 - math.floor(math.log10(size))) if size else 0
+    decimals -= decimals == 3  # to a reader of decimal commas, 8.000 is eight thousand
     return f"{value:z,.{decimals}f}" if decimals < 10 else f"{value:.3e}"
 
 
@@ -43,3 +44,13 @@ def span(low: float, high: float) -> str:
         if start < end:
             return f"from {start:.10g} to {end:.10g}"
     return f"of {low:.10g}"
+
+
+def plus_minus(value: float, error: float) -> str:
+    """'2.215 ± 0.014': the error to two figures, and the value to as many decimals."""
+    if error < 1e-12 * abs(value) or not error:
+        return f"{value:.6g}"
+    decimals = max(0, 1 - math.floor(math.log10(error)))
+    if decimals > 8:
+        return f"{value:.3e} ± {error:.1e}"
+    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"

@@ -9,7 +9,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, InputWarning
-from . import app, run, scenarios
+from . import app, paper, risk, run, scenarios
 from .options import examples
 
 commands = typer.Typer(
@@ -22,11 +22,16 @@ commands = typer.Typer(
         ("anwser app", "watch a crisis in the browser"),
         ("anwser run", "the same crisis as a table"),
         ("anwser run paper-n500 --shock bonds=0.1", "the paper's system, with your shock"),
+        ("anwser landscape paper-n500 --out results", "its risk for every portfolio"),
         ("anwser new mine.toml", "start a scenario of your own"),
     ),
 )
 commands.command(epilog=app.EXAMPLES)(app.app)
 commands.command(epilog=run.EXAMPLES)(run.run)
+for command in (risk.risk, risk.landscape, risk.sweep, risk.optimize):
+    commands.command(epilog=risk.EXAMPLES[command.__name__])(command)
+commands.command(epilog=paper.EXAMPLES)(paper.two_banks)
+commands.command()(paper.reproduce)
 commands.command()(scenarios.scenarios)
 commands.command(epilog=scenarios.EXAMPLES)(scenarios.new)
 

@@ -12,11 +12,22 @@ import typer
 from ..errors import InputError, warn
 
 if TYPE_CHECKING:
+    from ..files.results import ResultFolder
     from ..files.scenario import Scenario
 
 
 def option(name: str, metavar: str, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+Out = Annotated[Path | None, option("--out", "DIR", "Write the results and their scenario.")]
+Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
+Precision = Annotated[
+    str, option("--precision", "P", "The relative standard error to reach; by default 1%.")
+]
+Quantile = Annotated[
+    str, option("--quantile", "Q", "What counts as the worst case; by default 0.999.")
+]
 
 
 def examples(*lines: tuple[str, str]) -> str:
@@ -38,7 +49,9 @@ class ScenarioOptions:
     columns: Annotated[
         list[str] | None, option("--column", "FIELD=HEADER", "Name a field's header in the tables.")
     ] = None
-    rule: Annotated[str | None, option("--rule", "NAME", "zero-recovery or shortfall.")] = None
+    rule: Annotated[str | None, option("--rule", "NAME", "The loss rule, such as shortfall.")] = (
+        None
+    )
     settings: Annotated[
         list[str] | None, option("--set", "KEY=VALUE", "Change any key of the scenario.")
     ] = None
@@ -54,20 +67,21 @@ class ScenarioOptions:
             base = read_scenario(DEFAULT if self.scenario is None else self.scenario)
         return base.replace(self._changes())
 
-    @property
-    def inputs(self) -> list[Path]:
+    def folder(self, out: Path | None, command: str) -> "ResultFolder | None":
+        from ..files.results import ResultFolder
         from ..files.scenario_files import locate
 
-        return [locate(self.scenario)] if self.scenario else []
+        inputs = [locate(self.scenario)] if self.scenario else []
+        return ResultFolder(out, command, inputs) if out else None
 
     def _changes(self) -> dict[str, Any]:
         from ..files.scenario_files import parse_value
 
         tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
         changes: dict[str, Any] = {f"tables.{role}": str(f) for role, f in tables.items() if f}
-        for field, header in _pairs("--column", self.columns or [], "lender=Source").items():
+        for field, header in pairs("--column", self.columns or [], "lender=Source").items():
             changes[f"tables.columns.{field}"] = header
-        for key, text in _pairs("--set", self.settings or [], "system.banks=50").items():
+        for key, text in pairs("--set", self.settings or [], "system.banks=50").items():
             changes[key] = parse_value(text)
         flags = {"contagion.rule": self.rule, "seed": self.seed}
         return changes | {key: value for key, value in flags.items() if value is not None}
@@ -103,7 +117,7 @@ class CrisisOptions(ScenarioOptions):
         changes = super()._changes()
         if self.shock:
             items = (item for text in self.shock for item in text.split(","))
-            falls = _pairs("--shock", items, "bonds=0.1,equities=0.05")
+            falls = pairs("--shock", items, "bonds=0.1,equities=0.05")
             changes = {"shock": {a: parse_value(fall) for a, fall in falls.items()}} | changes
         if self.fail:
             changes["fail"] = self.fail
@@ -112,16 +126,38 @@ class CrisisOptions(ScenarioOptions):
         return changes
 
 
-def _pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
-    pairs = {}
+@dataclass
+class RiskOptions(ScenarioOptions):
+    """For the commands that play many crises."""
+
+    precision: Precision = "0.01"
+    quantile: Quantile = "0.999"
+    method: Annotated[
+        str | None, option("--method", "NAME", "exact, conditional, importance or plain.")
+    ] = None
+    fixed: Annotated[
+        bool, typer.Option("--fixed", help="Keep the seed's one system, and draw only shocks.")
+    ] = False
+    workers: Annotated[int | None, option("--workers", "N", "Cores to use; by default all.")] = None
+
+    def estimation(self) -> dict[str, Any]:
+        from ..files.scenario_files import parse_value
+
+        shares = {name: parse_value(getattr(self, name)) for name in ("precision", "quantile")}
+        others = {name: getattr(self, name) for name in ("method", "fixed", "workers")}
+        return shares | others | {"progress": True}
+
+
+def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
+    found = {}
     for item in items:
         key, equals, value = (part.strip() for part in item.partition("="))
         if not (key and equals):
             raise InputError(f"{flag} cannot use {item!r}; write it as in {flag} {example}.")
-        if key in pairs:
+        if key in found:
             raise InputError(f"{flag} gives {key} twice; keep one.")
-        pairs[key] = value
-    return pairs
+        found[key] = value
+    return found
 
 
 def with_options(command: Callable[..., None]) -> Callable[..., None]:

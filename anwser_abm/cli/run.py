@@ -1,13 +1,11 @@
 """`anwser run`."""
 
-import sys
-from pathlib import Path
+import functools
 from typing import Annotated
 
-import typer
-
 from ..errors import warn
-from .options import CrisisOptions, examples, option, with_options
+from .delivery import deliver
+from .options import CrisisOptions, Json, Out, examples, option, with_options
 
 EXAMPLES = examples(
     ("anwser run paper-n500 --shock bonds=0.1,equities=-0.02", "bonds fall 10%, equities rise 2%"),
@@ -23,30 +21,22 @@ def run(
     explain: Annotated[
         list[str] | None, option("--explain", "BANK", "Tell why a bank failed or survived.")
     ] = None,
-    out: Annotated[
-        Path | None, option("--out", "DIR", "Write CSVs and the scenario that reproduces them.")
-    ] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    out: Out = None,
+    json: Json = False,
 ) -> None:
     """Run one crisis and show who fails in each round.
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
-    from ..files.results import to_json, write_crisis
+    from ..files.results import crisis_tables
     from ..simulation import narrative
-    from .report import print_crisis
+    from .printing.crisis import print_crisis
 
-    scenario = options.load()
+    scenario, folder = options.load(), options.folder(out, "run")
     crisis = scenario.run()
     explanations = {bank: crisis.explain(bank) for bank in explain or []}
     for note in filter(None, [*crisis.system.notes, narrative.cut_short(crisis)]):
         warn(note)
-    if out:
-        write_crisis(crisis, scenario, out, options.inputs)
-    if json:
-        extra = {"explanations": explanations} if explanations else {}
-        print(to_json(crisis.to_dict() | extra, scenario), end="")
-    else:
-        print_crisis(crisis, scenario, explanations.values())
-    if out:
-        print(f"Wrote the tables and scenario.toml to {out}", file=sys.stderr)
+    record = crisis.to_dict() | ({"explanations": explanations} if explanations else {})
+    show = functools.partial(print_crisis, crisis, scenario, explanations.values())
+    deliver(record, scenario, folder, json, show, crisis_tables(crisis) if folder else {})

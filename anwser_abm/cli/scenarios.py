@@ -18,7 +18,7 @@ def scenarios() -> None:
     from rich.table import Table
 
     from ..files.scenario_files import built_in, read_scenario
-    from .terminal import console
+    from .printing.terminal import console
 
     table = Table.grid(padding=(0, 3))
     table.add_column(style="bold", no_wrap=True)

@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator
 from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, parameter
 from ..rules import Rule
-from ..shocks import Distribution
+from ..shocks.distributions import Distribution
 from ..simulation.crisis import Crisis
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem

@@ -49,6 +49,10 @@ class Bank(mesa.Agent):
         return self.external_assets + self.interbank_assets
 
     @property
+    def debts(self) -> float:
+        return self.deposits + self.interbank_liabilities
+
+    @property
     def failed(self) -> bool:
         return self.failure_round is not None
 
@@ -78,7 +82,8 @@ class Bank(mesa.Agent):
 
     def check_solvency(self) -> None:
         """Fail once losses exceed capital."""
-        if not self.failed and (self.equity < 0 or self._forced):
+        minimum = self.model.rule.minimum_capital_ratio * self.total_assets
+        if not self.failed and (self.equity < minimum - self._tolerance or self._forced):
             self.failure_round = self.model.round
 
     def react(self) -> None:

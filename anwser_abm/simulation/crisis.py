@@ -105,7 +105,7 @@ class Crisis:
 
     def plot(self) -> "Figure":
         """The network at the end, beside the failures in each round."""
-        from ..visualization.figures import plot_crisis
+        from ..visualization.figures.crisis import plot_crisis
 
         return plot_crisis(self)
 

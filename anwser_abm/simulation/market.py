@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 import mesa
 import numpy as np
 
-from .. import shocks
 from ..errors import InputError, unknown
+from ..rules import buffers
+from ..shocks.distributions import Distribution
+from ..shocks.draws import Shock, draw, draw_crisis
 
 if TYPE_CHECKING:
     from .model import ContagionModel
@@ -24,18 +26,20 @@ class Market(mesa.Agent):
         self,
         model: "ContagionModel",
         given: Mapping[str, float] | None,
-        distribution: shocks.Distribution,
+        distribution: Distribution,
         conditional: bool,
         rng: np.random.Generator,
     ) -> None:
         super().__init__(model)
         self.prices = dict.fromkeys(model.system.assets, 1.0)
         self.falls: dict[str, float] = {}  # in this round
-        if given is None:
-            draw = shocks.draw_crisis if conditional else shocks.draw
-            self._shock = draw(model.system, distribution, rng)
+        system = model.system
+        if given is not None:
+            self._shock = Shock(dict.fromkeys(self.prices, 0.0) | self._checked(given))
+        elif conditional:
+            self._shock = draw_crisis(system, buffers(system, model.rule), distribution, rng)
         else:
-            self._shock = shocks.Shock(dict.fromkeys(self.prices, 0.0) | self._checked(given))
+            self._shock = draw(system, distribution, rng)
 
     def move_prices(self) -> None:
         self.falls = dict(self._shock.falls) if self.model.round == 0 else {}

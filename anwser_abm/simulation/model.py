@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, unknown
 from ..rules import Rule
-from ..shocks import Distribution
+from ..shocks.distributions import Distribution
 from ..streams import Seed, stream
 from ..system.banking_system import BankingSystem
 from .bank import Bank

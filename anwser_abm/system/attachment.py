@@ -1,18 +1,19 @@
 """The compiled loop of the scale-free network."""
 
-import numba
 import numpy as np
 
+from ..compiled import kernel
 
-@numba.njit(nogil=True, cache=True)
+
+@kernel
 def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) -> np.ndarray:
     """Link each bank t to `quotas[t]` distinct elders, chosen by degree + attractiveness.
 
     Returns the two ends of each link in turn. A bank appears in that list once for each of its
     links, so a uniform pick from the list is a pick by degree.
     """
-    ends = np.empty(2 * quotas.sum(), np.int64)
-    last_chosen_by = np.zeros(len(quotas), np.int64)
+    ends = np.empty(2 * quotas.sum(), np.int32)
+    last_chosen_by = np.zeros(len(quotas), np.int32)
     filled = 0
     for bank in range(1, len(quotas)):
         degrees = filled

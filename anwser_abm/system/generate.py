@@ -1,5 +1,6 @@
 """The paper's construction: a network, its loans, the balance sheets, then the portfolios."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,14 +8,14 @@ import networkx as nx
 import numpy as np
 from pydantic import field_validator
 
-from ..errors import InputError
+from ..errors import InputError, OutOfReach
 from ..parameters import Parameters, parameter
 from ..streams import Seed, stream
 from ..words import span
 from .banking_system import BankingSystem
 from .frames import check_names
 from .networks import Given, Network
-from .portfolios import Portfolio
+from .portfolios import Portfolio, deal, rows
 
 _MEAN_ASSETS = 1000.0  # only a unit: no result depends on it
 
@@ -41,6 +42,13 @@ class Sheets(Parameters):
         ge=0,
         lt=1,
     )
+    cash_ratio: float = parameter(
+        0.0,
+        "The share of each bank's external assets that is cash, and so never shocked",
+        label="Cash / external assets",
+        ge=0,
+        lt=1,
+    )
     names: tuple[str, ...] = parameter((), "Names for the first banks; the rest are numbered")
 
     @field_validator("names")
@@ -49,19 +57,13 @@ class Sheets(Parameters):
         check_names(names, "system.names")
         return names
 
-    def bank_names(self) -> list[str]:
-        width = len(str(self.banks))
-        numbered = [f"B{n + 1:0{width}}" for n in range(len(self.names), self.banks)]
-        if clash := set(self.names).intersection(numbered):
-            raise InputError(f"system.names has {min(clash)!r}, a numbered bank's name; rename it.")
-        return [*self.names[: self.banks], *numbered]
-
 
 def generate_system(
     banks: int | None = None,
     *,
     interbank_ratio: float | None = None,
     capital_ratio: float | None = None,
+    cash_ratio: float | None = None,
     names: Sequence[str] | None = None,
     network: str | Mapping[str, Any] | nx.DiGraph | None = None,
     portfolio: str | Mapping[str, Any] | None = None,
@@ -73,6 +75,7 @@ def generate_system(
         banks: N.
         interbank_ratio: θ, interbank loans as a share of all assets.
         capital_ratio: γ, each bank's capital as a share of its assets.
+        cash_ratio: The share of each bank's external assets that is cash.
         names: Names for the first banks.
         network: A kind such as "ring", the keys of a scenario's [network] such as
             {"degree": 25, "concentration": 0.25}, or a graph with edges from lender to borrower.
@@ -93,6 +96,7 @@ def generate_system(
         "banks": banks,
         "interbank_ratio": interbank_ratio,
         "capital_ratio": capital_ratio,
+        "cash_ratio": cash_ratio,
         "names": names,
     }
     sheets = Sheets.parse({key: value for key, value in given.items() if value is not None})
@@ -100,24 +104,33 @@ def generate_system(
 
 
 def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) -> BankingSystem:
-    shares = portfolio.shares(sheets.banks, stream(seed, "portfolio"))
+    shares = rows(portfolio, sheets.banks)[deal(sheets.banks, seed)]
     lenders, borrowers = network.links(sheets.banks, stream(seed, "network"))
     total_loans = sheets.interbank_ratio * sheets.banks * _MEAN_ASSETS
     amounts = total_loans * network.loan_shares(lenders, borrowers)
     lent = np.bincount(lenders, amounts, sheets.banks)
     borrowed = np.bincount(borrowers, amounts, sheets.banks)
     external = _external_assets(lent, borrowed, sheets.interbank_ratio)
+    cash = sheets.cash_ratio * external
     return BankingSystem(
-        banks=tuple(sheets.bank_names()),
+        banks=_bank_names(sheets.banks, sheets.names),
         capital=sheets.capital_ratio * (external + lent),
         external_assets=external,
-        cash=np.zeros(sheets.banks),
+        cash=cash,
         assets=portfolio.asset_names,
-        holdings=external[:, None] * shares,
+        holdings=(external - cash)[:, None] * shares,
         lenders=lenders,
         borrowers=borrowers,
         amounts=amounts,
     )
+
+
+@functools.lru_cache(maxsize=4)
+def _bank_names(banks: int, names: tuple[str, ...]) -> tuple[str, ...]:
+    numbered = [f"B{n + 1:0{len(str(banks))}}" for n in range(len(names), banks)]
+    if clash := set(names).intersection(numbered):
+        raise InputError(f"system.names has {min(clash)!r}, a numbered bank's name; rename it.")
+    return (*names[:banks], *numbered)
 
 
 def _external_assets(lent: np.ndarray, borrowed: np.ndarray, interbank_ratio: float) -> np.ndarray:
@@ -125,7 +138,7 @@ def _external_assets(lent: np.ndarray, borrowed: np.ndarray, interbank_ratio: fl
     total, net = lent.sum(), np.maximum(borrowed - lent, 0)
     largest = total / (total + net.sum())
     if interbank_ratio > largest + 1e-9:
-        raise InputError(
+        raise OutOfReach(
             f"system.interbank_ratio {interbank_ratio:g} leaves too few external assets to cover "
             f"the banks' net borrowing on this network; choose a value {span(1e-4, largest)}."
         )

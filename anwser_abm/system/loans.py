@@ -1,9 +1,9 @@
 """How large each loan is."""
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, sparse
 
-from ..errors import InputError
+from ..errors import OutOfReach
 from ..words import span
 from .indices import concentration
 
@@ -14,16 +14,18 @@ class PowerLaw:
     """The paper's law: a loan grows as (lender's out-degree × borrower's in-degree)^r."""
 
     def __init__(self, lenders: np.ndarray, borrowers: np.ndarray) -> None:
-        self.lenders = lenders
-        logs = np.log(np.bincount(lenders)[lenders] * np.bincount(borrowers)[borrowers])
-        self.logs = logs - logs.max()
+        self.lenders, self.borrowers = lenders, borrowers
+        self.links = sparse.coo_array((np.ones(len(lenders)), (lenders, borrowers)))
+        # A loan is a factor of its lender's times one of its borrower's, so powers are taken for
+        # each bank and not for each loan. Neither factor exceeds 1, so nothing overflows.
+        self.lending, self.borrowing = (k / k.max() for k in map(np.bincount, (lenders, borrowers)))
 
-    def shares(self, heterogeneity: float) -> np.ndarray:
-        sizes = np.exp(heterogeneity * self.logs)
+    def shares(self, r: float) -> np.ndarray:
+        sizes = (self.lending**r)[self.lenders] * (self.borrowing**r)[self.borrowers]
         return sizes / sizes.sum()
 
-    def concentration(self, heterogeneity: float) -> float:
-        return concentration(np.bincount(self.lenders, self.shares(heterogeneity)))
+    def concentration(self, r: float) -> float:
+        return concentration(self.lending**r * (self.links @ self.borrowing**r))
 
     def solve(self, target: float) -> float:
         """The r that gives ρ5. On a small network ρ5 can dip as r grows, so walk up from 0."""
@@ -37,7 +39,7 @@ class PowerLaw:
                 return float(
                     optimize.brentq(lambda r: self.concentration(r) - target, grid[step - 1], r)
                 )
-        raise InputError(
+        raise OutOfReach(
             f"network.concentration {target:g} is out of reach on this network; "
             f"choose a value {span(min(reached), max(reached))}."
         )

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 from pydantic import model_validator
 
-from ..errors import InputError
+from ..errors import InputError, OutOfReach
 from ..parameters import Choice, parameter
 from ..words import span
 from . import loans
@@ -78,7 +78,7 @@ class Drawn(Irregular):
         most = min(most, banks * (banks - 1), MOST_LOANS)
         wanted = round(min(self.degree * banks, 2 * MOST_LOANS))
         if not fewest <= wanted <= most:
-            raise InputError(
+            raise OutOfReach(
                 f"network.degree {self.degree:g} is out of reach for this {self.name} network of "
                 f"{banks:,} banks; choose a value {span(fewest / banks, most / banks)}."
             )

@@ -1,13 +1,15 @@
 """How banks divide their external assets: the matrix X of shares, banks by assets."""
 
+import functools
 from abc import abstractmethod
 
 import numpy as np
 from pydantic import field_validator
 from scipy import optimize, special
 
-from ..errors import InputError
+from ..errors import InputError, OutOfReach
 from ..parameters import Choice, parameter
+from ..streams import Seed, stream
 from ..words import count, span
 from .frames import check_asset_names
 from .indices import diversity
@@ -45,19 +47,8 @@ class Portfolio(Choice):
         numbered = (f"asset_{m + 1}" for m in range(len(_ASSET_NAMES), self.assets))
         return (*_ASSET_NAMES[: self.assets], *numbered)
 
-    def shares(self, banks: int, rng: np.random.Generator) -> np.ndarray:
-        """Banks get the family's rows at random."""
-        assets = len(self.asset_names)
-        if banks * assets > _MOST_HOLDINGS:
-            raise InputError(
-                f"{banks:,} banks with {assets:,} assets each are too many; "
-                f"choose at most {_MOST_HOLDINGS // banks:,} assets."
-            )
-        order = rng.permutation(banks)  # drawn first, so that it is the same for every δ and ε
-        return self._rows(banks, assets, rng)[order]
-
     @abstractmethod
-    def _rows(self, banks: int, assets: int, rng: np.random.Generator) -> np.ndarray: ...
+    def _rows(self, banks: int, assets: int) -> np.ndarray: ...
 
 
 class Targeted(Portfolio):
@@ -78,19 +69,17 @@ class Targeted(Portfolio):
         ge=0,
     )
 
-    def _rows(self, banks: int, assets: int, rng: np.random.Generator) -> np.ndarray:
-        most = 2 * (1 - 1 / assets)
+    def _rows(self, banks: int, assets: int) -> np.ndarray:
+        most = most_exposure(assets)
         if self.exposure > most + _SLACK:
-            raise InputError(
+            raise OutOfReach(
                 f"portfolio.exposure {self.exposure:g} is out of reach with "
                 f"{count(assets, 'asset')}; choose a value {span(0, most)}."
             )
-        lean = min(self.exposure / most, 1) if most else 0
-        mean = (1 - lean) / assets + lean * np.eye(1, assets)[0]
-        specialists = _specialists(banks, mean)
+        specialists = _specialists(banks, assets, self.exposure)
         most = diversity(specialists)
         if self.diversity > most + _SLACK:
-            raise InputError(
+            raise OutOfReach(
                 f"portfolio.diversity {self.diversity:g} is out of reach for {banks:,} banks with "
                 f"{count(assets, 'asset')} at exposure {self.exposure:g}; "
                 f"choose a value {span(0, most)}."
@@ -98,11 +87,11 @@ class Targeted(Portfolio):
         if self.diversity >= most - _SLACK:
             return specialists
         if self.diversity <= _SLACK:
-            return np.tile(mean, (banks, 1))
-        return _adjust(self._shape(specialists, rng), specialists, self.diversity)
+            return np.tile(_mean(assets, self.exposure), (banks, 1))
+        return _adjust(self._shape(specialists), specialists, self.diversity)
 
     @abstractmethod
-    def _shape(self, specialists: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _shape(self, specialists: np.ndarray) -> np.ndarray:
         """Rows of the family's shape, with the same mean and order as `specialists`."""
 
 
@@ -111,11 +100,12 @@ class Spread(Targeted):
 
     name = "spread"
 
-    def _shape(self, specialists: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _shape(self, specialists: np.ndarray) -> np.ndarray:
         banks, mean = len(specialists), specialists.mean(axis=0)
         weights = mean * _dirichlet_precision(mean, self.diversity)
         # Stick-breaking on evenly spaced quantiles, which keeps the sample true to its shape.
         quantiles = (np.arange(banks)[::-1] + 0.5) / banks
+        rng = np.random.default_rng(0)  # only pairs the quantiles; a seed deals the rows
         rows, left = np.empty_like(specialists), np.ones(banks)
         for m in range(len(mean) - 1):
             rows[:, m] = left * special.betaincinv(weights[m], weights[m + 1 :].sum(), quantiles)
@@ -130,7 +120,7 @@ class TwoCamps(Targeted):
 
     name = "two-camps"
 
-    def _shape(self, specialists: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _shape(self, specialists: np.ndarray) -> np.ndarray:
         return specialists
 
 
@@ -139,7 +129,7 @@ class Uniform(Portfolio):
 
     name = "uniform"
 
-    def _rows(self, banks: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+    def _rows(self, banks: int, assets: int) -> np.ndarray:
         return np.full((banks, assets), 1 / assets)
 
 
@@ -148,7 +138,7 @@ class BankUnique(Portfolio):
 
     name = "bank-unique"
 
-    def _rows(self, banks: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+    def _rows(self, banks: int, assets: int) -> np.ndarray:
         return np.eye(assets)[np.arange(banks) * assets // banks]
 
 
@@ -157,12 +147,43 @@ class SystemWide(Portfolio):
 
     name = "system-wide"
 
-    def _rows(self, banks: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+    def _rows(self, banks: int, assets: int) -> np.ndarray:
         return np.tile(np.eye(1, assets), (banks, 1))
 
 
-def _specialists(banks: int, mean: np.ndarray) -> np.ndarray:
-    """The most diverse rows with this mean: lay the assets end to end, and cut equal pieces."""
+@functools.lru_cache(maxsize=4)
+def rows(portfolio: Portfolio, banks: int) -> np.ndarray:
+    """The family's portfolios, before they are dealt to the banks."""
+    assets = len(portfolio.asset_names)
+    if banks * assets > _MOST_HOLDINGS:
+        raise InputError(
+            f"{banks:,} banks with {assets:,} assets each are too many; "
+            f"choose at most {_MOST_HOLDINGS // banks:,} assets."
+        )
+    return portfolio._rows(banks, assets)
+
+
+def deal(banks: int, seed: Seed) -> np.ndarray:
+    """Which row each bank gets. It is the same for every δ and ε."""
+    return stream(seed, "portfolio").permutation(banks)
+
+
+def most_exposure(assets: int) -> float:
+    return 2 * (1 - 1 / assets)
+
+
+def most_diversity(banks: int, assets: int, exposure: float) -> float:
+    return diversity(_specialists(banks, assets, exposure))
+
+
+def _mean(assets: int, exposure: float) -> np.ndarray:
+    lean = min(exposure / most_exposure(assets), 1) if assets > 1 else 0
+    return (1 - lean) / assets + lean * np.eye(1, assets)[0]
+
+
+def _specialists(banks: int, assets: int, exposure: float) -> np.ndarray:
+    """The most diverse rows with this ε: lay the assets end to end, and cut equal pieces."""
+    mean = _mean(assets, exposure)
     edges = banks * np.r_[0, np.cumsum(mean[:-1]), 1]
     return np.diff(np.clip(edges - np.arange(banks)[:, None], 0, 1), axis=1).clip(0)
 

@@ -20,7 +20,8 @@ export const whole = (number) => number.toLocaleString("en");
 
 /** Money, with the decimals that show `scale` to four figures, as the explanations have it. */
 export function money(value, scale) {
-  const digits = scale ? Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(Math.abs(scale))))) : 0;
+  let digits = scale ? Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(Math.abs(scale))))) : 0;
+  if (digits === 3) digits = 2; // to a reader of decimal commas, 8.000 is eight thousand
   const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
   return value.toLocaleString("en", { ...options, signDisplay: "negative" }).replace("-", "−");
 }

@@ -9,10 +9,10 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from ..simulation import narrative
-from ..simulation.crisis import Crisis
-from .layout import layout
-from .palette import PALETTE
+from ...simulation import narrative
+from ...simulation.crisis import Crisis
+from ..layout import layout
+from ..palette import PALETTE
 
 _FATES = {"Failed at first": "failing", "Failed by contagion": "failed", "Survived": "sound-pale"}
 

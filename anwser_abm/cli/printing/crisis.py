@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable
 
-from rich import box
 from rich.table import Table
 
-from ..files.scenario import Scenario
-from ..simulation import narrative
-from ..simulation.crisis import Crisis
-from ..system.banking_system import describe_indices, describe_size
-from ..words import amount, listing
-from .terminal import console
+from ...files.scenario import Scenario
+from ...simulation import narrative
+from ...simulation.crisis import Crisis
+from ...system.banking_system import describe_indices, describe_size
+from ...words import amount, listing
+from .terminal import console, table
 
 
 def print_crisis(crisis: Crisis, scenario: Scenario, explanations: Iterable[str]) -> None:
@@ -30,10 +29,8 @@ def print_crisis(crisis: Crisis, scenario: Scenario, explanations: Iterable[str]
 
 
 def _rounds(crisis: Crisis) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for heading in ("Round", "New", "Total", "Losses"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    table.add_column("Who fails", overflow="fold")
+    shown = table("Round", "New", "Total", "Losses", words=0)
+    shown.add_column("Who fails", overflow="fold")
 
     rounds = crisis.by_round.assign(loss=lambda r: r["price_loss"] + r["loan_loss"])
     scale = rounds["loss"].abs().max()
@@ -42,11 +39,11 @@ def _rounds(crisis: Crisis) -> Table:
     for _, rows in rounds.groupby((eventful | eventful.shift(fill_value=True)).cumsum()):
         first, last = rows["round"].iloc[[0, -1]]
         banks = narrative.largest_first(crisis, first) if first < len(crisis.rounds) else []
-        table.add_row(
+        shown.add_row(
             f"{first}" if first == last else f"{first}-{last}",
             f"{len(banks):,}",
             f"{rows['failures'].iloc[-1]:,}",
             amount(rows["loss"].sum(), scale),
             listing(banks, most=5) or "none",
         )
-    return table
+    return shown

@@ -1,0 +1,152 @@
+"""Estimates of risk, landscapes and sweeps."""
+
+from typing import Any
+
+import pandas as pd
+from rich.table import Table
+
+from ...files.scenario import Scenario
+from ...risk import narrative
+from ...risk.landscapes import Landscape
+from ...risk.optimum import Optimum
+from ...risk.result import Risk
+from ...risk.sweeps import Sweep
+from ...words import count, odds, percent, plus_minus
+from .terminal import console, table
+
+_MOST_ROWS = 11
+
+
+def _heading(risk: Risk, scenario: Scenario) -> None:
+    if scenario.title:
+        console().print(scenario.title, style="bold")
+    console().print(narrative.setting(scenario))
+    console().print(narrative.method(risk))
+
+
+def print_risk(risk: Risk, scenario: Scenario) -> None:
+    _heading(risk, scenario)
+    out, mean, tail, shortfall = console(), risk.mean, risk.tail, risk.expected_shortfall
+    if not risk.probability:
+        return out.print("\nNo bank failed in any draw, so A is undefined.", style="bold")
+    counts = table("", "First failures", "All failures", "A")
+    counts.add_row(
+        "On average",
+        plus_minus(mean.initial, mean.initial_stderr),
+        plus_minus(mean.final, mean.final_stderr),
+        "undefined" if mean.ratio is None else plus_minus(mean.ratio, mean.stderr or 0),
+    )
+    counts.add_row(
+        narrative.worst_case(tail.quantile),
+        _ranged(tail.initial, tail.initial_interval, ","),
+        _ranged(tail.final, tail.final_interval, ","),
+        _ranged(tail.ratio, tail.interval, ".2f"),
+    )
+    out.print(counts, soft_wrap=False)
+    if tail.on_edge:
+        out.print(narrative.EDGE, style="bold")
+    out.print(f"About {odds(risk.probability)} draws break a bank.")
+    out.print(
+        f"In the worst {percent(1 - tail.quantile)} of draws, on average "
+        f"{plus_minus(shortfall.failures, shortfall.failures_stderr)} banks fail, with "
+        f"{plus_minus(100 * shortfall.assets, 100 * shortfall.assets_stderr)}% of all assets."
+    )
+    banks = table("Most likely to fail", "At first, %", "By contagion, %")
+    for bank in risk.by_bank.nlargest(5, "final").itertuples():
+        chances = (bank.initial, bank.initial_stderr), (bank.contagion, bank.contagion_stderr)
+        banks.add_row(bank.bank, *(plus_minus(100 * p, 100 * error) for p, error in chances))
+    out.print(banks, soft_wrap=False)
+    if risk.method != "exact":
+        out.print("± is one standard error, and brackets hold a 95% interval.", style="dim")
+
+
+def _ranged(value: float | None, interval: Any, style: str) -> str:
+    if value is None:
+        return "undefined"
+    low, high = interval
+    if low == high:
+        return f"{value:{style}}"
+    return f"{value:{style}} ({low:{style}} {'or more' if high is None else f'to {high:{style}}'})"
+
+
+def print_landscape(found: Landscape, hint: bool) -> None:
+    _heading(found._any, found.scenario)
+    cells = found.table.dropna(subset="method")
+    for title, texts in [
+        ("A on average", cells["ratio_mean"].map(lambda a: "-" if pd.isna(a) else f"{a:.2f}")),
+        ("Failures on average", cells["final_mean"].map("{:.2g}".format)),
+        ("A in the worst case, as all failures / first failures", cells.apply(_tail, axis=1)),
+    ]:
+        console().print(f"\n{title}", style="bold")
+        grid = cells.assign(text=texts).pivot(index="exposure", columns="diversity", values="text")
+        wide = 6 if texts.str.len().max() > 5 or console().width < 80 else _MOST_ROWS
+        grid = grid.iloc[
+            :: -(-(len(grid) - 1) // 10) or 1, :: -(-(grid.shape[1] - 1) // (wide - 1)) or 1
+        ]
+        shown = table("ε \\ δ", *(f"{d:.3g}" for d in grid))
+        for exposure, row in grid[::-1].fillna("").iterrows():
+            shown.add_row(f"{exposure:.3g}", *row)
+        console().print(shown, soft_wrap=False)
+    _footnotes(cells)
+    console().print("A blank cell is a portfolio that cannot exist.", style="dim")
+    if hint:
+        console().print("Add --out DIR for the whole table and the figures.", style="dim")
+
+
+def print_sweep(found: Sweep) -> None:
+    _heading(found._any, found.scenario)
+    console().print(_cells(found.table, found._keys), soft_wrap=False)
+    _footnotes(found.table)
+    for note in dict.fromkeys(filter(None, found.table["note"])):
+        console().print(f"Left blank: {note}")
+
+
+def print_optimum(found: Optimum, land: Landscape) -> None:
+    _heading(land._any, land.scenario)
+    out, best = console(), found.best
+    out.print(
+        f"\nThe smallest {found.objective}, {found.value:.4g}, is at "
+        f"diversity {found.diversity:.4g} and exposure {found.exposure:.4g}.",
+        style="bold",
+    )
+    rivals = count(len(best) - 1, "other portfolio") if len(best) > 1 else "No other portfolio"
+    out.print(f"{rivals} {'cannot be told from it' if len(best) > 1 else 'comes close'}.")
+    out.print(_cells(best[:_MOST_ROWS], ["diversity", "exposure"]), soft_wrap=False)
+    if len(best) > _MOST_ROWS:
+        out.print(f"--json and --out list all {len(best):,}.")
+    _footnotes(best[:_MOST_ROWS])
+    if found.undefined:
+        out.print(
+            f"Left out: {count(found.undefined, 'portfolio')} with no first failure, and so no A."
+        )
+    if found.objective.endswith("ratio"):
+        out.print(
+            "A measures contagion alone, and is 1 when all banks fail at once. "
+            f"Compare with --objective {found.objective.replace('ratio', 'failures')}."
+        )
+
+
+def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
+    headings = [key.replace(".", ".\n") for key in keys]
+    shown = table(*headings, "Mean A", "First", "All", "Tail A", "All/first", words=len(keys))
+    for _, cell in cells.iterrows():
+        values = [f"{cell[k]:.4g}" if isinstance(cell[k], float) else str(cell[k]) for k in keys]
+        if pd.notna(cell.method):
+            values += [
+                "-" if pd.isna(cell.ratio_mean) else plus_minus(cell.ratio_mean, cell.stderr),
+                f"{cell.initial_mean:.3g}",
+                f"{cell.final_mean:.3g}",
+                "-" if pd.isna(cell.ratio_tail) else f"{cell.ratio_tail:.2f}",
+                _tail(cell),
+            ]
+        shown.add_row(*values)
+    return shown
+
+
+def _tail(cell: Any) -> str:
+    return f"{cell.final_tail}/{cell.initial_tail}{'*' if cell.on_edge else ''}"
+
+
+def _footnotes(cells: pd.DataFrame) -> None:
+    if cells["on_edge"].any():
+        console().print(f"* {narrative.EDGE}", style="dim")

@@ -1,0 +1,128 @@
+"""`anwser risk`, `landscape`, `sweep` and `optimize`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from .delivery import deliver
+from .options import Json, Out, RiskOptions, examples, option, pairs, with_options
+
+EXAMPLES = {
+    "risk": examples(
+        ("anwser risk paper-n500", "over many networks and portfolios"),
+        ("anwser risk paper-n500 --fixed --precision 0.1%", "one system, more precisely"),
+        ("anwser risk --set market.distribution=multivariate-t", "with correlated falls"),
+    ),
+    "landscape": examples(
+        ("anwser landscape paper-n500 --out results", "the table, and figures in three formats"),
+        ("anwser landscape paper-n2", "the exact landscape of two banks"),
+    ),
+    "sweep": examples(
+        ("anwser sweep paper-n500 --vary system.capital_ratio=5%,7%,9%", "what capital buys"),
+        (
+            "anwser sweep --vary network.degree=2,4,8 --vary contagion.rule=zero-recovery,shortfall",
+            "two keys at once",
+        ),
+    ),
+    "optimize": examples(
+        ("anwser optimize paper-n500 --objective tail-failures", "the mildest worst case"),
+    ),
+}
+Steps = Annotated[int | None, option("--steps", "N", "Steps along each axis; by default 10.")]
+
+
+@with_options
+def risk(options: RiskOptions, out: Out = None, json: Json = False) -> None:
+    """Estimate how many banks fail, on average and in the worst case.
+
+    A scenario that generates its system is averaged over many such systems, unless --fixed.
+    """
+    from ..risk.estimate import estimate_risk
+    from .printing.risk import print_risk
+
+    scenario, folder = options.load(), options.folder(out, "risk")
+    found = estimate_risk(scenario, **options.estimation())
+    tables = {"distribution": found.distribution, "by_bank": found.by_bank}
+    record = _record(found.to_dict(), options)
+    deliver(record, scenario, folder, json, lambda: print_risk(found, scenario), tables, found.plot)
+
+
+@with_options
+def landscape(
+    options: RiskOptions,
+    steps: Steps = None,
+    relative: Annotated[
+        bool, typer.Option("--relative", help="Plot diversity as a share of its maximum.")
+    ] = False,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Map the risk over the portfolios' diversity and exposure."""
+    from ..risk import landscapes
+    from .printing.risk import print_landscape
+
+    scenario, folder = options.load(), options.folder(out, "landscape")
+    found = landscapes.landscape(scenario, steps=steps, **options.estimation())
+    deliver(
+        _record(found.to_dict(), options),
+        scenario,
+        folder,
+        json,
+        lambda: print_landscape(found, hint=not out),
+        {"landscape": found.table, "border": found.border},
+        lambda: found.plot(relative=relative),
+    )
+
+
+@with_options
+def sweep(
+    options: RiskOptions,
+    vary: Annotated[
+        list[str] | None, option("--vary", "KEY=V1,V2,...", "A key and its values. Once or twice.")
+    ] = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Estimate the risk at each value of one or two parameters."""
+    from ..files.scenario_files import parse_value
+    from ..risk import sweeps
+    from .printing.risk import print_sweep
+
+    scenario, folder = options.load(), options.folder(out, "sweep")
+    lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
+    values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
+    found = sweeps.sweep(scenario, values, **options.estimation())
+    record, tables = _record(found.to_dict(), options), {"sweep": found.table}
+    deliver(record, scenario, folder, json, lambda: print_sweep(found), tables, found.plot)
+
+
+@with_options
+def optimize(
+    options: RiskOptions,
+    objective: Annotated[
+        str,
+        option("--objective", "NAME", "mean-ratio (default), tail-ratio, mean- or tail-failures."),
+    ] = "mean-ratio",
+    steps: Steps = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Find the diversity and exposure with the least risk."""
+    from ..risk import landscapes
+    from ..risk.optimum import check_objective
+    from .printing.risk import print_optimum
+
+    check_objective(objective)
+    scenario, folder = options.load(), options.folder(out, "optimize")
+    land = landscapes.landscape(scenario, steps=steps, **options.estimation())
+    found = land.optimize(objective)
+    tables = {"best": found.best, "landscape": land.table, "border": land.border}
+    record = _record(found.to_dict(), options)
+    deliver(record, scenario, folder, json, lambda: print_optimum(found, land), tables, land.plot)
+
+
+def _record(result: dict[str, Any], options: RiskOptions) -> dict[str, Any]:
+    asked = options.estimation()
+    return result | {
+        "goal": {key: asked[key] for key in ("precision", "quantile", "method", "fixed")}
+    }

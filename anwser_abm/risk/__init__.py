@@ -1,0 +1,1 @@
+"""Many crises: estimates of risk, the exact two-bank solution, and landscapes."""

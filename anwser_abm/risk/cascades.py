@@ -1,0 +1,58 @@
+"""Who fails in each of many crises: the model's rounds on arrays of banks by crises."""
+
+from types import SimpleNamespace
+
+import numpy as np
+from scipy import sparse
+
+from ..rules import Rule, buffers
+from ..system.banking_system import BankingSystem
+
+
+class Cascades:
+    def __init__(self, system: BankingSystem, rule: Rule, max_rounds: int) -> None:
+        self.system, self.rule, self.max_rounds = system, rule, max_rounds
+        self.buffers = buffers(system, rule)
+        shape = (len(system.banks),) * 2
+        self.loans = sparse.csr_array((system.amounts, (system.lenders, system.borrowers)), shape)
+
+    def safe_fall(self, holdings: np.ndarray) -> float:
+        """Nothing happens unless some asset falls by more than this."""
+        held = holdings.sum(axis=1)
+        if (self.buffers < 0).any():
+            return -np.inf
+        fall = (1 - 1e-9) * (self.buffers[held > 0] / held[held > 0]).min(initial=1e100)
+        losses = fall * held[:, None]
+        calm = not self.shares_lost(losses, 0 * losses, losses == np.inf).any()
+        return fall if calm else 0.0
+
+    def shares_lost(self, prices: np.ndarray, loans: np.ndarray, failed: np.ndarray) -> np.ndarray:
+        """Given the losses on prices and on loans."""
+        system = self.system
+        equity = system.capital[:, None] - prices - loans
+        banks = SimpleNamespace(
+            failed=failed,
+            capital=system.capital[:, None],
+            equity=equity * (np.abs(equity) > system.tolerance[:, None]),
+            external_assets=system.external_assets[:, None] - prices,
+            interbank_assets=system.interbank_assets[:, None] - loans,
+            interbank_liabilities=system.interbank_liabilities[:, None],
+            debts=(system.deposits + system.interbank_liabilities)[:, None],
+        )
+        return np.clip(self.rule.share_lost(banks), 0, 1)
+
+    def fates(self, holdings: np.ndarray, falls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Who fails first, and who at all: crises by banks."""
+        prices = np.einsum("ba,ca->bc", holdings, falls)
+        first = prices > self.buffers[:, None]
+        ever, loans, moving = first.copy(), np.zeros_like(prices), np.arange(len(falls))
+        for _ in range(self.max_rounds):
+            before, loans = loans, self.loans @ self.shares_lost(prices, loans, ever[:, moving])
+            ever[:, moving] |= prices + loans > self.buffers[:, None]
+            moved = (np.abs(loans - before) > self.system.tolerance[:, None]).any(axis=0)
+            moved &= ~ever[:, moving].all(axis=0)
+            if not moved.any():
+                break
+            if not moved.all():
+                prices, loans, moving = prices[:, moved], loans[:, moved], moving[moved]
+        return first.T, ever.T

@@ -1,0 +1,238 @@
+"""The ways to estimate risk. Each adds blocks of draws to a tally, without bias."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from .. import rules
+from ..errors import InputError, unknown
+from ..files.scenario import Scenario
+from ..streams import stream
+from ..system.banking_system import BankingSystem
+from . import kernels, tally, two_banks
+from .cascades import Cascades
+from .proposal import Proposal, lattice
+from .tabulated import tabulated
+
+_CHUNK = 250_000  # numbers in a working array
+
+
+class Method(ABC):
+    """For one system, with the `holdings` of each cell: cells by banks by assets."""
+
+    name: ClassVar[str]
+    needs: ClassVar[str] = ""
+
+    def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
+        self.scenario, self.system, self.holdings = scenario, system, holdings
+        self.market, self.assets = scenario.market, len(system.assets)
+        self.buffers = rules.buffers(system, scenario.contagion)
+        self.sizes = system.total_assets / (system.total_assets.sum() or 1)
+
+    @staticmethod
+    def applies(scenario: Scenario, system: BankingSystem) -> bool:
+        return True
+
+    @property
+    @abstractmethod
+    def draws(self) -> int:
+        """In a block."""
+
+    @property
+    def cost(self) -> float:
+        """Of a block, in passes over all loans. It only sizes the parts."""
+        return max(self.draws, 1)
+
+    @abstractmethod
+    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
+        """Each block adds an estimate of the whole tally."""
+
+    def _rng(self, batch: int, blocks: range) -> Generator:
+        return stream(self.scenario.seed, "risk", batch, blocks.start)
+
+    def _lattice(self, rows: int, batch: int, blocks: range) -> tuple[np.ndarray, Generator]:
+        """A batch keeps its first block's shifts, so that its blocks make one finer lattice."""
+        each, rng = self.draws // rows, self._rng(batch, range(1))
+        evenly = lattice(range(blocks.start * each, blocks.stop * each), rng.random(rows))
+        return evenly, self._rng(batch, blocks) if blocks.start else rng
+
+    def _typical_tail(self, exposure: np.ndarray) -> float:
+        """The chance of the fall that breaks the median bank, if it has this much at stake."""
+        falls = self.buffers[exposure > 0] / exposure[exposure > 0]
+        chance = self.market.survival(np.median(falls)) if len(falls) else 0
+        return float(np.clip(chance, 1e-12, 0.01))
+
+    def _tilts(self, width: int, tail: float) -> tuple[float, ...]:
+        """None where one fall of 2x is far likelier than two of x."""
+        once, twice = self.market.survival(self.market.tail_fall * np.array([1, 2]))
+        if width < 2 or twice > 10 * once**2:
+            return ()
+        return tuple(1 - np.log(tail) * share for share in (0.3, 0.9))
+
+
+class Exact(Method):
+    """The closed form of `two_banks`."""
+
+    name = "exact"
+    needs = "two equal banks, two assets, Laplace falls, and shortfall or zero-recovery"
+    draws = 0
+
+    @staticmethod
+    def applies(scenario: Scenario, system: BankingSystem) -> bool:
+        held = system.holdings.sum(axis=1)
+        return (
+            system.holdings.shape == (2, 2)
+            and len(system.amounts) == 2
+            and held.all()
+            and all(x[0] == x[1] for x in (system.capital, system.amounts, system.total_assets))
+            and np.isclose(held[0], held[1], rtol=1e-12, atol=0)
+            and two_banks.is_solvable(scenario.contagion, scenario.market)
+        )
+
+    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
+        held = self.system.holdings[0].sum()
+        unit = held * self.market.scale
+        sheet = self.system.capital[0] / unit, self.system.amounts[0] / unit
+        for sums, (x1, x2) in zip(tallies, (self.holdings[:, :, 0] / held).tolist(), strict=True):
+            p = two_banks.chances(x1, x2, *sheet, self.scenario.contagion)
+            first, ever = np.array(p.first), np.array(p.ever)
+            # The five outcomes with a failure: each bank alone, each with contagion, both at once.
+            weights = np.r_[ever - p.both_finally, (ever - first)[::-1], p.both].clip(0)
+            alone, both = np.eye(2, dtype=bool), np.ones((3, 2), dtype=bool)
+            firsts, evers = np.r_[alone, alone, both[:1]], np.r_[alone, both]
+            tally.add_crises(sums, firsts, evers, len(blocks) * weights, self.sizes)
+
+
+class Conditional(Method):
+    """Integrate the largest fall exactly, and sample only the others (Asmussen and Kroese, 2006).
+
+    With the other falls fixed, failures only grow with asset m's. So the chance of more than k
+    failures with m falling furthest is survival(max(the (k+1)-th critical fall, the others)).
+    """
+
+    name = "conditional"
+    needs = "independent falls, and zero-recovery or fixed-recovery"
+
+    def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
+        super().__init__(scenario, system, holdings)
+        losses = system.amounts * rules.share_lost_on_failure(scenario.contagion)
+        self.loans = kernels.by_borrower(system.lenders, system.borrowers, losses, len(self.sizes))
+        self.columns = np.ascontiguousarray(holdings.transpose(0, 2, 1))
+        self.buffers[(self.buffers == 0) & (system.total_assets == 0)] = 1  # nothing to lose
+        self.table = tabulated(self.market)
+        tail, others = self._typical_tail(system.holdings.sum(axis=1)), self.assets - 1
+        self.proposal = Proposal(others, others, tail / 2, tail / 2, self._tilts(others, tail))
+
+    @staticmethod
+    def applies(scenario: Scenario, system: BankingSystem) -> bool:
+        on_failure = rules.share_lost_on_failure(scenario.contagion) is not None
+        return on_failure and scenario.market._independent
+
+    @property
+    def draws(self) -> int:
+        return self.assets * {1: 1, 2: 8, 3: 8, 4: 4}.get(self.assets, 2)
+
+    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
+        table, (evenly, rng) = self.table, self._lattice(self.assets, batch, blocks)
+        asset = np.arange(self.assets).repeat(evenly.shape[1])
+        if self.assets == 1:
+            u, weights = np.empty((len(asset), 0)), np.ones(len(asset))
+        else:
+            ways = rng.integers(self.proposal.ways, size=len(asset))
+            u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
+        falls, others = table.inverse_survival(u), np.zeros((len(asset), self.assets))
+        others[asset[:, None] != np.arange(self.assets)] = falls.ravel()
+        floors = falls.max(axis=1, initial=-1e100)
+        passes = asset, others, floors, weights * self.assets / self.draws
+
+        banks = self.buffers, self.sizes
+        for part in _chunks(len(asset), len(self.holdings) * len(self.sizes)):
+            some = tuple(column[part] for column in passes)
+            firsts = kernels.add_passes(
+                tallies, self.columns, banks, self.loans, some, table.table, table.unit
+            )
+            firsts.sort()
+            tallies[:, tally.INITIAL, : len(self.sizes)] += firsts.sum(axis=1)[:, ::-1]
+
+
+class Sampling(Method):
+    """Draw all the falls, and play each crisis."""
+
+    @abstractmethod
+    def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of falls, and their weights."""
+
+    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
+        falls, weights = self._falls(batch, blocks)
+        largest = falls.max(axis=1)
+        engine = Cascades(self.system, self.scenario.contagion, self.scenario.max_rounds)
+        for sums, holdings in zip(tallies, self.holdings, strict=True):
+            rows = np.flatnonzero(largest > engine.safe_fall(holdings))
+            for part in _chunks(len(rows), 4 * len(self.sizes)):
+                fates = engine.fates(holdings, falls[rows[part]])
+                tally.add_crises(sums, *fates, weights[rows[part]] / self.draws, self.sizes)
+
+
+class Importance(Sampling):
+    """Draw mostly from the tails, and weight each draw by how much too often it comes."""
+
+    name = "importance"
+
+    def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
+        super().__init__(scenario, system, holdings)
+        held = system.holdings.sum(axis=1)
+        independent = self.market._independent
+        width, jumps = (self.assets, self.assets) if independent else (self.assets + 1, 1)
+        # Below this a jump breaks even a bank that holds all assets evenly, so little changes.
+        low = self._typical_tail(held / self.assets)
+        self.proposal = Proposal(width, jumps, low, 1, self._tilts(width, self._typical_tail(held)))
+
+    @property
+    def draws(self) -> int:
+        return self.proposal.ways * max(2, 32 >> (self.proposal.ways - 1).bit_length())
+
+    def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+        evenly, rng = self._lattice(self.proposal.ways, batch, blocks)
+        ways = np.arange(self.proposal.ways).repeat(evenly.shape[1])
+        u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
+        return self.market._from_uniform(u), weights
+
+
+class Plain(Sampling):
+    """Draw from the market as it is. Slow, and so simple that it can check the others."""
+
+    name = "plain"
+
+    @property
+    def draws(self) -> int:
+        return max(2**15 // self.assets, 256)
+
+    @property
+    def cost(self) -> float:
+        return self.draws / 100  # the rest are calm
+
+    def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+        draws = self.draws * len(blocks)
+        return self.market._sample(draws, self.assets, self._rng(batch, blocks)), np.ones(draws)
+
+
+METHODS = {method.name: method for method in (Exact, Conditional, Importance, Plain)}
+
+
+def choose(name: str | None, scenario: Scenario, system: BankingSystem) -> type[Method]:
+    """By default, the fastest that applies."""
+    if name is None:
+        return next(method for method in METHODS.values() if method.applies(scenario, system))
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    if not METHODS[name].applies(scenario, system):
+        raise InputError(f"The method {name} needs {METHODS[name].needs}; leave the method out.")
+    return METHODS[name]
+
+
+def _chunks(rows: int, width: int) -> Iterator[slice]:
+    step = max(1, _CHUNK // width)
+    return (slice(start, start + step) for start in range(0, rows, step))

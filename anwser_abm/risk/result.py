@@ -1,0 +1,212 @@
+"""An estimate of risk. Its errors come from the spread between independent batches of draws."""
+
+import functools
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .tally import EVER, FINAL, FIRST, INITIAL, LOST, LOST_SHARE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CONFIDENCE = 0.95
+_EDGE = 1.5
+
+
+@dataclass(frozen=True)
+class Mean:
+    """E|F_0|, E|F_∞| and their ratio A, with A's standard error and 95% interval."""
+
+    initial: float
+    final: float
+    ratio: float | None
+    stderr: float | None
+    interval: tuple[float, float] | None
+    initial_stderr: float
+    final_stderr: float
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The quantiles of |F_0| and |F_∞| over all draws, and their ratio A, with 95% intervals.
+
+    `on_edge` means that the chance of any first failure is within a factor of 1.5 of
+    1 − quantile. A small change then moves `initial` to or from 0, and A without bound.
+    """
+
+    quantile: float
+    initial: int
+    final: int
+    ratio: float | None
+    interval: tuple[float, float | None] | None  # None for the upper end if `initial` may be 0
+    initial_interval: tuple[int, int]
+    final_interval: tuple[int, int]
+    on_edge: bool
+
+
+@dataclass(frozen=True)
+class ExpectedShortfall:
+    """Means over the worst 1 − quantile of all draws: of |F_∞|, and of the failed banks' share of
+    all assets before the crisis."""
+
+    failures: float
+    failures_stderr: float
+    assets: float
+    assets_stderr: float
+
+
+class Risk:
+    """What `estimate_risk` returns.
+
+    Attributes:
+        method: "exact", "conditional", "importance" or "plain".
+        draws: How many shocks were played.
+        systems: How many systems they were played on.
+    """
+
+    def __init__(
+        self,
+        batches: np.ndarray,
+        banks: tuple[str, ...],
+        quantile: float,
+        method: str,
+        draws: int,
+        systems: int,
+    ) -> None:
+        self._batches, self._banks, self._quantile = batches, banks, quantile
+        self.method, self.draws, self.systems = method, draws, systems
+
+    def __repr__(self) -> str:
+        mean, tail = self.mean, self.tail
+        average = "undefined" if mean.ratio is None else f"{mean.ratio:.4g} ± {mean.stderr:.2g}"
+        return f"<Risk: mean A {average}, tail A {tail.final}/{tail.initial}, {self.method}>"
+
+    @functools.cached_property
+    def mean(self) -> Mean:
+        initial, final = self._batches[:, INITIAL].sum(axis=1), self._batches[:, FINAL].sum(axis=1)
+        counts = float(initial.mean()), float(final.mean())
+        errors = float(stderr(initial)), float(stderr(final))
+        if not counts[0]:
+            return Mean(*counts, None, None, None, *errors)
+        ratio, error = counts[1] / counts[0], float(stderr(ratio_by_batch(initial, final)))
+        reach = error * _multiple(len(initial))
+        return Mean(*counts, ratio, error, (ratio - reach, ratio + reach), *errors)
+
+    @functools.cached_property
+    def tail(self) -> Tail:
+        (initial, *initials), (final, *finals) = map(self._count_at_quantile, (INITIAL, FINAL))
+        interval = None
+        if initials[1]:
+            high = finals[1] / initials[0] if initials[0] else None
+            interval = max(finals[0] / initials[1], 1.0), high
+        closeness = self._batches[:, INITIAL, 0].mean() / (1 - self._quantile)
+        return Tail(
+            quantile=self._quantile,
+            initial=initial,
+            final=final,
+            ratio=final / initial if initial else None,
+            interval=interval,
+            initial_interval=(initials[0], initials[1]),
+            final_interval=(finals[0], finals[1]),
+            on_edge=bool(1 / _EDGE < closeness < _EDGE or initials[0] == 0 < initials[1]),
+        )
+
+    @functools.cached_property
+    def expected_shortfall(self) -> ExpectedShortfall:
+        # ES = VaR + E max(X − VaR, 0) / (1 − q). To first order, an error in VaR cancels.
+        rare, worst = 1 - self._quantile, self.tail.final
+        failures = worst + self._batches[:, FINAL, worst:].sum(axis=1) / rare
+        chance, weighted = self._batches[:, LOST], self._batches[:, LOST_SHARE]
+        beyond = int((np.cumsum(chance.mean(axis=0)[::-1]) > rare).sum())  # the first whole bin
+        border = weighted[:, beyond - 1].sum() / chance[:, beyond - 1].sum() if beyond else 0
+        assets = border + (weighted - border * chance)[:, beyond:].sum(axis=1) / rare
+        return ExpectedShortfall(*(float(f(x)) for x in (failures, assets) for f in _BOTH))
+
+    @property
+    def precision(self) -> float | None:
+        """The largest relative standard error of A and the two means. None if no bank failed."""
+        return float(precision(self._batches)) if self.probability else None
+
+    @property
+    def probability(self) -> float:
+        """That any bank fails at all."""
+        return min(float(self._batches[:, FINAL, 0].mean()), 1.0)
+
+    @property
+    def probability_stderr(self) -> float:
+        return float(stderr(self._batches[:, FINAL, 0]))
+
+    @functools.cached_property
+    def distribution(self) -> pd.DataFrame:
+        """For each number of `failures` from 0 to N, the chance that |F_0| and |F_∞| equal it."""
+        more = self._batches[:, [INITIAL, FINAL], : len(self._banks)]
+        exactly = -np.diff(more, prepend=1, append=0)
+        columns = {"initial": exactly[:, 0], "final": exactly[:, 1]}
+        return _table({"failures": np.arange(len(self._banks) + 1)}, columns)
+
+    @functools.cached_property
+    def by_bank(self) -> pd.DataFrame:
+        """For each bank, the chance that it fails in round 0, by contagion, and at all."""
+        first, ever = (self._batches[:, row, : len(self._banks)] for row in (FIRST, EVER))
+        columns = {"initial": first, "contagion": ever - first, "final": ever}
+        return _table({"bank": self._banks}, columns)
+
+    def plot(self) -> "Figure":
+        """The chance of at least k failures, beside the banks that fail most often."""
+        from ..visualization.figures.risk import plot_risk
+
+        return plot_risk(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `anwser risk --json` prints it."""
+        parts = ("mean", "tail", "expected_shortfall")
+        facts = ("probability", "probability_stderr", "precision", "method", "draws", "systems")
+        return (
+            {name: asdict(getattr(self, name)) for name in parts}
+            | {name: getattr(self, name) for name in facts}
+            | {name: getattr(self, name).to_dict("records") for name in ("distribution", "by_bank")}
+        )
+
+    def _count_at_quantile(self, row: int) -> list[int]:
+        """The estimate, and what it would be at either end of the tail probabilities' intervals."""
+        more = self._batches[:, row]
+        reach = stderr(more) * _multiple(len(more))
+        excess = more.mean(axis=0) - (1 - self._quantile)
+        return [int((excess + side * reach > 0).sum()) for side in (0, -1, 1)]
+
+
+def stderr(batches: np.ndarray) -> np.ndarray:
+    return batches.std(axis=0, ddof=1) / np.sqrt(len(batches))
+
+
+def ratio_by_batch(initial: np.ndarray, final: np.ndarray) -> np.ndarray:
+    """Values with the mean and, to first order, the error of the ratio of the means."""
+    ratio = final.mean(axis=0) / initial.mean(axis=0)
+    return ratio + (final - ratio * initial) / initial.mean(axis=0)
+
+
+def precision(batches: np.ndarray) -> np.ndarray:
+    """The largest relative error of the means and A; NaN where no bank has failed yet."""
+    initial, final = (batches[..., row, :].sum(axis=-1) for row in (INITIAL, FINAL))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        values = np.stack([initial, final, ratio_by_batch(initial, final)], axis=1)
+        return np.fmax.reduce(stderr(values) / values.mean(axis=0))
+
+
+_BOTH = (np.mean, stderr)
+
+
+@functools.cache
+def _multiple(batches: int) -> float:
+    return float(special.stdtrit(batches - 1, (1 + CONFIDENCE) / 2))
+
+
+def _table(keys: dict[str, Any], columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    table = pd.DataFrame(keys)
+    for name, batches in columns.items():
+        table[name], table[f"{name}_stderr"] = batches.mean(axis=0).clip(0, 1), stderr(batches)
+    return table

@@ -1,0 +1,117 @@
+"""The risk of several scenarios at once."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, TypedDict, Unpack
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from ..errors import OutOfReach, unknown, warn
+from ..files.scenario import Scenario
+from ..system.banking_system import BankingSystem
+from ..system.portfolios import rows
+from ..words import percent
+from . import workers
+from .job import Goal, Job
+from .result import Risk
+
+
+class Options(TypedDict, total=False):
+    """See `estimate_risk`."""
+
+    precision: float
+    quantile: float
+    method: str | None
+    fixed: bool
+    workers: int | None
+    progress: bool
+
+
+class Study:
+    """All cases use the same seeds. Those that differ only in their portfolios are one job."""
+
+    def __init__(
+        self,
+        cases: Sequence[Scenario],
+        system: BankingSystem | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        for key in options:
+            if key not in Options.__annotations__:
+                raise unknown("option", key, Options.__annotations__)
+        self.options = options
+        self.goal = Goal.parse({k: v for k, v in options.items() if k in Goal.model_fields})
+        if any(case.shock or case.fail for case in cases):
+            warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
+        self._size = len(cases)
+        self._blank: dict[int, OutOfReach] = {}
+        self._jobs: list[tuple[Job, list[int]]] = []
+        if system is None:
+            self._plan(cases)
+        else:
+            self._jobs = [(Job(case, system, self.goal), [n]) for n, case in enumerate(cases)]
+
+    def _plan(self, cases: Sequence[Scenario]) -> None:
+        groups: dict[str, dict[int, Any]] = defaultdict(dict)
+        for n, case in enumerate(cases):
+            try:
+                shares = None if case.tables else rows(case.portfolio, case.system.banks)
+            except OutOfReach as problem:
+                self._blank[n] = problem
+                continue
+            alike = case.model_copy(update={"portfolio": case.portfolio.asset_names})
+            groups[repr(alike) if shares is not None else str(n)][n] = shares
+        read: dict[str, BankingSystem] = {}
+        for members in groups.values():
+            case = cases[next(iter(members))]
+            try:
+                if case.tables:
+                    key = repr(case.tables)
+                    read[key] = read.get(key) or case.build_system()
+                    job = Job(case, read[key], self.goal)
+                else:
+                    job = Job(case, case.build_system(), self.goal, list(members.values()))
+                self._jobs.append((job, list(members)))
+            except OutOfReach as problem:
+                self._blank |= dict.fromkeys(members, problem)
+
+    @property
+    def precision(self) -> float:
+        """The worst so far, as of the last round that was judged."""
+        return max((j.precision for j, _ in self._jobs if not math.isnan(j.precision)), default=0)
+
+    def work(self) -> Iterator[workers.Progress]:
+        return workers.work([job for job, _ in self._jobs], self.options.get("workers"))
+
+    def results(self) -> list[Risk | OutOfReach]:
+        found: dict[int, Risk | OutOfReach] = dict(self._blank)
+        for job, members in self._jobs:
+            risks = [job.problem] * len(members) if job.problem else job.risks()
+            found |= zip(members, risks, strict=True)
+        return [found[n] for n in range(self._size)]
+
+    def run(self) -> list[Risk | OutOfReach]:
+        steps = self.work()
+        for _ in self._shown(steps) if self.options.get("progress") else steps:
+            pass
+        if self.precision > self.goal.precision:
+            warn(
+                f"The work limit came at a precision of {percent(self.precision)}, "
+                f"short of {percent(self.goal.precision)}; take the errors as rough."
+            )
+        return self.results()
+
+    def _shown(self, steps: Iterator[workers.Progress]) -> Iterator[None]:
+        console = Console(stderr=True)
+        columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+        hidden = not (console.is_terminal or console.is_jupyter)
+        with Progress(*columns, console=console, transient=True, disable=hidden) as bar:
+            task = bar.add_task("First estimate", total=None)
+            for step in steps:
+                bar.update(task, completed=step.done - 1e-9, total=step.planned)
+                if self.precision:
+                    errors = map(percent, (self.precision, self.goal.precision))
+                    bar.update(task, description="Error {}, aiming at {}".format(*errors))
+                yield

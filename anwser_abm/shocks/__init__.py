@@ -1,0 +1,1 @@
+"""Distributions of price falls, and draws from them."""

@@ -1,0 +1,191 @@
+"""Distributions of price falls."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import field_validator
+from scipy import special
+
+from ..errors import InputError
+from ..parameters import Choice, parameter
+
+
+class Distribution(Choice):
+    """How the assets' prices fall.
+
+    For a distribution of your own, subclass this with a `name` and a `shape` method. Each asset
+    then falls independently of the others.
+
+    The scale is set by one point of the tail. It never follows the banks' capital: if it did, a
+    sweep over γ would cancel itself.
+    """
+
+    section = "market"
+    selector = "distribution"
+    _independent: ClassVar[bool] = True
+
+    tail_fall: float = parameter(0.07 / 0.9, "A large fall, which sets the scale", gt=0, le=10)
+    tail_probability: float = parameter(
+        0.001, "The chance that an asset falls by more than tail_fall", ge=1e-12, lt=0.5
+    )
+
+    def shape(self) -> Any:
+        """A continuous SciPy distribution, such as `scipy.stats.logistic()`, at any scale."""
+        raise InputError(f"The distribution {self.name!r} needs a method `shape`; add one.")
+
+    @property
+    def scale(self) -> float:
+        tail = float(self._inverse_survival(np.asarray(self.tail_probability)))
+        if not 0 < tail < np.inf:
+            raise InputError(f"The distribution {self.name!r} has no large falls; shift its shape.")
+        return self.tail_fall / tail
+
+    def survival(self, fall: ArrayLike) -> np.ndarray:
+        """The probability that one asset falls by more."""
+        return self._survival(np.asarray(fall) / self.scale)
+
+    def inverse_survival(self, probability: ArrayLike) -> np.ndarray:
+        """The fall that one asset exceeds with this probability."""
+        return self.scale * self._inverse_survival(_inside(probability))
+
+    def _survival(self, x: np.ndarray) -> np.ndarray:
+        return self.shape().sf(x)
+
+    def _inverse_survival(self, p: np.ndarray) -> np.ndarray:
+        return self.shape().isf(p)
+
+    def _sample(self, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+        return self.inverse_survival(rng.random((draws, assets)))
+
+    def _from_uniform(self, u: np.ndarray) -> np.ndarray:
+        """Rows of falls from rows of independent uniform numbers. A small one is a large fall."""
+        return self.inverse_survival(u)
+
+    def _beyond(
+        self, fall: float, draws: int, assets: int, rng: np.random.Generator
+    ) -> tuple[np.ndarray, float]:
+        """Draws in which some asset falls by more than `fall`, and the probability that `draws`
+        of them stand for."""
+        tail, asset = float(self.survival(fall)), np.arange(assets)
+        first = tail * (1 - tail) ** asset  # the chance that asset m is the first in the tail
+        chosen = rng.choice(asset, size=(draws, 1), p=first / first.sum())
+        u = rng.random((draws, assets))
+        u = np.select([asset < chosen, asset == chosen], [tail + (1 - tail) * u, tail * u], u)
+        return self.inverse_survival(u), float(first.sum())
+
+
+class StudentT(Distribution):
+    """Heavy tails, as in the paper's large system."""
+
+    name = "student-t"
+
+    dof: float = parameter(1.5, "Degrees of freedom; fewer give heavier tails", ge=0.5, le=1000)
+
+    def _survival(self, x: np.ndarray) -> np.ndarray:
+        return special.stdtr(self.dof, -x)
+
+    def _inverse_survival(self, p: np.ndarray) -> np.ndarray:
+        return -special.stdtrit(self.dof, p)
+
+    def _sample(self, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+        return self.scale * rng.standard_t(self.dof, (draws, assets))
+
+
+class Laplace(Distribution):
+    """Exponential tails, as in the paper's two banks."""
+
+    name = "laplace"
+
+    def _survival(self, x: np.ndarray) -> np.ndarray:
+        tail = np.exp(-np.abs(x)) / 2
+        return np.where(x > 0, tail, 1 - tail)
+
+    def _inverse_survival(self, p: np.ndarray) -> np.ndarray:
+        return np.where(p < 0.5, -np.log(2 * p), np.log(2 * (1 - p)))
+
+
+class Normal(Distribution):
+    """Thin tails, for comparison."""
+
+    name = "normal"
+
+    def _survival(self, x: np.ndarray) -> np.ndarray:
+        return special.ndtr(-x)
+
+    def _inverse_survival(self, p: np.ndarray) -> np.ndarray:
+        return -special.ndtri(p)
+
+
+Matrix = tuple[tuple[float, ...], ...]
+
+
+class MultivariateT(StudentT):
+    """Heavy tails that strike together: correlated normal falls, all scaled by one random factor.
+
+    Even at a correlation of 0, large moves come at the same time.
+    """
+
+    name = "multivariate-t"
+    _independent = False
+
+    correlation: float | Matrix = parameter(
+        0.5, "Between every two assets, or a matrix with a row for each", label="Correlation"
+    )
+
+    @field_validator("correlation")
+    @classmethod
+    def _check_matrix(cls, given: float | Matrix) -> float | Matrix:
+        rows = ((1, given), (given, 1)) if isinstance(given, float) else given
+        matrix = np.array(rows) if {len(row) for row in rows} == {len(rows)} else np.zeros((1, 1))
+        if (abs(matrix) > 1).any() or (matrix != matrix.T).any() or (matrix.diagonal() != 1).any():
+            raise InputError(
+                "market.correlation must be from -1 to 1, "
+                "or a symmetric matrix of such numbers with 1 on its diagonal."
+            )
+        return given
+
+    def _root(self, assets: int) -> np.ndarray:
+        """The symmetric square root of the correlation matrix."""
+        matrix = np.array(self.correlation)
+        if matrix.ndim == 0:
+            matrix = np.where(np.eye(assets), 1, matrix)
+        if len(matrix) != assets:
+            raise InputError(f"market.correlation has {len(matrix)} rows; give {assets}.")
+        values, vectors = np.linalg.eigh(matrix)
+        if values[0] < -1e-9:
+            raise InputError(
+                f"No {assets} assets can have this market.correlation; move it towards 0."
+            )
+        return vectors * np.sqrt(values.clip(0)) @ vectors.T
+
+    def _combine(self, normal: np.ndarray, chi_square: np.ndarray) -> np.ndarray:
+        factor = self.scale * np.sqrt(self.dof / np.maximum(chi_square, 1e-100))
+        return factor[:, None] * (normal @ self._root(normal.shape[1]))
+
+    def _sample(self, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+        return self._combine(rng.normal(size=(draws, assets)), rng.chisquare(self.dof, draws))
+
+    def _from_uniform(self, u: np.ndarray) -> np.ndarray:
+        """The first number of a row gives the common factor, and then there is one an asset."""
+        u = _inside(u)
+        chi_square = 2 * special.gammaincinv(self.dof / 2, u[:, 0])
+        return self._combine(-special.ndtri(u[:, 1:]), chi_square)
+
+    def _beyond(
+        self, fall: float, draws: int, assets: int, rng: np.random.Generator
+    ) -> tuple[np.ndarray, float]:
+        # Put one asset in its tail and draw the others given that. A draw with k assets in the
+        # tail can come about in k ways, so it is kept with probability 1/k.
+        tail, root = float(self.survival(fall)), self._root(assets)
+        chosen = rng.integers(assets, size=draws)
+        t = self._inverse_survival(_inside(tail * rng.random(draws)))
+        chi_square = rng.chisquare(self.dof + 1, draws) / (1 + t**2 / self.dof)
+        normal = rng.normal(size=(draws, assets))
+        lacking = t * np.sqrt(chi_square / self.dof) - (normal * root[chosen]).sum(axis=1)
+        falls = self._combine(normal + lacking[:, None] * root[chosen], chi_square)
+        return falls[rng.random(draws) * (falls > fall).sum(axis=1) < 1], assets * tail
+
+
+def _inside(probability: ArrayLike) -> np.ndarray:
+    return np.clip(np.asarray(probability), 1e-300, 1 - 1e-16)

@@ -1,0 +1,69 @@
+"""The shock of one crisis."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..system.banking_system import BankingSystem
+from ..words import odds
+from .distributions import Distribution
+
+_ODDS_PRECISION = 0.005  # relative standard error at which counting stops
+_MOST_PROPOSALS = 1_000_000
+_BATCH_CELLS = 2_000_000  # bounds the memory of a batch of proposals
+
+
+class Shock(NamedTuple):
+    """Each asset's fall, and where it came from."""
+
+    falls: dict[str, float]
+    drawn_from: Distribution | None = None
+    probability: float | None = None  # of any failure, if the draw was conditional on one
+
+
+def draw(system: BankingSystem, distribution: Distribution, rng: np.random.Generator) -> Shock:
+    """Any draw. Most break no bank."""
+    (falls,) = distribution._sample(1, len(system.assets), rng)
+    return Shock(dict(zip(system.assets, falls.tolist(), strict=True)), distribution)
+
+
+def draw_crisis(
+    system: BankingSystem, buffers: np.ndarray, distribution: Distribution, rng: np.random.Generator
+) -> Shock:
+    """An exact draw given that a bank loses more than its buffer, and the probability of that.
+
+    No bank does unless some asset falls by more than the smallest ratio of buffer to holdings.
+    So propose only such draws, keep the first that breaks a bank, and count the rest for the odds.
+    """
+    held = system.holdings.sum(axis=1)
+    if (buffers[held == 0] < 0).any():
+        return draw(system, distribution, rng)._replace(probability=1.0)
+    holdings, buffers, held = system.holdings[held > 0], buffers[held > 0], held[held > 0]
+    safe = float((buffers / held).min(initial=np.inf))
+    if distribution.survival(safe) < 1e-100:
+        raise _too_rare("no draw from this market breaks a bank")
+
+    assets = len(system.assets)
+    batch = int(np.clip(_BATCH_CELLS // max(holdings.shape), 1, 4096))
+    crisis, hits, proposals = None, 0, 0
+    while proposals < min(_MOST_PROPOSALS, 4 * _MOST_PROPOSALS // assets):
+        falls, proposed = distribution._beyond(safe, batch, assets, rng)
+        breaking = falls[(falls @ holdings.T > buffers).any(axis=1)]
+        if crisis is None and len(breaking):
+            crisis = breaking[0]
+        hits, proposals = hits + len(breaking), proposals + batch
+        if hits >= 1000 and math.sqrt(1 / hits - 1 / proposals) < _ODDS_PRECISION:
+            break
+    if crisis is None:  # three hits is the 95% upper bound after none
+        raise _too_rare(f"fewer than {odds(proposed * 3 / proposals)} draws break a bank")
+    named = dict(zip(system.assets, crisis.tolist(), strict=True))
+    return Shock(named, distribution, min(proposed * hits / proposals, 1.0))
+
+
+def _too_rare(reason: str) -> InputError:
+    return InputError(
+        f"No crisis could be drawn, because {reason}; "
+        "give a shock, make a bank fail, or raise market.tail_fall."
+    )
