@@ -108,14 +108,14 @@ def test_out_replaces_an_earlier_result_and_nothing_else(anwser):
 
 def test_a_full_disk_leaves_the_earlier_result(anwser, monkeypatch):
     anwser("run", "--out", "out")
-    before, write = contents("out"), Path.write_text
+    before, write = contents("out"), Path.write_bytes
 
     def fail_late(path, *arguments, **options):
         if path.name == "journal.csv":
             raise OSError(28, "full")
         return write(path, *arguments, **options)
 
-    monkeypatch.setattr(Path, "write_text", fail_late)
+    monkeypatch.setattr(Path, "write_bytes", fail_late)
     assert "No space left" in anwser("run", "--seed", 2, "--out", "out").err
     assert contents("out") == before
 

@@ -145,7 +145,7 @@ def test_explain_gives_the_losses_and_the_chain():
         "  10.00    67%  external, down 10%",
         "   8.00    53%  loan to B, which failed in round 1",
         "The chain back to the shock:",
-        "  Round 2: A lost 8.000 on B.",
+        "  Round 2: A lost 8.00 on B.",
         "  Round 1: B lost 20.00 on C.",
         "  Round 0: C lost 10.00 with external down 10%.",
     ]

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import anwser_abm as aw
-from anwser_abm import shocks
+from anwser_abm.shocks import distributions, draws
 
 from .systems import answers, reference, small
 
@@ -17,7 +17,7 @@ KNOWN = {
 
 @pytest.mark.parametrize("name", KNOWN)
 def test_distributions_and_their_scales(name):
-    ours, falls = shocks.Distribution.choose(name), np.array([-0.05, 0, 0.01, 0.07 / 0.9, 0.1])
+    ours, falls = distributions.Distribution.choose(name), np.array([-0.05, 0, 0.01, 0.07 / 0.9, 0.1])
     assert ours.survival(falls) == pytest.approx(KNOWN[name].sf(falls), rel=2e-5)
     assert ours.survival(0.07 / 0.9) == pytest.approx(0.001)
     assert ours.inverse_survival(ours.survival(falls)) == pytest.approx(falls, abs=1e-9)
@@ -43,16 +43,18 @@ def test_the_odds_are_exact_with_one_asset():
     assert crisis.probability == pytest.approx(STUDENT.sf(0.2), rel=1e-5)
 
 
-def test_conditional_draws_are_plain_draws_that_broke_a_bank(monkeypatch):
-    monkeypatch.setattr(shocks, "_MOST_PROPOSALS", 1000)  # one batch: the odds are not tested here
+@pytest.mark.parametrize("name", ["laplace", "multivariate-t"])
+def test_conditional_draws_are_plain_draws_that_broke_a_bank(monkeypatch, name):
+    monkeypatch.setattr(draws, "_MOST_PROPOSALS", 1000)  # one batch: the odds are not tested here
     portfolio = {"assets": 3, "diversity": 0.2, "exposure": 0.4}
     system = aw.generate_system(4, network="ring", portfolio=portfolio, rng=1)
-    market = shocks.Distribution.choose({"distribution": "laplace", "tail_probability": 0.2})
+    market = distributions.Distribution.choose({"distribution": name, "tail_probability": 0.2})
     rng = np.random.default_rng(1)
-    plain = rng.laplace(scale=market.scale, size=(50_000, 3))
+    together = stats.multivariate_t(shape=(1 + np.eye(3)) / 2, df=1.5, seed=rng).rvs(50_000)
+    plain = market.scale * (rng.laplace(size=(50_000, 3)) if name == "laplace" else together)
     plain = plain[(plain @ system.holdings.T > system.capital).any(axis=1)]
     ours = np.array(
-        [[*shocks.draw_crisis(system, market, rng).falls.values()] for _ in range(1000)]
+        [[*draws.draw_crisis(system, system.capital, market, rng).falls.values()] for _ in range(1000)]
     )
     for asset in range(3):
         assert stats.ks_2samp(ours[:, asset], plain[:, asset]).pvalue > 0.001

@@ -32,11 +32,11 @@ def report(results: Reproduction) -> str:
 recomputed by anwser-abm {__version__} with seed {results.seed}. Of {verdicts.total()} claims,
 <b>{verdicts[HOLDS]} hold, {verdicts[PARTLY]} hold under one reading and {verdicts[FAILS]} do not
 hold</b>.</p>
-<p>A is all failures over first failures. Mean A is a ratio of means, and tail A a ratio of the 0.999
-quantiles, both over all shocks. δ is how much the banks' portfolios differ, and ε how far the whole
-system leans to one asset. The paper leaves open the loss rule for two banks, and for 500 the family
-of portfolios, so each is a reading. It gives no scale for the large system's shocks, and we use that of
-its two banks. A different scale would move the worst case most.</p>
+<p>A is all failures over first failures. Mean A is a ratio of means, and tail A a ratio of the
+0.999 quantiles, both over all shocks. δ is how much the banks' portfolios differ, and ε how far the
+whole system leans to one asset. The paper leaves open the loss rule for two banks, and for 500 the
+family of portfolios, so each is a reading. It gives no scale for the large system's shocks, and we
+use that of its two banks. The worst case depends strongly on that choice.</p>
 <h2>The claims</h2>
 <table>
 <tr><th>System<th>The paper says<th>We find<th>Verdict</tr>
@@ -58,17 +58,18 @@ def _row(claim: Claim) -> str:
 def _figures(results: Reproduction) -> Iterator[str]:
     pair = results.small["shortfall"]._grid.case(0.4, 0)
     large = results.large["spread"].scenario.build_system()
-    yield "<h2>The model</h2><div class=pair>"
+    yield "<h2>The model</h2><p>Figures are numbered as in the paper.</p>"
+    yield "<div class=pair>"
     yield _figure(
         partial(paper.plot_balance_sheet, pair.build_system()),
-        "The paper's figure 1. The balance sheet of each of the two banks, to scale.",
+        "Figure 1. The balance sheet of each of the two banks, to scale.",
     )
     yield _figure(
         partial(paper.plot_network, large),
         "Figure 6. One network of 500 banks. Area shows assets, and width the loan.",
     )
     yield "</div><h2>Two banks</h2><div class=pair>"
-    for number, what in ((2, "First failures"), (3, "Contagion under the rule shortfall")):
+    for number, what in ((2, "First failures"), (3, "Contagion")):
         plot = partial(paper.plot_price_plane, pair, contagion=number == 3)
         yield _figure(plot, f"Figure {number}. {what}, on the plane of the two price falls.")
     yield "</div>"

@@ -20,7 +20,7 @@ EXAMPLES = {
     "sweep": examples(
         ("anwser sweep paper-n500 --vary system.capital_ratio=5%,7%,9%", "what capital buys"),
         (
-            "anwser sweep --vary network.degree=2,4,8 --vary contagion.rule=zero-recovery,shortfall",
+            "anwser sweep --vary network.degree=2,8 --vary contagion.rule=zero-recovery,shortfall",
             "two keys at once",
         ),
     ),

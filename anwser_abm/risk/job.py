@@ -21,7 +21,7 @@ from ..system.generate import build
 from ..system.portfolios import deal
 from . import methods, result, tally
 
-_MOST_BLOCKS = 4096
+_MOST_BLOCKS = 2**14
 _BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
 _PART_SIZE = 30_000_000  # about this many loans are passed in a part
 _MOST_SUMS = 250_000_000
@@ -60,9 +60,10 @@ class Cells:
 
     def _on(self, system: BankingSystem, seed: int) -> methods.Method:
         if self.rows is None:
-            return self.method(self.scenario, system, system.holdings[None])
+            return self.method(self.scenario, system, system.holdings[None], self.fixed)
         held = (system.external_assets - system.cash)[:, None]
-        return self.method(self.scenario, system, held * self.rows[:, deal(len(held), seed)])
+        holdings = held * self.rows.take(deal(len(held), seed), axis=1)
+        return self.method(self.scenario, system, holdings, self.fixed)
 
     def __len__(self) -> int:
         return 1 if self.rows is None else len(self.rows)
@@ -107,7 +108,7 @@ class Job:
         self.precision = math.nan  # the worst among the cells in which any bank has failed
         # Lattices converge so fast that a few long batches beat many short ones.
         lattices = cells.fixed and method is methods.Conditional
-        self.batches = 1 if self.exact else 8 if lattices else 32
+        self.batches = 1 if self.exact else 6 if lattices else 32
         if self.batches * len(cells) * tally.blank(1, len(system.banks)).size > _MOST_SUMS:
             raise InputError(
                 f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "

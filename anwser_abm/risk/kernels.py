@@ -4,7 +4,7 @@ import numpy as np
 
 from ..compiled import kernel
 from . import tally
-from .tally import EVER, FINAL, FIRST, LOST, LOST_SHARE
+from .tally import EVER, FINAL, FIRST, LOST, LOST_SHARE, LOST_SQUARE
 
 Loans = tuple[np.ndarray, np.ndarray, np.ndarray]  # by borrower: where its run starts, lender, loss
 
@@ -12,17 +12,24 @@ _0, _1, _2 = np.uint64(0), np.uint64(1), np.uint64(2)
 _place = kernel(tally.place)
 
 
-@kernel
 def by_borrower(
     lenders: np.ndarray, borrowers: np.ndarray, losses: np.ndarray, banks: int
 ) -> Loans:
-    starts = np.zeros(banks + 1, np.uint32)
-    starts[1:] = np.cumsum(np.bincount(borrowers, minlength=banks))
-    free, who, what = starts.copy(), np.empty(len(losses), np.uint32), np.empty(len(losses))
+    # Made here and not in Numba, because NumPy asks for huge pages, which speed up random reads.
+    starts = np.r_[0, np.bincount(borrowers, minlength=banks).cumsum()].astype(np.uint32)
+    loans = starts, np.empty(len(losses), np.uint32), np.empty(len(losses))
+    _sort_into(loans, lenders, borrowers, losses)
+    return loans
+
+
+@kernel
+def _sort_into(
+    loans: Loans, lenders: np.ndarray, borrowers: np.ndarray, losses: np.ndarray
+) -> None:
+    free = loans[0].copy()
     for loan, borrower in enumerate(borrowers):
-        who[free[borrower]], what[free[borrower]] = lenders[loan], losses[loan]
+        loans[1][free[borrower]], loans[2][free[borrower]] = lenders[loan], losses[loan]
         free[borrower] += 1
-    return starts, who, what
 
 
 # A tournament tree finds the smallest of n keys: they are its second half, and node i holds the
@@ -81,6 +88,8 @@ def critical_falls(
         while tree[1] <= fall:
             order[failed], falls[failed] = _take_smallest(tree), fall
             failed += 1
+            if failed - passed_on > 16 + banks // 64:
+                failed = _take_all(tree, fall, order, falls, failed)
         wave, passed_on, work = range(passed_on, failed), failed, 0
         for k in wave:
             work += starts[order[k] + _1] - starts[order[k]]
@@ -124,6 +133,7 @@ def _record(
             where = np.uint64(_place(lost, bins))  # type: ignore[arg-type]
             sums[LOST, where] += stops_here
             sums[LOST_SHARE, where] += stops_here * lost
+            sums[LOST_SQUARE, where] += stops_here * lost**2
 
 
 @kernel

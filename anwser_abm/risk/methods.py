@@ -21,16 +21,25 @@ _CHUNK = 250_000  # numbers in a working array
 
 
 class Method(ABC):
-    """For one system, with the `holdings` of each cell: cells by banks by assets."""
+    """For one system, with the `holdings` of each cell: cells by banks by assets.
+
+    `alone` says that all blocks are for this system, and not one each for many systems.
+    """
 
     name: ClassVar[str]
     needs: ClassVar[str] = ""
 
-    def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
-        self.scenario, self.system, self.holdings = scenario, system, holdings
+    def __init__(
+        self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray, alone: bool
+    ) -> None:
+        self.scenario, self.system, self.holdings, self.alone = scenario, system, holdings, alone
         self.market, self.assets = scenario.market, len(system.assets)
         self.buffers = rules.buffers(system, scenario.contagion)
         self.sizes = system.total_assets / (system.total_assets.sum() or 1)
+        self._prepare()
+
+    def _prepare(self) -> None:
+        return
 
     @staticmethod
     def applies(scenario: Scenario, system: BankingSystem) -> bool:
@@ -65,12 +74,14 @@ class Method(ABC):
         chance = self.market.survival(np.median(falls)) if len(falls) else 0
         return float(np.clip(chance, 1e-12, 0.01))
 
-    def _tilts(self, width: int, tail: float) -> tuple[float, ...]:
-        """None where one fall of 2x is far likelier than two of x."""
+    def _thin_tails(self) -> bool:
+        """Whether two falls of x are about as likely as one of 2x, or likelier."""
         once, twice = self.market.survival(self.market.tail_fall * np.array([1, 2]))
-        if width < 2 or twice > 10 * once**2:
-            return ()
-        return tuple(1 - np.log(tail) * share for share in (0.3, 0.9))
+        return bool(twice < 10 * once**2)
+
+    def _tilts(self, width: int, tail: float) -> tuple[float, ...]:
+        together = width > 1 and self._thin_tails()
+        return tuple(1 - np.log(tail) * share for share in (0.3, 0.9)) if together else ()
 
 
 class Exact(Method):
@@ -116,15 +127,19 @@ class Conditional(Method):
     name = "conditional"
     needs = "independent falls, and zero-recovery or fixed-recovery"
 
-    def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
-        super().__init__(scenario, system, holdings)
+    def _prepare(self) -> None:
+        scenario, system, holdings = self.scenario, self.system, self.holdings
         losses = system.amounts * rules.share_lost_on_failure(scenario.contagion)
         self.loans = kernels.by_borrower(system.lenders, system.borrowers, losses, len(self.sizes))
         self.columns = np.ascontiguousarray(holdings.transpose(0, 2, 1))
         self.buffers[(self.buffers == 0) & (system.total_assets == 0)] = 1  # nothing to lose
         self.table = tabulated(self.market)
         tail, others = self._typical_tail(system.holdings.sum(axis=1)), self.assets - 1
-        self.proposal = Proposal(others, others, tail / 2, tail / 2, self._tilts(others, tail))
+        # Among many systems, their variation outweighs that of the falls, so few draws will do.
+        # Not so with thin tails, where all depends on the others' rare large falls.
+        self.brief = not self.alone and not self._thin_tails()
+        low = max(tail / 2, 0.005 * self.brief)
+        self.proposal = Proposal(others, others, low, low, self._tilts(others, tail))
 
     @staticmethod
     def applies(scenario: Scenario, system: BankingSystem) -> bool:
@@ -133,7 +148,7 @@ class Conditional(Method):
 
     @property
     def draws(self) -> int:
-        return self.assets * {1: 1, 2: 8, 3: 8, 4: 4}.get(self.assets, 2)
+        return self.assets * max(1, {1: 1, 2: 8, 3: 8, 4: 4}.get(self.assets, 2) >> self.brief)
 
     def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
         table, (evenly, rng) = self.table, self._lattice(self.assets, batch, blocks)
@@ -181,9 +196,8 @@ class Importance(Sampling):
 
     name = "importance"
 
-    def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
-        super().__init__(scenario, system, holdings)
-        held = system.holdings.sum(axis=1)
+    def _prepare(self) -> None:
+        held = self.system.holdings.sum(axis=1)
         independent = self.market._independent
         width, jumps = (self.assets, self.assets) if independent else (self.assets + 1, 1)
         # Below this a jump breaks even a bank that holds all assets evenly, so little changes.
@@ -208,7 +222,7 @@ class Plain(Sampling):
 
     @property
     def draws(self) -> int:
-        return max(2**15 // self.assets, 256)
+        return max(2**13 // self.assets, 256)
 
     @property
     def cost(self) -> float:

@@ -1,26 +1,39 @@
 """An estimate of risk in sentences, for the terminal, the figures and the app."""
 
+from collections.abc import Collection
+
 from ..files.scenario import Scenario
-from ..words import count
+from ..words import count, listing
 from .result import Risk
 
 EDGE = "The worst case is on the edge of no failure at all, so its A can jump with a small change."
 _METHODS = {
+    "exact": "the closed form",
     "conditional": "conditional Monte Carlo",
     "importance": "importance sampling",
     "plain": "plain sampling",
 }
 
 
-def setting(scenario: Scenario) -> str:
-    return f"Rule {scenario.contagion.name}, {scenario.market.name} falls, seed {scenario.seed}."
+def setting(scenario: Scenario, varied: Collection[str] = ()) -> str:
+    parts = {
+        "contagion.rule": f"rule {scenario.contagion.name}",
+        "market.distribution": f"{scenario.market.name} falls",
+        "seed": f"seed {scenario.seed}",
+    }
+    text = ", ".join(part for key, part in parts.items() if key not in varied)
+    return f"{text[0].upper()}{text[1:]}."
 
 
-def method(risk: Risk) -> str:
-    if risk.method == "exact":
+def method(*cells: Risk | None) -> str:
+    risks = [risk for risk in cells if risk]
+    names = listing(dict.fromkeys(_METHODS[risk.method] for risk in risks))
+    draws, systems = max(r.draws for r in risks), max(r.systems for r in risks)
+    if not draws:
         return "Exact, in closed form."
-    systems = "one system" if risk.systems == 1 else count(risk.systems, "generated system")
-    return f"By {_METHODS[risk.method]}, from {count(risk.draws, 'draw')} on {systems}."
+    most = "up to " if any(risk.draws < draws for risk in risks) else ""
+    where = "one system" if systems == 1 else count(systems, "generated system")
+    return f"By {names}, from {most}{count(draws, 'draw')} on {where}."
 
 
 def worst_case(quantile: float) -> str:

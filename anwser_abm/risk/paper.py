@@ -120,7 +120,7 @@ def _where(cell: Any) -> str:
 
 def _unique_is_best(cells: pd.DataFrame, column: str, show: Callable[[Any], str]) -> Finding:
     uniform, unique, wide = _named(cells)
-    best = all(unique[column] < other[column] for other in (uniform, wide))
+    best = not any(unique[column] >= other[column] for other in (uniform, wide))
     return best, f"bank-unique {show(unique)}, uniform {show(uniform)}, system-wide {show(wide)}"
 
 
@@ -146,7 +146,7 @@ def _small_claims(landscapes: Mapping[str, Landscape]) -> Iterator[Claim]:
 
     def vanishes(cells: pd.DataFrame) -> Finding:
         last = cells.loc[cells["ratio_tail"] > 1, "diversity"].max()
-        return last <= 0.6, f"tail A is 2 up to δ = {last:.2f}"
+        return last < 0.65, f"tail A is 2 up to δ = {last:.2f}"
 
     def exposure(cells: pd.DataFrame) -> Finding:
         low, high = ((cells["ratio_tail"] > 1).groupby(cells["exposure"] > 0.25).mean()).tolist()
@@ -160,7 +160,11 @@ def _small_claims(landscapes: Mapping[str, Landscape]) -> Iterator[Claim]:
     )
     yield claim("Mean A is largest for δ from 0.2 to 0.4.", "The peak is there.", mean_peak)
     yield claim("Tail A is 1 or 2.", "Both occur, and no other value.", tail_values)
-    yield claim("Worst-case contagion vanishes for δ > 0.6.", "Tail A is 1 there.", vanishes)
+    yield claim(
+        "Worst-case contagion vanishes for δ > 0.6.",
+        "Tail A is 1 there, to the one digit given.",
+        vanishes,
+    )
     yield claim(
         "A small ε helps against worst-case contagion.",
         "Tail A is 2 less often at small ε.",
@@ -216,7 +220,7 @@ def _large_claims(results: Reproduction) -> Iterator[Claim]:
 
     def eliminates(cells: pd.DataFrame) -> Finding:
         unique = _named(cells)[1]
-        return unique.ratio_tail < 1.1, f"{_tail(unique)} = {unique.ratio_tail:.2f}"
+        return unique.ratio_tail == 1, f"{_tail(unique)} = {unique.ratio_tail:.2f}"
 
     spread = results.large["spread"]
     system, most = spread.scenario.build_system(), spread._grid.most_diversity(0)
@@ -267,14 +271,18 @@ def _large_claims(results: Reproduction) -> Iterator[Claim]:
         reduces,
     )
     yield claim(
-        "Large diversity all but eliminates worst-case contagion.",
-        "Bank-unique portfolios have a tail A below 1.1.",
+        "Large diversity eliminates worst-case contagion.",
+        "Bank-unique portfolios have a tail A of 1.",
         eliminates,
     )
-    yield claim(
+    yield Claim(
+        "500 banks",
         "In the worst case, bank-unique portfolios are the most robust of the named three.",
-        "They have the fewest failures at the quantile. (The others may have no A to compare.)",
-        lambda cells: _unique_is_best(cells, "final_tail", _tail),
+        "They have the smallest tail A among those that have one, or the fewest failures.",
+        {  # the named portfolios are the same in both families
+            reading: _unique_is_best(spread._all.dropna(subset="method"), column, _tail)
+            for reading, column in (("by A", "ratio_tail"), ("by failures", "final_tail"))
+        },
     )
 
 
@@ -283,7 +291,12 @@ def _asset_claims(table: pd.DataFrame) -> Iterator[Claim]:
         means = table.loc[table["relative_diversity"] == share, "final_mean"]
         return means.is_monotonic_decreasing, ", ".join(f"{mean:.2f}" for mean in means)
 
-    peaks = table.groupby("portfolio.assets")["ratio_mean"].max()
+    def differ(ratios: pd.Series) -> Finding:
+        return ratios.max() > 1.2 * ratios.min(), ", ".join(f"{a:.2f}" for a in ratios)
+
+    ratios = table.pivot(
+        index="portfolio.assets", columns="relative_diversity", values="ratio_mean"
+    )
     yield Claim(
         "More assets",
         "With more assets, fewer banks tend to fail.",
@@ -293,6 +306,6 @@ def _asset_claims(table: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "More assets",
         "Left open: the number of assets may have a big effect on A.",
-        "The largest mean A at ε = 0 changes by more than 20% over 2, 3, 5 and 10 assets.",
-        {"spread": (peaks.max() > 1.2 * peaks.min(), ", ".join(f"{a:.2f}" for a in peaks))},
+        "Mean A at ε = 0 changes by more than 20% over 2, 3, 5 and 10 assets.",
+        {"at its peak": differ(ratios.max(axis=1)), "bank-unique": differ(ratios[1.0])},
     )

@@ -122,9 +122,17 @@ class Risk:
         failures = worst + self._batches[:, FINAL, worst:].sum(axis=1) / rare
         chance, weighted = self._batches[:, LOST], self._batches[:, LOST_SHARE]
         beyond = int((np.cumsum(chance.mean(axis=0)[::-1]) > rare).sum())  # the first whole bin
-        border = weighted[:, beyond - 1].sum() / chance[:, beyond - 1].sum() if beyond else 0
+        border = blur = 0.0
+        if beyond:  # the quantile lies somewhere in this bin, and is taken to be the bin's mean
+            mass, total, squares = self._batches[:, LOST:, beyond - 1].mean(axis=0)
+            border, blur = total / mass, np.sqrt(abs(mass * squares - total**2)) / (2 * rare)
         assets = border + (weighted - border * chance)[:, beyond:].sum(axis=1) / rare
-        return ExpectedShortfall(*(float(f(x)) for x in (failures, assets) for f in _BOTH))
+        return ExpectedShortfall(
+            failures=min(float(failures.mean()), len(self._banks)),
+            failures_stderr=float(stderr(failures)),
+            assets=min(float(assets.mean()), 1.0),
+            assets_stderr=float(np.hypot(stderr(assets), blur)),
+        )
 
     @property
     def precision(self) -> float | None:
@@ -195,9 +203,6 @@ def precision(batches: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore", divide="ignore"):
         values = np.stack([initial, final, ratio_by_batch(initial, final)], axis=1)
         return np.fmax.reduce(stderr(values) / values.mean(axis=0))
-
-
-_BOTH = (np.mean, stderr)
 
 
 @functools.cache

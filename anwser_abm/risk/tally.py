@@ -8,17 +8,19 @@ FIRST = 2  # at n: that bank n fails in round 0
 EVER = 3  # at n: that it fails at all
 LOST = 4  # at b: that the failed banks' share of all assets is in bin b
 LOST_SHARE = 5  # the same, times that share, so that a bin has its exact mean
+LOST_SQUARE = 6  # and times its square, which bounds the error of binning
 
 _FEWEST_BINS = 512
 
 
 def blank(cells: int, banks: int) -> np.ndarray:
-    return np.zeros((cells, 6, max(banks, _FEWEST_BINS)))
+    return np.zeros((cells, 7, max(banks, _FEWEST_BINS)))
 
 
 def place(share: np.ndarray, bins: int) -> np.ndarray:
-    """A share's bin, before rounding down. Small shares get narrow bins."""
-    return np.sqrt(np.sqrt(share)) * (bins - 1)
+    """A share's bin, before rounding down. Bins are narrow near none and near all."""
+    lost, kept = np.sqrt(np.sqrt(share)), np.sqrt(np.sqrt(np.abs(1 - share)))
+    return lost / (lost + kept) * (bins - 1)
 
 
 def add_crises(
@@ -32,5 +34,5 @@ def add_crises(
         tally[each, :banks] += np.einsum("c,cb->b", weights, failed)
     shares = np.einsum("cb,b->c", ever, sizes)
     where = place(shares, bins).astype(int)
-    tally[LOST] += np.bincount(where, weights * (shares > 0), bins)
-    tally[LOST_SHARE] += np.bincount(where, weights * shares, bins)
+    for power, row in enumerate((LOST, LOST_SHARE, LOST_SQUARE)):
+        tally[row] += np.bincount(where, weights * (shares > 0) * shares**power, bins)

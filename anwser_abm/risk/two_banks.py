@@ -164,7 +164,7 @@ def chances(x1: float, x2: float, capital: float, loan: float, rule: Rule) -> Ch
 
 
 def _above(line: Line, start: float, end: float) -> float:
-    """The probability above a line, on a stretch of d where it stays in one quadrant of (v1, v2)."""
+    """The probability above a line, on a stretch of d that keeps it in one quadrant of v1, v2."""
     if start < 0:
         return _above(Line(line.height, -line.slope), -end, -start)
 

@@ -68,6 +68,7 @@ def plot_price_plane(scenario: Scenario, contagion: bool) -> Figure:
         key += axes.plot(falls, border, dashes, color=PALETTE["ink"], lw=1.2, label=label)
     axes.plot(0, 0, "+", color=PALETTE["ink"])
     axes.set(xlabel="Fall of asset 1, v1", ylabel="Fall of asset 2, v2", aspect="equal")
+    axes.set_anchor("N")
     axes.set(xlim=falls[[0, -1]], ylim=falls[[0, -1]])
     figure.legend(handles=key, loc="outside lower center", ncols=2, fontsize=8.5, columnspacing=1)
     return figure

@@ -27,7 +27,7 @@ _QUANTITIES = {
     "final": "all failures",
 }
 _COLOURS = {
-    "ratio": ListedColormap(colormaps["YlOrBr"](np.linspace(0.08, 1))),
+    "ratio": ListedColormap(colormaps["YlOrBr"](np.linspace(0.04, 1))),
     "count": ListedColormap(colormaps["Blues"](np.linspace(0.1, 1))),
 }
 _NAMED = {"Uniform": "o", "Bank-unique": "D", "System-wide": "s"}
@@ -38,7 +38,9 @@ _FINE = 201
 def _panels(sweep: Sweep) -> tuple[Figure, Iterator[tuple[Axes, str]]]:
     figure, grid = pyplot.subplots(2, 3, figsize=(13, 7.8), sharex=True)
     scenario, risk = sweep.scenario, sweep._any
-    headline(figure, scenario.title, f"{narrative.setting(scenario)} {narrative.method(risk)}")
+    setting = narrative.setting(scenario, sweep._keys)
+    figure.set_layout_engine("constrained", wspace=0.04, hspace=0.05)
+    headline(figure, scenario.title, f"{setting} {narrative.method(*sweep.risks)}")
     cases = {"mean": "On average", "tail": narrative.worst_case(risk._quantile)}
     columns = [f"{quantity}_{case}" for case in cases for quantity in _QUANTITIES]
     for axes, column in zip(grid.flat, columns, strict=True):
@@ -64,7 +66,7 @@ def plot_landscape(land: Landscape, relative: bool = False) -> Figure:
 
 
 def _surface(land: Landscape, cells: pd.DataFrame, relative: bool) -> Surface:
-    """Interpolate in δ/δmax and ε, where the cells fill a rectangle, so the border comes out true."""
+    """Interpolate in δ/δmax and ε, where the cells fill a rectangle, for a true border."""
     shares, exposures = np.linspace(0, 1, _FINE), np.linspace(0, cells["exposure"].max(), _FINE)
     rows = dict(list(cells.sort_values("diversity").groupby("exposure")))
     widths = np.ones(_FINE) if relative else np.array([*map(land._grid.most_diversity, exposures)])
@@ -92,7 +94,7 @@ def _contours(axes: Axes, column: str, surface: Surface, cells: pd.DataFrame) ->
             y,
             values.clip(levels[0], levels[-1]),
             levels,
-            colors=colours(np.linspace(0, 1, len(levels) - 1)),
+            colors=colours((np.arange(len(levels) - 1) + 0.5) / (len(levels) - 1)),
         )
         if len(levels) > 4:
             axes.contour(filled, colors="white", linewidths=0.4, alpha=0.7)
@@ -112,7 +114,7 @@ def _levels(values: np.ndarray, column: str) -> tuple[np.ndarray, np.ndarray]:
         levels = steps[: np.searchsorted(steps, high) + 1]
     else:
         levels = np.array(MaxNLocator(12, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
-    return levels, levels
+    return levels, levels[:: 1 + (len(levels) > 11)]
 
 
 def _key(cells: pd.DataFrame) -> list[Any]:
@@ -155,6 +157,7 @@ def plot_sweep(sweep: Sweep) -> Figure:
             label = f"{rest[0]} = {value}" if rest else ""
             _line(axes, cells, across, column, SERIES[n % 8], MARKERS[n % 8], label)
         _label(axes, across, "")
+        axes.axhline(1 if column.startswith("ratio") else 0, color=PALETTE["line"], zorder=0)
         axes.grid(axis="y", color=PALETTE["line"])
     handles = figure.axes[0].get_legend_handles_labels()[0]
     hollow = Line2D([], [], marker="o", label="Hollow: on the edge of no failure", **_MARK)

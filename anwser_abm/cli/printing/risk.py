@@ -1,5 +1,6 @@
 """Estimates of risk, landscapes and sweeps."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -17,15 +18,15 @@ from .terminal import console, table
 _MOST_ROWS = 11
 
 
-def _heading(risk: Risk, scenario: Scenario) -> None:
+def _heading(scenario: Scenario, risks: Sequence[Risk | None], varied: Sequence[str] = ()) -> None:
     if scenario.title:
         console().print(scenario.title, style="bold")
-    console().print(narrative.setting(scenario))
-    console().print(narrative.method(risk))
+    console().print(narrative.setting(scenario, varied))
+    console().print(narrative.method(*risks))
 
 
 def print_risk(risk: Risk, scenario: Scenario) -> None:
-    _heading(risk, scenario)
+    _heading(scenario, [risk])
     out, mean, tail, shortfall = console(), risk.mean, risk.tail, risk.expected_shortfall
     if not risk.probability:
         return out.print("\nNo bank failed in any draw, so A is undefined.", style="bold")
@@ -37,7 +38,7 @@ def print_risk(risk: Risk, scenario: Scenario) -> None:
         "undefined" if mean.ratio is None else plus_minus(mean.ratio, mean.stderr or 0),
     )
     counts.add_row(
-        narrative.worst_case(tail.quantile),
+        f"Worst {percent(1 - tail.quantile)}",
         _ranged(tail.initial, tail.initial_interval, ","),
         _ranged(tail.final, tail.final_interval, ","),
         _ranged(tail.ratio, tail.interval, ".2f"),
@@ -70,11 +71,11 @@ def _ranged(value: float | None, interval: Any, style: str) -> str:
 
 
 def print_landscape(found: Landscape, hint: bool) -> None:
-    _heading(found._any, found.scenario)
+    _heading(found.scenario, found.risks, found._keys)
     cells = found.table.dropna(subset="method")
     for title, texts in [
         ("A on average", cells["ratio_mean"].map(lambda a: "-" if pd.isna(a) else f"{a:.2f}")),
-        ("Failures on average", cells["final_mean"].map("{:.2g}".format)),
+        ("Failures on average", cells["final_mean"].map("{:#.2g}".format)),
         ("A in the worst case, as all failures / first failures", cells.apply(_tail, axis=1)),
     ]:
         console().print(f"\n{title}", style="bold")
@@ -94,7 +95,7 @@ def print_landscape(found: Landscape, hint: bool) -> None:
 
 
 def print_sweep(found: Sweep) -> None:
-    _heading(found._any, found.scenario)
+    _heading(found.scenario, found.risks, found._keys)
     console().print(_cells(found.table, found._keys), soft_wrap=False)
     _footnotes(found.table)
     for note in dict.fromkeys(filter(None, found.table["note"])):
@@ -102,7 +103,7 @@ def print_sweep(found: Sweep) -> None:
 
 
 def print_optimum(found: Optimum, land: Landscape) -> None:
-    _heading(land._any, land.scenario)
+    _heading(land.scenario, land.risks)
     out, best = console(), found.best
     out.print(
         f"\nThe smallest {found.objective}, {found.value:.4g}, is at "
@@ -133,7 +134,9 @@ def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
         values = [f"{cell[k]:.4g}" if isinstance(cell[k], float) else str(cell[k]) for k in keys]
         if pd.notna(cell.method):
             values += [
-                "-" if pd.isna(cell.ratio_mean) else plus_minus(cell.ratio_mean, cell.stderr),
+                "-"
+                if pd.isna(cell.ratio_mean)
+                else plus_minus(cell.ratio_mean, cell.stderr).replace(" ", ""),
                 f"{cell.initial_mean:.3g}",
                 f"{cell.final_mean:.3g}",
                 "-" if pd.isna(cell.ratio_tail) else f"{cell.ratio_tail:.2f}",

@@ -12,7 +12,7 @@ def console() -> Console:
 
 def table(*headings: str, words: int = 1) -> Table:
     """The first `words` columns hold text, and the rest numbers."""
-    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=len(headings) > 8)
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=len(headings) > 6)
     for n, heading in enumerate(headings):
         made.add_column(heading, justify="left" if n < words else "right", overflow="fold")
     return made

@@ -1,0 +1,32 @@
+"""How often the 95% intervals hold the truth, over repeated seeds."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import anwser_abm as aw
+from tests.intervals import coverage
+from tests.systems import reference
+
+
+def measure() -> Iterator[str]:
+    large, small, thirty = reference("five-hundred"), reference("forty"), aw.read_scenario()
+    together = {"market": "multivariate-t", "precision": 0.04}
+    cases: list[tuple[str, Any, dict[str, Any], dict[str, Any], int]] = [
+        # Title, what to estimate, how, how to find the truth, and the number of seeds.
+        ("500 banks, conditional", large, {"precision": 0.001}, {"precision": 2e-5}, 1000),
+        ("40 banks, 3 assets, conditional", small, {}, {"precision": 3e-4}, 1000),
+        ("Generated systems of 30 banks, conditional", thirty, {}, {"precision": 6e-4}, 400),
+        ("40 banks, importance", small, {"method": "importance"}, {"precision": 3e-4}, 400),
+        ("40 banks, correlated, importance", small, together, together | {"precision": 2e-3}, 400),
+        (
+            "40 banks, plain",
+            small,
+            {"method": "plain", "precision": 0.05},
+            {"precision": 3e-4},
+            400,
+        ),
+    ]
+    for title, system, options, finer, seeds in cases:
+        truth = aw.estimate_risk(system, rng=10**6, **finer)
+        shares = coverage((aw.estimate_risk(system, rng=s, **options) for s in range(seeds)), truth)
+        yield f"{title}, {seeds} seeds: " + ", ".join(f"{k} {v:.1%}" for k, v in shares.items())
