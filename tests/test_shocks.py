@@ -17,7 +17,10 @@ KNOWN = {
 
 @pytest.mark.parametrize("name", KNOWN)
 def test_distributions_and_their_scales(name):
-    ours, falls = distributions.Distribution.choose(name), np.array([-0.05, 0, 0.01, 0.07 / 0.9, 0.1])
+    ours, falls = (
+        distributions.Distribution.choose(name),
+        np.array([-0.05, 0, 0.01, 0.07 / 0.9, 0.1]),
+    )
     assert ours.survival(falls) == pytest.approx(KNOWN[name].sf(falls), rel=2e-5)
     assert ours.survival(0.07 / 0.9) == pytest.approx(0.001)
     assert ours.inverse_survival(ours.survival(falls)) == pytest.approx(falls, abs=1e-9)
@@ -54,7 +57,10 @@ def test_conditional_draws_are_plain_draws_that_broke_a_bank(monkeypatch, name):
     plain = market.scale * (rng.laplace(size=(50_000, 3)) if name == "laplace" else together)
     plain = plain[(plain @ system.holdings.T > system.capital).any(axis=1)]
     ours = np.array(
-        [[*draws.draw_crisis(system, system.capital, market, rng).falls.values()] for _ in range(1000)]
+        [
+            [*draws.draw_crisis(system, system.capital, market, rng).falls.values()]
+            for _ in range(1000)
+        ]
     )
     for asset in range(3):
         assert stats.ks_2samp(ours[:, asset], plain[:, asset]).pvalue > 0.001
