@@ -88,7 +88,7 @@ def result_files(
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # said before
             system = system_tables(scenario.build_system())
         tables = system | dict(tables)
-        beside = {role: f"{role}.csv" for role in system} | {"columns": {}}
+        beside: dict[str, Any] = {role: f"{role}.csv" for role in system} | {"columns": {}}
         scenario = scenario.replace({"tables": beside})
     files = {f"{name}.csv": to_csv(table) for name, table in tables.items()} | dict(others or {})
     if scenario:

@@ -108,7 +108,7 @@ class Job:
         self.precision = math.nan  # the worst among the cells in which any bank has failed
         # Lattices converge so fast that a few long batches beat many short ones.
         lattices = cells.fixed and method is methods.Conditional
-        self.batches = 1 if self.exact else 6 if lattices else 32
+        self.batches = 1 if self.exact else 8 if lattices else 32
         if self.batches * len(cells) * tally.blank(1, len(system.banks)).size > _MOST_SUMS:
             raise InputError(
                 f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "

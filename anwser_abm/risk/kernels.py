@@ -130,7 +130,7 @@ def _record(
         lost += sizes[order[k]]
         stops_here = weight * (chances[k] - (chances[k + 1] if k + 1 < len(order) else 0))
         if stops_here > 0 and lost > 0:
-            where = np.uint64(_place(lost, bins))  # type: ignore[arg-type]
+            where = np.uint64(_place(lost, bins))
             sums[LOST, where] += stops_here
             sums[LOST_SHARE, where] += stops_here * lost
             sums[LOST_SQUARE, where] += stops_here * lost**2

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -165,7 +165,7 @@ class Conditional(Method):
 
         banks = self.buffers, self.sizes
         for part in _chunks(len(asset), len(self.holdings) * len(self.sizes)):
-            some = tuple(column[part] for column in passes)
+            some: Any = tuple(column[part] for column in passes)
             firsts = kernels.add_passes(
                 tallies, self.columns, banks, self.loans, some, table.table, table.unit
             )

@@ -118,7 +118,7 @@ def _levels(values: np.ndarray, column: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _key(cells: pd.DataFrame) -> list[Any]:
-    key = {
+    key: dict[str, Any] = {
         "No first failure, so no A": ({"color": PALETTE["line"]}, cells["ratio_tail"].isna()),
         "On the edge of no failure: A is unstable": (
             {"fc": "w", "hatch": "////"},
