@@ -7,7 +7,7 @@ run: .venv/app
 	$(BIN)/anwser app
 
 test: .venv/dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # mypy and import-linter need the three source folders as the one package that they install as.
 lint: .venv/dev

@@ -14,13 +14,18 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, InputWarning
 
 if TYPE_CHECKING:
+    from .behaviors.base import Behavior as Behavior
+    from .behaviors.fire_sales import FireSales as FireSales
     from .files.scenario import Scenario as Scenario
     from .files.scenario_files import read_scenario as read_scenario
     from .files.tables import read_system as read_system
+    from .parameters import parameter as parameter
     from .risk.estimate import estimate_risk as estimate_risk
     from .risk.landscapes import landscape as landscape
     from .risk.sweeps import sweep as sweep
     from .risk.two_banks import two_banks as two_banks
+    from .rules import Rule as Rule
+    from .shocks.distributions import Distribution as Distribution
     from .simulation.bank import Bank as Bank
     from .simulation.crisis import Crisis as Crisis
     from .simulation.market import Market as Market
@@ -34,13 +39,18 @@ __version__ = "0.1.0"
 _HOMES = {
     "Bank": ".simulation.bank",
     "BankingSystem": ".system.banking_system",
+    "Behavior": ".behaviors.base",
     "ContagionModel": ".simulation.model",
     "Crisis": ".simulation.crisis",
+    "Distribution": ".shocks.distributions",
+    "FireSales": ".behaviors.fire_sales",
     "Market": ".simulation.market",
+    "Rule": ".rules",
     "Scenario": ".files.scenario",
     "estimate_risk": ".risk.estimate",
     "generate_system": ".system.generate",
     "landscape": ".risk.landscapes",
+    "parameter": ".parameters",
     "read_scenario": ".files.scenario_files",
     "read_system": ".files.tables",
     "sweep": ".risk.sweeps",

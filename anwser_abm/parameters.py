@@ -1,13 +1,23 @@
 """The schema. A parameter is declared once; files, `--set`, the app and the docs all read it."""
 
+import re
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic.fields import FieldInfo
 
-from .errors import InputError, unknown, warn
+from .errors import InputError, is_ours, unknown, warn
+from .words import listing
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _TYPES: dict[Any, str] = {
@@ -22,12 +32,16 @@ _TYPES: dict[Any, str] = {
     int | tuple[str, ...]: "a whole number or a list of names",
     float | tuple[tuple[float, ...], ...]: "a number or a list of rows",
     dict[str, float]: "a table of numbers",
+    dict[str, PositiveFloat]: "a table of numbers above 0",
     dict[str, str]: "a table of names",
 }
 
 
 def parameter(default: Any, help: str, *, symbol: str = "", label: str = "", **bounds: Any) -> Any:
-    """Declare a parameter. `symbol` is the paper's, and `label` names its control in the app."""
+    """Declare a parameter with its help and range: `gt`, `ge`, `lt` and `le`, as in pydantic.
+
+    `symbol` is the paper's, and `label` names its control in the app.
+    """
     return Field(
         default, title=label, description=help, json_schema_extra={"symbol": symbol}, **bounds
     )
@@ -38,15 +52,20 @@ def symbol(field: FieldInfo) -> str:
     return str(extra["symbol"]) if isinstance(extra, dict) else ""
 
 
+def bounds(field: FieldInfo) -> dict[str, float]:
+    return {b: getattr(limit, b) for b in _BOUNDS for limit in field.metadata if hasattr(limit, b)}
+
+
+def choices(field: FieldInfo) -> tuple[Any, ...]:
+    return get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+
+
 def allowed(field: FieldInfo) -> str:
     """A parameter's type and range in words."""
-    bounds = [
-        f"{word} {getattr(limit, bound):,}"
-        for bound, word in _BOUNDS.items()
-        for limit in field.metadata
-        if hasattr(limit, bound)
-    ]
-    return ", ".join(filter(None, [_TYPES.get(field.annotation, "text"), " and ".join(bounds)]))
+    if choices(field):
+        return listing(map(str, choices(field)), joint="or")
+    limits = " and ".join(f"{_BOUNDS[bound]} {value:,}" for bound, value in bounds(field).items())
+    return ", ".join(filter(None, [_TYPES.get(field.annotation, str(field.annotation)), limits]))
 
 
 class Parameters(BaseModel):
@@ -64,7 +83,7 @@ class Parameters(BaseModel):
             return values
         if not isinstance(values, Mapping):
             raise InputError(
-                f"{cls.section} is {values!r}, but it is a section; "
+                f"{cls.dotted('')[:-1]} is {values!r}, but it is a section; "
                 f"set a key in it, such as {cls.dotted(next(iter(cls.model_fields)))}."
             )
         for key in values:
@@ -103,7 +122,7 @@ class Choice(Parameters):
     """A section in which one key, the `selector`, picks a class with parameters of its own.
 
     A family (networks, say) sets `section` and `selector`. A subclass of it joins the family by
-    setting `name`, and the first to join is the default.
+    setting `name`, and the first to join is the default. A user's class is named after itself.
     """
 
     selector: ClassVar[str]
@@ -114,14 +133,23 @@ class Choice(Parameters):
         super().__init_subclass__()
         if "selector" in vars(cls):
             cls.options = {}
-        if "name" in vars(cls):
-            cls.options[cls.name] = cls
+        if "name" not in vars(cls):
+            if is_ours(cls):
+                return
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__.strip("_")).lower()
+        if not re.fullmatch(r"[\w-]+", cls.name):
+            raise InputError(f"The name {cls.name!r} may have only letters, digits and hyphens.")
+        if is_ours(cls.options.get(cls.name, object)):
+            raise InputError(f"The name {cls.name!r} is built in; give the class another `name`.")
+        cls.options[cls.name] = cls
 
     @classmethod
     def choose(cls, choice: Any) -> Self:
         """From a name, a mapping as in a scenario file, an instance, or None for the default."""
         if isinstance(choice, cls):
             return choice
+        if isinstance(choice, type) and issubclass(choice, cls):
+            choice = choice.name
         if not isinstance(choice, Mapping):
             choice = {} if choice is None else {cls.selector: choice}
         values = dict(choice)
@@ -130,6 +158,8 @@ class Choice(Parameters):
             if key in values and key not in chosen.model_fields:
                 warn(f"{cls.dotted(key)} does not apply to {chosen.name!r} and was left out.")
                 del values[key]
+        for method in chosen.__abstractmethods__:
+            raise InputError(f"{chosen.__name__} needs a method `{method}`; add one.")
         return chosen.parse(values)
 
     @classmethod

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .errors import is_ours
 from .parameters import Choice, parameter
 from .system.banking_system import BankingSystem
 
@@ -18,7 +19,7 @@ _TINY = 1e-100  # in place of a divisor of 0
 class Rule(Choice):
     """What a lender loses on a borrower.
 
-    For a rule of your own, subclass this with a `name` and a `share_lost` method.
+    For a rule of your own, subclass this with a `share_lost` method.
     """
 
     section = "contagion"
@@ -112,7 +113,7 @@ def buffers(system: BankingSystem, rule: Rule) -> np.ndarray:
 
 
 def works_on_arrays(rule: Rule) -> bool:
-    return type(rule).__module__ == __name__
+    return is_ours(type(rule))
 
 
 def share_lost_on_failure(rule: Rule) -> float | None:

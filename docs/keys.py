@@ -5,6 +5,7 @@ from pathlib import Path
 
 import tomlkit
 
+from anwser_abm import Behavior
 from anwser_abm.files.scenario import SECTIONS, Scenario
 from anwser_abm.parameters import Choice, Parameters, allowed, symbol
 
@@ -13,7 +14,9 @@ def table(classes: list[type[Parameters]]) -> Iterator[str]:
     yield "| Key | Default | Takes | Meaning |\n| --- | --- | --- | --- |"
     fields = {key: field for option in classes for key, field in option.model_fields.items()}
     for key, field in fields.items():
-        if classes == [Scenario] and key in SECTIONS:
+        if classes == [Scenario] and key in (*SECTIONS, "behaviors"):
+            continue
+        if key == "only" and classes != [Behavior]:
             continue
         users = [getattr(option, "name", "") for option in classes if key in option.model_fields]
         only = f" Only for {', '.join(users)}." if len(users) < len(classes) else ""
@@ -39,6 +42,12 @@ def lines() -> Iterator[str]:
             yield ""
         if any(option.model_fields for option in options):
             yield from table(options)
+    yield "\n## [behaviors.NAME]\n\nA section for each [behavior](behaviors.md). All take:\n"
+    yield from table([Behavior])
+    for name, behavior in Behavior.options.items():
+        if len(behavior.model_fields) > 1:
+            yield f"\n### [behaviors.{name}]\n"
+            yield from table([behavior])
 
 
 def page() -> str:

@@ -5,6 +5,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
+import anwser_abm as aw
 from anwser_abm.cli import main
 
 matplotlib.use("agg")
@@ -17,6 +18,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _forget_own_classes():
+    families = (aw.Behavior, aw.Rule, aw.Distribution)
+    known = [dict(family.options) for family in families]
+    yield
+    for family, options in zip(families, known, strict=True):
+        family.options.clear()
+        family.options.update(options)
 
 
 @dataclass

@@ -15,7 +15,8 @@ TABLES = ("banks", "loans", "holdings")
 
 
 def reference(name):
-    return aw.read_system(*(REFERENCE / name / f"{table}.csv" for table in TABLES))
+    files = {table: REFERENCE / name / f"{table}.csv" for table in TABLES}
+    return aw.read_system(**{table: file for table, file in files.items() if file.exists()})
 
 
 def answers(path):
@@ -65,7 +66,7 @@ def assert_same(one, other):
 
 seeds = st.integers(0, 2**32)
 systems = seeds.map(random_system)
-rules = st.sampled_from(["zero-recovery", "shortfall"])
+rules = st.sampled_from(list(aw.Rule.options))
 
 
 @st.composite

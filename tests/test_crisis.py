@@ -9,9 +9,9 @@ import pytest
 
 import anwser_abm as aw
 
-from .systems import answers, reference, small
+from .systems import ROOT, answers, reference, small
 
-CASES = [c for c in answers("forty/crises.json") if c["rule"] in ("zero-recovery", "shortfall")]
+CASES = answers("forty/crises.json")
 
 
 def chain():
@@ -24,16 +24,17 @@ def run(system, fall, **options):
 
 
 def test_the_reference_has_four_shocks_for_each_rule():
-    assert len(CASES) == 8
+    assert len(CASES) == 4 * 6
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda c: f"{c['rule']}-{c['shock']['bonds']}")
 def test_forty_banks_match_the_reference(case):
-    crisis = aw.ContagionModel(reference("forty"), shock=case["shock"], rule=case["rule"]).run()
+    rule = {"rule": case["rule"], **case["parameters"]}
+    crisis = aw.ContagionModel(reference("forty"), shock=case["shock"], rule=rule).run()
     assert (crisis.initial, crisis.final) == (case["initial"], case["final"])
     assert sorted(bank for banks in crisis.rounds for bank in banks) == case["failed"]
     assert crisis.equity == pytest.approx(case["equity"], abs=1e-6)
-    if case["rule"] == "zero-recovery":
+    if "rounds" in case:
         assert crisis.rounds == case["rounds"]
 
 
@@ -52,6 +53,7 @@ def test_zero_recovery_on_paper():
     assert crisis.by_bank.iloc[1].to_dict() == {
         "bank": "B",
         "failure_round": 1,
+        "reason": "insolvent",
         "total_assets": 120,
         "capital": 12,
         "price_loss": 10,
@@ -122,12 +124,15 @@ def test_stepping_shows_agents_and_collects_each_round():
 
 
 def test_the_stages_are_one_list():
-    assert [stage.title for stage in aw.ContagionModel(chain(), fail="A").scheduler.stages] == [
-        "prices move",
-        "banks revalue",
-        "failures are declared",
-        "banks react",
-    ]
+    titles = [stage.title for stage in aw.ContagionModel(chain(), fail="A").scheduler.stages]
+    manual = (ROOT / "docs" / "model.md").read_text("utf-8").partition("| Stage |")[2]
+    assert titles == [row.split("|")[1].strip().lower() for row in manual.splitlines()[2:12]]
+
+
+def test_a_minimum_capital_ratio():
+    system, rule = small({"A": (12, 100)}), {"minimum_capital_ratio": 0.04}
+    assert run(system, 0.083, rule=rule).final == 0  # 3.7 / 91.7 is just above 4%
+    assert "equity of 3.60 was below 4% of its assets" in run(system, 0.084, rule=rule).explain("A")
 
 
 def test_a_crisis_outlives_its_model_and_can_be_pickled():

@@ -5,6 +5,8 @@ import runpy
 import shlex
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 
 import anwser_abm as aw
@@ -32,6 +34,9 @@ def test_python(page, tmp_path, monkeypatch, capsys):
 
 @pages_with("sh")
 def test_commands(page, anwser):
+    for code in blocks(page, "python"):
+        if named := re.match(r"# (\w+\.py)\n", code):
+            Path(named[1]).write_text(code, "utf-8")
     commands = re.findall(r"^anwser (?!app)(.*)", "".join(blocks(page, "sh")), re.M)
     assert commands
     for command in commands:
@@ -51,3 +56,16 @@ def test_the_sample_files(anwser):
 def test_the_list_of_keys_is_current():
     page = runpy.run_path(str(ROOT / "docs" / "keys.py"))["page"]()
     assert (ROOT / "docs" / "keys.md").read_text("utf-8") == page, "run python docs/keys.py"
+
+
+def test_the_tutorials_example_is_short():
+    assert len(blocks(ROOT / "docs" / "tutorial.md", "python")[0].splitlines()) <= 15
+
+
+def test_the_notebook(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "notebook.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=str(tmp_path))
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    assert sum("image/png" in data for data in shown) == 2

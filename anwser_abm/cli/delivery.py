@@ -1,7 +1,8 @@
 """What every command does with its result: write it if asked, and print it as text or JSON."""
 
+import contextlib
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,6 +11,13 @@ if TYPE_CHECKING:
 
     from ..files.results import ResultFolder
     from ..files.scenario import Scenario
+
+
+@contextlib.contextmanager
+def computing() -> Iterator[None]:
+    """What a plugin prints goes to stderr, so that it cannot spoil the JSON."""
+    with contextlib.redirect_stdout(sys.stderr):
+        yield
 
 
 def deliver(

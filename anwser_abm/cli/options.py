@@ -23,7 +23,7 @@ def option(name: str, metavar: str, help: str) -> Any:
 Out = Annotated[Path | None, option("--out", "DIR", "Write the results and their scenario.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Precision = Annotated[
-    str, option("--precision", "P", "The relative standard error to reach; by default 1%.")
+    str | None, option("--precision", "P", "The relative standard error; 1%, or 5% on Mesa.")
 ]
 Quantile = Annotated[
     str, option("--quantile", "Q", "What counts as the worst case; by default 0.999.")
@@ -52,20 +52,37 @@ class ScenarioOptions:
     rule: Annotated[str | None, option("--rule", "NAME", "The loss rule, such as shortfall.")] = (
         None
     )
+    behaviors: Annotated[
+        list[str] | None, option("--behavior", "NAME", "Add a behavior, such as fire-sales.")
+    ] = None
+    plugins: Annotated[
+        list[Path] | None, option("--plugin", "FILE.py", "Load your own behaviors and rules.")
+    ] = None
     settings: Annotated[
         list[str] | None, option("--set", "KEY=VALUE", "Change any key of the scenario.")
     ] = None
     seed: Annotated[int | None, option("--seed", "N", "Fix all random draws.")] = None
 
     def load(self) -> "Scenario":
+        from ..files.plugins import load_plugin
         from ..files.scenario import Scenario
         from ..files.scenario_files import DEFAULT, read_scenario
 
+        self.own = [kind for path in self.plugins or [] for kind in load_plugin(path)]
         if self.scenario is None and self.banks:
             base = Scenario(title=self.banks.name)
         else:
             base = read_scenario(DEFAULT if self.scenario is None else self.scenario)
         return base.replace(self._changes())
+
+    def remind_of_plugins(self, scenario: "Scenario") -> None:
+        """Loading a plugin only makes its names known, which is easy to take for using it."""
+        used = set(map(type, [scenario.contagion, scenario.market, *scenario.behaviors.values()]))
+        if self.own and used.isdisjoint(self.own):
+            flags = {"behaviors": "--behavior ", "contagion": "--rule "}
+            last = self.own[-1]
+            flag = flags.get(last.section, f"--set {last.section}.{last.selector}=")
+            warn(f"Nothing from the plugin is used; add {flag}{last.name}.")
 
     def folder(self, out: Path | None, command: str) -> "ResultFolder | None":
         from ..files.results import ResultFolder
@@ -81,6 +98,7 @@ class ScenarioOptions:
         changes: dict[str, Any] = {f"tables.{role}": str(f) for role, f in tables.items() if f}
         for field, header in pairs("--column", self.columns or [], "lender=Source").items():
             changes[f"tables.columns.{field}"] = header
+        changes |= {f"behaviors.{name}": True for name in self.behaviors or []}
         for key, text in pairs("--set", self.settings or [], "system.banks=50").items():
             changes[key] = parse_value(text)
         flags = {"contagion.rule": self.rule, "seed": self.seed}
@@ -130,7 +148,7 @@ class CrisisOptions(ScenarioOptions):
 class RiskOptions(ScenarioOptions):
     """For the commands that play many crises."""
 
-    precision: Precision = "0.01"
+    precision: Precision = None
     quantile: Quantile = "0.999"
     method: Annotated[
         str | None, option("--method", "NAME", "exact, conditional, importance or plain.")
@@ -143,7 +161,8 @@ class RiskOptions(ScenarioOptions):
     def estimation(self) -> dict[str, Any]:
         from ..files.scenario_files import parse_value
 
-        shares = {name: parse_value(getattr(self, name)) for name in ("precision", "quantile")}
+        given = {"precision": self.precision, "quantile": self.quantile}
+        shares = {name: text and parse_value(text) for name, text in given.items()}
         others = {name: getattr(self, name) for name in ("method", "fixed", "workers")}
         return shares | others | {"progress": True}
 
@@ -160,14 +179,14 @@ def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
     return found
 
 
-def with_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Spread the fields of the command's first parameter, a dataclass, into options of its own."""
     first, *own = inspect.signature(command).parameters.values()
     shared = inspect.signature(first.annotation).parameters
 
     @functools.wraps(command)
-    def spread(**values: Any) -> None:
-        command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
+    def spread(**values: Any) -> Any:
+        return command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
 
     parameters = [*shared.values(), *own]
     spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -63,7 +63,7 @@ def reproduce(
     out: Annotated[Path, option("--out", "DIR", "Where to write; by default reproduction.")] = Path(
         "reproduction"
     ),
-    precision: Precision = "0.01",
+    precision: Precision = None,
     seed: Annotated[int, option("--seed", "N", "Fix all random draws.")] = 1,
     json: Json = False,
 ) -> None:
@@ -75,7 +75,7 @@ def reproduce(
     from .printing.paper import print_claims
 
     folder = ResultFolder(out, "reproduce")
-    found = paper.reproduce(seed, precision=parse_value(precision), progress=True)
+    found = paper.reproduce(seed, precision=parse_value(precision or "0.01"), progress=True)
     record = {"claims": found.table.to_dict("records"), "seed": seed}
     page = {"report.html": report(found)}
     tables = {"claims": found.table, "assets": found.assets.table}

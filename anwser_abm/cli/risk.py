@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .delivery import deliver
+from .delivery import computing, deliver
 from .options import Json, Out, RiskOptions, examples, option, pairs, with_options
 
 EXAMPLES = {
@@ -40,8 +40,10 @@ def risk(options: RiskOptions, out: Out = None, json: Json = False) -> None:
     from ..risk.estimate import estimate_risk
     from .printing.risk import print_risk
 
-    scenario, folder = options.load(), options.folder(out, "risk")
-    found = estimate_risk(scenario, **options.estimation())
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "risk")
+        options.remind_of_plugins(scenario)
+        found = estimate_risk(scenario, **options.estimation())
     tables = {"distribution": found.distribution, "by_bank": found.by_bank}
     record = _record(found.to_dict(), options)
     deliver(record, scenario, folder, json, lambda: print_risk(found, scenario), tables, found.plot)
@@ -61,8 +63,10 @@ def landscape(
     from ..risk import landscapes
     from .printing.risk import print_landscape
 
-    scenario, folder = options.load(), options.folder(out, "landscape")
-    found = landscapes.landscape(scenario, steps=steps, **options.estimation())
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "landscape")
+        options.remind_of_plugins(scenario)
+        found = landscapes.landscape(scenario, steps=steps, **options.estimation())
     deliver(
         _record(found.to_dict(), options),
         scenario,
@@ -88,10 +92,11 @@ def sweep(
     from ..risk import sweeps
     from .printing.risk import print_sweep
 
-    scenario, folder = options.load(), options.folder(out, "sweep")
-    lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
-    values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
-    found = sweeps.sweep(scenario, values, **options.estimation())
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "sweep")
+        lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
+        values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
+        found = sweeps.sweep(scenario, values, **options.estimation())
     record, tables = _record(found.to_dict(), options), {"sweep": found.table}
     deliver(record, scenario, folder, json, lambda: print_sweep(found), tables, found.plot)
 
@@ -113,8 +118,10 @@ def optimize(
     from .printing.risk import print_optimum
 
     check_objective(objective)
-    scenario, folder = options.load(), options.folder(out, "optimize")
-    land = landscapes.landscape(scenario, steps=steps, **options.estimation())
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "optimize")
+        options.remind_of_plugins(scenario)
+        land = landscapes.landscape(scenario, steps=steps, **options.estimation())
     found = land.optimize(objective)
     tables = {"best": found.best, "landscape": land.table, "border": land.border}
     record = _record(found.to_dict(), options)

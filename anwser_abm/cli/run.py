@@ -3,14 +3,17 @@
 import functools
 from typing import Annotated
 
+import typer
+
 from ..errors import warn
-from .delivery import deliver
+from .delivery import computing, deliver
 from .options import CrisisOptions, Json, Out, examples, option, with_options
 
 EXAMPLES = examples(
     ("anwser run paper-n500 --shock bonds=0.1,equities=-0.02", "bonds fall 10%, equities rise 2%"),
     ('anwser run --fail "Alder Bank" --explain "Birch Trust"', "one failure, and what it costs"),
     ("anwser run --set system.capital_ratio=0.08 --seed 3", "more capital, and other draws"),
+    ("anwser run --behavior fire-sales --compare", "what fire sales change"),
     ("anwser run --banks banks.csv --loans loans.csv --out results", "your own tables"),
 )
 
@@ -21,6 +24,9 @@ def run(
     explain: Annotated[
         list[str] | None, option("--explain", "BANK", "Tell why a bank failed or survived.")
     ] = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Run it without each behavior too.")
+    ] = False,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -32,11 +38,17 @@ def run(
     from ..simulation import narrative
     from .printing.crisis import print_crisis
 
-    scenario, folder = options.load(), options.folder(out, "run")
-    crisis = scenario.run()
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "run")
+        options.remind_of_plugins(scenario)
+        crisis = scenario.run()
+        comparison = crisis.compare() if compare else None
     explanations = {bank: crisis.explain(bank) for bank in explain or []}
     for note in filter(None, [*crisis.system.notes, narrative.cut_short(crisis)]):
         warn(note)
     record = crisis.to_dict() | ({"explanations": explanations} if explanations else {})
-    show = functools.partial(print_crisis, crisis, scenario, explanations.values())
-    deliver(record, scenario, folder, json, show, crisis_tables(crisis) if folder else {})
+    tables = crisis_tables(crisis) if folder else {}
+    if comparison:
+        record["comparison"], tables["comparison"] = comparison.to_dict(), comparison.table
+    show = functools.partial(print_crisis, crisis, scenario, explanations.values(), comparison)
+    deliver(record, scenario, folder, json, show, tables, comparison.plot if comparison else None)

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator
 
+from ..behaviors.base import Behavior, choose_all
 from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, parameter
 from ..rules import Rule
@@ -63,6 +64,7 @@ class Scenario(Parameters):
     tables: Tables | None = None
     market: Distribution = Distribution.choose(None)
     contagion: Rule = Rule.choose(None)
+    behaviors: dict[str, Behavior] = {}  # noqa: RUF012 (pydantic copies it)
 
     @classmethod
     def parse(cls, values: Any) -> Self:
@@ -89,6 +91,11 @@ class Scenario(Parameters):
             raise InputError("The table of banks is missing; give it with --banks or tables.banks.")
         return section
 
+    @field_validator("behaviors", mode="before")
+    @classmethod
+    def _parse_behaviors(cls, given: Any) -> dict[str, Behavior]:
+        return choose_all(given)
+
     @field_validator("fail", mode="before")
     @classmethod
     def _one_bank_is_a_list(cls, banks: Any) -> Any:
@@ -106,24 +113,35 @@ class Scenario(Parameters):
         """The scenario as its file has it."""
         unused = GENERATED if self.tables else ("tables",)
         sections = {name: getattr(self, name).settings() for name in SECTIONS if name not in unused}
-        return self.model_dump(exclude=set(SECTIONS)) | sections
+        sections["behaviors"] = {name: one.settings() for name, one in self.behaviors.items()}
+        return self.model_dump(exclude={*SECTIONS, "behaviors"}) | sections
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with some keys changed, as in {"system.capital_ratio": 0.1, "seed": 2}."""
+        """A copy with some keys changed, as in {"system.capital_ratio": 0.1, "seed": 2}.
+
+        A behavior is switched with {"behaviors.netting": True} or False.
+        """
         values = self.settings()
         changes = dict(_flatten(changes))
+        if "behaviors" in changes:  # a list, which takes the place of the present ones
+            listed = choose_all(changes.pop("behaviors"))
+            values["behaviors"] = {name: behavior.settings() for name, behavior in listed.items()}
         if any(dotted.startswith("tables.") for dotted in changes):
             values = {key: value for key, value in values.items() if key not in GENERATED}
         _drop_superseded(values, changes)
         for dotted, value in changes.items():
-            # An asset's name may contain a dot, and only the tables' columns go three deep.
-            *path, key = dotted.split(".", 2 if dotted.startswith("tables.") else 1)
+            # The last part may be an asset's name, which may contain a dot.
+            depth = {"tables": 2, "behaviors": 3}.get(dotted.partition(".")[0], 1)
+            *path, key = dotted.split(".", depth)
             place = values
             for name in path:
+                if isinstance(place.get(name), bool) and place is values.get("behaviors"):
+                    place[name] = {}  # switched on by name, and now given a parameter
                 place = place.setdefault(name, {})
                 if not isinstance(place, dict):
                     raise InputError(f"There is no key {dotted!r}; {name} has no keys of its own.")
-            place[key] = dict(value) if isinstance(value, Mapping) else value
+            if value is not True or path != ["behaviors"] or not place.get(key):  # else already on
+                place[key] = dict(value) if isinstance(value, Mapping) else value
         return Scenario.parse(values)
 
     def build_system(self) -> BankingSystem:
@@ -138,6 +156,7 @@ class Scenario(Parameters):
             shock=self.shock or None,
             fail=self.fail,
             rule=self.contagion,
+            behaviors=self.behaviors.values(),
             market=self.market,
             conditional=self.conditional,
             max_rounds=self.max_rounds,
@@ -147,7 +166,12 @@ class Scenario(Parameters):
 
 def _flatten(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for key, value in values.items():
-        if key in SECTIONS and isinstance(value, Mapping):
+        if key == "behaviors" and isinstance(value, Mapping) and value:
+            for name, own in value.items():
+                keys = own.items() if isinstance(own, Mapping) else ()
+                yield f"{key}.{name}", isinstance(own, Mapping) or own
+                yield from ((f"{key}.{name}.{inner}", item) for inner, item in keys)
+        elif key in SECTIONS and isinstance(value, Mapping):
             yield from ((f"{key}.{inner}", item) for inner, item in value.items())
         else:
             yield key, value
@@ -173,7 +197,7 @@ def _check_keys(values: Mapping[str, Any]) -> None:
     known += [family.dotted(key) for family in SECTIONS.values() for key in _keys(family)]
     homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
     for dotted, _ in _flatten(values):
-        if dotted in known:
+        if dotted in known or dotted.startswith("behaviors."):
             continue
         section, dot, key = dotted.partition(".")
         if not (dot and section in SECTIONS):

@@ -9,7 +9,7 @@ from typing import Any
 
 import tomlkit
 
-from ..errors import InputError, nearest
+from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, symbol
 from ..words import listing
 from .scenario import SECTIONS, Scenario
@@ -17,6 +17,7 @@ from .text import read_text
 
 DEFAULT = "default"
 _MOST_BYTES = 10_000_000
+_TABLES = (*SECTIONS, "behaviors", "shock")
 
 
 def built_in() -> dict[str, Path]:
@@ -30,9 +31,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
         return known[source]
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on an impossible name)
         match = nearest(Path(source).stem, known)
-        fix = (
-            f"did you mean {match!r}?" if match else f"give a TOML file, {listing(known, 8, 'or')}."
-        )
+        fix = f"did you mean {match!r}?" if match else "give a TOML file, or see: anwser scenarios"
         raise InputError(f"There is no scenario or file {str(source)!r}; {fix}")
     return Path(source)
 
@@ -41,7 +40,7 @@ def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
     """Read a built-in scenario by its name, or a TOML file by its path."""
     path = locate(source)
     try:
-        scenario = Scenario.parse(tomllib.loads(read_text(path, _MOST_BYTES)))
+        scenario = from_values(tomllib.loads(read_text(path, _MOST_BYTES)))
     except InputError as problem:
         named = str(path) in str(problem)
         raise problem if named else InputError(f"{path}: {problem}") from None
@@ -52,6 +51,16 @@ def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
         ) from None
     files = scenario.tables.files if scenario.tables else {}
     return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
+
+
+def from_values(values: Mapping[str, Any]) -> Scenario:
+    """Only a built-in scenario can be extended, so that a file never makes us open another."""
+    if "extends" not in values:
+        return Scenario.parse(values)
+    name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}
+    if name not in built_in():
+        raise unknown("built-in scenario", name, built_in())
+    return read_scenario(name).replace({"title": "", "description": ""} | changes)
 
 
 def parse_value(text: str) -> Any:
@@ -72,11 +81,14 @@ def to_toml(scenario: Scenario) -> str:
     """With every key written out, so that a later change of a default cannot change it."""
     settings = scenario.settings()
     document = tomlkit.document()
-    top = {key: value for key, value in settings.items() if key not in (*SECTIONS, "shock")}
+    top = {key: value for key, value in settings.items() if key not in _TABLES}
     _fill(document, top, scenario)
     for name in SECTIONS:
         if name in settings:
             document[name] = _fill(tomlkit.table(), settings[name], getattr(scenario, name))
+    for name, behavior in scenario.behaviors.items():
+        table = _fill(tomlkit.table(), settings["behaviors"][name], behavior)
+        document.setdefault("behaviors", tomlkit.table(is_super_table=True))[name] = table
     shock = tomlkit.table()
     shock.comment(str(Scenario.model_fields["shock"].description))
     shock.update(scenario.shock)
@@ -97,8 +109,9 @@ def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
             note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
         elif isinstance(section, Choice):
             note = listing(section.options, joint="or")
-        item.comment(note)
+        if note:
+            item.comment(note.replace("\n", " "))
     for key, field in fields.items():
-        if key not in values and key not in (*SECTIONS, "shock"):
-            table.add(tomlkit.comment(f"{key} = ...  # {field.description}"))
+        if key not in values and key not in _TABLES:
+            table.add(tomlkit.comment(f"{key} = ...  # {field.description or 'not set'}"))
     return table

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
+from ..behaviors.base import Behaviors, choose_all
 from ..errors import InputError, OutOfReach
 from ..files.scenario import Scenario
 from ..rules import Rule
@@ -17,6 +18,7 @@ def estimate_risk(
     system: BankingSystem | Scenario,
     *,
     rule: str | Mapping[str, Any] | Rule | None = None,
+    behaviors: Behaviors | None = None,
     market: str | Mapping[str, Any] | Distribution | None = None,
     rng: Seed = None,
     **options: Unpack[Options],
@@ -27,9 +29,11 @@ def estimate_risk(
         system: One system, or a scenario. A scenario that generates its system is averaged over
             fresh networks and portfolios, and their variation is part of the error.
         rule: As for `ContagionModel`, or by default the scenario's.
+        behaviors: The same.
         market: The same.
         rng: A seed or generator, or by default the scenario's seed.
-        precision: The relative standard error that A and both means must reach; 0.01.
+        precision: The relative standard error that A and both means must reach; 0.01, or
+            0.05 with a behavior or a rule of your own, whose crises are played on Mesa.
         quantile: What counts as the worst case; 0.999.
         method: "exact", "conditional", "importance" or "plain"; the first of these that applies.
         fixed: Keep to the one system of the scenario's seed.
@@ -38,6 +42,7 @@ def estimate_risk(
     """
     given: dict[str, Any] = {
         "contagion": None if rule is None else Rule.choose(rule),
+        "behaviors": None if behaviors is None else choose_all(behaviors),
         "market": None if market is None else Distribution.choose(market),
         "seed": None if rng is None and isinstance(system, Scenario) else whole_seed(rng),
     }

@@ -8,13 +8,14 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, OutOfReach
 from ..files.scenario import Scenario
 from ..parameters import Parameters, parameter
+from ..simulation.actors import prepared
 from ..streams import stream
 from ..system.banking_system import BankingSystem
 from ..system.generate import build
@@ -59,11 +60,15 @@ class Cells:
             raise OutOfReach(f"In one of the systems that were drawn, {problem}") from None
 
     def _on(self, system: BankingSystem, seed: int) -> methods.Method:
+        system = prepared(system, self.scenario.behaviors.values())
         if self.rows is None:
             return self.method(self.scenario, system, system.holdings[None], self.fixed)
-        held = (system.external_assets - system.cash)[:, None]
+        held = system.holdings.sum(axis=1, keepdims=True)
         holdings = held * self.rows.take(deal(len(held), seed), axis=1)
         return self.method(self.scenario, system, holdings, self.fixed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "own"}
 
     def __len__(self) -> int:
         return 1 if self.rows is None else len(self.rows)
@@ -98,7 +103,9 @@ class Job:
         goal: Goal,
         rows: Sequence[np.ndarray] | None = None,
     ) -> None:
-        method = methods.choose(goal.method, scenario, system)
+        method = methods.choose(
+            goal.method, scenario, prepared(system, scenario.behaviors.values())
+        )
         self.exact = method is methods.Exact
         stack = None if rows is None else np.stack(rows)
         fixed = goal.fixed or self.exact or scenario.tables is not None

@@ -16,8 +16,10 @@ from . import kernels, tally, two_banks
 from .cascades import Cascades
 from .proposal import Proposal, lattice
 from .tabulated import tabulated
+from .trials import Trials, needs_agents
 
 _CHUNK = 250_000  # numbers in a working array
+_AGENT_COST = 200  # of a crisis on Mesa, against one on arrays
 
 
 class Method(ABC):
@@ -36,6 +38,7 @@ class Method(ABC):
         self.market, self.assets = scenario.market, len(system.assets)
         self.buffers = rules.buffers(system, scenario.contagion)
         self.sizes = system.total_assets / (system.total_assets.sum() or 1)
+        self.agents = needs_agents(scenario)
         self._prepare()
 
     def _prepare(self) -> None:
@@ -53,7 +56,7 @@ class Method(ABC):
     @property
     def cost(self) -> float:
         """Of a block, in passes over all loans. It only sizes the parts."""
-        return max(self.draws, 1)
+        return max(self.draws, 1) * (_AGENT_COST if self.agents else 1)
 
     @abstractmethod
     def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
@@ -100,6 +103,7 @@ class Exact(Method):
             and held.all()
             and all(x[0] == x[1] for x in (system.capital, system.amounts, system.total_assets))
             and np.isclose(held[0], held[1], rtol=1e-12, atol=0)
+            and not needs_agents(scenario)
             and two_banks.is_solvable(scenario.contagion, scenario.market)
         )
 
@@ -125,7 +129,7 @@ class Conditional(Method):
     """
 
     name = "conditional"
-    needs = "independent falls, and zero-recovery or fixed-recovery"
+    needs = "independent falls, zero-recovery or fixed-recovery, and no behavior during the crisis"
 
     def _prepare(self) -> None:
         scenario, system, holdings = self.scenario, self.system, self.holdings
@@ -144,7 +148,7 @@ class Conditional(Method):
     @staticmethod
     def applies(scenario: Scenario, system: BankingSystem) -> bool:
         on_failure = rules.share_lost_on_failure(scenario.contagion) is not None
-        return on_failure and scenario.market._independent
+        return on_failure and scenario.market._independent and not needs_agents(scenario)
 
     @property
     def draws(self) -> int:
@@ -183,7 +187,12 @@ class Sampling(Method):
     def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
         falls, weights = self._falls(batch, blocks)
         largest = falls.max(axis=1)
-        engine = Cascades(self.system, self.scenario.contagion, self.scenario.max_rounds)
+        system, scenario = self.system, self.scenario
+        engine = (
+            Trials(system, scenario)
+            if self.agents
+            else Cascades(system, scenario.contagion, scenario.max_rounds)
+        )
         for sums, holdings in zip(tallies, self.holdings, strict=True):
             rows = np.flatnonzero(largest > engine.safe_fall(holdings))
             for part in _chunks(len(rows), 4 * len(self.sizes)):
@@ -206,7 +215,8 @@ class Importance(Sampling):
 
     @property
     def draws(self) -> int:
-        return self.proposal.ways * max(2, 32 >> (self.proposal.ways - 1).bit_length())
+        ways, about = self.proposal.ways, 8 if self.agents else 32
+        return ways * max(2, about >> (ways - 1).bit_length())
 
     def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         evenly, rng = self._lattice(self.proposal.ways, batch, blocks)
@@ -222,11 +232,11 @@ class Plain(Sampling):
 
     @property
     def draws(self) -> int:
-        return max(2**13 // self.assets, 256)
+        return 256 if self.agents else max(2**13 // self.assets, 256)
 
     @property
     def cost(self) -> float:
-        return self.draws / 100  # the rest are calm
+        return super().cost / (4 if self.agents else 100)  # most draws are calm
 
     def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         draws = self.draws * len(blocks)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from ..files.scenario import Scenario
+from ..simulation import narrative as crises
 from ..words import count, listing
 from .result import Risk
 
@@ -17,7 +18,7 @@ _METHODS = {
 
 def setting(scenario: Scenario, varied: Collection[str] = ()) -> str:
     parts = {
-        "contagion.rule": f"rule {scenario.contagion.name}",
+        "contagion.rule": crises.setting(scenario.contagion.name, scenario.behaviors),
         "market.distribution": f"{scenario.market.name} falls",
         "seed": f"seed {scenario.seed}",
     }

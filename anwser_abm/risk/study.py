@@ -8,20 +8,25 @@ from typing import Any, TypedDict, Unpack
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from ..errors import OutOfReach, unknown, warn
+from ..behaviors.base import uses
+from ..errors import OutOfReach, is_ours, unknown, warn
 from ..files.scenario import Scenario
+from ..simulation.model import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import rows
 from ..words import percent
 from . import workers
 from .job import Goal, Job
 from .result import Risk
+from .trials import needs_agents
+
+_PRECISION_ON_MESA = 0.05  # its crises take a thousand times as long
 
 
 class Options(TypedDict, total=False):
     """See `estimate_risk`."""
 
-    precision: float
+    precision: float | None
     quantile: float
     method: str | None
     fixed: bool
@@ -42,7 +47,11 @@ class Study:
             if key not in Options.__annotations__:
                 raise unknown("option", key, Options.__annotations__)
         self.options = options
-        self.goal = Goal.parse({k: v for k, v in options.items() if k in Goal.model_fields})
+        given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
+        slow = {"precision": _PRECISION_ON_MESA} if any(map(needs_agents, cases)) else {}
+        self.goal = Goal.parse(slow | given)
+        if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
+            warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
         if any(case.shock or case.fail for case in cases):
             warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
         self._size = len(cases)
@@ -58,6 +67,10 @@ class Study:
         for n, case in enumerate(cases):
             try:
                 shares = None if case.tables else rows(case.portfolio, case.system.banks)
+                if any(
+                    uses(b, "prepare") and not is_ours(type(b)) for b in case.behaviors.values()
+                ):
+                    shares = None  # it may read the portfolios, or change them
             except OutOfReach as problem:
                 self._blank[n] = problem
                 continue
@@ -72,7 +85,8 @@ class Study:
                     read[key] = read.get(key) or case.build_system()
                     job = Job(case, read[key], self.goal)
                 else:
-                    job = Job(case, case.build_system(), self.goal, list(members.values()))
+                    shared = [shares for shares in members.values() if shares is not None]
+                    job = Job(case, case.build_system(), self.goal, shared or None)
                 self._jobs.append((job, list(members)))
             except OutOfReach as problem:
                 self._blank |= dict.fromkeys(members, problem)

@@ -2,10 +2,13 @@
 
 import functools
 import os
+import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
+
+import loky
 
 from ..errors import InputError
 from .job import Job, Part
@@ -25,7 +28,10 @@ def work(jobs: Sequence[Job], workers: int | None = None) -> Iterator[Progress]:
     workers, round = _count(workers), 0
     while plan := [(job, part) for job in jobs for part in job.plan()]:
         round += 1
-        results = _in_order(_threads(workers), [part for _, part in plan], ahead=4 * workers)
+        # The kernels run side by side on threads. Python does not, and needs processes.
+        on_mesa = workers > 1 and any(job.cells.own.agents for job, _ in plan)
+        executor = _processes(workers) if on_mesa else _threads(workers)
+        results = _in_order(executor, [part for _, part in plan], ahead=4 * workers)
         for done, ((job, part), tallies) in enumerate(zip(plan, results, strict=True), 1):
             job.add(part, tallies)
             yield Progress(round, done, len(plan))
@@ -58,3 +64,12 @@ def _count(workers: int | None) -> int:
 @functools.cache
 def _threads(workers: int) -> Executor:
     return ThreadPoolExecutor(workers, thread_name_prefix="anwser")
+
+
+def _processes(workers: int) -> Executor:
+    """Loky needs neither `fork` nor a main guard, and carries the classes of a notebook."""
+    return loky.get_reusable_executor(workers, timeout=120, initializer=_keep_stdout_clean)
+
+
+def _keep_stdout_clean() -> None:
+    sys.stdout = sys.stderr

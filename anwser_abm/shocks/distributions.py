@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 from scipy import special
 
-from ..errors import InputError
+from ..errors import InputError, blame
 from ..parameters import Choice, parameter
 
 
 class Distribution(Choice):
     """How the assets' prices fall.
 
-    For a distribution of your own, subclass this with a `name` and a `shape` method. Each asset
+    For a distribution of your own, subclass this with a `shape` method. Each asset
     then falls independently of the others.
 
     The scale is set by one point of the tail. It never follows the banks' capital: if it did, a
@@ -49,11 +49,20 @@ class Distribution(Choice):
         """The fall that one asset exceeds with this probability."""
         return self.scale * self._inverse_survival(_inside(probability))
 
+    def _shape(self) -> Any:
+        try:
+            shape = self.shape()
+            if not hasattr(shape, "pdf") or not hasattr(shape, "isf"):
+                raise InputError("shape must return a distribution, as scipy.stats.logistic().")
+        except Exception as problem:
+            raise blame(problem, self.shape)  # noqa: B904
+        return shape
+
     def _survival(self, x: np.ndarray) -> np.ndarray:
-        return self.shape().sf(x)
+        return self._shape().sf(x)
 
     def _inverse_survival(self, p: np.ndarray) -> np.ndarray:
-        return self.shape().isf(p)
+        return self._shape().isf(p)
 
     def _sample(self, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
         return self.inverse_survival(rng.random((draws, assets)))

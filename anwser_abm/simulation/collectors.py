@@ -17,6 +17,8 @@ _BANK_STATE = (
     "interbank_assets",
     "interbank_liabilities",
     "deposits",
+    "outside_loans",
+    "cash",
 )
 
 
@@ -28,6 +30,7 @@ def make_collector() -> mesa.DataCollector:
             "failed": _failed,
             "newly_failed": _newly_failed,
             "prices": lambda model: model.market.prices,
+            "reports": "reports",
         },
         agenttype_reporters={
             Bank: {"round": attrgetter("model.round"), "bank": attrgetter("name")}

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..behaviors.base import Behavior
 from ..errors import unknown
 from . import narrative
 from .bank import Bank
+from .comparison import Comparison
 from .explanation import explain
-from .journal import LOAN, PRICE
+from .journal import LOAN, PRICE, SELL, Entry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +24,7 @@ class Crisis:
     """What happened, as `ContagionModel.run` returns it.
 
     Attributes:
-        system: The banks before the crisis.
+        system: The banks before the shock, with the changes that behaviors made to them.
         rule: The loss rule's name.
         shock: Each asset's fall in round 0.
         probability: The chance that a draw breaks any bank, if the shock was drawn on that
@@ -30,6 +32,8 @@ class Crisis:
         rounds: For each round up to the last failure, the banks that newly fail.
         initial: |F_0|, the number of banks that fail in round 0.
         final: |F_∞|, the number that fail in all.
+        reasons: For each failed bank: "insolvent", "illiquid", "made to fail", or a behavior's own.
+        reports: What the behaviors reported at the end, as in {"bailout.cost": 12.5}.
         equity: Each bank's equity at the end.
         prices: Each asset's price at the end.
         settled: False if `max_rounds` came while losses were still moving.
@@ -44,17 +48,26 @@ class Crisis:
         self.prices = dict(model.market.prices)
         self.equity = {name: bank.equity for name, bank in model.banks.items()}
 
-        self._forced = model.fail
+        self.reasons: dict[str, str] = {
+            n: str(bank.failure_reason) for n, bank in model.banks.items() if bank.failed
+        }
+        self._reports = model.datacollector.model_vars["reports"]
+        self.reports: dict[str, float] = self._reports[-1]
+
+        self._forced, self._minimum = model.fail, model.rule.minimum_capital_ratio
+        self._model = model._again()
+        self._behaviors: dict[str, Behavior] = model._given[1]
+        self._prices: list[dict[str, float]] = model.datacollector.model_vars["prices"]
         self._last_round = model.round
-        self._entries = {name: bank._entries for name, bank in model.banks.items()}
+        self._rows = {name: bank._entries for name, bank in model.banks.items()}
         self._failure_round = {name: bank.failure_round for name, bank in model.banks.items()}
         self._position = {name: position for position, name in enumerate(model.banks)}
 
         self.rounds: list[list[str]] = list(model.datacollector.model_vars["newly_failed"])
         while len(self.rounds) > 1 and not self.rounds[-1]:
             self.rounds.pop()
-        self.initial = len(self.rounds[0])
-        self.final = sum(map(len, self.rounds))
+        self.initial: int = len(self.rounds[0])
+        self.final: int = sum(map(len, self.rounds))
 
         states = model.datacollector.get_agenttype_vars_dataframe(Bank)
         order = np.lexsort((states["bank"].map(self._position), states["round"]))
@@ -70,19 +83,25 @@ class Crisis:
 
     @cached_property
     def journal(self) -> pd.DataFrame:
-        """A row for each change in a bank's equity, with its cause and source."""
-        rows = [(bank, *entry) for bank, entries in self._entries.items() for entry in entries]
-        types = {"bank": str, "round": int, "cause": str, "source": str, "change": float}
+        """A row for each change in a bank, with its cause. `change` is that in its equity."""
+        rows = [(bank, *row) for bank, booked in self._rows.items() for row in booked]
+        types = {"bank": str} | Entry.__annotations__
         journal = pd.DataFrame(rows, columns=list(types)).astype(types)
         journal.insert(0, "round", journal.pop("round"))
         return journal.sort_values("round", kind="stable", ignore_index=True)
 
     @cached_property
     def by_round(self) -> pd.DataFrame:
-        """A row for each round: new failures, |F_j|, and the round's losses by cause."""
+        """A row for each round: new failures, |F_j|, its losses by cause, and the reports."""
         failures = self.history.groupby("round")["failed"].sum()
         counts = {"new_failures": np.diff(failures, prepend=0), "failures": failures}
-        return self._with_losses(pd.DataFrame(counts))
+        return self._with_losses(pd.DataFrame(counts)).join(pd.DataFrame(self._reports))
+
+    @cached_property
+    def losses(self) -> dict[str, float]:
+        """All banks' losses by cause: "price" (the shock), "loan", and each behavior with any."""
+        changes = self.journal[self.journal["change"] != 0].groupby("cause")["change"].sum()
+        return {PRICE: 0.0, LOAN: 0.0} | (-changes).to_dict()
 
     @cached_property
     def by_bank(self) -> pd.DataFrame:
@@ -90,6 +109,7 @@ class Crisis:
         banks = pd.DataFrame(
             {
                 "failure_round": pd.array(list(self._failure_round.values()), dtype="Int64"),
+                "reason": pd.array([*map(self.reasons.get, self.system.banks)], dtype="str"),
                 "total_assets": self.system.total_assets,
                 "capital": self.system.capital,
             },
@@ -103,6 +123,10 @@ class Crisis:
             raise unknown("bank", bank, self.system.banks)
         return str(explain(self, str(bank)))
 
+    def compare(self) -> Comparison:
+        """Run the same system and shock without each behavior, to see what it changed."""
+        return Comparison(self)
+
     def plot(self) -> "Figure":
         """The network at the end, beside the failures in each round."""
         from ..visualization.figures.crisis import plot_crisis
@@ -112,13 +136,25 @@ class Crisis:
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `anwser run --json` prints it."""
         outcome = ("rounds", "initial", "final", "ratio", "settled", "equity", "prices")
-        causes = ("rule", "shock", "probability")
+        causes = ("reasons", "losses", "reports", "rule", "shock", "probability")
         return {key: getattr(self, key) for key in outcome + causes} | {
             "indices": self.system.indices
         }
 
+    def _again(self, **changes: Any) -> "Crisis":
+        return self._model(**changes).run()
+
+    def _entries(self, bank: str) -> list[Entry]:
+        return list(map(Entry._make, self._rows[bank]))
+
+    @cached_property
+    def _largest_sellers(self) -> dict[tuple[int, str], str]:
+        """For each round and asset."""
+        sales = self.journal[self.journal["action"] == SELL].sort_values("amount", kind="stable")
+        return {(sale.round, sale.source): sale.bank for sale in sales.itertuples()}
+
     def _with_losses(self, table: pd.DataFrame) -> pd.DataFrame:
-        for cause in (PRICE, LOAN):
+        for cause in self.losses:
             entries = self.journal[self.journal["cause"] == cause]
             change = entries.groupby(table.index.name)["change"].sum()
             table[f"{cause}_loss"] = 0.0 - change.reindex(table.index, fill_value=0.0)

@@ -8,23 +8,28 @@ from typing import TYPE_CHECKING, Any
 import mesa
 import numpy as np
 
+from ..behaviors.base import any_acts
 from ..errors import InputError, unknown
 from ..rules import buffers
 from ..shocks.distributions import Distribution
 from ..shocks.draws import Shock, draw, draw_crisis
+from ..system.banking_system import BankingSystem
+from .journal import PRICE
 
 if TYPE_CHECKING:
+    from .bank import Bank
     from .model import ContagionModel
 
 
 class Market(mesa.Agent):
-    """Sets the assets' prices. They start at 1, and fall by the shock in round 0."""
+    """Sets the assets' prices. They start at 1, fall by the shock in round 0, and then by sales."""
 
     model: "ContagionModel"
 
     def __init__(
         self,
         model: "ContagionModel",
+        system: BankingSystem,
         given: Mapping[str, float] | None,
         distribution: Distribution,
         conditional: bool,
@@ -32,8 +37,9 @@ class Market(mesa.Agent):
     ) -> None:
         super().__init__(model)
         self.prices = dict.fromkeys(model.system.assets, 1.0)
-        self.falls: dict[str, float] = {}  # in this round
-        system = model.system
+        self._moves: list[tuple[str, str, float]] = []  # in this round: cause, asset, fall
+        self._paid: dict[str, float] = {}  # the price that this round's sellers get
+        self._sellers: set[Bank] = set()
         if given is not None:
             self._shock = Shock(dict.fromkeys(self.prices, 0.0) | self._checked(given))
         elif conditional:
@@ -42,9 +48,28 @@ class Market(mesa.Agent):
             self._shock = draw(system, distribution, rng)
 
     def move_prices(self) -> None:
-        self.falls = dict(self._shock.falls) if self.model.round == 0 else {}
-        for asset, fall in self.falls.items():
+        self._moves = []
+        if self.model.round == 0:
+            most = 1.0 if any_acts(self.model.behaviors.values()) else math.inf  # traded: not < 0
+            for asset, fall in self._shock.falls.items():
+                self._move(PRICE, asset, min(fall, most))
+        elif self._sellers:
+            self._fill_offers()
+
+    def _fill_offers(self) -> None:
+        """All at once, at the mean of the price before and after."""
+        for asset, before in self.prices.items():
+            if quantity := math.fsum(bank._offered(asset) for bank in self._sellers):
+                for actor in self.model._actors:
+                    fall = self.prices[asset] * (1 - actor.price_factor(asset, quantity))
+                    self._move(actor.behavior.name, asset, fall)
+            self._paid[asset] = (before + self.prices[asset]) / 2
+        self._sellers.clear()
+
+    def _move(self, cause: str, asset: str, fall: float) -> None:
+        if fall:
             self.prices[asset] -= fall
+            self._moves.append((cause, asset, fall))
 
     def _checked(self, given: Any) -> dict[str, float]:
         if not hasattr(given, "items"):

@@ -1,5 +1,6 @@
 """The Mesa model of one crisis."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,16 +8,20 @@ import mesa
 import networkx as nx
 import numpy as np
 
+from ..behaviors.base import Behaviors, choose_all
 from ..errors import InputError, unknown
 from ..rules import Rule
 from ..shocks.distributions import Distribution
-from ..streams import Seed, stream
+from ..streams import Seed, stream, whole_seed
 from ..system.banking_system import BankingSystem
+from .actors import Actor, prepared
 from .bank import Bank
+from .clearing import ClearingHouse
 from .collectors import make_collector
 from .crisis import Crisis
 from .market import Market
 from .scheduler import StagedScheduler
+from .sheet import Sheet
 
 MAX_ROUNDS = 10_000
 
@@ -29,7 +34,9 @@ class ContagionModel(mesa.Model):
         shock: Each asset's fall, as in {"bonds": 0.1}. Assets that are left out keep their price.
             With neither `shock` nor `fail`, the market draws a shock.
         fail: Banks that fail in round 0 and repay nothing, whatever their equity.
-        rule: What a lender loses on a borrower: "zero-recovery" (the default) or "shortfall".
+        rule: What a lender loses on a borrower: a name ("zero-recovery" by default), the keys of
+            a scenario's [contagion], or a `Rule`.
+        behaviors: Names or `Behavior`s, or a table as in {"fire-sales": {"price_impact": 0.02}}.
         market: The distribution to draw from: "student-t" (the default), "laplace", "normal", or
             the keys of a scenario's [market], as in {"distribution": "student-t", "dof": 3}.
         conditional: Draw only among shocks that break a bank. Nearly all others do nothing.
@@ -44,17 +51,20 @@ class ContagionModel(mesa.Model):
         shock: Mapping[str, float] | None = None,
         fail: str | Iterable[str] = (),
         rule: str | Mapping[str, Any] | Rule | None = None,
+        behaviors: Behaviors = (),
         market: str | Mapping[str, Any] | Distribution | None = None,
         conditional: bool = True,
         max_rounds: int = MAX_ROUNDS,
         rng: Seed = None,
     ) -> None:
-        super().__init__(rng=stream(rng, "agents"))
+        seed = whole_seed(rng)
+        super().__init__(rng=stream(seed, "agents"))
         if not isinstance(system, BankingSystem):
             raise InputError("system must be a BankingSystem; see generate_system and read_system.")
         if not isinstance(max_rounds, int | np.integer) or max_rounds < 0:
             raise InputError(f"max_rounds is {max_rounds!r}, but must be a whole number from 0.")
-        self.system = system
+        self._root_seed, self._given = seed, (system, choose_all(behaviors))
+        self.system = self._prepare()
         self.rule = Rule.choose(rule)
         self.fail = frozenset(map(str, [fail] if isinstance(fail, str | int) else fail))
         if strangers := self.fail.difference(system.banks):
@@ -62,21 +72,35 @@ class ContagionModel(mesa.Model):
         self.max_rounds = max_rounds
         self.running: bool = True
         self.round = -1  # the latest round played
+        self.failures = 0  # |F_j|
+        self.reports: dict[str, float] = {}  # by the behaviors, after the latest round
 
         if shock is None and self.fail:
             shock = {}
         distribution = Distribution.choose(market)
-        self.market = Market(self, shock, distribution, conditional, stream(rng, "shock"))
-        banks = [Bank(self, position) for position in range(len(system.banks))]
+        # Drawn for the system as given, so that a behavior does not change the shock.
+        self.market = Market(self, system, shock, distribution, conditional, stream(seed, "shock"))
+        banks = [Bank(self, *sheet) for sheet in enumerate(_sheets(self.system))]
         self.banks = {bank.name: bank for bank in banks}
-        self.graph = _credit_graph(system, banks)
+        self.graph = _credit_graph(self.system, banks)
+        self._clearing = ClearingHouse(self)
+        self._actors = [Actor(self, behavior) for behavior in self._given[1].values()]
+        self.behaviors = {actor.behavior.name: actor.behavior for actor in self._actors}
         self.scheduler = StagedScheduler(self)
         self.datacollector = make_collector()
+        for actor in self._actors:
+            actor.start()
 
     @property
     def settled(self) -> bool:
-        """Whether the shock has struck and no loss is left on its way to a lender."""
-        return self.round >= 0 and not any(bank._notices for bank in self.banks.values())
+        """Whether the shock has struck, and no loss, sale or payment is still on its way."""
+        return not (
+            self.round < 0
+            or self.market._sellers
+            or self._clearing.busy
+            or any(bank._notices for bank in self.banks.values())
+            or any(actor.is_waiting() for actor in self._actors)
+        )
 
     def step(self) -> None:
         """Play the next round, if the crisis is not over."""
@@ -84,17 +108,49 @@ class ContagionModel(mesa.Model):
             return
         self.round += 1
         self.scheduler.step()
-        self.datacollector.collect(self)
+        self._collect()
         self.running = not self.settled and self.round < self.max_rounds
         if not self.running:
-            # Mesa 3.3 keeps every model alive in this registry of id counters.
-            getattr(mesa.Agent, "_ids", {}).pop(self, None)
+            self._release()
 
     def run(self) -> Crisis:
         """Play the remaining rounds, and return the record of them all."""
         while self.running:
             self.step()
         return Crisis(self)
+
+    def _prepare(self) -> BankingSystem:
+        system, behaviors = self._given
+        return prepared(system, behaviors.values())
+
+    def _collect(self) -> None:
+        self.reports = {key: x for actor in self._actors for key, x in actor.report().items()}
+        self.datacollector.collect(self)
+
+    def _release(self) -> None:
+        """Mesa 3.3 keeps every model alive in this registry of id counters."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _again(self) -> "functools.partial[ContagionModel]":
+        """Makes the same model, with the shock that it drew."""
+        system, behaviors = self._given
+        return functools.partial(
+            ContagionModel,
+            system,
+            shock=self.market._shock.falls,
+            fail=self.fail,
+            rule=self.rule,
+            behaviors=list(behaviors.values()),
+            max_rounds=self.max_rounds,
+            rng=self._root_seed,
+        )
+
+
+def _sheets(system: BankingSystem) -> Iterable[Sheet]:
+    assets = [system.external_assets, system.interbank_assets]
+    items = [*assets, system.capital, system.interbank_liabilities, system.deposits, system.cash]
+    holdings = (dict(zip(system.assets, row, strict=True)) for row in system.holdings.tolist())
+    return map(Sheet, *(item.tolist() for item in items), holdings)
 
 
 def _credit_graph(system: BankingSystem, banks: list[Bank]) -> nx.DiGraph:

@@ -1,8 +1,13 @@
 """A crisis in sentences. The terminal, the figure and the app all use these."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from ..words import amount, count, listing, odds, percent
+from . import journal
 
 if TYPE_CHECKING:
     from .crisis import Crisis
@@ -28,13 +33,20 @@ def origin(crisis: "Crisis") -> str:
         return f"{source}, with no condition."
     return (
         f"{source}, conditional on at least one failure: "
-        f"about {odds(crisis.probability)} draws break a bank."
+        f"about {odds(crisis.probability)} draws break a bank"
+        f"{', before any behavior' if crisis._behaviors else ''}."
     )
 
 
 def outcome(crisis: "Crisis") -> str:
+    if not crisis.final:
+        return "No bank fails, so the reproductive ratio A is undefined."
     if crisis.ratio is None:
-        return "No bank fails at first, so the reproductive ratio A is undefined."
+        return (
+            f"{crisis.final:,} of {count(len(crisis.system.banks), 'bank')} "
+            f"{'fails' if crisis.final == 1 else 'fail'}, none of them at first, "
+            "so the reproductive ratio A is undefined."
+        )
     spread = crisis.final - crisis.initial
     return (
         f"{crisis.final:,} of {count(len(crisis.system.banks), 'bank')} "
@@ -48,9 +60,12 @@ def cut_short(crisis: "Crisis") -> str:
     """Empty if the crisis ran its course."""
     if crisis.settled:
         return ""
+    latest = crisis.journal["cause"][crisis.journal["round"] == crisis._last_round]
+    busy = [name for name in crisis._behaviors if name in set(latest)]
+    moving = listing(busy) or "losses"
     return (
-        f"Stopped after round {crisis._last_round:,} with losses still moving; "
-        "raise max_rounds to see the end."
+        f"Stopped after round {crisis._last_round:,} with {moving} still moving; "
+        f"raise max_rounds to see the end{', or make it settle' if busy else ''}."
     )
 
 
@@ -60,16 +75,69 @@ def largest_first(crisis: "Crisis", round: int) -> list[str]:
     return sorted(crisis.rounds[round], key=lambda bank: -sizes[crisis._position[bank]])
 
 
-def round_story(crisis: "Crisis", round: int) -> str:
-    if round >= len(crisis.rounds):
-        return "Lenders take the last losses, and no more banks fail."
-    banks = largest_first(crisis, round)
+def setting(rule: str, behaviors: Iterable[str]) -> str:
+    return f"rule {rule}{f' with {names}' if (names := listing(behaviors)) else ''}"
+
+
+def other_reasons(crisis: "Crisis") -> str:
+    """Empty if every failure was an insolvency, or forced."""
+    reasons = Counter(crisis.reasons.values())
+    del reasons[journal.INSOLVENT], reasons[journal.FORCED]
+    parts = [
+        f"{number:,} {'for lack of cash' if reason == journal.ILLIQUID else f'as {reason!r}'}"
+        for reason, number in reasons.items()
+    ]
+    return f"Of these, {listing(parts)}." if parts else ""
+
+
+def story(crisis: "Crisis", first: int, last: int) -> str:
+    """A round, or a stretch of rounds in which only the last can have failures."""
+    banks = largest_first(crisis, last) if last < len(crisis.rounds) else []
     if len(banks) > 3:
         fail = f"{len(banks):,} banks fail, the largest being {listing(banks[:2])}"
     else:
         fail = f"{listing(banks or ['no bank'])} {'fail' if banks[1:] else 'fails'}"
-    if round == 0:
-        return f"{shock(crisis)} At once, {fail}."
-    losses = crisis.journal[crisis.journal["round"] == round].groupby("source")["change"].sum()
-    borrowers = losses.index[0] if len(losses) == 1 else count(len(losses), "failed bank")
-    return f"Lenders lose {amount(-losses.sum())} on {borrowers}. As a result, {fail}."
+    if banks and all(crisis.reasons[bank] == journal.ILLIQUID for bank in banks):
+        fail = (
+            fail.replace(",", " for lack of cash,", 1) if banks[3:] else f"{fail} for lack of cash"
+        )
+    entries = crisis.journal[crisis.journal["round"].between(first, last)]
+    events = [shock(crisis)] * (first == 0) + list(_events(crisis, entries, first, last))
+    if banks:
+        events.append(f"{'As a result' if first else 'At once'}, {fail}.")
+    else:
+        events.append("No bank fails." if last < len(crisis.rounds) else "No more banks fail.")
+    return " ".join([*events, *_demands(entries)])
+
+
+def _events(crisis: "Crisis", entries: pd.DataFrame, first: int, last: int) -> Iterator[str]:
+    done = dict(list(entries.groupby("action")))
+    if (sales := done.get(journal.SELL)) is not None:
+        before, after = crisis._prices[max(first - 1, 0)], crisis._prices[last]
+        falls = {asset: 1 - after[asset] / price for asset, price in before.items() if price}
+        moves = listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-9), 2)
+        sold = f"{_who(sales['bank'], 'sell')} {amount(sales['amount'].sum())}"
+        yield f"{sold}, which pushes {moves}." if moves else f"{sold}."
+    if (loans := done.get(journal.WRITE_DOWN)) is not None:
+        lost, borrowers = -loans["change"].sum(), loans["source"].unique()
+        named = borrowers[0] if len(borrowers) == 1 else count(len(borrowers), "borrower")
+        yield f"Lenders {'lose' if lost > 0 else 'regain'} {amount(abs(lost))} on {named}."
+    for action, verb, what in [
+        (journal.RECEIVE_CAPITAL, "get", "of new capital"),
+        (journal.BORROW, "borrow", "from outside"),
+        (journal.PAY, "pay", "in cash"),
+    ]:
+        if (rows := done.get(action)) is not None:
+            yield f"{_who(rows['bank'], verb)} {amount(rows['amount'].sum())} {what}."
+
+
+def _demands(entries: pd.DataFrame) -> Iterator[str]:
+    owed = entries[entries["action"] == journal.OWE]
+    for by_banks, rows in owed.groupby(owed["source"] != ""):
+        askers = "Lenders call in" if by_banks else "Depositors ask for"
+        yield f"{askers} {amount(rows['amount'].sum())}."
+
+
+def _who(banks: pd.Series, verb: str) -> str:
+    names = banks.unique()
+    return f"{names[0]} {verb}s" if len(names) == 1 else f"{len(names):,} banks {verb}"

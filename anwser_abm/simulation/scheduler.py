@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import mesa
 
+from .actors import Actor
 from .bank import Bank
+from .clearing import ClearingHouse
 from .market import Market
 
 
@@ -19,8 +21,14 @@ class Stage(NamedTuple):
 STAGES = (
     Stage("prices move", Market, "move_prices"),
     Stage("banks revalue", Bank, "revalue"),
+    Stage("behaviors intervene", Actor, "intervene"),
+    Stage("requests are settled", ClearingHouse, "settle"),
+    Stage("debts are paid", ClearingHouse, "pay_debts"),
     Stage("failures are declared", Bank, "check_solvency"),
-    Stage("banks react", Bank, "react"),
+    Stage("losses are announced", Bank, "announce_losses"),
+    Stage("banks react", Actor, "react"),
+    Stage("requests are settled", ClearingHouse, "settle"),
+    Stage("banks short of cash sell", ClearingHouse, "raise_cash"),
 )
 
 
@@ -33,4 +41,5 @@ class StagedScheduler:
 
     def step(self) -> None:
         for stage in self.stages:
-            self.model.agents_by_type[stage.agents].do(stage.method)
+            if agents := self.model.agents_by_type.get(stage.agents):
+                agents.do(stage.method)

@@ -1,6 +1,6 @@
 """The immutable banking system that every simulation starts from."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, unknown
 from ..words import count, listing
 from . import frames, indices
 
@@ -119,6 +119,25 @@ class BankingSystem:
             if odd.any()
         ]
 
+    def replace(self, **arrays: Any) -> Self:
+        """A copy with new `capital`, `external_assets`, `cash`, `holdings` or loan `amounts`.
+
+        Deposits take up the difference. A loan of 0 is dropped.
+        """
+        for name, given in arrays.items():
+            if name not in _CHANGEABLE:
+                raise unknown("array to replace", name, _CHANGEABLE)
+            values, shape = np.asarray(given, float), getattr(self, name).shape
+            least = -1e100 if name == "capital" else 0
+            if values.shape != shape or not ((values >= least) & (values < 1e100)).all():
+                sign = "" if least else ", none negative"
+                raise InputError(f"{name} must be finite numbers of shape {shape}{sign}.")
+        new = replace(self, **arrays)
+        if (new.cash + new.holdings.sum(axis=1) > new.external_assets * (1 + 1e-6)).any():
+            raise InputError("Cash and holdings would exceed external_assets; raise those too.")
+        loans = ("lenders", "borrowers", "amounts")
+        return replace(new, **{name: getattr(new, name)[new.amounts > 0] for name in loans})
+
     @classmethod
     def from_pandas(
         cls,
@@ -168,6 +187,7 @@ class BankingSystem:
         return graph
 
 
+_CHANGEABLE = ("capital", "external_assets", "cash", "holdings", "amounts")
 _SHEET = (
     "capital",
     "external_assets",

@@ -49,6 +49,13 @@ class Sheets(Parameters):
         ge=0,
         lt=1,
     )
+    illiquid_ratio: float = parameter(
+        0.0,
+        "The share of the other external assets that is neither shocked nor for sale",
+        label="Assets that cannot be sold",
+        ge=0,
+        lt=1,
+    )
     names: tuple[str, ...] = parameter((), "Names for the first banks; the rest are numbered")
 
     @field_validator("names")
@@ -64,6 +71,7 @@ def generate_system(
     interbank_ratio: float | None = None,
     capital_ratio: float | None = None,
     cash_ratio: float | None = None,
+    illiquid_ratio: float | None = None,
     names: Sequence[str] | None = None,
     network: str | Mapping[str, Any] | nx.DiGraph | None = None,
     portfolio: str | Mapping[str, Any] | None = None,
@@ -76,6 +84,7 @@ def generate_system(
         interbank_ratio: θ, interbank loans as a share of all assets.
         capital_ratio: γ, each bank's capital as a share of its assets.
         cash_ratio: The share of each bank's external assets that is cash.
+        illiquid_ratio: The share of the others that is neither shocked nor for sale.
         names: Names for the first banks.
         network: A kind such as "ring", the keys of a scenario's [network] such as
             {"degree": 25, "concentration": 0.25}, or a graph with edges from lender to borrower.
@@ -97,6 +106,7 @@ def generate_system(
         "interbank_ratio": interbank_ratio,
         "capital_ratio": capital_ratio,
         "cash_ratio": cash_ratio,
+        "illiquid_ratio": illiquid_ratio,
         "names": names,
     }
     sheets = Sheets.parse({key: value for key, value in given.items() if value is not None})
@@ -118,7 +128,7 @@ def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) ->
         external_assets=external,
         cash=cash,
         assets=portfolio.asset_names,
-        holdings=(external - cash)[:, None] * shares,
+        holdings=((external - cash) * (1 - sheets.illiquid_ratio))[:, None] * shares,
         lenders=lenders,
         borrowers=borrowers,
         amounts=amounts,

@@ -60,7 +60,9 @@ def plot_price_plane(scenario: Scenario, contagion: bool) -> Figure:
     figure, axes = pyplot.subplots(figsize=(5.6, 6.1))
     for n, colour in enumerate(regions.values()):
         axes.contourf(x, y, (region >= n).reshape(x.shape), [0.5, 2], colors=PALETTE[colour])
-    key: list[Artist] = [Patch(color=PALETTE[colour], label=label) for label, colour in regions.items()]
+    key: list[Artist] = [
+        Patch(color=PALETTE[colour], label=label) for label, colour in regions.items()
+    ]
     key = key if contagion else key[:2] + key[3:]
     for bank, dashes in enumerate(["-", "--"]):
         one, other = system.holdings[bank]

@@ -1,7 +1,8 @@
 """One look for all figures, and their files."""
 
+import contextlib
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import matplotlib
@@ -32,7 +33,16 @@ _STYLE: Any = {
 _FILES: Any = {"svg.fonttype": "none", "svg.hashsalt": "anwser", "pdf.fonttype": 42}
 _UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-styled = matplotlib.rc_context(_STYLE)
+
+@contextlib.contextmanager
+def _styled() -> Iterator[None]:
+    # Jupyter's backend turns on `interactive` as it loads, which leaving the context would undo.
+    pyplot.switch_backend(pyplot.get_backend())
+    with matplotlib.rc_context(_STYLE):
+        yield
+
+
+styled = _styled()
 
 
 def headline(figure: Figure, *lines: str) -> None:

@@ -38,7 +38,7 @@ export function systemPanel(replay, frame, onPick) {
 export function bankPanel(replay, frame, bank, onClose) {
   const failure = replay.banks.failureRound[bank];
   const failed = failure !== null && failure <= frame.round;
-  const { verdict, losses, afterwards, chain } = replay.banks.explanation[bank];
+  const { verdict, losses, remarks, chain } = replay.banks.explanation[bank];
   const state = failed
     ? `Failed in round ${failure}`
     : `Standing, with ${Math.round(100 * capitalLeft(replay, frame, bank))}% of its capital`;
@@ -52,14 +52,14 @@ export function bankPanel(replay, frame, bank, onClose) {
     h("h3", {}, "How it ends"),
     h("p.verdict", {}, verdict),
     h("table.losses", {},
-      losses.map(([amount, share, source]) =>
+      losses.map(([, amount, share, source]) =>
         h("tr", {}, h("th", {}, source), h("td", {}, amount), h("td.quiet", {}, share)),
       ),
     ),
-    afterwards && h("p.quiet", {}, afterwards),
+    remarks.map((remark) => h("p.quiet", {}, remark)),
     chain.length && [
       h("h3", {}, "The chain back to the shock"),
-      h("ol.chain", {}, chain.map((link) => h("li", {}, link))),
+      h("ol.chain", {}, chain.map(([, link]) => h("li", {}, link))),
     ],
   ];
 }

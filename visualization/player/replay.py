@@ -69,7 +69,7 @@ def _frames(crisis: Crisis) -> list[dict[str, Any]]:
             {
                 "round": round,
                 "title": f"Round {round}" if first == round else f"Rounds {first} to {round}",
-                "story": narrative.round_story(crisis, round),
+                "story": narrative.story(crisis, first, round),
                 "sheets": _changed(now, before),
                 "hit": np.unique(hits["loan"][hits["round"].between(first, round)]).tolist(),
             }

@@ -6,17 +6,21 @@ from rich.table import Table
 
 from ...files.scenario import Scenario
 from ...simulation import narrative
+from ...simulation.comparison import Comparison
 from ...simulation.crisis import Crisis
 from ...system.banking_system import describe_indices, describe_size
-from ...words import amount, listing
+from ...words import amount, count, listing
 from .terminal import console, table
 
 
-def print_crisis(crisis: Crisis, scenario: Scenario, explanations: Iterable[str]) -> None:
+def print_crisis(
+    crisis: Crisis, scenario: Scenario, explanations: Iterable[str], comparison: Comparison | None
+) -> None:
     out = console()
     if scenario.title:
         out.print(scenario.title, style="bold")
-    out.print(f"{describe_size(crisis.system)}. Rule {crisis.rule}, seed {scenario.seed}.")
+    setting = narrative.setting(crisis.rule, scenario.behaviors)
+    out.print(f"{describe_size(crisis.system)}; {setting}; seed {scenario.seed}.")
     out.print(describe_indices(crisis.system), style="dim")
     out.print()
     out.print(narrative.shock(crisis), style="bold")
@@ -24,6 +28,12 @@ def print_crisis(crisis: Crisis, scenario: Scenario, explanations: Iterable[str]
         out.print(origin)
     out.print(_rounds(crisis), soft_wrap=False)
     out.print(narrative.outcome(crisis), style="bold")
+    if reasons := narrative.other_reasons(crisis):
+        out.print(reasons)
+    for name, value in crisis.reports.items():
+        out.print(f"{name}: {f'{value:,.0f}' if value.is_integer() else amount(value)}")
+    if comparison:
+        _print_comparison(comparison)
     for explanation in explanations:
         out.print(f"\n{explanation}")
 
@@ -32,7 +42,7 @@ def _rounds(crisis: Crisis) -> Table:
     shown = table("Round", "New", "Total", "Losses", words=0)
     shown.add_column("Who fails", overflow="fold")
 
-    rounds = crisis.by_round.assign(loss=lambda r: r["price_loss"] + r["loan_loss"])
+    rounds = crisis.by_round.assign(loss=lambda r: sum(r[f"{c}_loss"] for c in crisis.losses))
     scale = rounds["loss"].abs().max()
     # Rounds with no failure can run to hundreds, so each stretch of them is one row.
     eventful = (rounds["new_failures"] > 0) | (rounds["round"] == 0)
@@ -47,3 +57,24 @@ def _rounds(crisis: Crisis) -> Table:
             listing(banks, most=5) or "none",
         )
     return shown
+
+
+def _print_comparison(comparison: Comparison) -> None:
+    out, cases = console(), comparison.table
+    losses = cases.iloc[:, 3:]
+    causes = [f"Loss:\n{column.removesuffix('_loss')}" for column in losses]
+    shown, scale = (
+        table("The same shock", "At first", "In all", *causes),
+        losses.abs().max(axis=None),
+    )
+    for case, initial, final, *lost in cases.itertuples(index=False):
+        shown.add_row(case, f"{initial:,}", f"{final:,}", *(amount(loss, scale) for loss in lost))
+    out.print(shown, soft_wrap=False)
+    for name, caused in comparison.caused.items():
+        fates = {"fail": caused, "survive": comparison.saved[name]}
+        for fate, banks in fates.items():
+            if banks:
+                who = f"{count(len(banks), 'bank')} {fate}{'s' * (len(banks) == 1)}"
+                out.print(f"{who} only because of {name}: {listing(banks)}.")
+        if not any(fates.values()):
+            out.print(f"The same banks fail without {name}.")

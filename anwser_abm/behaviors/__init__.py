@@ -1,0 +1,11 @@
+"""What banks, depositors and authorities do in a crisis. Ours use only the hooks that users get."""
+
+from . import (  # noqa: F401 (a behavior joins the family when its class is defined)
+    bailout,
+    bank_run,
+    capital_surcharge,
+    fire_sales,
+    funding_withdrawal,
+    last_resort,
+    netting,
+)

@@ -1,0 +1,137 @@
+"""The hooks of a behavior."""
+
+import functools
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from pydantic import ConfigDict
+
+from ..errors import InputError, unknown
+from ..parameters import Choice, parameter
+from ..streams import stream
+
+if TYPE_CHECKING:
+    from ..simulation.bank import Bank
+    from ..simulation.model import ContagionModel
+    from ..system.banking_system import BankingSystem
+
+_HOOKS = ("prepare", "start", "intervene", "react", "price_factor", "report")
+
+
+class Behavior(Choice):
+    """Something that banks, depositors or authorities do.
+
+    Subclass this, declare parameters as typed attributes, and write the methods that you need.
+    The name comes from the class: `CashHoarding` is "cash-hoarding". Every crisis gets its own
+    copy, so whatever you keep on `self` is fresh. From `start` on, `self.model` is the model and
+    `self.banks` the banks that the behavior applies to.
+    """
+
+    model_config = ConfigDict(frozen=False)
+    section = "behaviors"
+    selector = "name"
+
+    only: tuple[str, ...] = parameter((), "The banks that it applies to; by default all")
+
+    if TYPE_CHECKING:
+
+        @property
+        def model(self) -> ContagionModel: ...
+        @property
+        def banks(self) -> list[Bank]: ...
+
+    else:
+        __setattr__ = object.__setattr__  # pydantic would refuse state that is no parameter
+
+    def prepare(self, system: "BankingSystem") -> "BankingSystem":
+        """Before the crisis: return a changed system, made with `system.replace`."""
+        return system
+
+    def start(self) -> None:
+        """Before round 0: set up the state of this crisis."""
+
+    def intervene(self) -> None:
+        """Once a round, when losses are known but debts not yet paid nor failures declared."""
+
+    def react(self, bank: "Bank") -> None:
+        """At the end of each round, for each of `self.banks`, failed ones included."""
+
+    def price_factor(self, asset: str, quantity: float) -> float:
+        """What the sale of this quantity in one round multiplies the asset's price by."""
+        return 1.0
+
+    def report(self) -> Mapping[str, float]:
+        """Numbers for the collectors, after each round."""
+        return {}
+
+    def is_waiting(self) -> bool:
+        """True keeps the crisis going through rounds in which nothing else moves."""
+        return False
+
+    @functools.cached_property
+    def rng(self) -> np.random.Generator:
+        """This behavior's own random stream, so that adding another leaves its draws alone."""
+        return stream(self.model._root_seed, "agents", *self.name.encode())
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **_: Any) -> None:
+        for taken in {"model", "banks", "rng"}.intersection(cls.model_fields):
+            raise InputError(f"Every behavior has `self.{taken}`; rename this parameter.")
+
+    @classmethod
+    def dotted(cls, key: str) -> str:
+        return f"behaviors.{cls.name}.{key}"
+
+    @classmethod
+    def option(cls, name: Any) -> type[Self]:
+        if isinstance(name, str) and name in cls.options:
+            return cls.options[name]
+        problem = unknown("behavior", name, cls.options)
+        raise InputError(f"{problem} For one of your own, add --plugin FILE.py.")
+
+    def settings(self) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True)
+
+
+Behaviors = str | Behavior | Iterable[str | Behavior] | Mapping[str, Any]
+
+
+def uses(behavior: Behavior, *hooks: str) -> bool:
+    return any(getattr(type(behavior), hook) is not getattr(Behavior, hook) for hook in hooks)
+
+
+def any_acts(behaviors: Iterable[Behavior]) -> bool:
+    """Whether any does something during a crisis, and not only before it."""
+    return any(uses(behavior, "start", "intervene", "react") for behavior in behaviors)
+
+
+def choose_all(given: Any) -> dict[str, Behavior]:
+    """From names, instances, or a scenario's table, where true and false switch one on or off."""
+    if isinstance(given, Mapping):
+        chosen = [
+            Behavior.option(name).parse({} if values is True else values)
+            for name, values in given.items()
+            if Behavior.option(name) and values is not False
+        ]
+    else:
+        several = isinstance(given, Iterable) and not isinstance(given, str | Behavior)
+        chosen = [_choose(item) for item in (given if several else [given])]
+    named: dict[str, Behavior] = {}
+    for behavior in chosen:
+        if not uses(behavior, *_HOOKS):
+            raise InputError(
+                f"{type(behavior).__name__} does nothing; give it a method such as `react`, "
+                "`intervene` or `prepare`."
+            )
+        if behavior.name in named:
+            raise InputError(f"The behavior {behavior.name!r} is given twice; keep one.")
+        named[behavior.name] = behavior
+    return named
+
+
+def _choose(item: Any) -> Behavior:
+    if isinstance(item, Behavior):
+        return item
+    is_class = isinstance(item, type) and issubclass(item, Behavior)
+    return (item if is_class else Behavior.option(item)).parse({})

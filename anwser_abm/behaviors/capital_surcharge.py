@@ -1,0 +1,28 @@
+"""More capital where a failure would do most harm."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..parameters import parameter
+from .base import Behavior
+
+if TYPE_CHECKING:
+    from ..system.banking_system import BankingSystem
+
+
+class CapitalSurcharge(Behavior):
+    """Before the crisis, the largest banks replace some of their deposits with capital."""
+
+    name = "capital-surcharge"
+
+    largest: int = parameter(5, "How many banks must do so", label="Largest banks", ge=0)
+    surcharge: float = parameter(
+        0.025, "The added capital, as a share of assets", label="Surcharge", ge=0, le=0.5
+    )
+
+    def prepare(self, system: "BankingSystem") -> "BankingSystem":
+        assets = pd.Series(system.total_assets, system.banks)
+        candidates = assets[sorted(set(self.only or system.banks))]  # a tie goes by name
+        added = self.surcharge * candidates.nlargest(self.largest)
+        return system.replace(capital=system.capital + added.reindex(system.banks, fill_value=0))

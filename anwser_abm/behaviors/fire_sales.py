@@ -1,0 +1,66 @@
+"""Cont and Schaanning's (2017) threshold model, with the exponential price impact of Cifuentes,
+Ferrucci and Shin (2005)."""
+
+import math
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import PositiveFloat
+
+from ..errors import unknown
+from ..parameters import parameter
+from .base import Behavior
+
+if TYPE_CHECKING:
+    from ..simulation.bank import Bank
+
+_DEPTH = 0.05
+
+
+class FireSales(Behavior):
+    """Weak and failed banks sell their holdings, which pushes prices down for everyone.
+
+    For a price impact of your own, subclass this and write `price_left`.
+    """
+
+    name = "fire-sales"
+
+    price_impact: float = parameter(
+        0.01, "The fall in price when one lot is sold", label="Price impact", ge=0, lt=1
+    )
+    impact: Literal["exponential", "linear", "square-root"] = parameter(
+        "exponential", "How the fall grows with the lots sold", label="Shape of the impact"
+    )
+    depth: dict[str, PositiveFloat] = parameter(
+        {}, f"Each asset's lot, as a share of what all banks held at first; {_DEPTH} if left out"
+    )
+    trigger_ratio: float = parameter(
+        0.04, "A bank sells when its equity / assets is below this", label="Sell below", ge=0, le=1
+    )
+    target_ratio: float = parameter(
+        0.05, "The equity / assets that it shrinks to", label="Sell until", gt=0, le=1
+    )
+
+    def start(self) -> None:
+        system = self.model.system
+        for stranger in sorted(self.depth.keys() - system.assets):
+            raise unknown("asset", stranger, system.assets)
+        held = zip(system.assets, system.holdings.sum(axis=0).tolist(), strict=True)
+        self.lot = {asset: self.depth.get(asset, _DEPTH) * quantity for asset, quantity in held}
+
+    def react(self, bank: "Bank") -> None:
+        if bank.failed:
+            bank.sell(bank.holdings_value)
+        elif bank.capital_ratio < self.trigger_ratio:
+            excess = max(bank.total_assets - bank.equity / self.target_ratio, 0)
+            from_cash = min(excess, bank.cash)
+            bank.repay(from_cash)
+            bank.sell(excess - from_cash)
+
+    def price_factor(self, asset: str, quantity: float) -> float:
+        return self.price_left(quantity / self.lot[asset])
+
+    def price_left(self, lots: float) -> float:
+        """The share of its price that an asset keeps when so many lots are sold in one round."""
+        if self.impact == "exponential":
+            return (1 - self.price_impact) ** lots
+        return 1 - self.price_impact * (lots if self.impact == "linear" else math.sqrt(lots))

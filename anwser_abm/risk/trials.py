@@ -1,0 +1,65 @@
+"""Who fails in each of many crises, on the Mesa model. Behaviors and users' rules need this."""
+
+import numpy as np
+
+from ..behaviors.base import any_acts
+from ..errors import InputError
+from ..files.scenario import Scenario
+from ..rules import works_on_arrays
+from ..simulation.model import MAX_ROUNDS, ContagionModel
+from ..system.banking_system import BankingSystem
+from ..words import listing
+
+
+def needs_agents(scenario: Scenario) -> bool:
+    return any_acts(scenario.behaviors.values()) or not works_on_arrays(scenario.contagion)
+
+
+class _Trial(ContagionModel):
+    """Keeps no record, and starts from a system that is prepared already."""
+
+    def _prepare(self) -> BankingSystem:
+        return self._given[0]
+
+    def _collect(self) -> None:
+        pass
+
+
+class Trials:
+    """Has the methods of `Cascades`."""
+
+    def __init__(self, system: BankingSystem, scenario: Scenario) -> None:
+        self.system, self.scenario = system, scenario
+
+    def safe_fall(self, holdings: np.ndarray) -> float:
+        return -np.inf  # a behavior may act on any shock
+
+    def fates(self, holdings: np.ndarray, falls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        system = self.system.replace(holdings=holdings)
+        rounds = np.array([self._play(system, shock) for shock in falls], dtype=float)
+        return rounds == 0, rounds >= 0
+
+    def _play(self, system: BankingSystem, falls: np.ndarray) -> list[int | None]:
+        scenario = self.scenario
+        shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
+        model = _Trial(
+            system,
+            shock=shock,
+            rule=scenario.contagion,
+            behaviors=scenario.behaviors.values(),
+            market=scenario.market,
+            max_rounds=scenario.max_rounds,
+            rng=int.from_bytes(falls.tobytes(), "little"),  # as random as the shock, and as shared
+        )
+        while model.running and model.failures < len(system.banks):
+            model.step()
+        model._release()
+        if model.round >= MAX_ROUNDS and model.round == scenario.max_rounds and not model.settled:
+            # Thousands more of these would take hours.
+            flags = ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
+            raise InputError(
+                f"With {listing(scenario.behaviors) or scenario.contagion.name}, the crisis of "
+                f"--shock {flags} had not settled after {model.round:,} rounds; "
+                "make it settle, or choose a horizon such as --set max_rounds=50."
+            )
+        return [bank.failure_round for bank in model.banks.values()]

@@ -1,0 +1,45 @@
+"""The figure of what behaviors changed."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...simulation import narrative
+from ...simulation.comparison import AS_GIVEN, Comparison
+from ...simulation.journal import LOAN, PRICE
+from ..palette import PALETTE
+from .style import MARKERS, SERIES, headline, styled
+
+_CAUSES = {PRICE: "The shock", LOAN: "Loans"}
+
+
+@styled
+def plot_comparison(comparison: Comparison) -> Figure:
+    figure, (rounds, losses) = pyplot.subplots(1, 2, figsize=(11.5, 4.6))
+    crises = comparison.crises
+    headline(figure, narrative.shock(crises[AS_GIVEN]))
+    length = max(len(crisis.rounds) for crisis in crises.values()) + 1
+    for (case, crisis), colour, marker in zip(crises.items(), cycle(SERIES), cycle(MARKERS)):
+        new = [len(banks) for banks in crisis.rounds]
+        failures = np.cumsum(new + [0] * (length - len(new)))
+        rounds.plot(failures, color=colour, marker=marker, label=case, markevery=1 + length // 30)
+    rounds.set(title="Banks that have failed", xlabel="Round", ylim=(0, None))
+    for axis in (rounds.xaxis, rounds.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    rounds.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
+
+    table = comparison.table.set_index("case").iloc[::-1, 2:]
+    ends = {True: np.zeros(len(table)), False: np.zeros(len(table))}  # gains stack to the left
+    colours = cycle([PALETTE["loan"], PALETTE["failed"], *SERIES[1:2], *SERIES[3:]])
+    for (column, values), colour, hatch in zip(table.items(), colours, cycle(["", "", "//", ".."])):
+        cause, lost = column.removesuffix("_loss"), values.to_numpy()
+        look = {"color": colour, "hatch": hatch, "label": _CAUSES.get(cause, cause), "height": 0.6}
+        losses.barh(table.index, lost, left=np.where(lost > 0, ends[True], ends[False]), **look)
+        ends[True], ends[False] = ends[True] + lost.clip(0), ends[False] + lost.clip(max=0)
+    losses.axvline(0, color=PALETTE["muted"], lw=0.8)
+    losses.set(title="Losses by cause", xlabel="Equity lost by all banks")
+    losses.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3)
+    return figure
