@@ -1,6 +1,7 @@
 """The figure of what behaviors changed."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib import pyplot
@@ -22,10 +23,12 @@ def plot_comparison(comparison: Comparison) -> Figure:
     crises = comparison.crises
     headline(figure, narrative.shock(crises[AS_GIVEN]))
     length = max(len(crisis.rounds) for crisis in crises.values()) + 1
-    for (case, crisis), colour, marker in zip(crises.items(), cycle(SERIES), cycle(MARKERS)):
+    for n, (case, crisis) in enumerate(crises.items()):
         new = [len(banks) for banks in crisis.rounds]
-        failures = np.cumsum(new + [0] * (length - len(new)))
-        rounds.plot(failures, color=colour, marker=marker, label=case, markevery=1 + length // 30)
+        # Open markers of falling size, so that equal cases do not hide each other.
+        marks: Any = {"marker": MARKERS[n % 8], "mfc": "none", "ms": max(12 - 2.5 * n, 4), "mew": 1.4}
+        look: Any = {"color": SERIES[n % 8], "markevery": 1 + length // 30, "clip_on": False}
+        rounds.plot(np.cumsum(new + [0] * (length - len(new))), label=case, **marks, **look)
     rounds.set(title="Banks that have failed", xlabel="Round", ylim=(0, None))
     for axis in (rounds.xaxis, rounds.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
