@@ -16,7 +16,7 @@ lint: .venv/dev
 	rm -rf build/lint && mkdir -p build/lint
 	cp -R anwser_abm build/lint/ && cp -R scenarios visualization build/lint/anwser_abm/
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p anwser_abm
-	cd build/lint && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/lint && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks

@@ -1,9 +1,11 @@
 """What we tell a user whose input is wrong, or was accepted with a decision."""
 
+import contextlib
 import difflib
 import traceback
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextvars import ContextVar
 from types import CodeType
 from typing import Any
 
@@ -22,8 +24,25 @@ class InputWarning(UserWarning):
     """Input that was accepted with a decision that the user should know of."""
 
 
+_notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    if (notes := _notes.get()) is None:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    elif message not in notes:
+        notes.append(message)
+
+
+@contextlib.contextmanager
+def collecting_notes() -> Iterator[list[str]]:
+    """Unlike `warnings.catch_warnings`, this keeps the notes of different threads apart."""
+    notes: list[str] = []
+    token = _notes.set(notes)
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
 
 
 def nearest(name: object, known: Iterable[str]) -> str | None:
@@ -83,8 +102,11 @@ def _line(module: dict[str, Any], code: CodeType, number: int) -> str:
 def in_words(problem: BaseException) -> str:
     if isinstance(problem, InputError):
         return str(problem)
+    if getattr(problem, "code", "") == "model-field-missing-annotation":
+        return "A parameter needs its type, as in `rate: float = 0.1`; add it."
     text = f"{type(problem).__name__}: {str(problem).partition(chr(10))[0]}"
     if isinstance(problem, AttributeError) and problem.name and problem.obj is not None:
-        match = nearest(problem.name, (name for name in dir(problem.obj) if name[0] != "_"))
+        names = [name for name in dir(problem.obj) if name[0] != "_"]
+        match = next(iter(difflib.get_close_matches(problem.name, names, 1, cutoff=0.8)), None)
         return f"{text}; did you mean {match!r}?" if match not in (None, problem.name) else text
     return text

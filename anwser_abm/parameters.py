@@ -19,6 +19,7 @@ from pydantic.fields import FieldInfo
 from .errors import InputError, is_ours, unknown, warn
 from .words import listing
 
+_CAUSES = ("price", "loan", "intervention")  # in the journal, beside the names of behaviors
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _TYPES: dict[Any, str] = {
     int: "a whole number",
@@ -33,6 +34,7 @@ _TYPES: dict[Any, str] = {
     float | tuple[tuple[float, ...], ...]: "a number or a list of rows",
     dict[str, float]: "a table of numbers",
     dict[str, PositiveFloat]: "a table of numbers above 0",
+    dict[str, Any]: "a table",
     dict[str, str]: "a table of names",
 }
 
@@ -96,8 +98,10 @@ class Parameters(BaseModel):
             if isinstance(cause := problem.get("ctx", {}).get("error"), InputError):
                 raise cause from None
             key = str(problem["loc"][0])
+            if key not in values:
+                raise InputError(f"{cls.dotted(key)} is missing; add it.") from None
             raise InputError(
-                f"{cls.dotted(key)} is {values.get(key, 'missing')!r}, "
+                f"{cls.dotted(key)} is {values[key]!r}, "
                 f"but must be {allowed(cls.model_fields[key])}."
             ) from None
 
@@ -107,7 +111,8 @@ class Parameters(BaseModel):
 
     def settings(self) -> dict[str, Any]:
         """What `parse` needs to make this again."""
-        return self.model_dump(exclude_none=True)
+        fields, values = type(self).model_fields, self.model_dump()
+        return {k: v for k, v in values.items() if v is not None or fields[k].default is not None}
 
     @field_validator("*", mode="before")
     @classmethod
@@ -137,11 +142,22 @@ class Choice(Parameters):
             if is_ours(cls):
                 return
             cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__.strip("_")).lower()
+            if cls._is_taken():
+                cls.name = f"my-{cls.name}"
+        if "__init__" in vars(cls):
+            raise InputError(
+                f"{cls.__name__} cannot have __init__; declare parameters as in `rate: float = 0.1`"
+                ", and set up a behavior's state in `start`."
+            )
         if not re.fullmatch(r"[\w-]+", cls.name):
             raise InputError(f"The name {cls.name!r} may have only letters, digits and hyphens.")
-        if is_ours(cls.options.get(cls.name, object)):
+        if cls._is_taken():
             raise InputError(f"The name {cls.name!r} is built in; give the class another `name`.")
         cls.options[cls.name] = cls
+
+    @classmethod
+    def _is_taken(cls) -> bool:
+        return cls.name in _CAUSES or is_ours(cls.options.get(cls.name, object))
 
     @classmethod
     def choose(cls, choice: Any) -> Self:

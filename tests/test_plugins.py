@@ -190,8 +190,11 @@ THERE = "mine.py, line 6, Mine.react for Poplar Bank in round 1: "
         (behavior("def report(self): return {'x': 'y'}"), "line 4.*give a finite number"),
         (behavior("def prepare(self, system): pass"), "line 4.*must return a system"),
         (behavior("def prepare(self, s): return s.replace(cash=1)"), "line 4.*of shape"),
-        (behavior("level: float\ndef start(self): pass"), "behaviors.mine.level is 'missing'"),
-        (behavior("level = 1"), "mine.py, line 3: .*non-annotated"),
+        (behavior("level: float\ndef start(self): pass"), "behaviors.mine.level is missing"),
+        (behavior("level = 1"), "mine.py, line 3: .*needs its type"),
+        (behavior("def __init__(self): pass"), "cannot have __init__"),
+        (behavior(REACT + "bank.share_lost = 1"), THERE + "A bank's share_lost cannot be set"),
+        (behavior(REACT + "self.model.market.prices['bonds'] = 1"), THERE + "TypeError"),
         (behavior("banks: int = 1"), "mine.py, line 3: .*rename this parameter"),
         (behavior("name = 'bailout'"), "is built in"),
         ("def (", "mine.py, line 1: "),
@@ -225,3 +228,43 @@ def test_a_behavior_that_never_settles(anwser):
     assert done.json["settled"] is False
     assert "Stopped after round 10,000 with mine still moving" in done.err
     assert "had not settled after 10,000 rounds" in anwser("risk", *mine[:-1], "--workers", 1).err
+
+
+def test_a_class_named_like_ours_works_on_workers(anwser):
+    Path("mine.py").write_text(behavior("def react(self, bank): pass").replace("Mine", "Bailout"))
+    mine = ["paper-n2", "--plugin", "mine.py", "--behavior", "my-bailout", "--precision", 0.5]
+    assert anwser("risk", *mine, "--workers", 2, "--json").json["method"] == "importance"
+
+
+def test_a_bank_about_to_fail_pays_nobody():
+    class Grab(aw.Behavior):
+        def intervene(self):
+            self.banks[0].call_loan(self.banks[1])
+
+    system = small({"A": (5, 100), "B": (50, 100)}, [("A", "B", 10)])
+    system = system.replace(cash=[0, 100], holdings=[[100], [0]])
+    assert aw.ContagionModel(system, fail="B", behaviors=Grab).run().equity["A"] == -5
+
+
+def test_what_would_otherwise_go_unnoticed():
+    with pytest.warns(aw.InputWarning, match="is it `react`"):
+
+        class Double(aw.Behavior):
+            cap: float | None = 0.5
+
+            def prepare(self, system):
+                return system.replace(capital=2 * system.capital)
+
+            def reacts(self, bank):
+                pass
+
+    scenario = aw.read_scenario().replace({"behaviors": [Double(cap=None, only="Alder Bank")]})
+    assert scenario.replace({"seed": 2}).behaviors["double"].cap is None
+    with pytest.raises(aw.InputError, match=r"keep to the banks in self\.only"):
+        scenario.run()
+
+
+def test_a_horizon_holds_for_risk():
+    with pytest.warns(aw.InputWarning, match="stop after round 0"):
+        risk = aw.estimate_risk(aw.read_scenario().replace({"max_rounds": 0}), precision=0.2)
+    assert risk.mean.ratio == 1

@@ -22,5 +22,5 @@ def script(entry: Path) -> str:
     return "\n".join(texts.values())
 
 
-def styles(sheet: Path) -> str:
-    return css_variables() + sheet.read_text(encoding="utf-8")
+def styles(*sheets: Path) -> str:
+    return css_variables() + "".join(sheet.read_text(encoding="utf-8") for sheet in sheets)

@@ -21,27 +21,27 @@ class Layout(NamedTuple):
     radius: np.ndarray
 
 
-@functools.lru_cache(maxsize=8)
 def layout(system: BankingSystem) -> Layout:
     """Area is in proportion to total assets, except that the smallest banks stay visible."""
-    banks, sizes = len(system.banks), system.total_assets
+    return _layout(*(x.tobytes() for x in (system.total_assets, system.lenders, system.borrowers)))
+
+
+@functools.lru_cache(maxsize=32)
+def _layout(assets: bytes, lenders: bytes, borrowers: bytes) -> Layout:
+    sizes = np.frombuffer(assets)
+    banks = len(sizes)
     spacing = np.sqrt(_WIDTH / max(banks, 8))  # the radius of each bank's equal share of the room
     radius = spacing * np.sqrt(_INK * sizes / (sizes.mean() or 1)).clip(0.15)
     room = radius + 0.5 * spacing
-    if _is_regular(system) and banks <= _CROWD:
+    degrees = np.bincount(np.frombuffer(lenders + borrowers, int), minlength=banks)
+    if np.ptp(degrees) == 0 and banks <= _CROWD:  # a ring, a complete network, or no loans
         points = max(room.sum() / np.pi, 0.5) * -np.exp(2j * np.pi * np.arange(banks) / banks)
     else:
-        points = _shape(banks, system.lenders.tobytes(), system.borrowers.tobytes())
+        points = _shape(banks, lenders, borrowers)
     if banks > _CROWD:
         points = _evenly(points, room)
     points = _apart(points.real * _WIDTH + 1j * points.imag, room)
     return Layout(points.real, points.imag, radius)
-
-
-def _is_regular(system: BankingSystem) -> bool:
-    """A ring, a complete network or one with no loans reads best as a circle."""
-    ends = np.r_[system.lenders, system.borrowers]
-    return np.ptp(np.bincount(ends, minlength=len(system.banks))) == 0
 
 
 @functools.lru_cache(maxsize=8)  # most changes of a parameter leave the links as they are
@@ -104,6 +104,8 @@ def _apart(points: np.ndarray, room: np.ndarray) -> np.ndarray:
         one, other = both_ways.T
         gap = points[one] - points[other]
         overlap = (room[one] + room[other] - np.abs(gap)).clip(0)
+        if (overlap < 0.05 * small)[one != other].all():
+            break
         push = 0.7 * np.sign(gap) * overlap * room[other] ** 2 / (room[one] ** 2 + room[other] ** 2)
         points = points.copy()
         np.add.at(points, one, push)

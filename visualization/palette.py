@@ -11,6 +11,8 @@ PALETTE = {
     "failing": "#d1500a",
     "failed": "#4a515b",
     "loan": "#8fa0b3",
+    "failing-pale": "#fbe6d8",
+    "call": "#7a4fa3",
 }
 
 

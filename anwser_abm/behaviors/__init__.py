@@ -4,6 +4,7 @@ from . import (  # noqa: F401 (a behavior joins the family when its class is def
     bailout,
     bank_run,
     capital_surcharge,
+    extra_capital,
     fire_sales,
     funding_withdrawal,
     last_resort,

@@ -1,14 +1,15 @@
 """The hooks of a behavior."""
 
+import difflib
 import functools
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from pydantic import ConfigDict
+from pydantic import ConfigDict, field_validator
 
-from ..errors import InputError, unknown
-from ..parameters import Choice, parameter
+from ..errors import InputError, is_ours, unknown, warn
+from ..parameters import Choice, Parameters, parameter
 from ..streams import stream
 
 if TYPE_CHECKING:
@@ -78,6 +79,16 @@ class Behavior(Choice):
     def __pydantic_init_subclass__(cls, **_: Any) -> None:
         for taken in {"model", "banks", "rng"}.intersection(cls.model_fields):
             raise InputError(f"Every behavior has `self.{taken}`; rename this parameter.")
+        hooks = [hook for hook in (*_HOOKS, "is_waiting", "price_left") if hook not in vars(cls)]
+        for name, method in vars(cls).items():
+            meant = difflib.get_close_matches(name, hooks, n=1, cutoff=0.85)
+            if meant and callable(method) and name[0] != "_" and not is_ours(cls):
+                warn(f"{cls.__name__}.{name} is no hook and is never called; is it `{meant[0]}`?")
+
+    @field_validator("only", mode="before")
+    @classmethod
+    def _one_bank_is_a_list(cls, banks: Any) -> Any:
+        return [banks] if type(banks) in (str, int) else banks
 
     @classmethod
     def dotted(cls, key: str) -> str:
@@ -91,7 +102,7 @@ class Behavior(Choice):
         raise InputError(f"{problem} For one of your own, add --plugin FILE.py.")
 
     def settings(self) -> dict[str, Any]:
-        return self.model_dump(exclude_none=True)
+        return Parameters.settings(self)
 
 
 Behaviors = str | Behavior | Iterable[str | Behavior] | Mapping[str, Any]
@@ -133,5 +144,7 @@ def choose_all(given: Any) -> dict[str, Behavior]:
 def _choose(item: Any) -> Behavior:
     if isinstance(item, Behavior):
         return item
+    if isinstance(item, Choice):
+        raise InputError(f"{type(item).__name__} is no behavior; give it as `rule` or `market`.")
     is_class = isinstance(item, type) and issubclass(item, Behavior)
     return (item if is_class else Behavior.option(item)).parse({})

@@ -1,5 +1,6 @@
 """`anwser app`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,6 +9,7 @@ from .options import CrisisOptions, examples, option, with_options
 
 EXAMPLES = examples(
     ("anwser app paper-n500", "the paper's 500 banks"),
+    ("anwser app --host 0.0.0.0 --lesson mine.toml", "for the whole room, with your lesson"),
     ("anwser app --banks banks.csv --loans loans.csv --shock external=0.05", "your own tables"),
 )
 
@@ -15,6 +17,9 @@ EXAMPLES = examples(
 @with_options
 def app(
     options: CrisisOptions,
+    lessons: Annotated[
+        list[Path] | None, option("--lesson", "FILE", "Add a lesson of your own. Repeatable.")
+    ] = None,
     port: Annotated[
         int | None, option("--port", "P", "The port; by default the first free one from 8765.")
     ] = None,
@@ -24,4 +29,4 @@ def app(
     """Step through a crisis in the browser. Needs no internet."""
     from ..visualization.app.server import serve
 
-    serve(options.load(), host=host, port=port, open_browser=not no_open)
+    serve(options.load(), lessons or [], host=host, port=port, open_browser=not no_open)

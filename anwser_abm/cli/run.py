@@ -1,6 +1,8 @@
 """`anwser run`."""
 
 import functools
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -27,6 +29,9 @@ def run(
     compare: Annotated[
         bool, typer.Option("--compare", help="Run it without each behavior too.")
     ] = False,
+    html: Annotated[
+        Path | None, option("--html", "FILE", "Write a page that replays the crisis.")
+    ] = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -34,7 +39,7 @@ def run(
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
-    from ..files.results import crisis_tables
+    from ..files.results import crisis_tables, write_page
     from ..simulation import narrative
     from .printing.crisis import print_crisis
 
@@ -50,5 +55,8 @@ def run(
     tables = crisis_tables(crisis) if folder else {}
     if comparison:
         record["comparison"], tables["comparison"] = comparison.to_dict(), comparison.table
+    if html:
+        write_page(html, crisis.to_html(scenario.title))
+        print(f"Wrote the replay to {html}", file=sys.stderr)
     show = functools.partial(print_crisis, crisis, scenario, explanations.values(), comparison)
     deliver(record, scenario, folder, json, show, tables, comparison.plot if comparison else None)

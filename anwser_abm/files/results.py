@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import tempfile
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
-from ..errors import InputError, InputWarning
+from ..errors import InputError, collecting_notes
 from ..simulation.crisis import Crisis
 from ..system.banking_system import BankingSystem
 from .cells import shield
@@ -43,6 +42,12 @@ def to_csv(table: pd.DataFrame) -> str:
 
 def system_tables(system: BankingSystem) -> dict[str, pd.DataFrame]:
     return dict(zip(("banks", "loans", "holdings"), system.to_pandas(), strict=True))
+
+
+def inline(system: BankingSystem) -> dict[str, Any]:
+    """The [tables] of a scenario that holds this system in its own text."""
+    texts = {role: to_csv(table).lstrip("\ufeff") for role, table in system_tables(system).items()}
+    return texts | {"loans": texts["loans"] if len(system.amounts) else "", "columns": {}}
 
 
 def crisis_tables(crisis: Crisis) -> dict[str, pd.DataFrame]:
@@ -85,7 +90,7 @@ def result_files(
 ) -> dict[str, str | bytes]:
     """Files that stand alone: their scenario reads the copies of the tables beside it."""
     if scenario and scenario.tables:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # said before
+        with collecting_notes():  # said before
             system = system_tables(scenario.build_system())
         tables = system | dict(tables)
         beside: dict[str, Any] = {role: f"{role}.csv" for role in system} | {"columns": {}}
@@ -95,6 +100,15 @@ def result_files(
         files[_SCENARIO] = to_toml(scenario)
     listed = {"command": command, **record, "files": [*files, _RECORD]}
     return files | {_RECORD: to_json(listed, scenario)}
+
+
+def write_page(path: Path, page: str) -> None:
+    """It may replace an earlier page of ours, which begins in the same way, and nothing else."""
+    with writing_in(path.parent):
+        ours = path.is_file() and path.read_bytes().startswith(
+            page.partition("<title>")[0].encode()
+        )
+    write_files(path.parent, {path.name: page}, replaceable=[path.name] * ours)
 
 
 def write_files(

@@ -17,24 +17,38 @@ from ..system.generate import Sheets, build
 from ..system.networks import Network
 from ..system.portfolios import Portfolio
 from .tables import read_system
+from .text import Content
 
 VERSION = 1
 
 
 class Tables(Parameters):
-    """CSV files to read the system from, in place of [system], [network] and [portfolio]."""
+    """Tables to read the system from, in place of [system], [network] and [portfolio]."""
 
     section = "tables"
 
-    banks: str = parameter("", "The table of banks, relative to the scenario file")
+    banks: str = parameter(
+        "", "The table of banks: a path from the scenario file, or its lines of CSV"
+    )
     loans: str = parameter("", "The table of loans")
     holdings: str = parameter("", "The table of holdings")
     columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
 
     @property
     def files(self) -> dict[str, str]:
-        files = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
-        return {role: file for role, file in files.items() if file}
+        """The tables that are given by their paths."""
+        return {role: text for role, text in self._given().items() if "\n" not in text}
+
+    def read(self) -> BankingSystem:
+        tables = {
+            role: text if role in self.files else Content(f"tables.{role}", text.encode())
+            for role, text in self._given().items()
+        }
+        return read_system(**tables, columns=self.columns)
+
+    def _given(self) -> dict[str, str]:
+        tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
+        return {role: text for role, text in tables.items() if text}
 
 
 SECTIONS: dict[str, type[Parameters]] = {
@@ -146,7 +160,7 @@ class Scenario(Parameters):
 
     def build_system(self) -> BankingSystem:
         if self.tables:
-            return read_system(**self.tables.files, columns=self.tables.columns)
+            return self.tables.read()
         return build(self.system, self.network, self.portfolio, self.seed)
 
     def run(self, system: BankingSystem | None = None) -> Crisis:

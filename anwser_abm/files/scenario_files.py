@@ -2,10 +2,10 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomlkit
 
@@ -13,7 +13,9 @@ from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, symbol
 from ..words import listing
 from .scenario import SECTIONS, Scenario
-from .text import read_text
+from .text import Content, read_text
+
+Parsed = TypeVar("Parsed")
 
 DEFAULT = "default"
 _MOST_BYTES = 10_000_000
@@ -39,18 +41,27 @@ def locate(source: str | os.PathLike[str]) -> Path:
 def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
     """Read a built-in scenario by its name, or a TOML file by its path."""
     path = locate(source)
-    try:
-        scenario = from_values(tomllib.loads(read_text(path, _MOST_BYTES)))
-    except InputError as problem:
-        named = str(path) in str(problem)
-        raise problem if named else InputError(f"{path}: {problem}") from None
-    except (ValueError, RecursionError) as problem:
-        raise InputError(
-            f"{path} is not valid TOML: {problem}; write key = value, with text in straight "
-            'quotes ("), a point for decimals and / in paths.'
-        ) from None
+    scenario = read_toml(path, from_values)
     files = scenario.tables.files if scenario.tables else {}
     return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
+
+
+def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -> Parsed:
+    """Every error names the file."""
+    text = read_text(file, _MOST_BYTES)
+    try:
+        values = tomllib.loads(text)
+    except (ValueError, RecursionError) as problem:
+        raise InputError(
+            f"{file} is not valid TOML: {problem}; write key = value, with text in straight "
+            'quotes ("), a point for decimals and / in paths.'
+        ) from None
+    if not values:
+        raise InputError(f"{file} has no keys; start from the file that `anwser new` writes.")
+    try:
+        return parse(values)
+    except InputError as problem:
+        raise InputError(f"{file}: {problem}") from None
 
 
 def from_values(values: Mapping[str, Any]) -> Scenario:
@@ -98,10 +109,13 @@ def to_toml(scenario: Scenario) -> str:
 
 def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
     fields = type(section).model_fields
+    values = {key: value for key, value in values.items() if value is not None}  # TOML has none
     for key, value in values.items():
         item: Any = tomlkit.inline_table() if isinstance(value, dict) else tomlkit.item(value)
         if isinstance(value, dict):
             item.update(value)
+        elif isinstance(value, str) and "\n" in value:
+            item = tomlkit.string(value, multiline=True)
         elif isinstance(value, tuple):
             item.multiline(len(value) > 4)
         table[key] = item

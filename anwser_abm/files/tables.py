@@ -14,9 +14,9 @@ from ..errors import InputError, unknown
 from ..system.banking_system import BankingSystem
 from ..words import count, listing
 from . import cells
-from .text import read_text
+from .text import Content, read_text
 
-File = str | os.PathLike[str]
+File = str | os.PathLike[str] | Content
 Row = tuple[int, list[str]]  # line number, cells
 
 # For each table, the fields that it needs. Where there are two, the first that is found counts.
@@ -55,14 +55,14 @@ def read_system(
     files = {"banks": banks, "loans": loans, "holdings": holdings}
     return BankingSystem.from_pandas(
         **{
-            role: _read_table(Path(file), role, columns)
+            role: _read_table(file if isinstance(file, Content) else Path(file), role, columns)
             for role, file in files.items()
             if file is not None
         }
     )
 
 
-def _read_table(path: Path, role: str, columns: Mapping[str, str]) -> pd.DataFrame:
+def _read_table(path: Path | Content, role: str, columns: Mapping[str, str]) -> pd.DataFrame:
     text = read_text(path)
     delimiter, (start, header) = _find_header(text, path, role, columns)
     places = _places(header, role, columns)
@@ -95,7 +95,7 @@ def _read_table(path: Path, role: str, columns: Mapping[str, str]) -> pd.DataFra
     return frame
 
 
-def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def _rows(text: str, delimiter: str, path: Path | Content) -> Iterator[Row]:
     """The rows that are not empty."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -106,7 +106,9 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         raise InputError(f"{path}, row {reader.line_num}: {problem}; close each quote.") from None
 
 
-def _find_header(text: str, path: Path, role: str, columns: Mapping[str, str]) -> tuple[str, Row]:
+def _find_header(
+    text: str, path: Path | Content, role: str, columns: Mapping[str, str]
+) -> tuple[str, Row]:
     """The delimiter and row that give the most of the needed fields. Rows above are a title."""
     candidates = [
         (delimiter, row)
@@ -168,7 +170,7 @@ def _fold(title: str) -> str:
 
 
 def _numbers(
-    table: dict[str, list[str]], lines: list[int], delimiter: str, path: Path
+    table: dict[str, list[str]], lines: list[int], delimiter: str, path: Path | Content
 ) -> dict[str, list[float | None]]:
     """One file has one decimal mark. Empty cells become None, for the system's checks to name."""
     mark = cells.decimal_mark(cell for column in table.values() for cell in column)

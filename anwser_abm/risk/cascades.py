@@ -1,5 +1,6 @@
 """Who fails in each of many crises: the model's rounds on arrays of banks by crises."""
 
+from collections.abc import Collection
 from types import SimpleNamespace
 
 import numpy as np
@@ -41,13 +42,19 @@ class Cascades:
         )
         return np.clip(self.rule.share_lost(banks), 0, 1)
 
-    def fates(self, holdings: np.ndarray, falls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def fates(
+        self, holdings: np.ndarray, falls: np.ndarray, fail: Collection[str] = ()
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Who fails first, and who at all: crises by banks."""
         prices = np.einsum("ba,ca->bc", holdings, falls)
+        forced = np.flatnonzero([bank in fail for bank in self.system.banks] if fail else ())
         first = prices > self.buffers[:, None]
+        first[forced] = True
         ever, loans, moving = first.copy(), np.zeros_like(prices), np.arange(len(falls))
         for _ in range(self.max_rounds):
-            before, loans = loans, self.loans @ self.shares_lost(prices, loans, ever[:, moving])
+            shares = self.shares_lost(prices, loans, ever[:, moving])
+            shares[forced] = 1
+            before, loans = loans, self.loans @ shares
             ever[:, moving] |= prices + loans > self.buffers[:, None]
             moved = (np.abs(loans - before) > self.system.tolerance[:, None]).any(axis=0)
             moved &= ~ever[:, moving].all(axis=0)

@@ -10,13 +10,13 @@ from numpy.random import Generator
 from .. import rules
 from ..errors import InputError, unknown
 from ..files.scenario import Scenario
+from ..simulation.model import MAX_ROUNDS
 from ..streams import stream
 from ..system.banking_system import BankingSystem
 from . import kernels, tally, two_banks
-from .cascades import Cascades
 from .proposal import Proposal, lattice
 from .tabulated import tabulated
-from .trials import Trials, needs_agents
+from .trials import engine_for, needs_agents
 
 _CHUNK = 250_000  # numbers in a working array
 _AGENT_COST = 200  # of a crisis on Mesa, against one on arrays
@@ -103,7 +103,7 @@ class Exact(Method):
             and held.all()
             and all(x[0] == x[1] for x in (system.capital, system.amounts, system.total_assets))
             and np.isclose(held[0], held[1], rtol=1e-12, atol=0)
-            and not needs_agents(scenario)
+            and _runs_to_the_end(scenario, system)
             and two_banks.is_solvable(scenario.contagion, scenario.market)
         )
 
@@ -129,7 +129,7 @@ class Conditional(Method):
     """
 
     name = "conditional"
-    needs = "independent falls, zero-recovery or fixed-recovery, and no behavior during the crisis"
+    needs = "independent falls, zero-recovery or fixed-recovery, and no behavior or max_rounds"
 
     def _prepare(self) -> None:
         scenario, system, holdings = self.scenario, self.system, self.holdings
@@ -148,7 +148,7 @@ class Conditional(Method):
     @staticmethod
     def applies(scenario: Scenario, system: BankingSystem) -> bool:
         on_failure = rules.share_lost_on_failure(scenario.contagion) is not None
-        return on_failure and scenario.market._independent and not needs_agents(scenario)
+        return on_failure and scenario.market._independent and _runs_to_the_end(scenario, system)
 
     @property
     def draws(self) -> int:
@@ -187,12 +187,7 @@ class Sampling(Method):
     def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
         falls, weights = self._falls(batch, blocks)
         largest = falls.max(axis=1)
-        system, scenario = self.system, self.scenario
-        engine = (
-            Trials(system, scenario)
-            if self.agents
-            else Cascades(system, scenario.contagion, scenario.max_rounds)
-        )
+        engine = engine_for(self.scenario, self.system)
         for sums, holdings in zip(tallies, self.holdings, strict=True):
             rows = np.flatnonzero(largest > engine.safe_fall(holdings))
             for part in _chunks(len(rows), 4 * len(self.sizes)):
@@ -255,6 +250,11 @@ def choose(name: str | None, scenario: Scenario, system: BankingSystem) -> type[
     if not METHODS[name].applies(scenario, system):
         raise InputError(f"The method {name} needs {METHODS[name].needs}; leave the method out.")
     return METHODS[name]
+
+
+def _runs_to_the_end(scenario: Scenario, system: BankingSystem) -> bool:
+    """The methods that play no rounds can have neither agents nor a horizon."""
+    return not needs_agents(scenario) and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)
 
 
 def _chunks(rows: int, width: int) -> Iterator[slice]:

@@ -94,7 +94,15 @@ class Risk:
             return Mean(*counts, None, None, None, *errors)
         ratio, error = counts[1] / counts[0], float(stderr(ratio_by_batch(initial, final)))
         reach = error * _multiple(len(initial))
-        return Mean(*counts, ratio, error, (ratio - reach, ratio + reach), *errors)
+        most = len(self._banks)  # which noise in the weights can exceed
+        return Mean(
+            min(counts[0], most),
+            min(counts[1], most),
+            ratio,
+            error,
+            (ratio - reach, ratio + reach),
+            *errors,
+        )
 
     @functools.cached_property
     def tail(self) -> Tail:

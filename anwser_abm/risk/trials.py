@@ -1,5 +1,7 @@
 """Who fails in each of many crises, on the Mesa model. Behaviors and users' rules need this."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..behaviors.base import any_acts
@@ -9,10 +11,18 @@ from ..rules import works_on_arrays
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem
 from ..words import listing
+from .cascades import Cascades
 
 
 def needs_agents(scenario: Scenario) -> bool:
     return any_acts(scenario.behaviors.values()) or not works_on_arrays(scenario.contagion)
+
+
+def engine_for(scenario: Scenario, system: BankingSystem) -> "Cascades | Trials":
+    """The fastest that can play this scenario. The behaviors must have prepared the system."""
+    if needs_agents(scenario):
+        return Trials(system, scenario)
+    return Cascades(system, scenario.contagion, scenario.max_rounds)
 
 
 class _Trial(ContagionModel):
@@ -34,32 +44,41 @@ class Trials:
     def safe_fall(self, holdings: np.ndarray) -> float:
         return -np.inf  # a behavior may act on any shock
 
-    def fates(self, holdings: np.ndarray, falls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def fates(
+        self, holdings: np.ndarray, falls: np.ndarray, fail: Collection[str] = ()
+    ) -> tuple[np.ndarray, np.ndarray]:
         system = self.system.replace(holdings=holdings)
-        rounds = np.array([self._play(system, shock) for shock in falls], dtype=float)
+        rounds = np.array([self._play(system, shock, fail) for shock in falls], dtype=float)
         return rounds == 0, rounds >= 0
 
-    def _play(self, system: BankingSystem, falls: np.ndarray) -> list[int | None]:
+    def _play(
+        self, system: BankingSystem, falls: np.ndarray, fail: Collection[str]
+    ) -> list[int | None]:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
         model = _Trial(
             system,
             shock=shock,
+            fail=fail,
             rule=scenario.contagion,
             behaviors=scenario.behaviors.values(),
             market=scenario.market,
             max_rounds=scenario.max_rounds,
             rng=int.from_bytes(falls.tobytes(), "little"),  # as random as the shock, and as shared
         )
-        while model.running and model.failures < len(system.banks):
-            model.step()
-        model._release()
+        flags = "--shock " + ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
+        try:
+            while model.running and model.failures < len(system.banks):
+                model.step()
+        except InputError as problem:
+            raise InputError(f"{problem} (in a crisis with {flags})") from problem
+        finally:
+            model._release()
         if model.round >= MAX_ROUNDS and model.round == scenario.max_rounds and not model.settled:
             # Thousands more of these would take hours.
-            flags = ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
             raise InputError(
                 f"With {listing(scenario.behaviors) or scenario.contagion.name}, the crisis of "
-                f"--shock {flags} had not settled after {model.round:,} rounds; "
+                f"{flags} had not settled after {model.round:,} rounds; "
                 "make it settle, or choose a horizon such as --set max_rounds=50."
             )
         return [bank.failure_round for bank in model.banks.values()]

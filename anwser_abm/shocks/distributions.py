@@ -52,8 +52,8 @@ class Distribution(Choice):
     def _shape(self) -> Any:
         try:
             shape = self.shape()
-            if not hasattr(shape, "pdf") or not hasattr(shape, "isf"):
-                raise InputError("shape must return a distribution, as scipy.stats.logistic().")
+            if not hasattr(shape, "pdf") or getattr(shape, "numargs", 0):
+                raise InputError("shape must return a distribution, as scipy.stats.t(3) is.")
         except Exception as problem:
             raise blame(problem, self.shape)  # noqa: B904
         return shape
@@ -89,7 +89,13 @@ class StudentT(Distribution):
 
     name = "student-t"
 
-    dof: float = parameter(1.5, "Degrees of freedom; fewer give heavier tails", ge=0.5, le=1000)
+    dof: float = parameter(
+        1.5,
+        "Degrees of freedom; fewer give heavier tails",
+        label="Degrees of freedom",
+        ge=0.5,
+        le=1000,
+    )
 
     def _survival(self, x: np.ndarray) -> np.ndarray:
         return special.stdtr(self.dof, -x)

@@ -29,10 +29,18 @@ def prepared(system: BankingSystem, behaviors: Iterable[Behavior]) -> BankingSys
                 raise InputError("prepare must return a system, as system.replace(...) gives.")
             if (changed.banks, changed.assets) != (system.banks, system.assets):
                 raise InputError("prepare changed the banks or assets; keep their names.")
+            if behavior.only and (others := _changed(system, changed) - set(behavior.only)):
+                raise InputError(f"prepare changed {min(others)}; keep to the banks in self.only.")
         except Exception as problem:
             raise blame(problem, behavior.prepare)  # noqa: B904
         system = changed
     return system
+
+
+def _changed(before: BankingSystem, after: BankingSystem) -> set[str]:
+    sheets = [system.to_pandas()[0].set_index("bank") for system in (before, after)]
+    moved = (sheets[0] != sheets[1]).any(axis=1) | (before.holdings != after.holdings).any(axis=1)
+    return set(moved.index[moved])
 
 
 class Actor(mesa.Agent):

@@ -45,16 +45,19 @@ class Bank(mesa.Agent):
     deposits: float = _read_only("_sheet.deposits")
     outside_loans: float = _read_only("_sheet.outside_loans")
     cash: float = _read_only("_sheet.cash")
+    name: str = _read_only("_name")
+    capital: float = _read_only("_capital")  # c: equity before the crisis
     failed: bool = _read_only("_failed")
+    failure_round: int | None = _read_only("_failure_round")
+    failure_reason: str | None = _read_only("_failure_reason")
+    share_lost: float = _read_only("_share_lost")  # of each loan to this bank
 
     def __init__(self, model: "ContagionModel", position: int, sheet: Sheet) -> None:
         super().__init__(model)
-        self.name = model.system.banks[position]
-        self.capital = sheet.equity  # c: equity before the crisis
-        self.failure_round: int | None = None
-        self.failure_reason: str | None = None
-        self.share_lost = 0.0  # of each loan to this bank
-
+        self._name, self._capital = model.system.banks[position], sheet.equity
+        self._failure_round: int | None = None
+        self._failure_reason: str | None = None
+        self._share_lost = 0.0
         self._sheet, self._position, self._failed = sheet, position, False
         self._tolerance = float(model.system.tolerance[position])
         self._doom = journal.FORCED if self.name in model.fail else None
@@ -96,7 +99,7 @@ class Bank(mesa.Agent):
 
     @property
     def holdings_value(self) -> float:
-        prices = self.model.market.prices
+        prices = self.model.market._prices
         return sum([quantity * prices[asset] for asset, quantity in self._sheet.holdings.items()])
 
     @property
@@ -152,6 +155,8 @@ class Bank(mesa.Agent):
 
     def fail(self, reason: str) -> None:
         """Fail when failures are next declared. What lenders lose is up to the loss rule."""
+        if reason in (journal.INSOLVENT, journal.ILLIQUID, journal.FORCED):
+            raise InputError(f"The reason {reason!r} is the model's own; word yours otherwise.")
         self._request("fail", math.inf, str(reason) or "no reason given")
 
     # Its stages of a round.
@@ -185,7 +190,7 @@ class Bank(mesa.Agent):
         if not reason and self._dues and self.shortage and self.holdings_value <= self._tolerance:
             reason = journal.ILLIQUID
         if reason:
-            self._failed, self.failure_round, self.failure_reason = True, self.model.round, reason
+            self._failed, self._failure_round, self._failure_reason = True, self.model.round, reason
             self._dues.clear()
             self.model.failures += 1
 
@@ -194,9 +199,9 @@ class Bank(mesa.Agent):
         if self._sheet.interbank_liabilities <= self._tolerance:
             return
         share = 1.0 if self._doom is journal.FORCED else self._ask_the_rule()
-        if share == self.share_lost:
+        if share == self._share_lost:
             return
-        self.share_lost, position, name = share, self._position, self.name
+        self._share_lost, position, name = share, self._position, self._name
         # The graph's plain dictionary: its public view takes as long again as this whole loop.
         for lender, loan in self.model.graph._pred[self].items():
             loss = loan["amount"] * share - loan["lost"]

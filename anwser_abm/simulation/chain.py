@@ -36,12 +36,15 @@ def _step_back(crisis: "Crisis", bank: str, round: int) -> tuple[str, str, int]:
         round, reason = failure, crisis.reasons[bank]
     if reason == journal.FORCED:
         return f"Round 0: {bank} was made to fail.", "", 0
-    if reason not in (None, journal.INSOLVENT, journal.ILLIQUID):
-        return f"Round {round}: {bank} failed ({reason}).", "", 0
     blow = _last_blow(crisis, bank, round, reason)
     if blow is None or (failure == 0 and crisis.system.capital[crisis._position[bank]] < 0):
-        state = "insolvent" if reason == journal.INSOLVENT else "had no loss, and acted"
-        return f"Round 0: {bank} {'was ' * bool(reason)}{state} from the start.", "", 0
+        if reason == journal.INSOLVENT:
+            return f"Round 0: {bank} was insolvent from the start.", "", 0
+        return (
+            f"Round {round}: {bank} {f'failed ({reason})' if reason else 'acted'} with no loss.",
+            "",
+            0,
+        )
 
     when, lost = f"Round {blow.round}: {bank}", amount(-blow.change)
     if blow.action == OWE:
@@ -62,7 +65,7 @@ def _last_blow(crisis: "Crisis", bank: str, round: int, reason: str | None) -> E
 
     A live bank has not yet seen the demands of the same round, so each step goes back in time.
     """
-    entries = [entry for entry in crisis._entries(bank) if entry.round <= round]
+    entries = [entry for entry in crisis._entries[bank] if entry.round <= round]
     losses = [entry for entry in entries if entry.change < 0]
     demands = [e for e in entries if e.action == OWE and (reason or e.round < round)]
     blows = {journal.INSOLVENT: losses, journal.ILLIQUID: demands}.get(

@@ -57,7 +57,7 @@ class ClearingHouse(mesa.Agent):
         All shares are worked out first, so no payment depends on another of the same round.
         """
         debtors = sorted((bank for bank in self._debtors if bank._dues), key=lambda b: b._position)
-        shares = [0.0 if bank.insolvent else min(bank.cash / bank.due, 1.0) for bank in debtors]
+        shares = [min(bank.cash / bank.due, 1.0) if _may_pay(bank) else 0.0 for bank in debtors]
         for bank, share in zip(debtors, shares, strict=True):
             for (lender, cause), due in list(bank._dues.items()) if share else ():
                 self._pay(bank, lender, due * share, cause)
@@ -136,7 +136,7 @@ class ClearingHouse(mesa.Agent):
     def _repay(self, bank: Bank, amount: float, _: None, cause: str) -> bool:
         owed = bank.outside_loans + max(bank.deposits - _asked(bank, None), 0)
         amount = min(amount, bank.cash - bank.due, owed)
-        if amount <= bank._tolerance:
+        if amount <= bank._tolerance or not _may_pay(bank):
             return False
         loans = min(amount, bank.outside_loans)
         bank._sheet.take_in(-loans, "outside_loans")
@@ -153,3 +153,8 @@ class ClearingHouse(mesa.Agent):
 
 def _asked(bank: Bank, lender: Bank | None) -> float:
     return sum(due for (asker, _), due in bank._dues.items() if asker is lender)
+
+
+def _may_pay(bank: Bank) -> bool:
+    """One that is about to fail must not let some creditors escape."""
+    return not (bank._doom or bank.insolvent)

@@ -29,7 +29,7 @@ def make_collector() -> mesa.DataCollector:
             "round": "round",
             "failed": _failed,
             "newly_failed": _newly_failed,
-            "prices": lambda model: model.market.prices,
+            "prices": lambda model: dict(model.market.prices),
             "reports": "reports",
         },
         agenttype_reporters={

@@ -133,6 +133,17 @@ class Crisis:
 
         return plot_crisis(self)
 
+    def to_html(self, title: str = "") -> str:
+        """One page that replays the crisis, with no Python and no network."""
+        from ..visualization.player.page import page
+
+        return page(self, title)
+
+    def _repr_html_(self) -> str:
+        from ..visualization.player.page import frame
+
+        return frame(self)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `anwser run --json` prints it."""
         outcome = ("rounds", "initial", "final", "ratio", "settled", "equity", "prices")
@@ -144,14 +155,25 @@ class Crisis:
     def _again(self, **changes: Any) -> "Crisis":
         return self._model(**changes).run()
 
-    def _entries(self, bank: str) -> list[Entry]:
-        return list(map(Entry._make, self._rows[bank]))
+    @cached_property
+    def _entries(self) -> dict[str, list[Entry]]:
+        return {bank: list(map(Entry._make, rows)) for bank, rows in self._rows.items()}
+
+    @cached_property
+    def _by_round(self) -> list[list[tuple[str, Entry]]]:
+        rounds: list[list[tuple[str, Entry]]] = [[] for _ in range(self._last_round + 1)]
+        for bank, entries in self._entries.items():
+            for entry in entries:
+                rounds[entry.round].append((bank, entry))
+        return rounds
 
     @cached_property
     def _largest_sellers(self) -> dict[tuple[int, str], str]:
         """For each round and asset."""
-        sales = self.journal[self.journal["action"] == SELL].sort_values("amount", kind="stable")
-        return {(sale.round, sale.source): sale.bank for sale in sales.itertuples()}
+        sales = [
+            (e.amount, b, e) for b, own in self._entries.items() for e in own if e.action == SELL
+        ]
+        return {(sale.round, sale.source): bank for _, bank, sale in sorted(sales)}
 
     def _with_losses(self, table: pd.DataFrame) -> pd.DataFrame:
         for cause in self.losses:

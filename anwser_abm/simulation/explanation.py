@@ -49,7 +49,7 @@ class Explanation:
 
 def explain(crisis: "Crisis", bank: str) -> Explanation:
     capital = float(crisis.system.capital[crisis._position[bank]])
-    failure, booked = crisis._failure_round[bank], crisis._entries(bank)
+    failure, booked = crisis._failure_round[bank], crisis._entries[bank]
     entries = [entry for entry in booked if failure is None or entry.round <= failure]
     remarks = _deeds(entries, capital)
     if later := -sum(entry.change for entry in booked[len(entries) :]):

@@ -8,8 +8,8 @@ import mesa
 import networkx as nx
 import numpy as np
 
-from ..behaviors.base import Behaviors, choose_all
-from ..errors import InputError, unknown
+from ..behaviors.base import Behaviors, choose_all, uses
+from ..errors import InputError, unknown, warn
 from ..rules import Rule
 from ..shocks.distributions import Distribution
 from ..streams import Seed, stream, whole_seed
@@ -86,6 +86,8 @@ class ContagionModel(mesa.Model):
         self._clearing = ClearingHouse(self)
         self._actors = [Actor(self, behavior) for behavior in self._given[1].values()]
         self.behaviors = {actor.behavior.name: actor.behavior for actor in self._actors}
+        if sum(uses(behavior, "price_factor") for behavior in self.behaviors.values()) > 1:
+            warn("Several behaviors move prices, so each sale has the impact of all of them.")
         self.scheduler = StagedScheduler(self)
         self.datacollector = make_collector()
         for actor in self._actors:

@@ -1,16 +1,17 @@
 """A crisis in sentences. The terminal, the figure and the app all use these."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
 from ..words import amount, count, listing, odds, percent
 from . import journal
+from .journal import Entry
 
 if TYPE_CHECKING:
     from .crisis import Crisis
+
+Deeds = dict[str, list[tuple[str, Entry]]]  # action: each bank with its entry
 
 
 def price_move(asset: str, fall: float) -> str:
@@ -60,8 +61,8 @@ def cut_short(crisis: "Crisis") -> str:
     """Empty if the crisis ran its course."""
     if crisis.settled:
         return ""
-    latest = crisis.journal["cause"][crisis.journal["round"] == crisis._last_round]
-    busy = [name for name in crisis._behaviors if name in set(latest)]
+    latest = {entry.cause for _, entry in crisis._by_round[-1]}
+    busy = [name for name in crisis._behaviors if name in latest] or [*crisis._behaviors]
     moving = listing(busy) or "losses"
     return (
         f"Stopped after round {crisis._last_round:,} with {moving} still moving; "
@@ -101,43 +102,48 @@ def story(crisis: "Crisis", first: int, last: int) -> str:
         fail = (
             fail.replace(",", " for lack of cash,", 1) if banks[3:] else f"{fail} for lack of cash"
         )
-    entries = crisis.journal[crisis.journal["round"].between(first, last)]
-    events = [shock(crisis)] * (first == 0) + list(_events(crisis, entries, first, last))
+    done: Deeds = defaultdict(list)
+    for entries in crisis._by_round[first : last + 1]:
+        for bank, entry in entries:
+            done[entry.action].append((bank, entry))
+    events = [shock(crisis)] * (first == 0) + list(_events(crisis, done, first, last))
     if banks:
         events.append(f"{'As a result' if first else 'At once'}, {fail}.")
     else:
         events.append("No bank fails." if last < len(crisis.rounds) else "No more banks fail.")
-    return " ".join([*events, *_demands(entries)])
+    return " ".join([*events, *_demands(done)])
 
 
-def _events(crisis: "Crisis", entries: pd.DataFrame, first: int, last: int) -> Iterator[str]:
-    done = dict(list(entries.groupby("action")))
-    if (sales := done.get(journal.SELL)) is not None:
+def _events(crisis: "Crisis", done: Deeds, first: int, last: int) -> Iterator[str]:
+    if sales := done[journal.SELL]:
         before, after = crisis._prices[max(first - 1, 0)], crisis._prices[last]
         falls = {asset: 1 - after[asset] / price for asset, price in before.items() if price}
         moves = listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-9), 2)
-        sold = f"{_who(sales['bank'], 'sell')} {amount(sales['amount'].sum())}"
-        yield f"{sold}, which pushes {moves}." if moves else f"{sold}."
-    if (loans := done.get(journal.WRITE_DOWN)) is not None:
-        lost, borrowers = -loans["change"].sum(), loans["source"].unique()
-        named = borrowers[0] if len(borrowers) == 1 else count(len(borrowers), "borrower")
+        sold = _they(sales, "sell")
+        yield f"{sold}, which pushes {moves}." if moves else f"{sold} of holdings."
+    if loans := done[journal.WRITE_DOWN]:
+        lost, borrowers = sum(e.amount for _, e in loans), {e.source for _, e in loans}
+        named = min(borrowers) if len(borrowers) == 1 else count(len(borrowers), "borrower")
         yield f"Lenders {'lose' if lost > 0 else 'regain'} {amount(abs(lost))} on {named}."
     for action, verb, what in [
         (journal.RECEIVE_CAPITAL, "get", "of new capital"),
         (journal.BORROW, "borrow", "from outside"),
         (journal.PAY, "pay", "in cash"),
     ]:
-        if (rows := done.get(action)) is not None:
-            yield f"{_who(rows['bank'], verb)} {amount(rows['amount'].sum())} {what}."
+        if done[action]:
+            yield f"{_they(done[action], verb)} {what}."
 
 
-def _demands(entries: pd.DataFrame) -> Iterator[str]:
-    owed = entries[entries["action"] == journal.OWE]
-    for by_banks, rows in owed.groupby(owed["source"] != ""):
-        askers = "Lenders call in" if by_banks else "Depositors ask for"
-        yield f"{askers} {amount(rows['amount'].sum())}."
+def _demands(done: Deeds) -> Iterator[str]:
+    for by_banks, askers in ((True, "Lenders call in"), (False, "Depositors ask for")):
+        if total := sum(e.amount for _, e in done[journal.OWE] if bool(e.source) == by_banks):
+            yield f"{askers} {amount(total)}."
 
 
-def _who(banks: pd.Series, verb: str) -> str:
-    names = banks.unique()
-    return f"{names[0]} {verb}s" if len(names) == 1 else f"{len(names):,} banks {verb}"
+def _they(entries: list[tuple[str, Entry]], verb: str) -> str:
+    banks, total = {bank for bank, _ in entries}, amount(sum(e.amount for _, e in entries))
+    return (
+        f"{min(banks)} {verb}s {total}"
+        if len(banks) == 1
+        else f"{len(banks):,} banks {verb} {total}"
+    )

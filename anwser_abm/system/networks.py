@@ -50,6 +50,7 @@ class Irregular(Network):
         "How fast a loan grows with the degrees of its banks; 1 if neither this nor "
         "concentration is given",
         symbol="r",
+        label="How unequal loans are",
         ge=0,
         le=loans.MOST_HETEROGENEITY,
     )

@@ -1,114 +1,186 @@
-"""The app's controls. Labels, symbols and help come from the schema."""
+"""The app's controls. Labels, symbols and help come from the schema, for plugins too."""
 
-from pathlib import Path
+import math
+import re
 from typing import Any
 
-import anywidget
-import traitlets
-
-from ...errors import InputError
-from ...files.scenario import GENERATED
-from ...parameters import Choice, symbol
-from .. import bundle
+from ...behaviors.base import Behavior
+from ...files.scenario import GENERATED, SECTIONS
+from ...parameters import Choice, Parameters, bounds, choices, symbol
+from ...system.portfolios import most_diversity, most_exposure
+from ...words import percent
 from .experiment import Experiment
 
 Control = dict[str, Any]
 
-_HERE = Path(__file__).parent
-_MOST_ASSETS = 6
-
-_GROUPS = {
-    "Banks": ["system.capital_ratio", "system.interbank_ratio", "portfolio.diversity"],
-    "When a bank fails": ["contagion.rule"],
-    "More settings": [
-        "system.banks",
-        "network.kind",
-        "network.degree",
-        "network.concentration",
-        "portfolio.family",
-        "portfolio.exposure",
-        "seed",
-    ],
-}
-# What is worth sliding over, which is less than what a scenario allows: from, to, step.
-_SLIDERS = {
-    "system.banks": (2, 500, 1),
-    "system.capital_ratio": (0.01, 0.2, 0.001),
-    "system.interbank_ratio": (0.01, 0.5, 0.01),
-    "network.degree": (1, 40, 0.5),
-    "network.concentration": (0.05, 1, 0.01),
-    "portfolio.diversity": (0, 1, 0.01),
-    "portfolio.exposure": (0, 1, 0.01),
-}
-_SHOCK_SLIDER = (-0.1, 0.3, 0.001)
-_PERCENTAGES = ("system.capital_ratio", "system.interbank_ratio", "network.concentration")
+_MOST_ASSETS, _MOST_BANKS_IN_A_MENU = 6, 100
+_BANKS = ["system.capital_ratio", "system.interbank_ratio", "portfolio.diversity"]
+_MORE = ["system.banks", "network.kind", "network.degree", "network.concentration"]
+_MORE += ["network.heterogeneity", "portfolio.family", "portfolio.exposure", "system.cash_ratio"]
+_MORE += ["system.illiquid_ratio", "contagion.minimum_capital_ratio", "market.distribution", "seed"]
 _MENUS = {
     "contagion.rule": "Loss rule",
     "network.kind": "Network",
     "portfolio.family": "Portfolios",
+    "market.distribution": "Random falls",
 }
-
-
-class Controls(anywidget.AnyWidget):
-    """The browser writes each wish to `request`, and sends no other until `form` answers it."""
-
-    _esm = bundle.script(_HERE / "controls.js")
-    _css = bundle.styles(_HERE / "controls.css")
-
-    form = traitlets.Dict().tag(sync=True)
-    request = traitlets.Dict().tag(sync=True)
+# What is worth sliding over, where that is less than a scenario allows: from, to, step.
+_SLIDERS = {
+    "banks": (2, 500, 1),
+    "capital_ratio": (0.01, 0.2, 0.001),
+    "interbank_ratio": (0.01, 0.5, 0.01),
+    "cash_ratio": (0, 0.3, 0.01),
+    "illiquid_ratio": (0, 0.95, 0.01),
+    "concentration": (0.05, 1, 0.01),
+    "heterogeneity": (0, 3, 0.1),
+    "minimum_capital_ratio": (0, 0.06, 0.001),
+    "price_impact": (0, 0.03, 0.0005),
+    "trigger_ratio": (0, 0.1, 0.001),
+    "target_ratio": (0.001, 0.1, 0.001),
+    "budget": (0, 1, 0.01),
+    "surcharge": (0, 0.1, 0.001),
+    "largest": (0, 30, 1),
+    "term": (1, 10, 1),
+}
+_SHOCK = (-0.1, 0.3, 0.001)
+_NOT_SHARES = ("diversity", "exposure")
 
 
 def groups(experiment: Experiment) -> dict[str, list[Control]]:
-    falls = list(experiment.crisis.shock.items())[:_MOST_ASSETS]
-    shock = [
-        {"key": f"shock.{asset}", "label": f"Fall in {asset}", "percent": True}
-        | {"help": "A negative fall is a rise"}
-        | _slider(fall, *_SHOCK_SLIDER)
-        for asset, fall in falls
-    ]
-    rest = {
-        title: [control for key in keys if (control := _control(key, experiment))]
-        for title, keys in _GROUPS.items()
-    }
-    return {title: group for title, group in ({"Shock": shock} | rest).items() if group}
-
-
-def check(experiment: Experiment, key: Any, value: Any) -> None:
-    """Allow only what a control offers. Other keys could name files or ask for endless work."""
-    offered = {
-        control["key"]: control for group in groups(experiment).values() for control in group
-    }
-    if not isinstance(key, str) or key not in offered:
-        raise InputError(f"{key} has no control here; set it in a scenario file.")
-    low, high = offered[key].get("min", 0), offered[key].get("max")
-    if high is not None and not (isinstance(value, int | float) and low <= value <= high):
-        raise InputError(f"{key} is {value!r}; choose a value from {low:g} to {high:g}.")
-
-
-def _control(key: str, experiment: Experiment) -> Control | None:
     scenario = experiment.scenario
-    name, _, parameter = key.rpartition(".")
-    if scenario.tables and name in (*GENERATED, ""):
-        return None
-    section = getattr(scenario, name) if name else scenario
-    if isinstance(section, Choice) and parameter == section.selector:
-        menu = {"options": list(section.options), "value": section.name}
-        return {"key": key, "label": _MENUS[key], "note": section.__doc__} | menu
-    field = type(section).model_fields.get(parameter)
-    if field is None:
-        return None
-    value = getattr(section, parameter)
-    if value is None:  # left to follow from the others, so show what it came to
-        value = experiment.crisis.system.indices[parameter]
-    control = {"key": key, "label": field.title, "symbol": symbol(field), "help": field.description}
-    if key not in _SLIDERS:
-        return control | {"value": value}
-    return control | {"percent": key in _PERCENTAGES} | _slider(value, *_SLIDERS[key])
+    own = [key for key in type(scenario.contagion).model_fields if key != "minimum_capital_ratio"]
+    keys = {
+        "shock": [f"shock.{asset}" for asset in experiment.system.assets[:_MOST_ASSETS]],
+        "banks": _BANKS,
+        "rule": ["contagion.rule", *(f"contagion.{key}" for key in own)],
+        "behaviors": [
+            f"behaviors.{name}{key}"
+            for name, behavior in Behavior.options.items()
+            if name != "extra-capital"  # it has the button in a bank's panel
+            for key in ["", *(f".{key}" for key in behavior.model_fields)]
+        ],
+        "more": [*_MORE[:-1], *(f"market.{key}" for key in _own(scenario.market)), "seed"],
+    }
+    found = {group: [control(key, experiment) for key in wanted] for group, wanted in keys.items()}
+    return {group: list(filter(None, made)) for group, made in found.items()} | {
+        "single": _single_banks(experiment)
+    }
 
 
-def _slider(value: float, low: float, high: float, step: float) -> Control:
+def control(key: str, experiment: Experiment) -> Control | None:
+    """None if the key has no place in this scenario, or takes more than one value."""
+    scenario, (name, _, rest) = experiment.scenario, key.partition(".")
+    if name == "shock" and rest in experiment.system.assets:
+        about = {"label": f"Fall in {rest}", "help": "A negative fall is a rise", "percent": True}
+        return {"key": key} | about | slider(experiment.crisis.shock[rest], *_SHOCK)
+    if key == "fail":
+        banks = ["nobody", *experiment.system.banks[:_MOST_BANKS_IN_A_MENU]]
+        chosen = {"value": next(iter(scenario.fail), "nobody"), "options": banks}
+        return {"key": key, "kind": "bank", "label": "Fails first"} | chosen
+    if name == "behaviors":
+        return _behavior_control(key, experiment)
+    if key == "seed":
+        return None if scenario.tables else _parameter(key, scenario, experiment)
+    if name not in SECTIONS or name == "tables" or (scenario.tables and name in GENERATED):
+        return None
+    section = getattr(scenario, name)
+    if isinstance(section, Choice) and rest == section.selector:
+        menu = {"kind": "menu", "options": list(section.options), "value": section.name}
+        return {"key": key, "label": _MENUS[key], "note": _summary(type(section))} | menu
+    return _parameter(key, section, experiment)
+
+
+def slider(value: float, low: float, high: float, step: float) -> Control:
     """The range stretches to hold a scenario's own value."""
-    steps = round(value / step)
-    low, high = min(low, round(steps * step, 9)), max(high, round(steps * step, 9))
-    return {"value": value, "min": low, "max": high, "step": step}
+    nearest = round(round(value / step) * step, 9)
+    ends = {"min": min(low, nearest), "max": max(high, nearest)}
+    return {"kind": "slider", "value": value, "step": step} | ends
+
+
+def in_plain_words(message: str) -> str:
+    """With a control's label in place of its key, and no advice that needs a terminal."""
+    for name, family in SECTIONS.items():
+        for kind in family.options.values() if issubclass(family, Choice) else [family]:
+            for key, field in kind.model_fields.items():
+                if field.title:
+                    message = re.sub(rf"(?<!'){name}\.{key}\b", f"“{field.title}”", message)
+    return re.sub(r"with --column (\w+=HEADER)", r"under Other headers, as \1", message)
+
+
+def _behavior_control(key: str, experiment: Experiment) -> Control | None:
+    _, name, *parameter = [*key.split(".", 2), ""]
+    active = experiment.scenario.behaviors.get(name)
+    if parameter[0]:
+        made = _parameter(key, active, experiment) if active else None
+        return made and made | {"inner": True}
+    if name not in Behavior.options:
+        return None
+    about = {"label": name.replace("-", " ").capitalize(), "help": _summary(Behavior.options[name])}
+    state = {"value": active is not None, "note": about["help"] if active else ""}
+    return {"key": key, "kind": "switch"} | about | state
+
+
+def _parameter(key: str, section: Parameters, experiment: Experiment) -> Control | None:
+    name = key.rpartition(".")[2]
+    field, value = type(section).model_fields.get(name), getattr(section, name, None)
+    if field and name == "heterogeneity" and value is None and section.concentration is None:  # type: ignore[attr-defined]
+        value = 1.0
+    if field is None or not isinstance(value, bool | int | float | str):
+        return None
+    label = field.title or name.replace("_", " ").capitalize()
+    made = {"key": key, "label": label, "symbol": symbol(field), "help": field.description}
+    if choices(field):
+        return made | {"kind": "menu", "options": choices(field), "value": value}
+    if isinstance(value, bool | str):
+        return made | {"kind": "switch" if isinstance(value, bool) else "text", "value": value}
+    reach = _reach(name, section, experiment)
+    if reach is None:
+        return made | {"kind": "number", "value": value}
+    is_share = isinstance(value, float) and reach[1] <= 1 and name not in _NOT_SHARES
+    return made | {"percent": is_share} | slider(value, *reach)
+
+
+def _reach(name: str, section: Parameters, experiment: Experiment) -> tuple[float, ...] | None:
+    banks, assets = len(experiment.system.banks), len(experiment.system.assets)
+    if section.section == "portfolio":
+        most = most_diversity(banks, assets, getattr(section, "exposure", 0))
+        return (
+            0,
+            math.floor(100 * (most if name == "diversity" else most_exposure(assets))) / 100,
+            0.01,
+        )
+    if name == "degree" and section.section == "network":
+        return 1, min(40, banks - 1), 0.5
+    if name in _SLIDERS and type(section).__module__.startswith("anwser_abm."):
+        return _SLIDERS[name]
+    limits = bounds(type(section).model_fields[name])
+    low, high = (limits.get(f"{side}e", limits.get(f"{side}t")) for side in "gl")
+    if low is None or high is None or not 0 < high - low <= 100:
+        return None
+    whole = isinstance(getattr(section, name), int)
+    step = 1 if whole else 10.0 ** math.floor(math.log10((high - low) / 50))
+    return low + step * ("gt" in limits), high - step * ("lt" in limits), step
+
+
+def _single_banks(experiment: Experiment) -> list[Control]:
+    """What was done to one bank, with the value that undoes it."""
+    scenario = experiment.scenario
+    shares = getattr(scenario.behaviors.get("extra-capital"), "shares", {})
+    undo = [
+        ("fail", f"{bank} is made to fail", [other for other in scenario.fail if other != bank])
+        for bank in scenario.fail
+    ]
+    undo += [
+        (f"behaviors.extra-capital.shares.{bank}", f"{bank} has {percent(share)} more capital", 0)  # type: ignore[misc]
+        for bank, share in shares.items()
+        if share
+    ]
+    return [{"key": key, "label": label, "undo": value} for key, label, value in undo]
+
+
+def _own(market: Choice) -> list[str]:
+    return [key for key in type(market).model_fields if not key.startswith("tail_")]
+
+
+def _summary(kind: type) -> str:
+    return (kind.__doc__ or "").strip().partition("\n")[0]

@@ -1,46 +1,75 @@
-"""What one visitor is looking at: the scenario that the app began with, and their changes."""
+"""A scenario as a visitor has set it up, with what follows from it."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+import functools
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+from ...errors import collecting_notes
 from ...files.scenario import GENERATED, Scenario
+from ...risk import examples
+from ...simulation.actors import prepared
 from ...simulation.crisis import Crisis
+from ...system.banking_system import BankingSystem
+from . import limits
 
 
-@dataclass(frozen=True, eq=False)
 class Experiment:
-    base: Scenario
-    scenario: Scenario
-    crisis: Crisis
-    changes: dict[str, Any] = field(default_factory=dict)
-    draws: int = 0
+    def __init__(self, base: Scenario, changes: Mapping[str, Any]) -> None:
+        limits.check_changes(changes)
+        self.scenario = base.replace(changes)
+        limits.check_generated(self.scenario, base)
+        sections = ("tables",) if self.scenario.tables else (*GENERATED, "seed")
+        self.system = _system(_Recipe(self.scenario, sections))
+        self.capped = limits.with_capped_rounds(self.scenario, self.system)
 
-    @classmethod
-    def of(cls, scenario: Scenario) -> Self:
-        return cls(scenario, scenario, scenario.run())
+    @functools.cached_property
+    def crisis(self) -> Crisis:
+        return self.capped.run(self.system)
 
-    def change(self, key: str, value: Any) -> Self:
-        """The shock stays, or more capital would only bring a larger draw. A seed starts afresh."""
-        changes = {"shock": self.crisis.shock} | self.changes | {key: value}
-        if key == "seed":
-            changes = _without_shock(changes)
-        # A change that the chosen kind has no use for is kept, for when the visitor comes back.
-        scenario = self.base.replace(changes)
-        same_system = key.partition(".")[0] not in (*GENERATED, "seed")
-        crisis = scenario.run(self.crisis.system if same_system else None)
-        return replace(self, scenario=scenario, crisis=crisis, changes=changes)
+    def draw(self, kind: str, number: int) -> dict[str, float]:
+        """Another shock for the same banks: "random", "typical" or "worst", as 1 in 1,000 is."""
+        if kind == "random":
+            drawing = {"shock": {}, "fail": (), "conditional": True, "max_rounds": 0}
+            again = self.scenario.model_copy(update=drawing | {"seed": self.scenario.seed + number})
+            return again.run(self.system).shock
+        crises = limits.crises(self.scenario, self.system, 4096)
+        rarity = 0.001 if kind == "worst" else None
+        return examples.ranked_shock(self.capped, self._prepared, crises, number, rarity)
 
-    def draw(self) -> Self:
-        """Another shock for the same banks."""
-        draws = self.draws + 1
-        drawing = {"shock": {}, "fail": [], "seed": self.scenario.seed + draws}
-        crisis = self.scenario.replace(drawing).run(self.crisis.system)
-        kept = {"shock": crisis.shock, "fail": []}
-        scenario, changes = self.scenario.replace(kept), _without_shock(self.changes) | kept
-        return replace(self, scenario=scenario, crisis=crisis, changes=changes, draws=draws)
+    def plane(self) -> dict[str, Any]:
+        crises = limits.crises(self.scenario, self.system, 60**2)
+        edges, first, final = examples.price_plane(self.capped, self._prepared, crises)
+        return {"edges": edges.tolist(), "first": first.tolist(), "final": final.tolist()}
+
+    @property
+    def _prepared(self) -> BankingSystem:
+        return prepared(self.system, self.scenario.behaviors.values())
 
 
-def _without_shock(changes: dict[str, Any]) -> dict[str, Any]:
-    return {
-        k: value for k, value in changes.items() if k.partition(".")[0] not in ("shock", "fail")
-    }
+class _Recipe:
+    """The part of a scenario that decides its system, as the key of a cache."""
+
+    def __init__(self, scenario: Scenario, sections: tuple[str, ...]) -> None:
+        self.scenario = scenario
+        self.key = repr([getattr(scenario, name) for name in sections])
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Recipe) and self.key == other.key
+
+
+@functools.lru_cache(maxsize=40)  # systems are immutable, so visitors can share them
+def _system(recipe: _Recipe) -> BankingSystem:
+    with collecting_notes():  # said when the tables were first read
+        return recipe.scenario.build_system()
+
+
+def dotted(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables as the flat changes that a link holds."""
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value:
+            yield from dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,59 +1,40 @@
-"""The page: the controls beside the player."""
+"""The Solara page: one widget that holds the whole client, and a session for each visitor."""
 
-import html
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import solara
 
-from ...errors import InputError
-from ..player.replay import replay
-from ..player.widget import Player
-from . import controls, server
-from .experiment import Experiment
+from .. import bundle
+from ..player.page import STYLES
+from . import server
+from .session import Session
+
+_CLIENT = Path(__file__).parent / "client"
+
+
+class Client(anywidget.AnyWidget):
+    """The browser keeps the visitor's state, and sends numbered requests."""
+
+    _esm = bundle.script(_CLIENT / "app.js")
+    _css = bundle.styles(*STYLES, *sorted(_CLIENT.glob("*.css")))
+
+    def __init__(self, **traits: Any) -> None:
+        super().__init__(**traits)
+        self.session = Session(server.classroom())
+        self.on_msg(self._answer)
+
+    def _answer(self, _: Any, request: dict[str, Any], __: Any) -> None:
+        self.send({"id": request.get("id")} | self.session.answer(request))
 
 
 @solara.component
 def Layout(children: list[Any]) -> None:
     """In place of Solara's own bar and margins."""
-    solara.Div(children=children, classes=["anwser-app"])
+    solara.Div(children=children)
 
 
 @solara.component
 def Page() -> None:
-    # Each visitor has their own state. They share only the start, which nothing changes.
-    start = server.start()
-    state, set_state = solara.use_state((start, 0, {"message": ""}))
-    experiment, answers, error = state
-
-    def answer(request: dict[str, Any]) -> None:
-        try:
-            set_state((_grant(request, experiment, start), request["number"], {"message": ""}))
-        except InputError as problem:
-            refusal = {"key": request.get("key", ""), "message": str(problem)}
-            set_state((experiment, request["number"], refusal))
-
-    crisis = solara.use_memo(lambda: replay(experiment.crisis), [experiment])
-    groups = list(controls.groups(experiment).items())
-    title = start.scenario.title or "A crisis"
-    description = start.scenario.description if experiment is start else "With your changes."
-
-    with solara.Div(classes=["anwser-page"]):
-        solara.HTML(
-            "header", f"<b>ANWSER</b><h1>{html.escape(title)}</h1><p>{html.escape(description)}</p>"
-        )
-        with solara.Div(classes=["anwser-side"]):
-            solara.Title(f"{title} · ANWSER")
-            form = {"groups": groups, "answers": answers, "error": error}
-            controls.Controls.element(form=form, on_request=answer)
-        with solara.Div(classes=["anwser-main"]):
-            Player.element(replay=crisis)
-
-
-def _grant(request: dict[str, Any], experiment: Experiment, start: Experiment) -> Experiment:
-    match request:
-        case {"action": "draw"}:
-            return experiment.draw()
-        case {"action": "reset"}:
-            return start
-    controls.check(experiment, request.get("key"), request.get("value"))
-    return experiment.change(request["key"], request["value"])
+    Client.element()

@@ -6,13 +6,15 @@ import os
 import socket
 import warnings
 import webbrowser
+from pathlib import Path
 from threading import Thread
 
 import uvicorn
 
-from ...errors import InputError, InputWarning, warn
+from ...errors import InputError, warn
 from ...files.scenario import Scenario
-from .experiment import Experiment
+from . import limits
+from .classroom import Classroom
 
 _FIRST_PORT = 8765
 _SETTINGS = {
@@ -28,25 +30,32 @@ _SETTINGS = {
     "SOLARA_KERNEL_CULL_TIMEOUT": "1h",
 }
 
-_start: Experiment
+_classroom: Classroom
 
 
-def start() -> Experiment:
-    """What every visitor sees first. Solara imports the page by name, so it cannot be passed."""
-    return _start
+def classroom() -> Classroom:
+    """Solara imports the page by name, so this cannot be passed to it."""
+    return _classroom
 
 
-def serve(scenario: Scenario, *, host: str, port: int | None, open_browser: bool) -> None:
-    global _start
-    _start = Experiment.of(scenario)  # here, so that a mistake shows in the terminal
+def serve(
+    scenario: Scenario, lessons: list[Path], *, host: str, port: int | None, open_browser: bool
+) -> None:
+    global _classroom
+    _classroom = Classroom.open(scenario, lessons)
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         if not ipaddress.ip_address(address).is_loopback:
-            warn("The app has no login: everyone who can reach this address can use it.")
-        warnings.simplefilter("ignore", InputWarning)  # from here on they would be the visitors'
+            warn(
+                "The app has no login: everyone who can reach this machine can use it, and see the "
+                f"scenario's data. Give the room http://{socket.gethostname()}:{port}, or the same "
+                "with this machine's IP address."
+            )
         warnings.filterwarnings("ignore", "Cookies with samesite")  # advice on iframes and HTTPS
         os.environ.update(_SETTINGS)
-        config = uvicorn.Config("solara.server.starlette:app", log_level="warning")
+        config = uvicorn.Config(
+            "solara.server.starlette:app", log_level="warning", ws_max_size=2 * limits.UPLOAD_BYTES
+        )
         config.load()
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         url = f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"

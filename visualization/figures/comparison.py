@@ -26,7 +26,12 @@ def plot_comparison(comparison: Comparison) -> Figure:
     for n, (case, crisis) in enumerate(crises.items()):
         new = [len(banks) for banks in crisis.rounds]
         # Open markers of falling size, so that equal cases do not hide each other.
-        marks: Any = {"marker": MARKERS[n % 8], "mfc": "none", "ms": max(12 - 2.5 * n, 4), "mew": 1.4}
+        marks: Any = {
+            "marker": MARKERS[n % 8],
+            "mfc": "none",
+            "ms": max(12 - 2.5 * n, 4),
+            "mew": 1.4,
+        }
         look: Any = {"color": SERIES[n % 8], "markevery": 1 + length // 30, "clip_on": False}
         rounds.plot(np.cumsum(new + [0] * (length - len(new))), label=case, **marks, **look)
     rounds.set(title="Banks that have failed", xlabel="Round", ylim=(0, None))

@@ -1,8 +1,12 @@
+const SVG_TAGS = new Set(["svg", "g", "rect", "path", "circle", "text"]);
+
 /** Make an element. Children become text nodes, so a bank's name can never be markup. */
 export function h(tag, attributes = {}, ...children) {
   const [name, ...classes] = tag.split(".");
-  const element = document.createElement(name);
-  if (classes.length) element.className = classes.join(" ");
+  const element = SVG_TAGS.has(name)
+    ? document.createElementNS("http://www.w3.org/2000/svg", name)
+    : document.createElement(name);
+  element.classList.add(...classes);
   for (const [key, value] of Object.entries(attributes)) {
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
     else if (value !== undefined) element.setAttribute(key, value);
@@ -24,4 +28,23 @@ export function money(value, scale) {
   if (digits === 3) digits = 2; // to a reader of decimal commas, 8.000 is eight thousand
   const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
   return value.toLocaleString("en", { ...options, signDisplay: "negative" }).replace("-", "−");
+}
+
+export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+export const percent = (share) => `${Number((100 * share).toPrecision(3))}%`.replace("-", "−");
+
+export const tally = (value, label) => h("div", {}, h("b", {}, value), h("span", {}, label));
+
+/** Buttons of which one is pressed. `options` maps values to labels. */
+export function createSwitch(label, options, onChoose) {
+  const buttons = Object.entries(options).map(([value, text]) =>
+    h("button", { value, onclick: () => onChoose(press(value)) }, text),
+  );
+  function press(value) {
+    for (const button of buttons) button.setAttribute("aria-pressed", button.value === value);
+    return value;
+  }
+  press(buttons[0].value);
+  return { element: h("div.switch", { role: "group", "aria-label": label }, buttons), press };
 }

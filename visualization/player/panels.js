@@ -1,33 +1,46 @@
 // The side panel: the whole system, or one bank.
-import { h, money, whole } from "./dom.js";
+import { h, money, percent, tally, whole } from "./dom.js";
+import { hasFailed, stateInWords } from "./replay.js";
 
-const MOST_NAMES = 40;
+const MOST_BUTTONS = 24;
+const MOST_ROWS = 7;
+
+export function tallies(replay, frame) {
+  const first = frame.round < 0 ? 0 : replay.frames[1].failing.length;
+  return h("div.tallies", {},
+    tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length)}`),
+    tally(whole(first), "at first"),
+    tally(first ? (frame.failures / first).toFixed(2) : "–", "their ratio, A"),
+  );
+}
 
 export function systemPanel(replay, frame, onPick) {
   const { name } = replay.banks;
-  const first = frame.round < 0 ? 0 : replay.frames[1].failing.length;
-  const tally = (value, label) => h("div", {}, h("b", {}, value), h("span", {}, label));
-  const hidden = frame.failing.length - MOST_NAMES;
+  const hidden = frame.failing.length - MOST_BUTTONS;
+  const row = (label, value) => h("tr", {}, h("th", {}, label), h("td", {}, value));
+  const move = (price) => (price === 1 ? "unchanged" : `${price > 1 ? "+" : ""}${percent(price - 1)}`);
+  const reports = Object.entries(frame.reports);
   return [
-    h("div.tallies", {},
-      tally(whole(frame.failures), `failed, of ${whole(name.length)}`),
-      tally(whole(first), "at first"),
-      tally(first ? (frame.failures / first).toFixed(2) : "–", "their ratio, A"),
-    ),
+    tallies(replay, frame),
     frame.outcome && h("p.outcome", {}, frame.outcome),
     frame.failing.length && [
       h("h3", {}, "Failing in this round"),
       h("div.failing-banks", {},
-        frame.failing.slice(0, MOST_NAMES).map((bank) =>
-          h("button", { onclick: () => onPick(bank) }, name[bank]),
+        frame.failing.slice(0, MOST_BUTTONS).map((bank) =>
+          h("button", { onclick: () => onPick(name[bank]) }, name[bank]),
         ),
         hidden > 0 && h("span", {}, `and ${whole(hidden)} more`),
       ),
     ],
     h("p.hint", {}, "Click a bank to see its balance sheet and why it fails or survives."),
-    h("h3", {}, "This crisis"),
-    h("p", {}, replay.shock),
+    h("h3", {}, "Prices"),
+    h("table", {}, Object.entries(frame.prices).slice(0, MOST_ROWS).map(([a, p]) => row(a, move(p)))),
     replay.origin && h("p.quiet", {}, replay.origin),
+    reports.length && [
+      h("h3", {}, "So far"),
+      h("table", {}, reports.map(([key, value]) =>
+        row(key.replace(".", ": "), Number.isInteger(value) ? whole(value) : money(value, value)))),
+    ],
     h("h3", {}, "This system"),
     h("p", {}, replay.size),
     h("p.quiet.indices", {}, replay.indices.split("  ").map((index) => h("span", {}, index))),
@@ -35,38 +48,63 @@ export function systemPanel(replay, frame, onPick) {
   ];
 }
 
-export function bankPanel(replay, frame, bank, onClose) {
-  const failure = replay.banks.failureRound[bank];
-  const failed = failure !== null && failure <= frame.round;
-  const { verdict, losses, remarks, chain } = replay.banks.explanation[bank];
-  const state = failed
-    ? `Failed in round ${failure}`
-    : `Standing, with ${Math.round(100 * capitalLeft(replay, frame, bank))}% of its capital`;
+/** `actions` maps a button's label to what it does with the bank's name. */
+export function bankPanel(replay, frame, bank, onPick, actions) {
+  const { name, explanation } = replay.banks;
+  const { verdict, losses, remarks, chain } = explanation[bank];
   return [
     h("div.bank-name", {},
-      h("h2", {}, replay.banks.name[bank]),
-      h("button", { onclick: onClose, "aria-label": "Close" }, "✕"),
+      h("h2", {}, name[bank]),
+      h("button", { onclick: () => onPick(null), "aria-label": "Close" }, "✕"),
     ),
-    h(failed ? "p.state.down" : "p.state", {}, state),
+    h(hasFailed(replay, frame, bank) ? "p.state.down" : "p.state", {}, stateInWords(replay, frame, bank)),
+    h("div.actions", {}, Object.entries(actions).map(([label, act]) =>
+      h("button", { onclick: () => act(name[bank]) }, label))),
+    h("div.ending", {},
+      h("h3", {}, "How it ends"),
+      h("p.verdict", {}, verdict),
+      waterfall(replay.frames[0].sheets.equity[bank], losses),
+      remarks.map((remark) => h("p.quiet", {}, remark)),
+    ),
     balanceSheet(replay.frames[0], frame, bank),
-    h("h3", {}, "How it ends"),
-    h("p.verdict", {}, verdict),
-    h("table.losses", {},
-      losses.map(([, amount, share, source]) =>
-        h("tr", {}, h("th", {}, source), h("td", {}, amount), h("td.quiet", {}, share)),
-      ),
-    ),
-    remarks.map((remark) => h("p.quiet", {}, remark)),
-    chain.length && [
+    chain.length && h("div.ending", {},
       h("h3", {}, "The chain back to the shock"),
-      h("ol.chain", {}, chain.map(([, link]) => h("li", {}, link))),
-    ],
+      h("ol.chain", {}, chain.map(([, text]) => h("li", {}, text))),
+    ),
+    counterparties("Owes at the start", replay, bank, "borrower", "lender"),
+    counterparties("Has lent at the start", replay, bank, "lender", "borrower"),
   ];
 }
 
-export function capitalLeft(replay, frame, bank) {
-  const capital = replay.frames[0].sheets.equity[bank];
-  return capital > 0 ? frame.sheets.equity[bank] / capital : 0;
+function counterparties(title, { loans, banks }, bank, role, other) {
+  const own = [...loans.amount.keys()].filter((loan) => loans[role][loan] === bank);
+  const largest = own.sort((a, b) => loans.amount[b] - loans.amount[a]).slice(0, MOST_ROWS);
+  const row = (loan) => h("tr", {},
+    h("th", {}, `to ${banks.name[loans[other][loan]]}`), h("td", {}, money(loans.amount[loan], loans.amount[own[0]])));
+  return own.length && h("div", {},
+    h("h3", {}, title),
+    h("table", {}, largest.map(row)),
+    own.length > largest.length && h("p.quiet", {}, `and ${whole(own.length - largest.length)} more`),
+  );
+}
+
+/** From capital, loss by loss, to the equity with which the bank fails or ends. */
+function waterfall(capital, losses) {
+  if (!losses.length) return null;
+  let level = capital;
+  const steps = losses.map(([value, , , source]) => [source, level, (level -= value)]);
+  const bars = [["Capital", 0, capital], ...steps, ["Left", 0, level]];
+  const ends = bars.flatMap(([, from, to]) => [from, to]);
+  const [low, span] = [Math.min(...ends), Math.max(...ends) - Math.min(...ends)];
+  const at = (value) => `${(100 * (value - low)) / span}%`;
+  return h("div.waterfall", { style: `--zero: ${at(0)}` }, bars.map(([label, from, to], n) =>
+    h(n % (bars.length - 1) ? "div" : "div.level", {},
+      h("span", {}, label),
+      h("b", {}, money(to - from, capital)),
+      h("div.bar", {}, h(to < from ? "i.down" : "i", {
+        style: `left: ${at(Math.min(from, to))}; width: ${at(low + Math.abs(to - from))}`,
+      })),
+    )));
 }
 
 function balanceSheet(start, frame, bank) {
@@ -79,14 +117,17 @@ function balanceSheet(start, frame, bank) {
         h("td", {}, money(items.reduce((sum, item) => sum + sheets[item][bank], 0), scale)),
       ),
     );
+  const any = (item) => frames.some(({ sheets }) => sheets[item][bank]);
   return h("table.sheet", {},
     h("tr", {}, h("th", {}, h("h3", {}, "Balance sheet")),
       frames.map((_, n) => h("td.quiet", {}, n ? "Now" : "At the start"))),
     row("tr", "External assets", "external_assets"),
+    any("cash") && row("tr.quiet", "of which cash", "cash"),
     row("tr", "Loans to banks", "interbank_assets"),
     row("tr.total", "Total assets", "external_assets", "interbank_assets"),
     row("tr", "Deposits", "deposits"),
     row("tr", "Owed to banks", "interbank_liabilities"),
+    any("outside_loans") && row("tr", "Emergency loans", "outside_loans"),
     row("tr.total", "Equity", "equity"),
   );
 }

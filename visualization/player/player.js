@@ -1,7 +1,8 @@
-// Plays a crisis from the data that replay.py makes. Nothing here asks a server for anything.
-import { fill, h } from "./dom.js";
+// Plays one crisis, or two side by side. Nothing here asks a server for anything.
+import { createSwitch, fill, h } from "./dom.js";
 import { createNetwork } from "./network.js";
-import { bankPanel, capitalLeft, systemPanel } from "./panels.js";
+import { bankPanel, systemPanel, tallies } from "./panels.js";
+import { frameAt, unpack } from "./replay.js";
 import { createTimeline } from "./timeline.js";
 
 const LEGEND = {
@@ -10,81 +11,143 @@ const LEGEND = {
   earlier: "Failed earlier",
   loan: "Loan",
   loss: "Loss to the lender",
+  call: "Loan called in",
 };
 
-export function createPlayer(parent) {
-  let replay, frame;
-  let selected = null;
-
-  const title = h("h2");
-  const story = h("p");
-  const canvas = h("canvas", { role: "img", "aria-label": "The banks and their loans" });
-  const panel = h("aside");
-  const network = createNetwork(canvas, select);
-  const timeline = createTimeline((index) => {
-    frame = replay.frames[index];
-    show();
+/**
+ * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
+ * `onView({ round, bank })` is told what the viewer is looking at.
+ */
+export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) {
+  const sides = [0, 1].map(() => {
+    const [network, caption, title, story] = [createNetwork(select), h("div.caption"), h("h2"), h("p")];
+    const longest = h("div.longest", { "aria-hidden": true });
+    const told = h("div.stories", {}, h("div.story", {}, title, story), longest);
+    return { network, caption, title, story, longest, element: h("div.side", {}, caption, told, network.element) };
   });
-  const legend = Object.entries(LEGEND).map(([key, text]) => h("span", {}, h(`i.${key}`), text));
-  const root = h("div.anwser-player", { tabindex: -1, onkeydown },
+  let [replays, round, selected, locked] = [[], -1, null, false];
+  const every = (act) => replays.forEach((replay, n) => act(sides[n], replay));
+
+  const [panel, pictures, legend] = [h("aside"), h("div.sides", { "aria-live": "polite" }), h("div.legend")];
+  const timeline = createTimeline((to, forward) => {
+    round = to;
+    show(forward);
+  });
+  const suggestions = h("datalist", { id: `anwser-banks-${Math.random()}` });
+  const search = h("input", {
+    type: "search", placeholder: "Find a bank", "aria-label": "Find a bank", list: suggestions.id,
+    oninput: suggest, onchange: find, onfocus: suggest,
+  });
+  const zoom = (label, sign, factor) =>
+    h("button", { "aria-label": label, title: label, onclick: () => every(({ network }) => network.zoomBy(factor)) }, sign);
+  const arrangement = createSwitch("Layout", { network: "Network", round: "By round" }, (kind) =>
+    sides.forEach(({ network }) => network.arrange(kind)));
+  const root = h("div.anwser-player", { tabindex: -1 },
     h("div.stage", {},
-      h("div.story", { "aria-live": "polite" }, title, story),
-      h("div.picture", {}, canvas),
-      h("div.legend", {}, legend, h("span", {}, "Area shows assets")),
-      timeline.element,
+      h("div.toolbar", {},
+        arrangement.element,
+        h("div.switch", {}, zoom("Zoom out", "−", 1 / 1.6), zoom("Zoom in", "+", 1.6), zoom("Show all", "Fit", 0)),
+        search, suggestions, tools,
+      ),
+      pictures, legend, timeline.element,
     ),
     panel,
   );
   parent.append(root);
+  document.addEventListener("keydown", onKey);
 
-  function onkeydown(event) {
-    const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (event.key === "Escape") select(null);
-    if (by && event.target.type !== "range") timeline.shift(by);
+  function onKey(event) {
+    const { target, key } = event;
+    const typing = target.closest("input:not([type=range], [type=checkbox]), select, textarea, dialog");
+    if (typing || locked || !root.offsetParent || event.ctrlKey || event.metaKey || event.altKey) return;
+    const steps = target.type === "range" ? {} : { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity };
+    if (key in steps) timeline.shift(steps[key]);
+    else if (key === " " && !target.closest("button, summary, a, [type=checkbox]")) timeline.toggle();
+    else if (key === "Escape") select(null);
+    else if (key === "/") search.focus();
+    else return;
+    event.preventDefault();
   }
 
-  function select(bank) {
-    selected = bank;
+  function matches() {
+    const [{ name, largestFirst }, typed] = [replays.at(-1).banks, search.value.trim().toLowerCase()];
+    const found = largestFirst.map((bank) => name[bank]).filter((n) => n.toLowerCase().includes(typed));
+    return found.sort((a, b) => (b.toLowerCase() === typed) - (a.toLowerCase() === typed));
+  }
+
+  function suggest() {
+    search.setCustomValidity("");
+    fill(suggestions, matches().slice(0, 30).map((value) => h("option", { value })));
+  }
+
+  function find() {
+    const [name] = matches();
+    if (!search.value.trim()) return;
+    if (name === undefined) {
+      search.setCustomValidity("No bank has that in its name.");
+      return search.reportValidity();
+    }
+    search.value = "";
+    select(name);
+    every(({ network }, { banks }) => banks.name.includes(name) && network.find(banks.name.indexOf(name)));
+  }
+
+  function select(name) {
+    selected = name;
     show();
     panel.scrollTop = 0;
     root.focus({ preventScroll: true }); // the button that was pressed may be gone
   }
 
-  function show() {
-    title.textContent = frame.title;
-    story.textContent = frame.story;
-    const left = (bank) => capitalLeft(replay, frame, bank);
-    network.show({ round: frame.round, hit: frame.hit, capitalLeft: left, selected });
-    fill(panel, selected === null
-      ? systemPanel(replay, frame, select)
-      : bankPanel(replay, frame, selected, () => select(null)));
+  function show(travel = false) {
+    const position = ({ banks }) => (banks.name.includes(selected) ? banks.name.indexOf(selected) : null);
+    every(({ network, title, story, caption }, replay) => {
+      const frame = frameAt(replay, round);
+      const over = frame.round < round && frame === replay.frames.at(-1);
+      title.textContent = over ? "It is over" : frame.title;
+      story.textContent = locked ? "First make your prediction." : over ? frame.outcome : frame.story;
+      fill(caption, replays.length > 1 && [h("p", { title: replay.label }, replay.label), tallies(replay, frame)]);
+      network.show(frame, position(replay), travel);
+    });
+    const replay = replays.at(-1);
+    const [frame, bank] = [frameAt(replay, round), position(replay)];
+    fill(panel, bank === null
+      ? replays.length === 1 && systemPanel(replay, frame, select)
+      : bankPanel(replay, frame, bank, select, actions));
+    onView?.({ round, bank: bank === null ? null : selected });
   }
 
   return {
-    load(data) {
-      const still = data.banks.name.indexOf(replay?.banks.name[selected]);
-      selected = still < 0 ? null : still;
-      replay = { ...data, frames: completeFrames(data) };
-      network.load(replay.banks, replay.loans);
-      timeline.load(replay.frames);
+    /** One replay, or a pinned one and the next, each with a `label`. `view` may set round and bank. */
+    load(data, view = {}) {
+      replays = data.map(unpack);
+      selected = view.bank === undefined ? selected : view.bank;
+      fill(pictures, sides.slice(0, replays.length).map(({ element }) => element));
+      root.classList.toggle("pair", replays.length > 1);
+      const calls = replays.some(({ frames }) => frames.some((frame) => frame.calls.length));
+      fill(legend, Object.entries(LEGEND).map(([key, text]) =>
+        (calls || key !== "call") && h("span", {}, h(`i.${key}`), text)), h("span", {}, "Area shows assets"));
+      const texts = replays.flatMap(({ frames }) => frames.map(({ title, story }) => [title, story]));
+      const [title, story] = texts.reduce((a, b) => (String(b).length > String(a).length ? b : a));
+      every(({ network, longest }, replay) => {
+        fill(longest, h("b", {}, title), h("span", {}, story));
+        network.load(replay);
+      });
+      timeline.load(replays, view.round);
     },
+    /** While locked, nothing gives away how the crisis ends. */
+    lock(value) {
+      root.classList.toggle("locked", (locked = value));
+      if (locked) arrangement.element.firstChild.click();
+      if (replays.length) show();
+    },
+    play: timeline.play,
+    pause: timeline.pause,
     destroy() {
-      timeline.destroy();
-      network.destroy();
+      document.removeEventListener("keydown", onKey);
+      timeline.pause();
+      sides.forEach(({ network }) => network.destroy());
       root.remove();
     },
   };
-}
-
-/** Add to each frame what the data leaves implicit: unchanged sheets, and who has failed. */
-function completeFrames({ frames, banks }) {
-  const largestFirst = [...banks.radius.keys()].sort((a, b) => banks.radius[b] - banks.radius[a]);
-  let sheets = {};
-  let failures = 0;
-  return frames.map((frame) => {
-    const failing = largestFirst.filter((bank) => banks.failureRound[bank] === frame.round);
-    sheets = { ...sheets, ...frame.sheets };
-    failures += failing.length;
-    return { ...frame, sheets, failing, failures };
-  });
 }

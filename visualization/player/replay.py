@@ -1,38 +1,40 @@
 """A crisis as the plain data that the player shows."""
 
-from dataclasses import asdict
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...simulation import narrative
 from ...simulation.crisis import Crisis
 from ...simulation.explanation import explain
-from ...simulation.journal import LOAN
+from ...simulation.journal import OWE, WRITE_DOWN
 from ...system.banking_system import describe_indices, describe_size
 from ..layout import layout
 
-_SHEET = ("external_assets", "interbank_assets", "deposits", "interbank_liabilities")
+_SHEET = ["external_assets", "cash", "interbank_assets", "deposits", "outside_loans"]
+_SHEET += ["interbank_liabilities", "equity"]
+_QUIET_FRAMES = 24  # after this round, one with no failure gets no frame of its own
+_MOST_FLOWS = 500
 
 
 def replay(crisis: Crisis) -> dict[str, Any]:
     system = crisis.system
     x, y, radius = layout(system)
-    failure_round = crisis.by_bank["failure_round"]
     return {
         "banks": {
             "name": list(system.banks),
             "x": x.round(4).tolist(),
             "y": y.round(4).tolist(),
             "radius": radius.round(4).tolist(),
-            "failureRound": failure_round.to_numpy(object, na_value=None).tolist(),
-            "explanation": [asdict(explain(crisis, bank)) for bank in system.banks],
+            "failureRound": list(crisis._failure_round.values()),
+            "reason": [crisis.reasons.get(bank) for bank in system.banks],
+            "explanation": [_explanation(crisis, bank) for bank in system.banks],
         },
         "loans": {
             "lender": system.lenders.tolist(),
             "borrower": system.borrowers.tolist(),
-            "width": (system.amounts / system.amounts.max(initial=1e-300)).round(3).tolist(),
+            "amount": [float(f"{amount:.6g}") for amount in system.amounts.tolist()],
         },
         "frames": _frames(crisis),
         "shock": narrative.shock(crisis),
@@ -43,56 +45,71 @@ def replay(crisis: Crisis) -> dict[str, Any]:
     }
 
 
+def _explanation(crisis: Crisis, bank: str) -> dict[str, Any]:
+    told = explain(crisis, bank)
+    return vars(told) | {"chain": [(crisis._position[name], text) for name, text in told.chain]}
+
+
 def _frames(crisis: Crisis) -> list[dict[str, Any]]:
-    """The start, each round up to the last failure, and one frame for all the rounds after it."""
     system = crisis.system
-    start = {item: getattr(system, item) for item in _SHEET} | {"equity": system.capital}
+    history = crisis.history[_SHEET].to_numpy().reshape(-1, len(system.banks), len(_SHEET))
+    start = {"equity": system.capital, "outside_loans": 0 * system.cash}
+    before = np.column_stack([start.get(item, getattr(system, item, None)) for item in _SHEET])
     frames = [
         {
             "round": -1,
             "title": "Before the shock",
             "story": "Press Play to let the shock strike, or Step to go one round at a time.",
-            "sheets": _changed(start, {}),
-            "hit": [],
+            "sheets": _changes(before, np.nan * before),
+            "losses": [],
+            "calls": [],
+            "prices": dict.fromkeys(system.assets, 1.0),
+            "reports": {},
         }
     ]
-    hits = _hit_loans(crisis)
-    rounds = list(range(len(crisis.rounds)))
-    if crisis._last_round > rounds[-1]:
-        rounds.append(crisis._last_round)
-    before = start
-    for round in rounds:
-        rows = crisis.history.iloc[round * len(system.banks) : (round + 1) * len(system.banks)]
-        now = {item: rows[item].to_numpy() for item in start}
-        first = min(round, len(crisis.rounds))
+    first = 0
+    for last in _rounds_to_show(crisis):
         frames.append(
             {
-                "round": round,
-                "title": f"Round {round}" if first == round else f"Rounds {first} to {round}",
-                "story": narrative.story(crisis, first, round),
-                "sheets": _changed(now, before),
-                "hit": np.unique(hits["loan"][hits["round"].between(first, round)]).tolist(),
+                "round": last,
+                "title": f"Round {last}" if first == last else f"Rounds {first} to {last}",
+                "story": narrative.story(crisis, first, last),
+                "sheets": _changes(history[last], before),
+                "losses": _flows(crisis, first, last, WRITE_DOWN),
+                "calls": _flows(crisis, first, last, OWE),
+                "prices": crisis._prices[last],
+                "reports": crisis._reports[last],
             }
         )
-        before = now
-    frames[-1]["outcome"] = f"{narrative.outcome(crisis)} {narrative.cut_short(crisis)}".strip()
+        first, before = last + 1, history[last]
+    ending = (narrative.outcome, narrative.other_reasons, narrative.cut_short)
+    frames[-1]["outcome"] = " ".join(filter(None, (sentence(crisis) for sentence in ending)))
     return frames
 
 
-def _changed(now: dict[str, np.ndarray], before: dict[str, np.ndarray]) -> dict[str, list[float]]:
-    """An item that is missing from a frame is as it was in the frame before."""
+def _rounds_to_show(crisis: Crisis) -> list[int]:
+    """Losses can trickle on for hundreds of rounds, which then share a frame."""
+    eventful = crisis._last_round if crisis._behaviors else len(crisis.rounds) - 1
+    failures = (round for round, banks in enumerate(crisis.rounds) if banks)
+    return sorted({*range(min(eventful, _QUIET_FRAMES) + 1), *failures, crisis._last_round})
+
+
+def _changes(now: np.ndarray, before: np.ndarray) -> dict[str, tuple[list[int], list[float]]]:
+    """For each item, the banks at which it changed, and its new values."""
+    moved = {item: np.flatnonzero(now[:, n] != before[:, n]) for n, item in enumerate(_SHEET)}
     return {
-        item: values.tolist()
-        for item, values in now.items()
-        if item not in before or not np.array_equal(values, before[item])
+        item: (banks.tolist(), now[banks, _SHEET.index(item)].tolist())
+        for item, banks in moved.items()
+        if len(banks)
     }
 
 
-def _hit_loans(crisis: Crisis) -> pd.DataFrame:
-    """The round and the position of each loan that was written down."""
-    system = crisis.system
-    entries = crisis.journal[crisis.journal["cause"] == LOAN]
-    banks = pd.Index(system.banks)
-    pairs = banks.get_indexer(entries["bank"]) * len(banks) + banks.get_indexer(entries["source"])
-    loans = pd.Index(system.lenders * len(banks) + system.borrowers).get_indexer(pairs)
-    return pd.DataFrame({"round": entries["round"].to_numpy(), "loan": loans})
+def _flows(crisis: Crisis, first: int, last: int, action: str) -> list[tuple[Any, ...]]:
+    """From which bank to which, largest first, with a weight against the largest."""
+    totals: dict[tuple[int, int], float] = defaultdict(float)
+    for entries in crisis._by_round[first : last + 1]:
+        for bank, entry in entries:
+            if entry.action == action and entry.source:
+                totals[crisis._position[entry.source], crisis._position[bank]] += entry.amount
+    largest = sorted(((total, *ends) for ends, total in totals.items() if total > 0), reverse=True)
+    return [(*ends, round(total / largest[0][0], 3)) for total, *ends in largest[:_MOST_FLOWS]]

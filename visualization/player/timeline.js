@@ -1,36 +1,38 @@
 // Back, play and step, and the round slider under the bars of failures per round.
-import { fill, h, whole } from "./dom.js";
+import { clamp, fill, h, whole } from "./dom.js";
 
-const PAUSE = 1300; // milliseconds between rounds: time to read the sentence
-const MOST_TICKS = 16;
+const PAUSE = 1800; // milliseconds between rounds: time for losses to land, and to read
+const MOST_TICKS = 14;
 
-/** `onFrame(index)` is called whenever another frame is to be shown. */
-export function createTimeline(onFrame) {
-  let frames = [];
+/** `onRound(round, forward)` is called for each round to show; `forward` after one step ahead. */
+export function createTimeline(onRound) {
+  let rounds = [];
   let index = 0;
   let timer = null;
 
-  const button = (tag, label, onclick) => h(tag, { onclick }, label);
-  const back = button("button", "Back", () => jump(index - 1));
-  const play = button("button.primary", "Play", () => (timer ? pause() : start()));
-  const step = button("button", "Step", () => jump(index + 1));
+  const button = (tag, label, title, onclick) => h(tag, { onclick, title }, label);
+  const back = button("button", "Back", "←", () => jump(index - 1));
+  const play = button("button.primary", "Play", "Space", toggle);
+  const step = button("button", "Step", "→", () => jump(index + 1));
   const bars = h("div.bars", { "aria-hidden": true });
   const ticks = h("div.ticks", { "aria-hidden": true });
   const slider = h("input", {
     type: "range", min: 0, "aria-label": "Round", oninput: () => jump(slider.valueAsNumber),
   });
+  const caption = h("span");
   const track = h("div.track", {}, bars, slider, ticks);
   const element = h("div.timeline", {},
-    h("div.transport", {}, h("span", {}, "New failures by round"), h("div", {}, back, play, step)),
+    h("div.transport", {}, caption, h("div", {}, back, play, step)),
     track,
   );
 
   function go(to) {
-    index = Math.max(0, Math.min(frames.length - 1, to));
-    const atEnd = index === frames.length - 1;
+    const forward = to === index + 1;
+    index = clamp(to, 0, rounds.length - 1);
+    const atEnd = index === rounds.length - 1;
     if (atEnd) stop();
     slider.value = index;
-    slider.setAttribute("aria-valuetext", frames[index].title);
+    slider.setAttribute("aria-valuetext", index ? `Round ${rounds[index]}` : "Before the shock");
     // Not `disabled`, which would take the keyboard's focus away at the last round.
     back.setAttribute("aria-disabled", index === 0);
     step.setAttribute("aria-disabled", atEnd);
@@ -38,7 +40,7 @@ export function createTimeline(onFrame) {
     for (const [n, bar] of [...bars.children].entries()) {
       bar.className = n < index ? "past" : n === index ? "now" : "ahead";
     }
-    onFrame(index);
+    onRound(rounds[index], forward);
   }
 
   function stop() {
@@ -51,31 +53,41 @@ export function createTimeline(onFrame) {
     go(to);
   }
 
-  const pause = () => jump(index);
-
   function start() {
+    stop();
     timer = setInterval(() => go(index + 1), PAUSE);
-    go(index === frames.length - 1 ? 0 : index + 1);
+    go(index === rounds.length - 1 ? 0 : index + 1);
+  }
+
+  function toggle() {
+    if (timer) jump(index);
+    else start();
   }
 
   /** A viewer who was at the end stays there, and so sees what a new parameter does. */
-  function load(newFrames) {
-    const wasAtEnd = index > 0 && index === frames.length - 1;
-    frames = newFrames;
-    const most = frames.reduce((top, frame) => Math.max(top, frame.failing.length), 1);
-    const every = Math.ceil(frames.length / MOST_TICKS);
-    track.style.setProperty("--frames", frames.length);
-    slider.max = frames.length - 1;
-    fill(bars, frames.map(({ failing }, n) =>
-      h("div", { onclick: () => jump(n) },
-        h("span", {}, failing.length && frames.length <= 2 * MOST_TICKS && whole(failing.length)),
-        h("i", { style: `--height: ${failing.length / most}` }),
-      ),
-    ));
-    const tick = ({ round }, n) => (n === 0 ? "start" : round > n - 1 ? "end" : String(round));
-    fill(ticks, frames.map((frame, n) => h("span", {}, n % every === 0 && tick(frame, n))));
-    go(wasAtEnd ? Infinity : index);
+  function load(replays, round) {
+    round ??= index > 0 && index === rounds.length - 1 ? Infinity : rounds[index] ?? -1;
+    const counts = replays.map(({ frames }) => new Map(frames.map((f) => [f.round, f.failing.length])));
+    rounds = [...new Set(counts.flatMap((own) => [...own.keys()]))].sort((a, b) => a - b);
+    const most = Math.max(1, ...counts.flatMap((own) => [...own.values()]));
+    const numbered = rounds.length * replays.length <= 2 * MOST_TICKS;
+    const bar = (count) => h("div", {},
+      h("span", {}, count && numbered && whole(count)), h("i", { style: `--height: ${count / most}` }));
+    track.style.setProperty("--frames", rounds.length);
+    caption.textContent = replays.length > 1 ? "New failures; hollow is pinned" : "New failures by round";
+    slider.max = rounds.length - 1;
+    fill(bars, rounds.map((at, n) =>
+      h("div", { onclick: () => jump(n) }, counts.map((own) => bar(own.get(at) ?? 0)))));
+    const every = Math.ceil(rounds.length / MOST_TICKS);
+    fill(ticks, rounds.map((at, n) => h("span", {}, n % every === 0 && (n ? String(at) : "start"))));
+    index = Math.max(0, rounds.findLastIndex((at) => at <= round));
+    go(index);
   }
 
-  return { element, load, destroy: stop, shift: (by) => jump(index + by) };
+  return {
+    element, load, toggle,
+    play: start,
+    pause: () => timer && jump(index),
+    shift: (by) => jump(index + by),
+  };
 }

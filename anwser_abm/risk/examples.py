@@ -1,0 +1,55 @@
+"""Shocks to show: a typical crisis, a worst case, and the plane of two assets' falls.
+
+Each takes a system that the scenario's behaviors have prepared, and the most crises to play.
+"""
+
+import math
+
+import numpy as np
+
+from ..errors import InputError
+from ..files.scenario import Scenario
+from ..rules import buffers
+from ..system.banking_system import BankingSystem
+from .methods import Importance
+from .trials import engine_for
+
+
+def ranked_shock(
+    scenario: Scenario, system: BankingSystem, crises: int, batch: int, rarity: float | None
+) -> dict[str, float]:
+    """The shock that this share of all shocks is worse than: by failures, and then by losses.
+
+    With no `rarity`, the median among those that break a bank. Each `batch` gives another.
+    """
+    method = Importance(scenario, system, system.holdings[None], True)
+    blocks = 2 ** max(0, math.floor(math.log2(crises / method.draws)))
+    falls, weights = method._falls(batch, range(blocks))
+    final = engine_for(scenario, system).fates(system.holdings, falls)[1].sum(axis=1)
+    if rarity is None:
+        if not final.any():
+            raise InputError("No shock that was tried breaks a bank; choose the worst case.")
+        rarity = weights[final > 0].sum() / len(weights) / 2
+    worst_first = np.lexsort((falls @ system.holdings.sum(axis=0), final))[::-1]
+    place = np.searchsorted(np.cumsum(weights[worst_first]) / len(weights), rarity)
+    chosen = falls[worst_first[min(place, len(falls) - 1)]]
+    return dict(zip(system.assets, chosen.tolist(), strict=True))
+
+
+def price_plane(
+    scenario: Scenario, system: BankingSystem, crises: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The falls along each axis, and the first and final failures at [second fall, first fall]."""
+    if len(system.assets) != 2:
+        raise InputError("The price plane is for systems with two assets.")
+    held = system.holdings.sum(axis=1)
+    deadly = buffers(system, scenario.contagion)[held > 0] / held[held > 0]
+    reach = float(f"{np.clip(3 * np.median(deadly) if len(deadly) else 1, 0.03, 1):.1g}")
+    edges = np.linspace(-reach / 3, reach, math.isqrt(crises) + 1)
+    falls = (edges[1:] + edges[:-1]) / 2
+    engine, counts = engine_for(scenario, system), []
+    for rows in np.array_split(falls, 1 + len(system.banks) * crises // 250_000):
+        grid = np.stack(np.meshgrid(falls, rows), axis=-1).reshape(-1, 2)
+        counts.append(np.sum(engine.fates(system.holdings, grid, scenario.fail), axis=2))
+    first, final = np.hstack(counts).reshape(2, len(falls), len(falls))
+    return edges, first, final

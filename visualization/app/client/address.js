@@ -1,0 +1,30 @@
+// The visitor's state lives in the address, as in #crisis?scenario=default&seed=3&round=2.
+
+const VIEW = ["scenario", "round", "bank", "lesson", "step"]; // any other key changes the scenario
+
+export function readAddress() {
+  const [page, query] = location.hash.slice(1).split(/\?(.*)/s);
+  const state = { page: page || "crisis", changes: {} };
+  for (const [key, text] of new URLSearchParams(query)) {
+    if (VIEW.includes(key)) state[key] = text;
+    else state.changes[key] = fromText(text);
+  }
+  return state;
+}
+
+export function toAddress({ page, changes = {}, ...view }) {
+  const plain = (value) => typeof value === "string" && fromText(value) === value;
+  const query = new URLSearchParams([
+    ...Object.entries(view).filter(([, value]) => value !== null && value !== undefined),
+    ...Object.entries(changes).map(([key, value]) => [key, plain(value) ? value : JSON.stringify(value)]),
+  ]);
+  return `#${page}${query.size ? "?" : ""}${query}`;
+}
+
+function fromText(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

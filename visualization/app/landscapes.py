@@ -1,0 +1,104 @@
+"""Landscapes for the app. Each request does a slice of the work, so to cancel is to stop asking.
+
+A class often wants the same one, so visitors who ask for the same scenario share the work.
+"""
+
+import math
+import threading
+import time
+from typing import Any
+
+from ...errors import InputError
+from ...files.scenario import Scenario
+from ...risk import narrative
+from ...risk.landscapes import Grid, Landscape
+from ...risk.sweeps import records
+from ...risk.trials import needs_agents
+from . import limits
+from .experiment import Experiment
+
+_SLICE = 0.25  # seconds
+_MOST_RUNNING, _MOST_FINISHED = 4, 64
+_ABANDONED = 10.0  # seconds after the last request
+_COLUMNS = ["diversity", "exposure", "stderr", "on_edge"]
+_COLUMNS += [
+    f"{what}_{case}" for what in ("ratio", "initial", "final") for case in ("mean", "tail")
+]
+
+_lock = threading.Lock()
+_running: dict[str, "_Work"] = {}
+_finished: dict[str, dict[str, Any]] = {}
+
+
+class _Work:
+    def __init__(self, scenario: Scenario) -> None:
+        agents = needs_agents(scenario)
+        exact = scenario.system.banks == 2 and not agents and scenario.market.name == "laplace"
+        self.grid = Grid(scenario, 25 if exact else 5 if agents else 10)
+        self.study = self.grid.study(precision=0.05 if agents else 0.005)
+        self.steps, self.lock = self.study.work(), threading.Lock()
+        self.seconds, self.asked = 0.0, time.monotonic()
+        self.answer: dict[str, Any] = {"done": False, "progress": 0.0}
+
+    def advance(self) -> dict[str, Any]:
+        with self.lock:
+            start = time.monotonic()
+            while not self.answer["done"] and time.monotonic() < start + _SLICE:
+                step = next(self.steps, None)
+                news: dict[str, Any] = {"progress": step.done / step.planned} if step else {}
+                if step and step.done == step.planned:
+                    news |= self._estimate()
+                self.answer = self.answer | news | {"done": step is None}
+            self.asked = time.monotonic()
+            self.seconds += self.asked - start
+            if self.seconds > limits.LANDSCAPE_SECONDS:
+                self.answer = self.answer | {"done": True, "stopped": True}
+            return self.answer
+
+    def _estimate(self) -> dict[str, Any]:
+        land = Landscape(self.grid, self.study.results())
+        errors = (land.table["stderr"] / land.table["ratio_mean"]).max()
+        return {
+            "cells": records(land.table.dropna(subset="method")[_COLUMNS]),
+            "method": narrative.method(*land.risks),
+            "precision": 0.0 if math.isnan(errors) else float(errors),
+            "family": self.grid.scenario.portfolio.name,
+        }
+
+
+def advance(experiment: Experiment) -> dict[str, Any]:
+    """The latest estimate, after a little more work."""
+    if experiment.scenario.tables:
+        raise InputError(
+            "A landscape tries out portfolios, and tables bring their own; "
+            "choose a generated scenario."
+        )
+    limits.crises(experiment.scenario, experiment.system, 1)
+    unused: dict[str, Any] = {"shock": {}, "fail": (), "title": "", "description": ""}
+    scenario = experiment.capped if needs_agents(experiment.scenario) else experiment.scenario
+    scenario = scenario.model_copy(update=unused)
+    key = repr(scenario)
+    with _lock:
+        if key in _finished:
+            return _finished[key]
+        for other, work in list(_running.items()):
+            idle = not work.lock.locked() and time.monotonic() > work.asked + _ABANDONED
+            if idle and other != key:
+                del _running[other]
+        if key not in _running and len(_running) < _MOST_RUNNING:
+            _running[key] = _Work(scenario)
+        found = _running.get(key)
+    if found is None:
+        return {"done": False, "progress": 0.0, "queued": True}
+    try:
+        answer = found.advance()
+    except Exception:
+        _running.pop(key, None)
+        raise
+    if answer["done"]:
+        with _lock:
+            _running.pop(key, None)
+            _finished[key] = answer
+            if len(_finished) > _MOST_FINISHED:
+                del _finished[next(iter(_finished))]
+    return answer

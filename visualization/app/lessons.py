@@ -1,0 +1,188 @@
+"""Lessons: text files in which each step asks, lets the learner try, and then explains."""
+
+import functools
+import re
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import field_validator, model_validator
+
+from ...errors import InputError, collecting_notes, unknown
+from ...files.scenario import Scenario
+from ...files.scenario_files import from_values, read_toml
+from ...files.text import Content
+from ...parameters import Parameters, parameter
+from . import controls
+from .experiment import Experiment, dotted
+from .facts import FACTS, Facts
+
+VERSION = 1
+_MOST_STEPS = 30
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+class Check(Parameters):
+    """What the model must give for the step's words to be true."""
+
+    section = "checks"
+
+    set: dict[str, Any] = parameter({}, "Changes to the step's scenario")
+    expect: dict[str, Any] = parameter({}, "Each fact's value, or the [least, most] that it may be")
+
+    def broken(self, base: Scenario, step: "Step") -> Iterator[str]:
+        changes = dict(dotted(self.set))
+        facts = Facts(Experiment(base, step.changes | changes), step.select)
+        for name, wanted in self.expect.items():
+            value = facts.value(name)
+            if isinstance(wanted, list) and isinstance(value, int | float):
+                holds = wanted[0] <= value <= wanted[1]
+            else:
+                holds = value == wanted
+            if not holds:
+                yield f"with {changes or 'no change'}, {name} is {value} and not {wanted}"
+
+    @field_validator("expect")
+    @classmethod
+    def _known(cls, expect: dict[str, Any]) -> dict[str, Any]:
+        for name, wanted in expect.items():
+            if name not in FACTS:
+                raise unknown("fact", name, FACTS)
+            is_range = isinstance(wanted, list) and name != "failed"
+            if is_range and [isinstance(end, int | float) for end in wanted] != [True, True]:
+                raise InputError(f"{name} is {wanted}; give a number, or [least, most].")
+        return expect
+
+
+class Step(Parameters):
+    section = "steps"
+
+    title: str
+    text: str = parameter("", "The situation")
+    set: dict[str, Any] = parameter({}, "Changes to the lesson's scenario, for this step alone")
+    select: str = parameter("", "A bank to show in the panel")
+    question: str
+    choices: tuple[str, ...]
+    answer: int = parameter(1, "The right choice, counting from 1", ge=1)
+    task: str = parameter("", "What to try")
+    controls: tuple[str, ...] = parameter((), "The keys that the learner can change")
+    ranges: dict[str, Any] = parameter({}, "For a slider, [from, to, step]")
+    explanation: str
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return dict(dotted(self.set))
+
+    @field_validator("checks", mode="before")
+    @classmethod
+    def _parse_checks(cls, checks: Any) -> list[Check]:
+        return [Check.parse(check) for check in _as_list(checks, "checks")]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not 2 <= len(self.choices) <= 6 or self.answer > len(self.choices):
+            raise InputError("Give two to six choices, and as the answer the number of one.")
+        for name in _PLACEHOLDER.findall(self.explanation):
+            if name not in FACTS:
+                raise unknown("fact", name, FACTS)
+        for key, ends in dotted(self.ranges):
+            numbers = (
+                isinstance(ends, list) and [type(x) in (int, float) for x in ends] == [True] * 3
+            )
+            if not (numbers and ends[0] < ends[1] < 1e9 and 1e-9 < ends[2] < 1e9):
+                raise InputError(f"The range of {key} is {ends!r}; give [from, to, step].")
+        return self
+
+
+class Lesson(Parameters):
+    version: int = parameter(VERSION, "The version of this file format", ge=1, le=VERSION)
+    title: str
+    summary: str = ""
+    scenario: dict[str, Any] = parameter({"extends": "default"}, "The keys of a scenario file")
+    steps: tuple[Step, ...]
+
+    @functools.cached_property
+    def base(self) -> Scenario:
+        base = from_values({"title": self.title} | self.scenario)
+        if base.tables and base.tables.files:
+            raise InputError("A lesson stands alone; put each table's lines of CSV in its text.")
+        return base
+
+    @field_validator("steps", mode="before")
+    @classmethod
+    def _parse_steps(cls, steps: Any) -> list[Step]:
+        if not 1 <= len(_as_list(steps, "steps")) <= _MOST_STEPS:
+            raise InputError(f"Give from 1 to {_MOST_STEPS} [[steps]].")
+        parsed = []
+        for number, step in enumerate(steps, 1):
+            try:
+                parsed.append(Step.parse(step))
+            except InputError as problem:
+                raise InputError(f"In step {number}: {problem}") from None
+        return parsed
+
+    def outline(self) -> dict[str, Any]:
+        """All that does not depend on a run."""
+        hidden = {"set", "controls", "ranges", "explanation", "checks"}
+        steps = [step.model_dump(exclude=hidden) | {"changes": step.changes} for step in self.steps]
+        return {"title": self.title, "summary": self.summary, "steps": steps}
+
+    def teach(self, number: int, experiment: Experiment) -> dict[str, Any]:
+        """A step's controls, and its explanation with the numbers of the learner's own run."""
+        step, facts = self.steps[number], Facts(experiment, self.steps[number].select)
+        ranges, shown = dict(dotted(step.ranges)), []
+        for key in step.controls:
+            made = controls.control(key, experiment)
+            if made is None:
+                raise InputError(f"{key!r} can have no control here; choose a key with one value.")
+            if key in ranges and made["kind"] in ("slider", "number"):
+                made |= controls.slider(made["value"], *ranges[key])
+            shown.append(made)
+        explanation = _PLACEHOLDER.sub(lambda found: facts.text(found[1]), step.explanation)
+        return {"controls": shown, "explanation": explanation}
+
+    def false_claims(self) -> Iterator[str]:
+        """Runs every step and check. A step that cannot run is an error."""
+        for number, step in enumerate(self.steps):
+            where = f"{self.title}, step {number + 1}"
+            try:
+                with collecting_notes():
+                    self._try(number)
+                    broken = [
+                        text for check in step.checks for text in check.broken(self.base, step)
+                    ]
+            except InputError as problem:
+                raise InputError(f"{where}: {problem}") from None
+            yield from (f"{where}: {text}." for text in broken)
+
+    def _try(self, number: int) -> None:
+        step = self.steps[number]
+        experiment = Experiment(self.base, step.changes)
+        self.teach(number, experiment)
+        if step.select and step.select not in experiment.system.banks:
+            raise unknown("bank", step.select, experiment.system.banks)
+
+
+def read_lesson(file: Path | Content) -> Lesson:
+    def parse(values: dict[str, Any]) -> Lesson:
+        lesson = Lesson.parse(values)
+        lesson.base  # noqa: B018 (so that a mistake in it names the file)
+        return lesson
+
+    return read_toml(file, parse)
+
+
+def built_in_lessons() -> dict[str, Lesson]:
+    """A file's number gives its place, and is no part of its name."""
+    folder = Path(str(resources.files("anwser_abm.scenarios"))) / "lessons"
+    return {
+        file.stem.partition("-")[2]: read_lesson(file) for file in sorted(folder.glob("*.toml"))
+    }
+
+
+def _as_list(items: Any, name: str) -> list[Any]:
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise InputError(f"{name} must be a list of tables; begin each with [[{name}]].")
+    return items

@@ -1,0 +1,76 @@
+"""How much one visitor may ask of the laptop that serves them all. docs/app.md lists these."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from ...errors import InputError
+from ...files.scenario import Scenario
+from ...risk.trials import needs_agents
+from ...system.banking_system import BankingSystem
+
+UPLOAD_BYTES = 8_000_000
+LINK_CHARACTERS = 20_000
+GENERATED = {"banks": 1000, "loans": 30_000, "assets": 20}
+UPLOADED = {"banks": 10_000, "loans": 100_000, "assets": 50}
+ROUNDS = 1000
+LANDSCAPE_SECONDS = 120
+
+_WORK = 6_000_000  # banks and loans, times rounds
+_WORK_ON_ARRAYS, _WORK_ON_MESA = 30_000_000, 120_000  # the same, times crises
+
+
+def check_changes(changes: Any) -> None:
+    if not isinstance(changes, Mapping) or len(json.dumps(changes)) > LINK_CHARACTERS:
+        raise InputError(f"A link may hold {LINK_CHARACTERS:,} characters; start over.")
+    if any(key.partition(".")[0] == "tables" for key in changes):
+        raise InputError("A link cannot name tables; use Upload.")
+
+
+def check_generated(scenario: Scenario, allowed: Scenario | None = None) -> None:
+    """Before anything is built. The host's own scenario may be as large as they made it."""
+    if not scenario.tables:
+        own = _planned(allowed) if allowed and not allowed.tables else {}
+        _check(_planned(scenario), {k: max(most, own.get(k, 0)) for k, most in GENERATED.items()})
+
+
+def check_uploaded(system: BankingSystem) -> None:
+    sizes = {"banks": system.banks, "loans": system.amounts, "assets": system.assets}
+    _check({noun: len(items) for noun, items in sizes.items()}, UPLOADED)
+
+
+def with_capped_rounds(scenario: Scenario, system: BankingSystem) -> Scenario:
+    most = min(scenario.max_rounds, ROUNDS, max(_WORK // _size(system), 30))
+    return scenario.model_copy(update={"max_rounds": most})
+
+
+def crises(scenario: Scenario, system: BankingSystem, wanted: int) -> int:
+    """How many can be played within about a second."""
+    affordable = (_WORK_ON_MESA if needs_agents(scenario) else _WORK_ON_ARRAYS) // _size(system)
+    if affordable < 100:
+        raise InputError(
+            "That takes many crises, and here they are too slow for the app; "
+            "use fewer banks, or switch the behaviors off."
+        )
+    return min(wanted, affordable)
+
+
+def _size(system: BankingSystem) -> int:
+    return 5 * len(system.banks) + len(system.amounts)
+
+
+def _planned(scenario: Scenario) -> dict[str, float]:
+    banks, network = scenario.system.banks, scenario.network
+    degree = getattr(network, "degree", banks - 1 if network.name == "complete" else 2)
+    assets = scenario.portfolio.assets
+    count = assets if isinstance(assets, int) else len(assets)
+    return {"banks": banks, "loans": banks * min(degree, banks), "assets": count}
+
+
+def _check(sizes: Mapping[str, float], limits: Mapping[str, float]) -> None:
+    for noun, most in limits.items():
+        if sizes[noun] > most:
+            raise InputError(
+                f"That is {sizes[noun]:,.0f} {noun}, and the app takes up to {most:,.0f}; "
+                "choose fewer, or use the command line."
+            )

@@ -1,0 +1,101 @@
+"""Answers one visitor's requests. All that it keeps is what they uploaded."""
+
+import logging
+from typing import Any
+
+from ...errors import InputError, collecting_notes, unknown
+from ...files.scenario import Scenario
+from ..player.replay import replay
+from . import controls, downloads, landscapes, limits, uploads
+from .classroom import Classroom
+from .experiment import Experiment
+from .lessons import Lesson
+
+Message = dict[str, Any]
+
+_BLANK, _UPLOAD, _LESSON = "blank", "upload", "lesson/"
+
+
+class Session:
+    def __init__(self, classroom: Classroom) -> None:
+        self.first = classroom.first
+        self.scenarios, self.lessons = dict(classroom.scenarios), dict(classroom.lessons)
+
+    def answer(self, request: Message) -> Message:
+        try:
+            with collecting_notes() as notes:
+                answer = getattr(self, f"on_{request['ask']}")(request)
+            return {"notes": notes} | answer
+        except InputError as problem:
+            return {"error": controls.in_plain_words(str(problem))}
+        except Exception:
+            logging.getLogger(__name__).exception("A request failed")
+            return {"error": "That could not be done; the terminal that runs the app says why."}
+
+    def on_menu(self, _: Message) -> Message:
+        return {
+            "first": self.first,
+            "scenarios": [(name, one.title or name) for name, one in self.scenarios.items()],
+            "lessons": [(name, one.outline()) for name, one in self.lessons.items()],
+            "uploadBytes": limits.UPLOAD_BYTES,
+        }
+
+    def on_run(self, request: Message) -> Message:
+        experiment = self._experiment(request)
+        scenario, crisis = experiment.scenario, experiment.crisis
+        answer = {
+            "title": scenario.title,
+            "description": scenario.description,
+            "shock": crisis.shock,
+            "fail": scenario.fail,
+            "extra": getattr(scenario.behaviors.get("extra-capital"), "shares", {}),
+            "replay": replay(crisis),
+        }
+        if "step" not in request:
+            return answer | {"groups": controls.groups(experiment)}
+        return answer | self._lesson(request["scenario"]).teach(request["step"], experiment)
+
+    def on_draw(self, request: Message) -> Message:
+        return {"shock": self._experiment(request).draw(request["kind"], int(request["number"]))}
+
+    def on_plane(self, request: Message) -> Message:
+        return self._experiment(request).plane()
+
+    def on_landscape(self, request: Message) -> Message:
+        return landscapes.advance(self._experiment(request))
+
+    def on_download(self, request: Message) -> Message:
+        return downloads.make(request["kind"], self._experiment(request))
+
+    def on_upload(self, request: Message) -> Message:
+        scenario = uploads.scenario(request["files"], request.get("columns", ""))
+        if scenario.tables:
+            self.scenarios[_UPLOAD] = scenario
+            return {"scenario": _UPLOAD, "changes": {}}
+        return {"scenario": _BLANK, "changes": uploads.differences(scenario)}
+
+    def on_lesson(self, request: Message) -> Message:
+        self.lessons[_UPLOAD] = uploads.lesson(request["files"])
+        return {"lesson": _UPLOAD}
+
+    def _experiment(self, request: Message) -> Experiment:
+        name = str(request["scenario"])
+        if name.startswith(_LESSON):
+            base = self._lesson(name).base
+        elif name == _BLANK:
+            base = Scenario()
+        elif name in self.scenarios:
+            base = self.scenarios[name]
+        elif name == _UPLOAD:
+            raise InputError(
+                "This link is to uploaded tables, which a link cannot hold; upload them."
+            )
+        else:
+            raise unknown("scenario", name, self.scenarios)
+        return Experiment(base, request["changes"])
+
+    def _lesson(self, scenario: str) -> Lesson:
+        name = scenario.removeprefix(_LESSON)
+        if name not in self.lessons:
+            raise InputError("This link is to a lesson that is not here; open its file in Lessons.")
+        return self.lessons[name]

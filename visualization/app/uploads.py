@@ -1,0 +1,68 @@
+"""What a visitor sends. It is read from memory, and can name no file of ours."""
+
+import base64
+from collections.abc import Mapping
+from typing import Any
+
+from ...errors import InputError, warn
+from ...files.results import inline
+from ...files.scenario import Scenario
+from ...files.scenario_files import from_values, read_toml
+from ...files.tables import read_system
+from ...files.text import Content
+from . import limits
+from .experiment import Experiment, dotted
+from .lessons import Lesson, read_lesson
+
+Files = Mapping[str, Mapping[str, str]]  # role: name, and data in base 64
+
+
+def scenario(files: Files, headers: str) -> Scenario:
+    tables = _contents(files)
+    written = tables.pop("scenario", None)
+    if not written and "banks" not in tables:
+        raise InputError("Choose a table of banks, or a scenario.")
+    found = read_toml(written, from_values) if written else Scenario(title=tables["banks"].name)
+    named = found.tables.files if found.tables else {}
+    if missing := [role for role in (*named, *["banks"] * bool(tables)) if role not in tables]:
+        raise InputError(f"The table of {missing[0]} is needed too; choose its file.")
+    if tables or found.tables:
+        columns = (found.tables.columns if found.tables else {}) | _columns(headers)
+        system = read_system(**tables, columns=columns) if tables else found.build_system()
+        limits.check_uploaded(system)
+        found = found.replace({"tables": inline(system)})
+    limits.check_generated(found)
+    Experiment(found, {}).crisis  # noqa: B018 (a mistake in it belongs beside the upload)
+    return found
+
+
+def differences(scenario: Scenario) -> dict[str, Any]:
+    """From a scenario with no keys at all. A link can hold these."""
+    blank = dict(dotted(Scenario().settings()))
+    changes = {k: value for k, value in dotted(scenario.settings()) if blank.get(k) != value}
+    limits.check_changes(changes)
+    return changes
+
+
+def lesson(files: Files) -> Lesson:
+    (file,) = _contents(files).values()
+    found = read_lesson(file)
+    limits.check_generated(found.base)
+    if found.base.tables:
+        limits.check_uploaded(found.base.build_system())
+    if any(step.checks for step in found.steps):
+        warn("To test the lesson's checks, start the app with: anwser app --lesson FILE")
+    return found
+
+
+def _contents(files: Files) -> dict[str, Content]:
+    if 0.75 * sum(len(file["data"]) for file in files.values()) > limits.UPLOAD_BYTES + 8:
+        raise InputError(f"Uploads may total {limits.UPLOAD_BYTES // 10**6} MB.")
+    return {role: Content(f["name"], base64.b64decode(f["data"])) for role, f in files.items()}
+
+
+def _columns(headers: str) -> dict[str, str]:
+    pairs = [item.partition("=") for item in headers.split(",") if item.strip()]
+    if not all(equals for _, equals, _ in pairs):
+        raise InputError("Write other headers as in: bank=Name, amount=Exposure")
+    return {field.strip(): header.strip() for field, _, header in pairs}

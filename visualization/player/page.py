@@ -1,0 +1,44 @@
+"""The player and one crisis as a single page, for slides, course sites and Jupyter."""
+
+import json
+from html import escape
+from pathlib import Path
+
+from ...simulation.crisis import Crisis
+from .. import bundle
+from .replay import replay
+
+_HERE = Path(__file__).parent
+STYLES = (_HERE / "base.css", _HERE / "player.css", _HERE / "panels.css")
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+
+
+def page(crisis: Crisis, title: str = "") -> str:
+    # With no "<" left, no name can end the script that holds the data.
+    data = json.dumps(replay(crisis), separators=(",", ":")).replace("<", "\\u003c")
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="generator" content="anwser-abm">
+<title>{escape(title or "A crisis")}</title>
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width">
+<link rel="icon" href="data:,">
+<style>{bundle.styles(*STYLES)}</style>
+<body class="anwser anwser-alone">
+{f"<h1>{escape(title)}</h1>" if title else ""}
+<script type="application/json" id="replay">{data}</script>
+<script type="module">
+{bundle.script(_HERE / "player.js")}
+createPlayer(document.body).load([JSON.parse(document.getElementById("replay").textContent)]);
+</script>
+</html>
+"""
+
+
+def frame(crisis: Crisis) -> str:
+    """A frame of its own needs no widget extension, and stays in a saved notebook."""
+    return (
+        '<div><iframe title="A crisis" sandbox="allow-scripts" '
+        f'style="width: 100%; height: 640px; border: 0" srcdoc="{escape(page(crisis))}"></iframe></div>'
+    )

@@ -1,0 +1,41 @@
+// Reads the data that replay.py makes.
+
+/** Add what the data leaves implicit: each frame's whole sheets, and who has failed. */
+export function unpack(data) {
+  const { radius, failureRound, name } = data.banks;
+  const largestFirst = [...radius.keys()].sort((a, b) => radius[b] - radius[a]);
+  let sheets = {};
+  let failures = 0;
+  const frames = data.frames.map((frame) => {
+    sheets = { ...sheets };
+    for (const [item, [banks, values]] of Object.entries(frame.sheets)) {
+      sheets[item] = sheets[item]?.slice() ?? new Float64Array(name.length);
+      banks.forEach((bank, n) => (sheets[item][bank] = values[n]));
+    }
+    const failing = largestFirst.filter((bank) => failureRound[bank] === frame.round);
+    failures += failing.length;
+    return { ...frame, sheets, failing, failures };
+  });
+  const largest = data.loans.amount.reduce((a, b) => Math.max(a, b), 0);
+  const loans = { ...data.loans, width: data.loans.amount.map((amount) => amount / largest) };
+  return { ...data, frames, loans, banks: { ...data.banks, largestFirst } };
+}
+
+export const frameAt = (replay, round) => replay.frames.findLast((frame) => frame.round <= round);
+
+export const hasFailed = (replay, frame, bank) =>
+  (replay.banks.failureRound[bank] ?? Infinity) <= frame.round;
+
+export function capitalLeft(replay, frame, bank) {
+  const capital = replay.frames[0].sheets.equity[bank];
+  return capital > 0 ? frame.sheets.equity[bank] / capital : 0;
+}
+
+export function stateInWords(replay, frame, bank) {
+  if (!hasFailed(replay, frame, bank)) {
+    return `Standing, with ${Math.round(100 * capitalLeft(replay, frame, bank))}% of its capital`;
+  }
+  const { failureRound, reason } = replay.banks;
+  const why = { insolvent: "", illiquid: ", out of cash" }[reason[bank]] ?? ` (${reason[bank]})`;
+  return `Failed in round ${failureRound[bank]}${why}`;
+}
