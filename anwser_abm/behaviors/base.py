@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..simulation.model import ContagionModel
     from ..system.banking_system import BankingSystem
 
-_HOOKS = ("prepare", "start", "intervene", "react", "price_factor", "report")
+_HOOKS = ("prepare", "start", "intervene", "react", "price_factor", "report", "is_waiting")
 
 
 class Behavior(Choice):
@@ -79,7 +79,7 @@ class Behavior(Choice):
     def __pydantic_init_subclass__(cls, **_: Any) -> None:
         for taken in {"model", "banks", "rng"}.intersection(cls.model_fields):
             raise InputError(f"Every behavior has `self.{taken}`; rename this parameter.")
-        hooks = [hook for hook in (*_HOOKS, "is_waiting", "price_left") if hook not in vars(cls)]
+        hooks = [hook for hook in (*_HOOKS, "price_left") if hook not in vars(cls)]
         for name, method in vars(cls).items():
             meant = difflib.get_close_matches(name, hooks, n=1, cutoff=0.85)
             if meant and callable(method) and name[0] != "_" and not is_ours(cls):

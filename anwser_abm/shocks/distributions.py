@@ -52,7 +52,7 @@ class Distribution(Choice):
     def _shape(self) -> Any:
         try:
             shape = self.shape()
-            if not hasattr(shape, "pdf") or getattr(shape, "numargs", 0):
+            if not hasattr(shape, "pdf") or getattr(shape, "shapes", None):
                 raise InputError("shape must return a distribution, as scipy.stats.t(3) is.")
         except Exception as problem:
             raise blame(problem, self.shape)  # noqa: B904

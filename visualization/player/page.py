@@ -38,7 +38,5 @@ createPlayer(document.body).load([JSON.parse(document.getElementById("replay").t
 
 def frame(crisis: Crisis) -> str:
     """A frame of its own needs no widget extension, and stays in a saved notebook."""
-    return (
-        '<div><iframe title="A crisis" sandbox="allow-scripts" '
-        f'style="width: 100%; height: 640px; border: 0" srcdoc="{escape(page(crisis))}"></iframe></div>'
-    )
+    look = 'title="A crisis" sandbox="allow-scripts" style="width: 100%; height: 640px; border: 0"'
+    return f'<div><iframe {look} srcdoc="{escape(page(crisis))}"></iframe></div>'

@@ -54,7 +54,9 @@ def _frames(crisis: Crisis) -> list[dict[str, Any]]:
     system = crisis.system
     history = crisis.history[_SHEET].to_numpy().reshape(-1, len(system.banks), len(_SHEET))
     start = {"equity": system.capital, "outside_loans": 0 * system.cash}
-    before = np.column_stack([start.get(item, getattr(system, item, None)) for item in _SHEET])
+    before = np.column_stack(
+        [start[item] if item in start else getattr(system, item) for item in _SHEET]
+    )
     frames = [
         {
             "round": -1,

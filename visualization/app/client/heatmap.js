@@ -33,10 +33,10 @@ export function heatmap(title, column, cells) {
     h("div.cells", {}, cells.map((cell, n) => {
       const value = cell[column];
       const { fill, ink } = shade(ramp, (bent(value) - bent(low)) / (bent(high) - bent(low)));
-      const area = `${up.length - up.indexOf(cell.exposure)} / ${across.indexOf(cell.diversity) + 1}`;
+      const [left, bottom] = [[across, cell.diversity], [up, cell.exposure]].map(([all, at]) => (100 * all.indexOf(at)) / all.length);
       return h(column === "ratio_tail" && cell.on_edge ? "div.edge" : "div", {
         "data-cell": n,
-        style: `grid-area: ${area}; ${value === null ? "" : `background-color: ${fill}; color: ${ink}`}`,
+        style: `left: ${left}%; bottom: ${bottom}%; ${value === null ? "" : `background-color: ${fill}; color: ${ink}`}`,
       }, across.length <= 12 && text(value));
     }),
     h("div.scale", {}, text(low), h("i", { style: `background: ${gradient(ramp)}` }), text(high))),

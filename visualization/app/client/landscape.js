@@ -25,7 +25,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
     h("div.status", {}, h("div.switch", {}, shortcuts), status, progress, stop),
     maps,
     h("p.quiet.key", {}, "Diversity: how much portfolios differ. Exposure: how far all lean to one asset. ",
-      "Blank: impossible. “–”: no first failure. Hatched: on the edge of none, where A jumps."),
+      "Blank: impossible. Grey: no first failure. Hatched: on the edge of none, where A jumps."),
     h("div.reading", {}, reading, buttons),
   );
   let [cells, chosen, family, shown, running] = [[], null, null, null, null];
