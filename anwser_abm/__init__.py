@@ -16,12 +16,16 @@ from .errors import InputError, InputWarning
 if TYPE_CHECKING:
     from .behaviors.base import Behavior as Behavior
     from .behaviors.fire_sales import FireSales as FireSales
+    from .files.returns import read_returns as read_returns
     from .files.scenario import Scenario as Scenario
     from .files.scenario_files import read_scenario as read_scenario
     from .files.tables import read_system as read_system
+    from .files.tables import reconstruct as reconstruct
     from .parameters import parameter as parameter
     from .risk.estimate import estimate_risk as estimate_risk
     from .risk.landscapes import landscape as landscape
+    from .risk.ranking import rank as rank
+    from .risk.reversal import reverse as reverse
     from .risk.sweeps import sweep as sweep
     from .risk.two_banks import two_banks as two_banks
     from .rules import Rule as Rule
@@ -51,8 +55,12 @@ _HOMES = {
     "generate_system": ".system.generate",
     "landscape": ".risk.landscapes",
     "parameter": ".parameters",
+    "rank": ".risk.ranking",
+    "read_returns": ".files.returns",
     "read_scenario": ".files.scenario_files",
     "read_system": ".files.tables",
+    "reconstruct": ".files.tables",
+    "reverse": ".risk.reversal",
     "sweep": ".risk.sweeps",
     "two_banks": ".risk.two_banks",
 }

@@ -34,6 +34,7 @@ _TYPES: dict[Any, str] = {
     float | tuple[tuple[float, ...], ...]: "a number or a list of rows",
     dict[str, float]: "a table of numbers",
     dict[str, PositiveFloat]: "a table of numbers above 0",
+    dict[str, tuple[float, ...]]: "a path, or a table of lists",
     dict[str, Any]: "a table",
     dict[str, str]: "a table of names",
 }

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("estimation", "coverage", "scaling", "agents", "drawing", "classroom")
+NAMES = ("estimation", "coverage", "scaling", "agents", "ranking", "drawing", "classroom")
 
 for name in sys.argv[1:] or NAMES:
     print(f"\n{name}")

@@ -3,13 +3,14 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import anwser_abm as aw
 from anwser_abm.visualization.app.lessons import built_in_lessons
 
-from .systems import ROOT
+from .systems import REFERENCE, ROOT
 from .test_docs import blocks
 
 LESSONS = built_in_lessons()
@@ -102,7 +103,38 @@ def test_every_page_fits(visit, width, height):
       const { left, right, width } = element.getBoundingClientRect();
       return width && (left < -1 || right > innerWidth + 1);
     }).map((element) => element.outerHTML.slice(0, 80))"""
-    for link in ("#crisis?round=3&bank=Cedar+Mutual", "#landscape", "#lessons?lesson=links"):
+    for link in (
+        "#crisis?round=3&bank=Cedar+Mutual",
+        "#stress",
+        "#landscape",
+        "#lessons?lesson=links",
+    ):
         visitor.page.goto(visitor.address + link)
-        visitor.find("[data-cell], .choices, .waterfall").first.wait_for()
+        visitor.find("[data-cell], .choices, .waterfall, .fall").first.wait_for()
         assert visitor.page.evaluate(spilling) == []
+
+
+def test_who_matters(visit):
+    visitor, scenario = visit(link="#stress?shock.bonds=0.08"), aw.read_scenario()
+    visitor.page.get_by_label("Bank to bring down").fill("Cedar Mutual")
+    visitor.press("With the shock")
+    visitor.page.wait_for_selector(".stress[aria-busy=false] .fall")
+    worst = aw.rank(scenario, shock={"bonds": 0.08}).table.iloc[0]
+    assert visitor.text(".ranking button").split("\n")[::2] == [
+        worst.bank,
+        f"{worst.further_failures} follow",
+    ]
+    fall = aw.reverse(scenario, bank="Cedar Mutual").table["fall"][0]
+    assert visitor.text(".fall b") == f"{fall:.2%}"
+    visitor.find(".fall button").first.click()
+    expect(visitor.find(".verdict")).to_contain_text("Cedar Mutual failed")
+
+
+def test_totals_in_a_workbook_become_a_network(visit, tmp_path):
+    visitor, totals = visit(), pd.read_csv(REFERENCE / "forty" / "totals.csv")
+    totals.to_excel(tmp_path / "totals.xlsx", index=False)
+    visitor.press("Upload")
+    visitor.page.get_by_label("File of banks").set_input_files(tmp_path / "totals.xlsx")
+    visitor.page.get_by_label("Without loans").select_option("max-entropy")
+    visitor.press("Open")
+    expect(visitor.find("aside")).to_contain_text(f"{len(aw.reconstruct(totals).amounts):,} loans")

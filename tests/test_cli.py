@@ -80,7 +80,13 @@ def test_names_are_not_markup(anwser):
     assert out.count("[/b]:smile:") == 3
 
 
-@pytest.mark.parametrize("source", [["--seed", "4", "--rule", "shortfall"], table_flags("forty")])
+@pytest.mark.parametrize(
+    "source",
+    [
+        ["--seed", "4", "--rule", "shortfall"],
+        [*table_flags("forty"), "--behavior", "capital-surcharge"],
+    ],
+)
 def test_out_reproduces_itself_after_a_move(anwser, source):
     assert anwser("run", *source, "--out", "first").code == 0
     shutil.move("first", "moved")

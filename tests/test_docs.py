@@ -20,23 +20,30 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+def save_files(page):
+    """Those that the page tells its reader to save."""
+    text = page.read_text("utf-8")
+    for name, content in re.findall(r"as\s`(\w+\.\w+)`:\n\n```\w+\n(.*?)^```", text, re.M | re.S):
+        Path(name).write_text(content, "utf-8")
+
+
 def pages_with(language):
     pages = [page for page in PAGES if blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
+@pytest.mark.filterwarnings("ignore:The banks report")
 @pages_with("python")
 def test_python(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    save_files(page)
     exec("\n".join(blocks(page, "python")), {})
     assert capsys.readouterr().out
 
 
 @pages_with("sh")
 def test_commands(page, anwser):
-    for code in blocks(page, "python"):
-        if named := re.match(r"# (\w+\.py)\n", code):
-            Path(named[1]).write_text(code, "utf-8")
+    save_files(page)
     commands = re.findall(r"^anwser (?!app)(.*)", "".join(blocks(page, "sh")), re.M)
     assert commands
     for command in commands:

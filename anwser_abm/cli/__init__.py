@@ -9,7 +9,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, InputWarning
-from . import app, paper, risk, run, scenarios
+from . import app, paper, risk, run, scenarios, stress
 from .options import examples
 
 commands = typer.Typer(
@@ -30,6 +30,8 @@ commands.command(epilog=app.EXAMPLES)(app.app)
 commands.command(epilog=run.EXAMPLES)(run.run)
 for command in (risk.risk, risk.landscape, risk.sweep, risk.optimize):
     commands.command(epilog=risk.EXAMPLES[command.__name__])(command)
+for command in (stress.rank, stress.reverse, stress.reconstruct):
+    commands.command(epilog=stress.EXAMPLES[command.__name__])(command)
 commands.command(epilog=paper.EXAMPLES)(paper.two_banks)
 commands.command()(paper.reproduce)
 commands.command()(scenarios.scenarios)

@@ -3,6 +3,7 @@
 import contextlib
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
 
     from ..files.results import ResultFolder
     from ..files.scenario import Scenario
+    from ..system.banking_system import BankingSystem
 
 
 @contextlib.contextmanager
@@ -18,6 +20,14 @@ def computing() -> Iterator[None]:
     """What a plugin prints goes to stderr, so that it cannot spoil the JSON."""
     with contextlib.redirect_stdout(sys.stderr):
         yield
+
+
+def write_graphml(path: Path | None, system: "BankingSystem", scenario: "Scenario") -> None:
+    from ..files.results import table_paths, write_one
+
+    if path:
+        write_one(path, system.to_graphml(), table_paths(scenario))
+        print(f"Wrote the system to {path}", file=sys.stderr)
 
 
 def deliver(

@@ -21,6 +21,7 @@ def option(name: str, metavar: str, help: str) -> Any:
 
 
 Out = Annotated[Path | None, option("--out", "DIR", "Write the results and their scenario.")]
+GraphML = Annotated[Path | None, option("--graphml", "FILE", "Write the system as GraphML.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Precision = Annotated[
     str | None, option("--precision", "P", "The relative standard error; 1%, or 5% on Mesa.")
@@ -48,6 +49,12 @@ class ScenarioOptions:
     holdings: Annotated[Path | None, option("--holdings", "FILE", "The table of holdings.")] = None
     columns: Annotated[
         list[str] | None, option("--column", "FIELD=HEADER", "Name a field's header in the tables.")
+    ] = None
+    reconstruct: Annotated[
+        str | None, option("--reconstruct", "METHOD", "Estimate the loans from the banks' totals.")
+    ] = None
+    returns: Annotated[
+        Path | None, option("--returns", "FILE", "Draw the falls from a table of past returns.")
     ] = None
     rule: Annotated[str | None, option("--rule", "NAME", "The loss rule, such as shortfall.")] = (
         None
@@ -89,9 +96,11 @@ class ScenarioOptions:
         from ..files.scenario_files import locate
 
         inputs = [locate(self.scenario)] if self.scenario else []
+        inputs += filter(None, [self.banks, self.loans, self.holdings, self.returns])
         return ResultFolder(out, command, inputs) if out else None
 
     def _changes(self) -> dict[str, Any]:
+        from ..files.returns import read_returns
         from ..files.scenario_files import parse_value
 
         tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
@@ -101,18 +110,44 @@ class ScenarioOptions:
         changes |= {f"behaviors.{name}": True for name in self.behaviors or []}
         for key, text in pairs("--set", self.settings or [], "system.banks=50").items():
             changes[key] = parse_value(text)
-        flags = {"contagion.rule": self.rule, "seed": self.seed}
+        if returns := self.returns or changes.get("market.returns"):
+            table = read_returns(Path(returns)) if isinstance(returns, str | Path) else returns
+            changes = {"market.distribution": "historical"} | changes | {"market.returns": table}
+        flags = {
+            "contagion.rule": self.rule,
+            "reconstruction.method": self.reconstruct,
+            "seed": self.seed,
+        }
         return changes | {key: value for key, value in flags.items() if value is not None}
 
 
 @dataclass
-class CrisisOptions(ScenarioOptions):
-    """For the commands that play one crisis."""
-
+class ShockOptions(ScenarioOptions):
     shock: Annotated[
         list[str] | None,
         option("--shock", "ASSET=FALL,...", "Price falls: 0.1 or 10% is a fall, -0.1 a rise."),
     ] = None
+
+    def load(self) -> "Scenario":
+        scenario = super().load()
+        for asset, fall in scenario.shock.items():
+            if fall > 1:
+                warn(f"{asset} falls by {fall:.0%}; for {fall:g}%, write {fall / 100:g}.")
+        return scenario
+
+    def _changes(self) -> dict[str, Any]:
+        from ..files.scenario_files import parse_value
+
+        items = (item for text in self.shock or [] for item in text.split(","))
+        falls = pairs("--shock", items, "bonds=0.1,equities=0.05")
+        shock = {"shock": {asset: parse_value(fall) for asset, fall in falls.items()}}
+        return (shock if falls else {}) | super()._changes()
+
+
+@dataclass
+class CrisisOptions(ShockOptions):
+    """For the commands that play one crisis."""
+
     fail: Annotated[
         list[str] | None, option("--fail", "BANK", "Make a bank fail at the start. Repeatable.")
     ] = None
@@ -124,19 +159,10 @@ class CrisisOptions(ScenarioOptions):
         scenario = super().load()
         if self.unconditional and (scenario.shock or scenario.fail):
             warn("--unconditional has no effect, since the shock is given and not drawn.")
-        for asset, fall in scenario.shock.items():
-            if fall > 1:
-                warn(f"{asset} falls by {fall:.0%}; for {fall:g}%, write {fall / 100:g}.")
         return scenario
 
     def _changes(self) -> dict[str, Any]:
-        from ..files.scenario_files import parse_value
-
         changes = super()._changes()
-        if self.shock:
-            items = (item for text in self.shock for item in text.split(","))
-            falls = pairs("--shock", items, "bonds=0.1,equities=0.05")
-            changes = {"shock": {a: parse_value(fall) for a, fall in falls.items()}} | changes
         if self.fail:
             changes["fail"] = self.fail
         if self.unconditional:
@@ -157,14 +183,17 @@ class RiskOptions(ScenarioOptions):
         bool, typer.Option("--fixed", help="Keep the seed's one system, and draw only shocks.")
     ] = False
     workers: Annotated[int | None, option("--workers", "N", "Cores to use; by default all.")] = None
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Work on a Dask cluster instead.")
+    ] = None
 
-    def estimation(self) -> dict[str, Any]:
+    def estimation(self, folder: "ResultFolder | None" = None) -> dict[str, Any]:
         from ..files.scenario_files import parse_value
 
         given = {"precision": self.precision, "quantile": self.quantile}
         shares = {name: text and parse_value(text) for name, text in given.items()}
-        others = {name: getattr(self, name) for name in ("method", "fixed", "workers")}
-        return shares | others | {"progress": True}
+        others = {name: getattr(self, name) for name in ("method", "fixed", "workers", "scheduler")}
+        return shares | others | {"progress": True, "checkpoint": folder and folder.checkpoint}
 
 
 def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:

@@ -56,7 +56,7 @@ def two_banks(
     )
     sheets = scenario.system.model_dump(include={"interbank_ratio", "capital_ratio"})
     record = found.to_dict() | sheets | {"rule": scenario.contagion.name}
-    deliver(record, None, None, json, lambda: print_two_banks(found, scenario), {})
+    deliver(record, scenario, None, json, lambda: print_two_banks(found, scenario), {})
 
 
 def reproduce(

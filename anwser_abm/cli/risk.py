@@ -43,7 +43,7 @@ def risk(options: RiskOptions, out: Out = None, json: Json = False) -> None:
     with computing():
         scenario, folder = options.load(), options.folder(out, "risk")
         options.remind_of_plugins(scenario)
-        found = estimate_risk(scenario, **options.estimation())
+        found = estimate_risk(scenario, **options.estimation(folder))
     tables = {"distribution": found.distribution, "by_bank": found.by_bank}
     record = _record(found.to_dict(), options)
     deliver(record, scenario, folder, json, lambda: print_risk(found, scenario), tables, found.plot)
@@ -66,7 +66,7 @@ def landscape(
     with computing():
         scenario, folder = options.load(), options.folder(out, "landscape")
         options.remind_of_plugins(scenario)
-        found = landscapes.landscape(scenario, steps=steps, **options.estimation())
+        found = landscapes.landscape(scenario, steps=steps, **options.estimation(folder))
     deliver(
         _record(found.to_dict(), options),
         scenario,
@@ -96,7 +96,7 @@ def sweep(
         scenario, folder = options.load(), options.folder(out, "sweep")
         lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
         values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
-        found = sweeps.sweep(scenario, values, **options.estimation())
+        found = sweeps.sweep(scenario, values, **options.estimation(folder))
     record, tables = _record(found.to_dict(), options), {"sweep": found.table}
     deliver(record, scenario, folder, json, lambda: print_sweep(found), tables, found.plot)
 
@@ -121,7 +121,7 @@ def optimize(
     with computing():
         scenario, folder = options.load(), options.folder(out, "optimize")
         options.remind_of_plugins(scenario)
-        land = landscapes.landscape(scenario, steps=steps, **options.estimation())
+        land = landscapes.landscape(scenario, steps=steps, **options.estimation(folder))
     found = land.optimize(objective)
     tables = {"best": found.best, "landscape": land.table, "border": land.border}
     record = _record(found.to_dict(), options)

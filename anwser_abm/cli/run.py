@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from ..errors import warn
-from .delivery import computing, deliver
-from .options import CrisisOptions, Json, Out, examples, option, with_options
+from .delivery import computing, deliver, write_graphml
+from .options import CrisisOptions, GraphML, Json, Out, examples, option, with_options
 
 EXAMPLES = examples(
     ("anwser run paper-n500 --shock bonds=0.1,equities=-0.02", "bonds fall 10%, equities rise 2%"),
@@ -32,6 +32,7 @@ def run(
     html: Annotated[
         Path | None, option("--html", "FILE", "Write a page that replays the crisis.")
     ] = None,
+    graphml: GraphML = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -39,7 +40,7 @@ def run(
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
-    from ..files.results import crisis_tables, write_page
+    from ..files.results import crisis_tables, write_one
     from ..simulation import narrative
     from .printing.crisis import print_crisis
 
@@ -55,8 +56,9 @@ def run(
     tables = crisis_tables(crisis) if folder else {}
     if comparison:
         record["comparison"], tables["comparison"] = comparison.to_dict(), comparison.table
+    write_graphml(graphml, crisis._given, scenario)
     if html:
-        write_page(html, crisis.to_html(scenario.title))
+        write_one(html, crisis.to_html(scenario.title))
         print(f"Wrote the replay to {html}", file=sys.stderr)
     show = functools.partial(print_crisis, crisis, scenario, explanations.values(), comparison)
     deliver(record, scenario, folder, json, show, tables, comparison.plot if comparison else None)

@@ -1,7 +1,9 @@
 """Numbers and names as spreadsheets write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+Cell = str | float  # a workbook has real numbers, and text has only text
 
 # A decimal mark, and the thousands separators that go with it.
 _CONVENTIONS = {".": ", '’\xa0\u202f", ",": ". '’\xa0\u202f"}
@@ -22,6 +24,8 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 def number(cell: str, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
     cell = cell.replace("\N{MINUS SIGN}", "-")
+    if cell.startswith("(") and cell.endswith(")"):  # an accountant's negative
+        cell = f"-{cell[1:-1]}"
     return float(cell.translate(_PLAIN[mark])) if _PATTERNS[mark].fullmatch(cell) else None
 
 
@@ -32,6 +36,33 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         if (point is None) != (comma is None):
             return "," if point is None else "."
     return None
+
+
+def to_numbers(
+    columns: Sequence[Sequence[Cell]], by_commas: bool
+) -> tuple[list[list[Cell | None]], str | None]:
+    """One file has one decimal mark, which is returned too. What is no number stays as it is.
+
+    Between commas, 1.234 is taken at its word. Anywhere else it may mean 1234.
+    """
+    mark = decimal_mark(cell for column in columns for cell in column if isinstance(cell, str))
+
+    def parse(cell: Cell) -> Cell | None:
+        if not isinstance(cell, str) or not cell:
+            return None if cell == "" else cell
+        value = number(cell, mark or ".")
+        doubtful = mark is None and ("," in cell or not by_commas) and value != number(cell, ",")
+        return cell if value is None or doubtful else value
+
+    return [list(map(parse, column)) for column in columns], mark
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or any(number(cell, mark) is not None for mark in ".,")
+
+
+def to_name(cell: Cell) -> str:
+    return unshield(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def shield(name: str) -> str:

@@ -1,13 +1,17 @@
 """Loads a user's Python file. Nothing but `--plugin` comes here, so no data file can run code."""
 
+import dis
+import hashlib
+import re
 import sys
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 
 import cloudpickle
 
 from ..errors import InputError, in_words, is_ours, last_line
 from ..parameters import Choice
+from .scenario import Scenario
 from .text import read_text
 
 
@@ -31,3 +35,18 @@ def load_plugin(path: Path) -> list[type[Choice]]:
             f"{path} defines nothing to use; subclass aw.Behavior, aw.Rule or aw.Distribution."
         )
     return own
+
+
+def own_code(scenario: Scenario) -> dict[str, str]:
+    """For each of the user's classes in the scenario, a digest of its file, or else of itself."""
+    kinds = map(type, [scenario.contagion, scenario.market, *scenario.behaviors.values()])
+    digests = {}
+    for kind in (kind for kind in kinds if not is_ours(kind)):
+        try:
+            code = Path(str(sys.modules[kind.__module__].__file__)).read_bytes()
+        except (KeyError, AttributeError, OSError):  # a notebook has no file
+            methods = [item for item in vars(kind).values() if isinstance(item, FunctionType)]
+            listings = "".join(dis.Bytecode(method).dis() for method in methods)
+            code = re.sub(r"<code object.*>", "", listings).encode()
+        digests[kind.__name__] = f"sha256:{hashlib.sha256(code).hexdigest()[:16]}"
+    return digests

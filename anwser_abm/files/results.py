@@ -16,16 +16,19 @@ from ..errors import InputError, collecting_notes
 from ..simulation.crisis import Crisis
 from ..system.banking_system import BankingSystem
 from .cells import shield
+from .plugins import own_code
 from .scenario import Scenario
 from .scenario_files import to_toml
 
 VERSION = 1
 _RECORD, _SCENARIO = "result.json", "scenario.toml"
-_LIBRARIES = ("mesa", "numpy", "scipy")
+_LIBRARIES = ("mesa", "numba", "numpy", "scipy")
 
 
 def to_json(result: Mapping[str, Any], scenario: Scenario | None) -> str:
     versions = {"anwser-abm": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
+    if scenario and (own := own_code(scenario)):
+        versions |= own
     origin = {"seed": scenario.seed, "scenario": scenario.settings()} if scenario else {}
     record = {"version": VERSION, **result, **origin, "software": versions}
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
@@ -34,25 +37,32 @@ def to_json(result: Mapping[str, Any], scenario: Scenario | None) -> str:
 def to_csv(table: pd.DataFrame) -> str:
     """With a byte-order mark where Excel would otherwise garble a name."""
     texts = table.select_dtypes(["object", "str"])
-    names = {key: texts[key].map(lambda c: shield(c) if type(c) is str else c) for key in texts}
+    risky = [key for key in texts if any(_shield(c) is not c for c in texts[key].unique())]
+    names = {key: texts[key].map(_shield) for key in risky}
     shielded = table.assign(**names).rename(columns=shield)
     text = shielded.to_csv(index=False, lineterminator="\n")
     return text if text.isascii() else f"\ufeff{text}"
+
+
+def _shield(cell: Any) -> Any:
+    return shield(cell) if type(cell) is str else cell
 
 
 def system_tables(system: BankingSystem) -> dict[str, pd.DataFrame]:
     return dict(zip(("banks", "loans", "holdings"), system.to_pandas(), strict=True))
 
 
-def inline(system: BankingSystem) -> dict[str, Any]:
-    """The [tables] of a scenario that holds this system in its own text."""
+def holding(scenario: Scenario, system: BankingSystem) -> Scenario:
+    """The scenario with this system in its own text, and so with no file to read."""
     texts = {role: to_csv(table).lstrip("\ufeff") for role, table in system_tables(system).items()}
-    return texts | {"loans": texts["loans"] if len(system.amounts) else "", "columns": {}}
+    tables = texts | {"loans": texts["loans"] if len(system.amounts) else "", "columns": {}}
+    return scenario.model_copy(update={"reconstruction": None}).replace({"tables": tables})
 
 
 def crisis_tables(crisis: Crisis) -> dict[str, pd.DataFrame]:
+    """With the system as it was given: the scenario beside it has the behaviors that change it."""
     names = ("by_round", "by_bank", "history", "journal")
-    return system_tables(crisis.system) | {name: getattr(crisis, name) for name in names}
+    return system_tables(crisis._given) | {name: getattr(crisis, name) for name in names}
 
 
 class ResultFolder:
@@ -60,6 +70,7 @@ class ResultFolder:
 
     def __init__(self, folder: Path, command: str, inputs: Iterable[Path] = ()) -> None:
         self.folder, self.command, self.inputs = folder, command, list(inputs)
+        self.checkpoint = folder / f"{command}.checkpoint.npz"
         self.ours: list[str] = []
         try:
             record = json.loads((folder / _RECORD).read_bytes())
@@ -77,8 +88,13 @@ class ResultFolder:
         others: Mapping[str, str | bytes] | None = None,
     ) -> None:
         files = result_files(self.command, record, scenario, tables, others)
-        sources = map(Path, scenario.tables.files.values()) if scenario and scenario.tables else ()
+        sources = table_paths(scenario)
         write_files(self.folder, files, replaceable=self.ours, inputs=[*self.inputs, *sources])
+        self.checkpoint.unlink(missing_ok=True)
+
+
+def table_paths(scenario: Scenario | None) -> list[Path]:
+    return list(map(Path, scenario.tables.files.values())) if scenario and scenario.tables else []
 
 
 def result_files(
@@ -91,10 +107,22 @@ def result_files(
     """Files that stand alone: their scenario reads the copies of the tables beside it."""
     if scenario and scenario.tables:
         with collecting_notes():  # said before
-            system = system_tables(scenario.build_system())
-        tables = system | dict(tables)
-        beside: dict[str, Any] = {role: f"{role}.csv" for role in system} | {"columns": {}}
-        scenario = scenario.replace({"tables": beside})
+            if scenario.reconstruction:
+                copies = dict(
+                    zip(
+                        ("totals", "holdings"),
+                        scenario.tables.read_totals().to_pandas(),
+                        strict=True,
+                    )
+                )
+            else:
+                copies = system_tables(scenario.build_system())
+        tables = dict(tables) | copies
+        beside = {
+            name.replace("totals", "banks"): f"{name}.csv" * bool(len(table))
+            for name, table in copies.items()
+        }
+        scenario = scenario.replace({"tables": {"columns": {}, **beside}})
     files = {f"{name}.csv": to_csv(table) for name, table in tables.items()} | dict(others or {})
     if scenario:
         files[_SCENARIO] = to_toml(scenario)
@@ -102,13 +130,12 @@ def result_files(
     return files | {_RECORD: to_json(listed, scenario)}
 
 
-def write_page(path: Path, page: str) -> None:
-    """It may replace an earlier page of ours, which begins in the same way, and nothing else."""
-    with writing_in(path.parent):
-        ours = path.is_file() and path.read_bytes().startswith(
-            page.partition("<title>")[0].encode()
-        )
-    write_files(path.parent, {path.name: page}, replaceable=[path.name] * ours)
+def write_one(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:
+    """It may replace an earlier file that names us near its start, and nothing else."""
+    ours = False
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        ours = b"anwser-abm" in file.read(400)
+    write_files(path.parent, {path.name: text}, replaceable=[path.name] * ours, inputs=inputs)
 
 
 def write_files(

@@ -1,6 +1,7 @@
 """A scenario: everything that decides a crisis."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator
@@ -16,7 +17,8 @@ from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets, build
 from ..system.networks import Network
 from ..system.portfolios import Portfolio
-from .tables import read_system
+from ..system.reconstruction import Reconstruction, Totals
+from .tables import File, read_system, read_totals
 from .text import Content
 
 VERSION = 1
@@ -40,11 +42,17 @@ class Tables(Parameters):
         return {role: text for role, text in self._given().items() if "\n" not in text}
 
     def read(self) -> BankingSystem:
-        tables = {
+        return read_system(**self._sources(), columns=self.columns)
+
+    def read_totals(self) -> Totals:
+        sources = self._sources()
+        return read_totals(sources["banks"], sources.get("holdings"), self.columns)
+
+    def _sources(self) -> dict[str, File]:
+        return {
             role: text if role in self.files else Content(f"tables.{role}", text.encode())
             for role, text in self._given().items()
         }
-        return read_system(**tables, columns=self.columns)
 
     def _given(self) -> dict[str, str]:
         tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
@@ -52,7 +60,8 @@ class Tables(Parameters):
 
 
 SECTIONS: dict[str, type[Parameters]] = {
-    family.section: family for family in (Sheets, Network, Portfolio, Tables, Distribution, Rule)
+    family.section: family
+    for family in (Sheets, Network, Portfolio, Tables, Reconstruction, Distribution, Rule)
 }
 GENERATED = ("system", "network", "portfolio")
 _RIVALS = {"concentration": "heterogeneity", "heterogeneity": "concentration"}
@@ -76,6 +85,7 @@ class Scenario(Parameters):
     network: Network = Network.choose(None)
     portfolio: Portfolio = Portfolio.choose(None)
     tables: Tables | None = None
+    reconstruction: Reconstruction | None = None
     market: Distribution = Distribution.choose(None)
     contagion: Rule = Rule.choose(None)
     behaviors: dict[str, Behavior] = {}  # noqa: RUF012 (pydantic copies it)
@@ -94,7 +104,13 @@ class Scenario(Parameters):
                 f"The banks come from tables, so [{clash[0]}] has nothing to generate; "
                 "leave out its keys, or the tables."
             )
-        return super().parse(values)
+        scenario = super().parse(values)
+        if scenario.reconstruction and (not scenario.tables or scenario.tables.loans):
+            raise InputError(
+                "Loans are estimated from a table of banks with their interbank totals; "
+                "give --banks, and no table of loans."
+            )
+        return scenario
 
     @field_validator(*SECTIONS, mode="before")
     @classmethod
@@ -125,8 +141,8 @@ class Scenario(Parameters):
 
     def settings(self) -> dict[str, Any]:
         """The scenario as its file has it."""
-        unused = GENERATED if self.tables else ("tables",)
-        sections = {name: getattr(self, name).settings() for name in SECTIONS if name not in unused}
+        used = [name for name in SECTIONS if not (self.tables and name in GENERATED)]
+        sections = {name: section.settings() for name in used if (section := getattr(self, name))}
         sections["behaviors"] = {name: one.settings() for name, one in self.behaviors.items()}
         return self.model_dump(exclude={*SECTIONS, "behaviors"}) | sections
 
@@ -159,9 +175,20 @@ class Scenario(Parameters):
         return Scenario.parse(values)
 
     def build_system(self) -> BankingSystem:
-        if self.tables:
-            return self.tables.read()
-        return build(self.system, self.network, self.portfolio, self.seed)
+        return self._builder()(self.seed)
+
+    def _builder(self) -> Callable[[int], BankingSystem]:
+        """From a seed to a system. Files are read now, so it can be sent to another machine."""
+        if not self.tables:
+            return partial(build, self.system, self.network, self.portfolio)
+        if self.reconstruction:
+            return partial(self.reconstruction.apply, self.tables.read_totals())
+        return partial(_always, self.tables.read())
+
+    @property
+    def _is_random(self) -> bool:
+        """Whether the seed has a say in the system."""
+        return not self.tables or bool(self.reconstruction and self.reconstruction._is_random)
 
     def run(self, system: BankingSystem | None = None) -> Crisis:
         """The scenario's crisis, in its own system unless one is given."""
@@ -176,6 +203,10 @@ class Scenario(Parameters):
             max_rounds=self.max_rounds,
             rng=self.seed,
         ).run()
+
+
+def _always(system: BankingSystem, seed: int) -> BankingSystem:
+    return system
 
 
 def _flatten(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -12,6 +12,7 @@ import tomlkit
 from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, symbol
 from ..words import listing
+from .returns import read_returns
 from .scenario import SECTIONS, Scenario
 from .text import Content, read_text
 
@@ -41,7 +42,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
 def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
     """Read a built-in scenario by its name, or a TOML file by its path."""
     path = locate(source)
-    scenario = read_toml(path, from_values)
+    scenario = read_toml(path, lambda values: from_values(_with_returns(values, path.parent)))
     files = scenario.tables.files if scenario.tables else {}
     return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
 
@@ -62,6 +63,15 @@ def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -
         return parse(values)
     except InputError as problem:
         raise InputError(f"{file}: {problem}") from None
+
+
+def _with_returns(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The scenario keeps the numbers and not the path, so nothing else ever opens that file."""
+    market = values.get("market")
+    if isinstance(market, dict) and isinstance(market.get("returns"), str):
+        returns = read_returns(folder / market["returns"])
+        return values | {"market": {"distribution": "historical"} | market | {"returns": returns}}
+    return values
 
 
 def from_values(values: Mapping[str, Any]) -> Scenario:

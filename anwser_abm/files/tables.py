@@ -1,33 +1,27 @@
-"""Reads a banking system from CSV files."""
+"""Reads a banking system from the tables in files."""
 
-import csv
-import io
 import os
-import re
-from collections.abc import Iterator, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, unknown
+from ..errors import InputError, warn
+from ..streams import Seed
 from ..system.banking_system import BankingSystem
+from ..system.reconstruction import Reconstruction, Totals
 from ..words import count, listing
-from . import cells
-from .text import Content, read_text
+from . import cells, headers
+from .grids import Grid, read_grids
+from .headers import Header
+from .matrix import read_matrix
+from .text import Content, read_bytes
 
 File = str | os.PathLike[str] | Content
-Row = tuple[int, list[str]]  # line number, cells
 
-# For each table, the fields that it needs. Where there are two, the first that is found counts.
-_NEEDED: dict[str, list[tuple[str, ...]]] = {
-    "banks": [("bank",), ("capital", "equity"), ("external_assets", "total_assets")],
-    "loans": [("lender",), ("borrower",), ("amount",)],
-    "holdings": [("bank",)],
-}
-_OPTIONAL: dict[str, list[tuple[str, ...]]] = {"banks": [("cash",)]}
-_DELIMITERS = ",;\t|"
-_MOST_TITLE_ROWS = 20
+_NAMES = ("bank", "lender", "borrower")
+_MOST_BANKS = 1_000_000
 
 
 def read_system(
@@ -37,159 +31,176 @@ def read_system(
     *,
     columns: Mapping[str, str] | None = None,
 ) -> BankingSystem:
-    """Read a system from CSV files.
+    """Read a system from CSV, TSV, xlsx or GraphML files.
 
     Args:
         banks: Columns `bank`, `capital` or `equity`, `external_assets` or `total_assets`, and
-            optionally `cash`.
-        loans: Columns `lender`, `borrower` and `amount`.
+            optionally `cash`. GraphML, or a workbook with sheets named loans and holdings, brings
+            those tables too.
+        loans: Columns `lender`, `borrower` and `amount`, or a matrix with lenders in rows.
         holdings: A column `bank`, then an amount for each asset. Without this table, all external
             assets but cash are one asset, `external`.
-        columns: The header of a field that goes by another name, as in {"lender": "Sourceid"}.
+        columns: The header of a field that goes by another name, as in {"lender": "Bank A"}.
     """
-    columns = dict(columns or {})
-    fields = dict.fromkeys(f for role in _NEEDED for need in _wishes(role) for f in need)
-    for field in columns:
-        if field not in fields:
-            raise unknown("field", field, fields)
-    files = {"banks": banks, "loans": loans, "holdings": holdings}
-    return BankingSystem.from_pandas(
-        **{
-            role: _read_table(file if isinstance(file, Content) else Path(file), role, columns)
-            for role, file in files.items()
-            if file is not None
-        }
+    return BankingSystem.from_pandas(**_read("banks", banks, loans, holdings, columns or {}))
+
+
+def reconstruct(
+    banks: File | pd.DataFrame,
+    holdings: File | pd.DataFrame | None = None,
+    *,
+    method: str = "max-entropy",
+    density: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    rng: Seed = None,
+) -> BankingSystem:
+    """Estimate who lends to whom from each bank's totals.
+
+    Args:
+        banks: As for `read_system`, with `interbank_assets` and `interbank_liabilities` too.
+        holdings: As for `read_system`. Give two files or two DataFrames.
+        method: "max-entropy", "min-density" or "fitness".
+        density: For "fitness", the share of all possible loans that exist.
+        columns: As for `read_system`.
+        rng: A seed or generator. A scenario with the same seed gives the same loans.
+    """
+    chosen = Reconstruction.choose(
+        {"method": method} | ({} if density is None else {"density": density})
+    )
+    if isinstance(banks, pd.DataFrame):
+        return chosen.apply(Totals.from_pandas(banks, holdings), rng)
+    return chosen.apply(read_totals(banks, holdings, columns or {}), rng)
+
+
+def read_totals(banks: File, holdings: File | None, columns: Mapping[str, str]) -> Totals:
+    return Totals.from_pandas(**_read("totals", banks, None, holdings, columns))
+
+
+def open_grids(file: File) -> list[Grid]:
+    if not isinstance(file, str | os.PathLike | Content):
+        raise InputError("Give the path of a file; BankingSystem.from_pandas takes DataFrames.")
+    grids = read_grids(read_bytes(file if isinstance(file, Content) else Path(file)))
+    if not any(grid.top for grid in grids):
+        raise InputError(f"{file} is empty; it needs a header row, and the table below it.")
+    return grids
+
+
+def _read(
+    kind: str, banks: File, loans: File | None, holdings: File | None, columns: Mapping[str, str]
+) -> dict[str, pd.DataFrame]:
+    headers.check_fields(columns)
+    book = open_grids(banks)
+    header = _header(_sheets(book, "banks") or book, kind, columns)
+    frames = {"banks": _table(header, kind)}
+    if len(frames["banks"]) > _MOST_BANKS:
+        raise InputError(f"{banks} has more than a million banks; is it the right file?")
+    others = {"loans": loans, "holdings": holdings} if kind == "banks" else {"holdings": holdings}
+    for role, file in others.items():
+        if file is None:
+            grids = [grid for grid in _sheets(book, role) if grid.top and grid is not header.grid]
+        else:
+            grids = _sheets(opened := open_grids(file), role) or opened
+        if grids and role == "loans":
+            frames[role] = _loans(grids, list(frames["banks"]["bank"]), columns)
+        elif grids:
+            frames[role] = _table(_header(grids, role, columns), role)
+    if kind == "banks" and "loans" not in frames and _has_totals(header, columns):
+        warn(f"{banks} has interbank totals, but no loans were given; reconstruct estimates them.")
+    _check_units(frames)
+    return frames
+
+
+def _sheets(grids: list[Grid], role: str) -> list[Grid]:
+    return [grid for grid in grids if headers.fold(grid.sheet) == role]
+
+
+def _header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header:
+    header = headers.best_header(grids, role, columns)
+    if header is None:
+        raise InputError(f"{grids[0].title} is empty; it needs a header row, and the table below.")
+    headers.check(header, role, columns)
+    if header.grid.sheet and sum(bool(grid.top) for grid in grids) > 1:
+        warn(f"The {role} were read from {header.grid.title}; name a sheet {role!r} to choose.")
+    return header
+
+
+def _has_totals(header: Header, columns: Mapping[str, str]) -> bool:
+    totals = headers.best_header([header.grid], "totals", columns)
+    if totals is None or totals.missing:
+        return False
+    place = totals.places["interbank_assets"]
+    return any(
+        row[place : place + 1] not in (["0"], ["0.0"], [0])
+        for n, row in header.grid.top
+        if n > header.line
     )
 
 
-def _read_table(path: Path | Content, role: str, columns: Mapping[str, str]) -> pd.DataFrame:
-    text = read_text(path)
-    delimiter, (start, header) = _find_header(text, path, role, columns)
-    places = _places(header, role, columns)
-    folded = [_fold(title) for title in header]
-    for place in places.values():
-        if folded[place] and folded.count(folded[place]) > 1:
-            raise InputError(f"{path} has the column {header[place]!r} twice; keep or rename one.")
-
-    rows = [row for row in _rows(text, delimiter, path) if row[0] > start]
-    # Every cell of the holdings is an amount, so there one without a header would be lost.
-    width = max(places.values()) + 1 if role == "holdings" else len(header)
-    for line, row in rows:
-        if any(row[width:]):
-            raise InputError(
-                f"{path}, row {line}: {count(len(row), 'cell')} under {count(width, 'header')}; "
-                f"name every column, and put quotes round a cell that contains {delimiter!r}."
-            )
-        row += [""] * (len(header) - len(row))
-
-    table = {field: [row[place] for _, row in rows] for field, place in places.items()}
-    lines = [line for line, _ in rows]
-    names = ["lender", "borrower"] if role == "loans" else ["bank"]
-    amounts = {field: column for field, column in table.items() if field not in names}
-    frame = pd.DataFrame(
-        {field: [cells.unshield(cell) for cell in table[field]] for field in names}
-        | _numbers(amounts, lines, delimiter, path),
-        index=lines,
-    )
-    frame.attrs["file"] = str(path)
+def _loans(grids: list[Grid], banks: list[str], columns: Mapping[str, str]) -> pd.DataFrame:
+    listed = headers.best_header(grids, "loans", columns)
+    if listed and listed.missing and (matrix := read_matrix(grids, banks)) is not None:
+        return matrix
+    frame = _table(_header(grids, "loans", columns), "loans")
+    if frame.empty:
+        warn(f"{frame.attrs['file']} has a header, and no loans.")
     return frame
 
 
-def _rows(text: str, delimiter: str, path: Path | Content) -> Iterator[Row]:
-    """The rows that are not empty."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            if any(stripped := [cell.strip() for cell in row]):
-                yield reader.line_num, stripped
-    except csv.Error as problem:
-        raise InputError(f"{path}, row {reader.line_num}: {problem}; close each quote.") from None
-
-
-def _find_header(
-    text: str, path: Path | Content, role: str, columns: Mapping[str, str]
-) -> tuple[str, Row]:
-    """The delimiter and row that give the most of the needed fields. Rows above are a title."""
-    candidates = [
-        (delimiter, row)
-        for delimiter in _DELIMITERS
-        for row in islice(_rows(text[:100_000], delimiter, path), _MOST_TITLE_ROWS)
-    ]
-    if not candidates:
-        raise InputError(f"{path} is empty; it needs a header row, and the {role} below it.")
-
-    def missing(header: list[str]) -> list[tuple[str, ...]]:
-        places = _places(header, role, columns)
-        return [need for need in _NEEDED[role] if places.keys().isdisjoint(need)]
-
-    delimiter, row = min(candidates, key=lambda c: (len(missing(c[1][1])), len(c[1][1]) < 2))
-    header = row[1]
-    wanted = [field for need in missing(header) for field in need]
-    # A header that the user named must be there, even if the field could do without it.
-    own = [f for need in _wishes(role) for f in need if f in columns and f != "bank"]
-    wanted = [f for f in own if _fold(columns[f]) not in map(_fold, header)] + wanted
-    if wanted:
-        field = wanted[0]
-        raise InputError(
-            f"{path} has no column {columns.get(field, field)!r}, only "
-            f"{listing(map(repr, filter(None, header)))}; rename one, or name its header with "
-            f"--column {field}=HEADER."
-        )
-    return delimiter, row
-
-
-def _wishes(role: str) -> list[tuple[str, ...]]:
-    return _NEEDED[role] + _OPTIONAL.get(role, [])
-
-
-def _places(header: list[str], role: str, columns: Mapping[str, str]) -> dict[str, int]:
-    """Which column holds each field that was found. In the holdings, the rest are assets."""
-    folded = [_fold(title) for title in header]
-    places = {}
-    for need in _wishes(role):
-        # The user's own choice comes first. A plain header still counts, since the banks and
-        # the holdings may call their `bank` column differently.
-        titles = [(f, columns[f]) for f in need if f in columns] + [(f, f) for f in need]
-        for field, title in titles:
-            if _fold(title) in folded:
-                places[field] = folded.index(_fold(title))
-                break
-    if role == "holdings" and places:
-        last = max(place for place, title in enumerate(header) if title)
-        # Unnamed columns before the banks are an index. Any other needs a name.
-        places |= {
-            cells.unshield(title): place
-            for place, title in enumerate(header[: last + 1])
-            if title != header[places["bank"]] and (title or place > places["bank"])
-        }
-    return places
-
-
-def _fold(title: str) -> str:
-    return re.sub(r"[\s_-]+", "", title).casefold()
-
-
-def _numbers(
-    table: dict[str, list[str]], lines: list[int], delimiter: str, path: Path | Content
-) -> dict[str, list[float | None]]:
-    """One file has one decimal mark. Empty cells become None, for the system's checks to name."""
-    mark = cells.decimal_mark(cell for column in table.values() for cell in column)
-
-    def parse(cell: str, field: str, line: int) -> float | None:
-        value = cells.number(cell, mark or ".")
-        where = f"{path}, row {line}: {field} is {cell!r}"
-        if value is None and cell:
-            raise InputError(f"{where}; write a plain number, such as 1234{mark or '.'}5.")
-        # Between commas, 1.234 is taken at its word. Anywhere else it may mean 1234.
-        doubtful = mark is None and ("," in cell or delimiter != ",")
-        if doubtful and value != cells.number(cell, ","):
+def _table(header: Header, role: str) -> pd.DataFrame:
+    grid, titles = header.grid, header.titles
+    rows = [row for row in grid.rows() if row[0] > header.line]
+    # Every cell of the holdings is an amount, so there one without a header would be lost.
+    named = max(place for place, title in enumerate(titles, 1) if title)
+    width = named if role == "holdings" else len(titles) if grid.delimiter else None
+    for line, row in rows:
+        if width and any(cell != "" for cell in row[width:]):
             raise InputError(
-                f"{where}, and nothing in the file tells whether that has decimals or thousands; "
-                f"write {re.sub('[.,]', '', cell)} or {cell}0."
+                f"{grid.title}, row {line}: {count(len(row), 'cell')} under "
+                f"{count(width, 'header')}; name every column, and quote a cell that "
+                f"contains {grid.delimiter or ','!r}."
             )
-        return value
+        row += [""] * (len(titles) - len(row))
 
-    return {
-        field: [parse(cell, field, line) for cell, line in zip(column, lines, strict=True)]
-        for field, column in table.items()
+    places = header.places | (_assets(header, rows, named) if role == "holdings" else {})
+    table: dict[str, Any] = {field: [row[n] for _, row in rows] for field, n in places.items()}
+    names = [field for field in header.places if field in _NAMES]
+    amounts = [field for field in table if field not in names]
+    values, mark = cells.to_numbers([table[field] for field in amounts], grid.delimiter == ",")
+    table |= {field: list(map(cells.to_name, table[field])) for field in names}
+    frame = pd.DataFrame(
+        table | dict(zip(amounts, values, strict=True)), [line for line, _ in rows]
+    )
+    frame.attrs = {"file": grid.title, "mark": mark}
+    frame.attrs["headers"] = {field: titles[place] for field, place in places.items()}
+    return frame
+
+
+def _assets(header: Header, rows: list[Any], width: int) -> dict[str, int]:
+    """Every other column, but for an index before the banks, and any with no number in it."""
+    bank, assets, others = header.places["bank"], {}, []
+    for place, title in enumerate(header.titles[:width]):
+        cells_in_it = [row[place] for _, row in rows if row[place] != ""]
+        if place == bank or not (title or (place > bank and cells_in_it)):
+            continue
+        if headers.is_identifier(title) or (
+            cells_in_it and not any(map(cells.is_number, cells_in_it))
+        ):
+            others.append(title)
+        elif title in assets:
+            raise InputError(f"{header.grid.title} has the column {title!r} twice; keep one.")
+        else:
+            assets[title] = place
+    if others:
+        warn(f"{header.grid.title}: left out {listing(map(repr, others))}, which is no asset.")
+    return assets
+
+
+def _check_units(frames: Mapping[str, pd.DataFrame]) -> None:
+    units = {
+        headers.unit(title): f"{title!r} in {frame.attrs['file']}"
+        for role, frame in frames.items()
+        for field, title in frame.attrs["headers"].items()
+        if role != "holdings" and field not in _NAMES and headers.unit(title)
     }
+    if len(units) > 1 or "%" in units:
+        raise InputError(f"Mind the units of {listing(units.values())}; give amounts, in one unit.")

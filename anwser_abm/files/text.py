@@ -2,13 +2,17 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
+
+import charset_normalizer
 
 from ..errors import InputError, warn
 
 MOST_BYTES = 1_000_000_000
 
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 936, 949, 950)]
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -23,6 +27,7 @@ class Content(NamedTuple):
 
     name: str
     data: bytes
+    most_unpacked: int = 500_000_000  # of a workbook
 
     def __str__(self) -> str:
         return self.name
@@ -45,10 +50,10 @@ def read_bytes(path: Path | Content, most_bytes: int = MOST_BYTES) -> Content:
 
 
 def read_text(file: Path | Content, most_bytes: int = MOST_BYTES) -> str:
-    path, data = read_bytes(file, most_bytes)
+    path, data, _ = read_bytes(file, most_bytes)
     text = _decode(data, path)
     if text is None or "\0" in text:
-        raise InputError(f"{path} is not a text file; save it as plain text or CSV, in UTF-8.")
+        raise InputError(f"{path} is not a text file; save it as plain text, CSV or xlsx.")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
@@ -56,12 +61,29 @@ def _decode(data: bytes, path: str) -> str | None:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if marked is None and data[:2].count(0) == 1:  # UTF-16 without its mark
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    for encoding in [marked] if marked else ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if encoding == "cp1252" and "\0" not in text:
-            warn(f"{path} was read as Windows-1252; if names look wrong, save it as UTF-8.")
-        return text
-    return None
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeDecodeError:
+        if marked or b"\0" in data:
+            return None
+    page = _code_page(data)
+    try:
+        text = data.decode(page)
+    except UnicodeDecodeError:
+        return None
+    warn(
+        f"{path} was read as {page.replace('cp', 'Windows-')}; if names look wrong, save as UTF-8."
+    )
+    return text
+
+
+def _code_page(data: bytes) -> str:
+    """A few names are too few to tell Western pages apart, so the commonest stands if it can."""
+    words = b" ".join(
+        word for word in re.split(rb"[,;\t\n\d]", data[:200_000]) if not word.isascii()
+    )
+    western = words.decode("cp1252", errors="replace")
+    if not re.search(r"[^\0-\x7f]{4}|\ufffd|[A-Za-z][³¹¿£¥¯¾¼]|[³¹¿£¥¯¾¼Œ][a-z¹]", western):
+        return "cp1252"
+    best = charset_normalizer.from_bytes(words * 4, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

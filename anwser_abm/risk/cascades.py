@@ -47,19 +47,28 @@ class Cascades:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Who fails first, and who at all: crises by banks."""
         prices = np.einsum("ba,ca->bc", holdings, falls)
-        forced = np.flatnonzero([bank in fail for bank in self.system.banks] if fail else ())
-        first = prices > self.buffers[:, None]
-        first[forced] = True
-        ever, loans, moving = first.copy(), np.zeros_like(prices), np.arange(len(falls))
-        for _ in range(self.max_rounds):
-            shares = self.shares_lost(prices, loans, ever[:, moving])
-            shares[forced] = 1
+        forced = np.zeros((len(prices), 1), dtype=bool)
+        forced[[bank in fail for bank in self.system.banks] if fail else []] = True
+        first, ever, _ = self.play(prices, np.broadcast_to(forced, prices.shape), settle=False)
+        return first.T, ever.T
+
+    def play(
+        self, prices: np.ndarray, forced: np.ndarray, settle: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Who fails first and at all, and the losses on loans, which are final with `settle`."""
+        first = (prices > self.buffers[:, None]) | forced
+        ever, losses = first.copy(), np.zeros(prices.shape)
+        loans, moving = losses.copy(), np.arange(prices.shape[1])
+        for round in range(1, self.max_rounds + 1):
+            shares = np.maximum(self.shares_lost(prices, loans, ever[:, moving]), forced)
             before, loans = loans, self.loans @ shares
             ever[:, moving] |= prices + loans > self.buffers[:, None]
             moved = (np.abs(loans - before) > self.system.tolerance[:, None]).any(axis=0)
-            moved &= ~ever[:, moving].all(axis=0)
+            moved &= round < self.max_rounds and (settle or ~ever[:, moving].all(axis=0))
+            if not moved.all():
+                losses[:, moving[~moved]] = loans[:, ~moved]
+                prices, loans, forced = (x[:, moved] for x in (prices, loans, forced))
+                moving = moving[moved]
             if not moved.any():
                 break
-            if not moved.all():
-                prices, loans, moving = prices[:, moved], loans[:, moved], moving[moved]
-        return first.T, ever.T
+        return first, ever, losses

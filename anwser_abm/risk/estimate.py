@@ -1,6 +1,6 @@
 """The risk of one system, or of one scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 from ..behaviors.base import Behaviors, choose_all
@@ -26,7 +26,7 @@ def estimate_risk(
     """How many banks fail over all random shocks, on average and in the worst case.
 
     Args:
-        system: One system, or a scenario. A scenario that generates its system is averaged over
+        system: One system, or a scenario. A scenario that draws its system is averaged over
             fresh networks and portfolios, and their variation is part of the error.
         rule: As for `ContagionModel`, or by default the scenario's.
         behaviors: The same.
@@ -38,23 +38,29 @@ def estimate_risk(
         method: "exact", "conditional", "importance" or "plain"; the first of these that applies.
         fixed: Keep to the one system of the scenario's seed.
         workers: How many cores to use; all. The result does not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        checkpoint: A file in which to keep the work so far, and to resume from.
         progress: Show a progress bar.
     """
-    given: dict[str, Any] = {
-        "contagion": None if rule is None else Rule.choose(rule),
-        "behaviors": None if behaviors is None else choose_all(behaviors),
-        "market": None if market is None else Distribution.choose(market),
-        "seed": None if rng is None and isinstance(system, Scenario) else whole_seed(rng),
-    }
-    changes = {key: value for key, value in given.items() if value is not None}
-    if isinstance(system, Scenario):
-        study = Study([system.model_copy(update=changes)], **options)
-    elif isinstance(system, BankingSystem):
-        options["fixed"] = True
-        study = Study([Scenario(**changes)], system, **options)
-    else:
-        raise InputError("system must be a BankingSystem or a Scenario; see read_scenario.")
+    scenario, fixed = as_case(system, rule=rule, behaviors=behaviors, market=market, rng=rng)
+    study = Study([scenario], fixed, **options)
     (risk,) = study.run()
     if isinstance(risk, OutOfReach):
         raise risk
     return risk
+
+
+def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
+    """A scenario with the given rule, behaviors, market and rng, and any system that was given."""
+    if not isinstance(source, BankingSystem | Scenario):
+        raise InputError("system must be a BankingSystem or a Scenario; see read_scenario.")
+    scenario, system = (source, None) if isinstance(source, Scenario) else (Scenario(), source)
+    choosers: dict[str, tuple[str, Callable[[Any], Any]]] = {
+        "rule": ("contagion", Rule.choose),
+        "behaviors": ("behaviors", choose_all),
+        "market": ("market", Distribution.choose),
+        "rng": ("seed", whole_seed),
+    }
+    changes = {choosers[k][0]: choosers[k][1](v) for k, v in given.items() if v is not None}
+    fresh = {"seed": whole_seed(None)} if system and "rng" in given else {}
+    return scenario.model_copy(update=fresh | changes), system

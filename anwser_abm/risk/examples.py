@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..files.scenario import Scenario
 from ..rules import buffers
 from ..system.banking_system import BankingSystem
-from .methods import Importance
+from .methods import Importance, Plain
 from .trials import engine_for
 
 
@@ -22,7 +22,8 @@ def ranked_shock(
 
     With no `rarity`, the median among those that break a bank. Each `batch` gives another.
     """
-    method = Importance(scenario, system, system.holdings[None], True)
+    sampling = Importance if Importance.applies(scenario, system) else Plain
+    method = sampling(scenario, system, system.holdings[None], True)
     blocks = 2 ** max(0, math.floor(math.log2(crises / method.draws)))
     falls, weights = method._falls(batch, range(blocks))
     final = engine_for(scenario, system).fates(system.holdings, falls)[1].sum(axis=1)

@@ -6,19 +6,19 @@ Over generated systems every block has a system of its own, so their variation i
 
 import functools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple
 
+import cloudpickle
 import numpy as np
 
-from ..errors import InputError, OutOfReach
+from ..errors import InputError, OutOfReach, collecting_notes
 from ..files.scenario import Scenario
 from ..parameters import Parameters, parameter
 from ..simulation.actors import prepared
 from ..streams import stream
 from ..system.banking_system import BankingSystem
-from ..system.generate import build
 from ..system.portfolios import deal
 from . import methods, result, tally
 
@@ -42,20 +42,28 @@ class Cells:
     scenario: Scenario
     system: BankingSystem  # the given one, or the one of the scenario's own seed
     method: type[methods.Method]
-    fixed: bool
+    build: Callable[[int], BankingSystem] | None  # other systems, unless this one is to be kept
     rows: np.ndarray | None  # each cell's portfolios, if not the system's own
+
+    @property
+    def fixed(self) -> bool:
+        return self.build is None
+
+    @functools.cached_property
+    def pickled(self) -> bytes:
+        """For another process, with any class of the user's in full."""
+        return cloudpickle.dumps([getattr(self, field.name) for field in fields(self)])
 
     @functools.cached_property
     def own(self) -> methods.Method:
         return self._on(self.system, self.scenario.seed)
 
     def drawn(self, batch: int, block: int) -> methods.Method:
-        scenario = self.scenario
-        seed = int(stream(scenario.seed, "systems", batch, block).integers(2**63))
+        assert self.build
+        seed = int(stream(self.scenario.seed, "systems", batch, block).integers(2**63))
         try:
-            return self._on(
-                build(scenario.system, scenario.network, scenario.portfolio, seed), seed
-            )
+            with collecting_notes():  # the scenario's own system has had them said
+                return self._on(self.build(seed), seed)
         except OutOfReach as problem:
             raise OutOfReach(f"In one of the systems that were drawn, {problem}") from None
 
@@ -66,9 +74,6 @@ class Cells:
         held = system.holdings.sum(axis=1, keepdims=True)
         holdings = held * self.rows.take(deal(len(held), seed), axis=1)
         return self.method(self.scenario, system, holdings, self.fixed)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "own"}
 
     def __len__(self) -> int:
         return 1 if self.rows is None else len(self.rows)
@@ -101,6 +106,7 @@ class Job:
         scenario: Scenario,
         system: BankingSystem,
         goal: Goal,
+        build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
     ) -> None:
         method = methods.choose(
@@ -108,9 +114,10 @@ class Job:
         )
         self.exact = method is methods.Exact
         stack = None if rows is None else np.stack(rows)
-        fixed = goal.fixed or self.exact or scenario.tables is not None
-        self.cells = cells = Cells(scenario, system, method, fixed, stack)
-        self.goal, self.blocks = goal, 0
+        fixed = goal.fixed or self.exact or not scenario._is_random
+        self.cells = cells = Cells(scenario, system, method, None if fixed else build, stack)
+        self.goal = goal
+        self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished parts
         self.problem: OutOfReach | None = None
         self.precision = math.nan  # the worst among the cells in which any bank has failed
         # Lattices converge so fast that a few long batches beat many short ones.
@@ -121,17 +128,22 @@ class Job:
                 f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "
                 "choose fewer steps."
             )
-        self._sums = np.zeros((self.batches, *tally.blank(len(cells), len(system.banks)).shape))
+        self.sums = np.zeros((self.batches, *tally.blank(len(cells), len(system.banks)).shape))
 
     def plan(self) -> list[Part]:
-        """The next round, which is empty at the end. All parts of the last must have been added."""
-        start, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
+        """What is left of this round, or else the next round, which is empty at the end."""
+        if self.added == len(self._parts()):
+            self.first, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
+            self.added = 0
+        return self._parts()[self.added :]
+
+    def _parts(self) -> list[Part]:
         system, cells = self.cells.system, self.cells
         size = len(cells) * cells.own.cost * (len(system.amounts) + 20 * len(system.banks) + 2000)
         step = 2 ** max(0, math.floor(math.log2(_PART_SIZE / size)))
         return [
             Part(cells, batch, range(first, min(first + step, self.blocks)))
-            for first in range(start, self.blocks, step)
+            for first in range(self.first, self.blocks, step)
             for batch in range(self.batches)
         ]
 
@@ -140,7 +152,7 @@ class Job:
             return 1
         if self.problem:
             return self.blocks
-        self.precision = float(np.fmax.reduce(result.precision(self._sums)))
+        self.precision = float(np.fmax.reduce(result.precision(self.sums)))
         excess = self.precision / self.goal.precision
         if math.isnan(excess):
             return max(self.blocks, min(2 * self.blocks, _BLOCKS_WITHOUT_FAILURE))
@@ -152,14 +164,15 @@ class Job:
         return math.ceil(self.blocks * min(1.25 * excess**2, 4))
 
     def add(self, part: Part, tallies: np.ndarray | OutOfReach) -> None:
+        self.added += 1
         if isinstance(tallies, OutOfReach):
             self.problem = self.problem or tallies
         else:
-            self._sums[part.batch] += tallies
+            self.sums[part.batch] += tallies
 
     def risks(self) -> list[result.Risk]:
         cells, blocks = self.cells, self.batches * self.blocks
-        means = self._sums / self.blocks
+        means = self.sums / self.blocks
         if self.exact:
             means = np.broadcast_to(means, (2, *means.shape[1:]))  # which agree: the error is 0
         facts = cells.method.name, blocks * cells.own.draws, 1 if cells.fixed else blocks

@@ -35,7 +35,7 @@ class Method(ABC):
         self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray, alone: bool
     ) -> None:
         self.scenario, self.system, self.holdings, self.alone = scenario, system, holdings, alone
-        self.market, self.assets = scenario.market, len(system.assets)
+        self.market, self.assets = scenario.market._for_assets(system.assets), len(system.assets)
         self.buffers = rules.buffers(system, scenario.contagion)
         self.sizes = system.total_assets / (system.total_assets.sum() or 1)
         self.agents = needs_agents(scenario)
@@ -103,7 +103,7 @@ class Exact(Method):
             and held.all()
             and all(x[0] == x[1] for x in (system.capital, system.amounts, system.total_assets))
             and np.isclose(held[0], held[1], rtol=1e-12, atol=0)
-            and _runs_to_the_end(scenario, system)
+            and runs_to_the_end(scenario, system)
             and two_banks.is_solvable(scenario.contagion, scenario.market)
         )
 
@@ -148,7 +148,7 @@ class Conditional(Method):
     @staticmethod
     def applies(scenario: Scenario, system: BankingSystem) -> bool:
         on_failure = rules.share_lost_on_failure(scenario.contagion) is not None
-        return on_failure and scenario.market._independent and _runs_to_the_end(scenario, system)
+        return on_failure and scenario.market._independent and runs_to_the_end(scenario, system)
 
     @property
     def draws(self) -> int:
@@ -199,6 +199,11 @@ class Importance(Sampling):
     """Draw mostly from the tails, and weight each draw by how much too often it comes."""
 
     name = "importance"
+    needs = "a distribution of falls, and not a table of returns"
+
+    @staticmethod
+    def applies(scenario: Scenario, system: BankingSystem) -> bool:
+        return scenario.market._continuous
 
     def _prepare(self) -> None:
         held = self.system.holdings.sum(axis=1)
@@ -252,7 +257,7 @@ def choose(name: str | None, scenario: Scenario, system: BankingSystem) -> type[
     return METHODS[name]
 
 
-def _runs_to_the_end(scenario: Scenario, system: BankingSystem) -> bool:
+def runs_to_the_end(scenario: Scenario, system: BankingSystem) -> bool:
     """The methods that play no rounds can have neither agents nor a horizon."""
     return not needs_agents(scenario) and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)
 

@@ -33,7 +33,7 @@ def method(*cells: Risk | None) -> str:
     if not draws:
         return "Exact, in closed form."
     most = "up to " if any(risk.draws < draws for risk in risks) else ""
-    where = "one system" if systems == 1 else count(systems, "generated system")
+    where = "one system" if systems == 1 else count(systems, "drawn system")
     return f"By {names}, from {most}{count(draws, 'draw')} on {where}."
 
 

@@ -1,8 +1,10 @@
 """The risk of several scenarios at once."""
 
 import math
+import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from rich.console import Console
@@ -16,6 +18,7 @@ from ..system.banking_system import BankingSystem
 from ..system.portfolios import rows
 from ..words import percent
 from . import workers
+from .checkpoint import Checkpoint
 from .job import Goal, Job
 from .result import Risk
 from .trials import needs_agents
@@ -31,6 +34,8 @@ class Options(TypedDict, total=False):
     method: str | None
     fixed: bool
     workers: int | None
+    scheduler: str | None
+    checkpoint: str | os.PathLike[str] | None
     progress: bool
 
 
@@ -76,17 +81,14 @@ class Study:
                 continue
             alike = case.model_copy(update={"portfolio": case.portfolio.asset_names})
             groups[repr(alike) if shares is not None else str(n)][n] = shares
-        read: dict[str, BankingSystem] = {}
+        builders: dict[str, Callable[[int], BankingSystem]] = {}  # so that files are read once
         for members in groups.values():
             case = cases[next(iter(members))]
             try:
-                if case.tables:
-                    key = repr(case.tables)
-                    read[key] = read.get(key) or case.build_system()
-                    job = Job(case, read[key], self.goal)
-                else:
-                    shared = [shares for shares in members.values() if shares is not None]
-                    job = Job(case, case.build_system(), self.goal, shared or None)
+                key = repr([case.tables, case.reconstruction] if case.tables else case)
+                builders[key] = build = builders.get(key) or case._builder()
+                shared = [shares for shares in members.values() if shares is not None]
+                job = Job(case, build(case.seed), self.goal, build, shared or None)
                 self._jobs.append((job, list(members)))
             except OutOfReach as problem:
                 self._blank |= dict.fromkeys(members, problem)
@@ -97,7 +99,10 @@ class Study:
         return max((j.precision for j, _ in self._jobs if not math.isnan(j.precision)), default=0)
 
     def work(self) -> Iterator[workers.Progress]:
-        return workers.work([job for job, _ in self._jobs], self.options.get("workers"))
+        jobs = [job for job, _ in self._jobs]
+        steps = workers.work(jobs, self.options.get("workers"), self.options.get("scheduler"))
+        path = self.options.get("checkpoint")
+        return Checkpoint(Path(path), jobs).keep(steps) if path else steps
 
     def results(self) -> list[Risk | OutOfReach]:
         found: dict[int, Risk | OutOfReach] = dict(self._blank)
@@ -108,8 +113,13 @@ class Study:
 
     def run(self) -> list[Risk | OutOfReach]:
         steps = self.work()
-        for _ in self._shown(steps) if self.options.get("progress") else steps:
-            pass
+        try:
+            for _ in self._shown(steps) if self.options.get("progress") else steps:
+                pass
+        except KeyboardInterrupt:
+            if (path := self.options.get("checkpoint")) and Path(path).exists():
+                warn(f"The work so far is in {path}, and the same command goes on from there.")
+            raise
         if self.precision > self.goal.precision:
             warn(
                 f"The work limit came at a precision of {percent(self.precision)}, "

@@ -36,7 +36,7 @@ class _Trial(ContagionModel):
 
 
 class Trials:
-    """Has the methods of `Cascades`."""
+    """Has the `safe_fall` and `fates` of `Cascades`."""
 
     def __init__(self, system: BankingSystem, scenario: Scenario) -> None:
         self.system, self.scenario = system, scenario
@@ -48,12 +48,15 @@ class Trials:
         self, holdings: np.ndarray, falls: np.ndarray, fail: Collection[str] = ()
     ) -> tuple[np.ndarray, np.ndarray]:
         system = self.system.replace(holdings=holdings)
-        rounds = np.array([self._play(system, shock, fail) for shock in falls], dtype=float)
+        models = (self.play(system, shock, fail, settle=False) for shock in falls)
+        rounds = np.array(
+            [[b.failure_round for b in m.banks.values()] for m in models], dtype=float
+        )
         return rounds == 0, rounds >= 0
 
-    def _play(
-        self, system: BankingSystem, falls: np.ndarray, fail: Collection[str]
-    ) -> list[int | None]:
+    def play(
+        self, system: BankingSystem, falls: np.ndarray, fail: Collection[str], settle: bool
+    ) -> ContagionModel:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
         model = _Trial(
@@ -68,7 +71,7 @@ class Trials:
         )
         flags = "--shock " + ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
         try:
-            while model.running and model.failures < len(system.banks):
+            while model.running and (settle or model.failures < len(system.banks)):
                 model.step()
         except InputError as problem:
             raise InputError(f"{problem} (in a crisis with {flags})") from problem
@@ -81,4 +84,4 @@ class Trials:
                 f"{flags} had not settled after {model.round:,} rounds; "
                 "make it settle, or choose a horizon such as --set max_rounds=50."
             )
-        return [bank.failure_round for bank in model.banks.values()]
+        return model

@@ -1,6 +1,6 @@
 """Distributions of price falls."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ class Distribution(Choice):
     section = "market"
     selector = "distribution"
     _independent: ClassVar[bool] = True
+    _continuous: ClassVar[bool] = True
 
     tail_fall: float = parameter(0.07 / 0.9, "A large fall, which sets the scale", gt=0, le=10)
     tail_probability: float = parameter(
@@ -48,6 +49,9 @@ class Distribution(Choice):
     def inverse_survival(self, probability: ArrayLike) -> np.ndarray:
         """The fall that one asset exceeds with this probability."""
         return self.scale * self._inverse_survival(_inside(probability))
+
+    def _for_assets(self, assets: tuple[str, ...]) -> Self:
+        return self
 
     def _shape(self) -> Any:
         try:

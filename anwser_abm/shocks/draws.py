@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..system.banking_system import BankingSystem
 from ..words import odds
 from .distributions import Distribution
+from .historical import Historical
 
 _ODDS_PRECISION = 0.005  # relative standard error at which counting stops
 _MOST_PROPOSALS = 1_000_000
@@ -37,6 +38,8 @@ def draw_crisis(
     No bank does unless some asset falls by more than the smallest ratio of buffer to holdings.
     So propose only such draws, keep the first that breaks a bank, and count the rest for the odds.
     """
+    if isinstance(distribution, Historical):
+        return _past_crisis(system, buffers, distribution, rng)
     held = system.holdings.sum(axis=1)
     if (buffers[held == 0] < 0).any():
         return draw(system, distribution, rng)._replace(probability=1.0)
@@ -60,6 +63,19 @@ def draw_crisis(
         raise _too_rare(f"fewer than {odds(proposed * 3 / proposals)} draws break a bank")
     named = dict(zip(system.assets, crisis.tolist(), strict=True))
     return Shock(named, distribution, min(proposed * hits / proposals, 1.0))
+
+
+def _past_crisis(
+    system: BankingSystem, buffers: np.ndarray, past: Historical, rng: np.random.Generator
+) -> Shock:
+    rows = past._falls()
+    breaking = rows[[(system.holdings @ falls > buffers).any() for falls in rows]]
+    if not len(breaking):
+        raise InputError(
+            "No row of the returns breaks a bank; give a shock, or returns over longer periods."
+        )
+    named = dict(zip(system.assets, rng.choice(breaking).tolist(), strict=True))
+    return Shock(named, past, len(breaking) / len(rows))
 
 
 def _too_rare(reason: str) -> InputError:

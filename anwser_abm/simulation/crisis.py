@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..behaviors.base import Behavior
 from ..errors import unknown
+from ..system.banking_system import BankingSystem
 from . import narrative
 from .bank import Bank
 from .comparison import Comparison
@@ -56,6 +57,7 @@ class Crisis:
 
         self._forced, self._minimum = model.fail, model.rule.minimum_capital_ratio
         self._model = model._again()
+        self._given: BankingSystem = model._given[0]
         self._behaviors: dict[str, Behavior] = model._given[1]
         self._prices: list[dict[str, float]] = model.datacollector.model_vars["prices"]
         self._last_round = model.round

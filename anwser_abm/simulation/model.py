@@ -77,7 +77,7 @@ class ContagionModel(mesa.Model):
 
         if shock is None and self.fail:
             shock = {}
-        distribution = Distribution.choose(market)
+        distribution = Distribution.choose(market)._for_assets(system.assets)
         # Drawn for the system as given, so that a behavior does not change the shock.
         self.market = Market(self, system, shock, distribution, conditional, stream(seed, "shock"))
         banks = [Bank(self, *sheet) for sheet in enumerate(_sheets(self.system))]

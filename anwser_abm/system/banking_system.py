@@ -186,6 +186,14 @@ class BankingSystem:
         graph.add_weighted_edges_from(loans.itertuples(index=False), weight="amount")
         return graph
 
+    def to_graphml(self) -> str:
+        """The text of a file for Gephi and the like, which `read_system` reads too."""
+        graph = self.to_networkx()
+        for _, sheet in graph.nodes(data=True):
+            sheet.update({f"holdings.{asset}": x for asset, x in sheet.pop("holdings").items()})
+        start = ['<?xml version="1.0" encoding="utf-8"?>', "<!-- Written by anwser-abm -->"]
+        return "\n".join([*start, *nx.generate_graphml(graph), ""])
+
 
 _CHANGEABLE = ("capital", "external_assets", "cash", "holdings", "amounts")
 _SHEET = (

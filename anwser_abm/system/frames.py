@@ -1,172 +1,144 @@
 """Checks tables of banks, loans and holdings, and turns them into a system's arrays."""
 
-import re
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, nearest, warn
+from ..errors import InputError, warn
 from ..words import count, listing
+from .problems import CONTROL_CHARACTERS, TOTAL, Problems, Table
 
 _ROUNDING = 1e-6  # published parts may exceed their published total by this share
-CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-
-
-class _Table:
-    """A table that can say where a mistake is: `attrs["file"]` names it, the index is the row."""
-
-    def __init__(self, frame: pd.DataFrame, role: str) -> None:
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"{role} must be a DataFrame; read_system reads files.")
-        self.title = frame.attrs.get("file", f"The {role} table")
-        self.frame = frame.reset_index() if frame.index.name == "bank" else frame
-        if len(twice := self.frame.columns[self.frame.columns.duplicated()]):
-            raise InputError(f"{self.title} has the column {twice[0]!r} twice; keep one.")
-
-    def column(self, *names: str) -> str:
-        """The first of these columns that is there."""
-        for name in names:
-            if name in self.frame:
-                return name
-        raise InputError(f"{self.title} has no column {' or '.join(map(repr, names))}; add one.")
-
-    def refuse(self, wrong: Any, problem: Callable[[int], str]) -> None:
-        rows = np.flatnonzero(wrong)
-        if len(rows):
-            others = f" (and {count(len(rows) - 1, 'more row')})" if len(rows) > 1 else ""
-            row = self.frame.index[rows[0]]
-            raise InputError(f"{self.title}, row {row}{others}: {problem(rows[0])}.")
-
-    def names(self, column: str) -> list[str]:
-        cells = self.frame[self.column(column)]
-        names = [str(cell).strip() for cell in cells]
-        empty = cells.isna().to_numpy() | np.array([not name for name in names], dtype=bool)
-        self.refuse(empty, lambda _: f"{column} is empty; give a name or delete the row")
-        self.refuse(
-            [CONTROL_CHARACTERS.search(name) is not None for name in names],
-            lambda row: f"the name {names[row]!r} has a line break or control character; remove it",
-        )
-        return names
-
-    def unique_names(self) -> list[str]:
-        names = self.names("bank")
-        self.refuse(
-            pd.Index(names).duplicated(),
-            lambda row: f"bank {names[row]!r} is listed twice; keep one row or rename one",
-        )
-        return names
-
-    def positions(self, column: str, banks: list[str]) -> np.ndarray:
-        names = self.names(column)
-        positions = pd.Index(banks).get_indexer(names)
-
-        def problem(row: int) -> str:
-            match = nearest(names[row], banks)
-            fix = f"add it there, or correct it{f' (to {match!r}, perhaps)' if match else ''}"
-            return f"{column} {names[row]!r} is not in the table of banks; {fix}"
-
-        self.refuse(positions < 0, problem)
-        return positions
-
-    def numbers(self, column: Any, *, signed: bool = False) -> np.ndarray:
-        cells = self.frame[self.column(column)]
-        values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-        self.refuse(cells.isna(), lambda _: f"{column} is empty; write a number, 0 for none")
-        self.refuse(
-            ~(np.abs(values) < 1e100),
-            lambda row: f"{column} is '{cells.iloc[row]}'; write a number below 1e100",
-        )
-        if not signed:
-            self.refuse(values < 0, lambda row: f"{column} is {values[row]:g}; give 0 or more")
-        return values
+TOTALS = ("interbank_assets", "interbank_liabilities")
 
 
 def to_fields(
     banks: pd.DataFrame, loans: pd.DataFrame | None, holdings: pd.DataFrame | None
 ) -> dict[str, Any]:
-    table = _Table(banks, "banks")
-    if table.frame.empty:
-        raise InputError(f"{table.title} has no banks; add a row for each.")
-    names = table.unique_names()
-    capital = table.numbers(table.column("capital", "equity"), signed=True)
-    table.refuse(
-        [name.casefold().rstrip(":") in ("total", "totals", "sum") for name in names]
-        & np.isclose(2 * capital, capital.sum(), rtol=0.01, atol=0),
-        lambda row: f"{names[row]!r} is the sum of the other rows and not a bank; delete it",
-    )
+    problems = Problems()
+    table = Table(banks, "banks", problems)
+    names = _names(table)
     if loans is None:
         loans = pd.DataFrame(columns=["lender", "borrower", "amount"])
-    lenders, borrowers, amounts = _loans(_Table(loans, "loans"), names)
-    external = _external_assets(table, np.bincount(lenders, amounts, len(names)))
+    lenders, borrowers, amounts = _loans(Table(loans, "loans", problems), names)
+    lent, borrowed = (np.bincount(ends, amounts, len(names)) for ends in (lenders, borrowers))
+    sheets = _sheets(table, names, lent, borrowed, holdings)
+    problems.report()
+    return sheets | {"lenders": lenders, "borrowers": borrowers, "amounts": amounts}
+
+
+def to_totals(
+    banks: pd.DataFrame, holdings: pd.DataFrame | None
+) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
+    """The fields of a system with no loans yet, and what each bank has lent and borrowed in all."""
+    problems = Problems()
+    table = Table(banks, "banks", problems)
+    names = _names(table)
+    lent, borrowed = map(table.numbers, TOTALS)
+    sheets = _sheets(table, names, lent, borrowed, holdings)
+    problems.report()
+    return sheets | {"lenders": [], "borrowers": [], "amounts": []}, lent, borrowed
+
+
+def _names(table: Table) -> list[str]:
+    if table.frame.empty:
+        raise InputError(f"{table.title} has no banks; add a row for each.")
+    return table.unique_names()
+
+
+def _sheets(
+    table: Table,
+    names: list[str],
+    lent: np.ndarray,
+    borrowed: np.ndarray,
+    holdings: pd.DataFrame | None,
+) -> dict[str, Any]:
+    external = _external_assets(table, lent)
+    table.refuse(
+        [TOTAL.fullmatch(name) is not None for name in names]
+        & np.isclose(2 * external, np.nansum(external), rtol=0.2, atol=0),
+        "bank",
+        lambda row: f"{names[row]!r} is the sum of the other rows and not a bank; delete it",
+    )
+    column = table.column("capital", "equity", "external_liabilities")
+    if column == "external_liabilities":
+        capital = external + lent - borrowed - table.numbers(column)
+    else:
+        capital = table.numbers(column, signed=True)
     cash = table.numbers("cash") if "cash" in table.frame else np.zeros(len(names))
     if holdings is None:
         assets, held = ["external"], np.maximum(external - cash, 0)[:, None]
     else:
-        assets, held = _holdings(_Table(holdings, "holdings"), names)
+        assets, held = _holdings(Table(holdings, "holdings", table.problems), names, external)
     parts = cash + held.sum(axis=1)
     table.refuse(
         parts > external * (1 + _ROUNDING),
+        table.column("external_assets", "total_assets"),
         lambda row: (
             f"{names[row]!r} has cash and holdings of {parts[row]:,.10g} but external assets of "
             f"{external[row]:,.10g}; external assets must include both"
         ),
     )
-    return {
-        "banks": names,
-        "capital": capital,
-        "external_assets": external,
-        "cash": cash,
-        "assets": assets,
-        "holdings": held,
-        "lenders": lenders,
-        "borrowers": borrowers,
-        "amounts": amounts,
-    }
+    sheets = {"capital": capital, "external_assets": external, "cash": cash, "holdings": held}
+    return {"banks": names, "assets": assets} | sheets
 
 
-def _loans(table: _Table, banks: list[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    lenders, borrowers = table.positions("lender", banks), table.positions("borrower", banks)
+def _loans(table: Table, banks: list[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    lenders, borrowers = (table.positions(x, table.names(x), banks) for x in ("lender", "borrower"))
     amounts = table.numbers("amount")
-    real = amounts > 0
+    real = (amounts > 0) & (lenders >= 0) & (borrowers >= 0)
     table.refuse(
         real & (lenders == borrowers),
-        lambda row: f"{banks[lenders[row]]!r} lends to itself; delete the row",
+        "borrower",
+        lambda row: f"{banks[lenders[row]]!r} lends to itself; delete the loan",
     )
-    if not real.all():
-        warn(f"{table.title}: left out {count((~real).sum(), 'loan')} of amount 0.")
+    if zeros := (amounts == 0).sum():
+        warn(f"{table.title}: left out {count(zeros, 'loan')} of amount 0.")
     loan, pairs = pd.factorize((lenders * len(banks) + borrowers)[real])
     if repeats := len(loan) - len(pairs):
         warn(f"{table.title}: summed {count(repeats, 'repeated loan')} between the same banks.")
     return pairs // len(banks), pairs % len(banks), np.bincount(loan, amounts[real], len(pairs))
 
 
-def _external_assets(table: _Table, lent: np.ndarray) -> np.ndarray:
+def _external_assets(table: Table, lent: np.ndarray) -> np.ndarray:
     column = table.column("external_assets", "total_assets")
     values = table.numbers(column)
     if column == "external_assets":
         return values
+    short = lent > values * (1 + _ROUNDING)
     table.refuse(
-        lent > values * (1 + _ROUNDING),
+        short,
+        column,
         lambda row: (
             f"total assets of {values[row]:,.10g} are less than the bank's loans of "
-            f"{lent[row]:,.10g}; give both tables in the same unit"
+            f"{lent[row]:,.10g}; give both in the same unit"
         ),
     )
-    return np.maximum(values - lent, 0)
+    return np.where(short, np.nan, np.maximum(values - lent, 0))
 
 
-def _holdings(table: _Table, banks: list[str]) -> tuple[list[str], np.ndarray]:
-    table.unique_names()
-    rows = table.positions("bank", banks)
+def _holdings(table: Table, banks: list[str], external: np.ndarray) -> tuple[list[str], np.ndarray]:
+    rows = table.positions("bank", table.unique_names(), banks)
     columns = [column for column in table.frame if column != "bank"]
     assets = [str(column).strip() for column in columns]
     if not assets:
         raise InputError(f"{table.title} has no assets; add a column of amounts for each.")
     check_asset_names(assets, table.title)
+    for total in filter(TOTAL.fullmatch, assets):
+        raise InputError(f"{table.title}, column {total!r}: a total is no asset; delete it.")
     held = np.zeros((len(banks), len(assets)))
-    held[rows] = np.column_stack([table.numbers(column) for column in columns])
+    held[rows[rows >= 0]] = np.column_stack([table.numbers(column) for column in columns])[
+        rows >= 0
+    ]
+    sums = held.sum(axis=1)[rows]
+    for whole in (1, 100):
+        if (
+            len(rows) > 1
+            and np.allclose(sums, whole, rtol=0.02)
+            and np.median(external) > 10 * whole
+        ):
+            warn(f"{table.title}: every row adds up to {whole}, as shares do; read as amounts.")
     if missing := [banks[n] for n in np.setdiff1d(np.arange(len(banks)), rows)]:
         warn(f"{table.title} has no row for {listing(missing, most=4)}: read as holding nothing.")
     return assets, held

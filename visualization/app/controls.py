@@ -81,11 +81,16 @@ def control(key: str, experiment: Experiment) -> Control | None:
         return _behavior_control(key, experiment)
     if key == "seed":
         return None if scenario.tables else _parameter(key, scenario, experiment)
-    if name not in SECTIONS or name == "tables" or (scenario.tables and name in GENERATED):
+    if (
+        name not in SECTIONS
+        or name in ("tables", "reconstruction")
+        or (scenario.tables and name in GENERATED)
+    ):
         return None
     section = getattr(scenario, name)
     if isinstance(section, Choice) and rest == section.selector:
-        menu = {"kind": "menu", "options": list(section.options), "value": section.name}
+        names = [name for name in section.options if name == section.name or name != "historical"]
+        menu = {"kind": "menu", "options": names, "value": section.name}
         return {"key": key, "label": _MENUS[key], "note": _summary(type(section))} | menu
     return _parameter(key, section, experiment)
 

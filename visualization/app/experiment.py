@@ -7,6 +7,8 @@ from typing import Any
 from ...errors import collecting_notes
 from ...files.scenario import GENERATED, Scenario
 from ...risk import examples
+from ...risk.trials import needs_agents
+from ...rules import share_lost_on_failure
 from ...simulation.actors import prepared
 from ...simulation.crisis import Crisis
 from ...system.banking_system import BankingSystem
@@ -20,11 +22,11 @@ class Experiment:
         limits.check_generated(self.scenario, base)
         sections = ("tables",) if self.scenario.tables else (*GENERATED, "seed")
         self.system = _system(_Recipe(self.scenario, sections))
-        self.capped = limits.with_capped_rounds(self.scenario, self.system)
+        self._capped = limits.with_capped_rounds(self.scenario, self.system)
 
     @functools.cached_property
     def crisis(self) -> Crisis:
-        return self.capped.run(self.system)
+        return self._capped.run(self.system)
 
     def draw(self, kind: str, number: int) -> dict[str, float]:
         """Another shock for the same banks: "random", "typical" or "worst", as 1 in 1,000 is."""
@@ -34,12 +36,18 @@ class Experiment:
             return again.run(self.system).shock
         crises = limits.crises(self.scenario, self.system, 4096)
         rarity = 0.001 if kind == "worst" else None
-        return examples.ranked_shock(self.capped, self._prepared, crises, number, rarity)
+        return examples.ranked_shock(self._capped, self._prepared, crises, number, rarity)
 
     def plane(self) -> dict[str, Any]:
         crises = limits.crises(self.scenario, self.system, 60**2)
-        edges, first, final = examples.price_plane(self.capped, self._prepared, crises)
+        edges, first, final = examples.price_plane(self._capped, self._prepared, crises)
         return {"edges": edges.tolist(), "first": first.tolist(), "final": final.tolist()}
+
+    @property
+    def for_many_crises(self) -> Scenario:
+        """A cap on rounds would rule out the fast methods, which play none."""
+        on_failure = share_lost_on_failure(self.scenario.contagion) is not None
+        return self.scenario if on_failure and not needs_agents(self.scenario) else self._capped
 
     @property
     def _prepared(self) -> BankingSystem:

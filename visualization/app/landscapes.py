@@ -75,8 +75,7 @@ def advance(experiment: Experiment) -> dict[str, Any]:
         )
     limits.crises(experiment.scenario, experiment.system, 1)
     unused: dict[str, Any] = {"shock": {}, "fail": (), "title": "", "description": ""}
-    scenario = experiment.capped if needs_agents(experiment.scenario) else experiment.scenario
-    scenario = scenario.model_copy(update=unused)
+    scenario = experiment.for_many_crises.model_copy(update=unused)
     key = repr(scenario)
     with _lock:
         if key in _finished:

@@ -108,6 +108,8 @@ class Lesson(Parameters):
         base = from_values({"title": self.title} | self.scenario)
         if base.tables and base.tables.files:
             raise InputError("A lesson stands alone; put each table's lines of CSV in its text.")
+        if base.reconstruction:
+            raise InputError("A lesson has its loans in a table; estimate them beforehand.")
         return base
 
     @field_validator("steps", mode="before")

@@ -7,9 +7,10 @@ from typing import Any
 from ...errors import InputError
 from ...files.scenario import Scenario
 from ...risk.trials import needs_agents
+from ...rules import share_lost_on_failure
 from ...system.banking_system import BankingSystem
 
-UPLOAD_BYTES = 8_000_000
+UPLOAD_BYTES, UNPACKED_BYTES = 8_000_000, 40_000_000
 LINK_CHARACTERS = 20_000
 GENERATED = {"banks": 1000, "loans": 30_000, "assets": 20}
 UPLOADED = {"banks": 10_000, "loans": 100_000, "assets": 50}
@@ -23,7 +24,7 @@ _WORK_ON_ARRAYS, _WORK_ON_MESA = 30_000_000, 120_000  # the same, times crises
 def check_changes(changes: Any) -> None:
     if not isinstance(changes, Mapping) or len(json.dumps(changes)) > LINK_CHARACTERS:
         raise InputError(f"A link may hold {LINK_CHARACTERS:,} characters; start over.")
-    if any(key.partition(".")[0] == "tables" for key in changes):
+    if any(key.partition(".")[0] in ("tables", "reconstruction") for key in changes):
         raise InputError("A link cannot name tables; use Upload.")
 
 
@@ -37,6 +38,10 @@ def check_generated(scenario: Scenario, allowed: Scenario | None = None) -> None
 def check_uploaded(system: BankingSystem) -> None:
     sizes = {"banks": system.banks, "loans": system.amounts, "assets": system.assets}
     _check({noun: len(items) for noun, items in sizes.items()}, UPLOADED)
+
+
+def check_totals(system: BankingSystem) -> None:
+    _check({"banks": len(system.banks)}, {"banks": GENERATED["banks"]})
 
 
 def with_capped_rounds(scenario: Scenario, system: BankingSystem) -> Scenario:
@@ -53,6 +58,13 @@ def crises(scenario: Scenario, system: BankingSystem, wanted: int) -> int:
             "use fewer banks, or switch the behaviors off."
         )
     return min(wanted, affordable)
+
+
+def check_ranking(scenario: Scenario, system: BankingSystem) -> None:
+    """It takes a crisis for each bank, unless the rule lets a quick search do."""
+    searched = share_lost_on_failure(scenario.contagion) and not needs_agents(scenario)
+    if not searched and crises(scenario, system, len(system.banks)) < len(system.banks):
+        raise InputError("With this rule, so many banks are too slow for the app; use anwser rank.")
 
 
 def _size(system: BankingSystem) -> int:

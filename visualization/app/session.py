@@ -6,7 +6,7 @@ from typing import Any
 from ...errors import InputError, collecting_notes, unknown
 from ...files.scenario import Scenario
 from ..player.replay import replay
-from . import controls, downloads, landscapes, limits, uploads
+from . import controls, downloads, landscapes, limits, stress, uploads
 from .classroom import Classroom
 from .experiment import Experiment
 from .lessons import Lesson
@@ -64,11 +64,19 @@ class Session:
     def on_landscape(self, request: Message) -> Message:
         return landscapes.advance(self._experiment(request))
 
+    def on_rank(self, request: Message) -> Message:
+        return stress.ranking(self._experiment(request), bool(request["shocked"]))
+
+    def on_reverse(self, request: Message) -> Message:
+        return stress.reversal(self._experiment(request), request["goal"])
+
     def on_download(self, request: Message) -> Message:
         return downloads.make(request["kind"], self._experiment(request))
 
     def on_upload(self, request: Message) -> Message:
-        scenario = uploads.scenario(request["files"], request.get("columns", ""))
+        scenario = uploads.scenario(
+            request["files"], request.get("columns", ""), request.get("method", "")
+        )
         if scenario.tables:
             self.scenarios[_UPLOAD] = scenario
             return {"scenario": _UPLOAD, "changes": {}}

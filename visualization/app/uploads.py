@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...errors import InputError, warn
-from ...files.results import inline
+from ...files.results import holding
 from ...files.scenario import Scenario
 from ...files.scenario_files import from_values, read_toml
-from ...files.tables import read_system
+from ...files.tables import read_system, read_totals
 from ...files.text import Content
+from ...system.banking_system import BankingSystem
+from ...system.reconstruction import Reconstruction
 from . import limits
 from .experiment import Experiment, dotted
 from .lessons import Lesson, read_lesson
@@ -17,7 +19,7 @@ from .lessons import Lesson, read_lesson
 Files = Mapping[str, Mapping[str, str]]  # role: name, and data in base 64
 
 
-def scenario(files: Files, headers: str) -> Scenario:
+def scenario(files: Files, headers: str, method: str) -> Scenario:
     tables = _contents(files)
     written = tables.pop("scenario", None)
     if not written and "banks" not in tables:
@@ -26,14 +28,28 @@ def scenario(files: Files, headers: str) -> Scenario:
     named = found.tables.files if found.tables else {}
     if missing := [role for role in (*named, *["banks"] * bool(tables)) if role not in tables]:
         raise InputError(f"The table of {missing[0]} is needed too; choose its file.")
+    if method:
+        if "loans" in tables:
+            raise InputError("Give a table of loans, or have them estimated, and not both.")
+        found = found.model_copy(update={"reconstruction": Reconstruction.choose(method)})
     if tables or found.tables:
-        columns = (found.tables.columns if found.tables else {}) | _columns(headers)
-        system = read_system(**tables, columns=columns) if tables else found.build_system()
-        limits.check_uploaded(system)
-        found = found.replace({"tables": inline(system)})
+        found = holding(found, _system(found, tables, _columns(headers)))
     limits.check_generated(found)
     Experiment(found, {}).crisis  # noqa: B018 (a mistake in it belongs beside the upload)
     return found
+
+
+def _system(found: Scenario, files: dict[str, Content], columns: dict[str, str]) -> BankingSystem:
+    columns = (found.tables.columns if found.tables else {}) | columns
+    tables: dict[str, Any] = (found.tables._sources() if found.tables else {}) | files
+    if found.reconstruction:
+        totals = read_totals(tables["banks"], tables.get("holdings"), columns)
+        limits.check_totals(totals.system)
+        system = found.reconstruction.apply(totals, found.seed)
+    else:
+        system = read_system(**tables, columns=columns)
+    limits.check_uploaded(system)
+    return system
 
 
 def differences(scenario: Scenario) -> dict[str, Any]:
@@ -58,7 +74,10 @@ def lesson(files: Files) -> Lesson:
 def _contents(files: Files) -> dict[str, Content]:
     if 0.75 * sum(len(file["data"]) for file in files.values()) > limits.UPLOAD_BYTES + 8:
         raise InputError(f"Uploads may total {limits.UPLOAD_BYTES // 10**6} MB.")
-    return {role: Content(f["name"], base64.b64decode(f["data"])) for role, f in files.items()}
+    return {
+        role: Content(f["name"], base64.b64decode(f["data"]), limits.UNPACKED_BYTES)
+        for role, f in files.items()
+    }
 
 
 def _columns(headers: str) -> dict[str, str]:

@@ -8,8 +8,9 @@ import { createLandscape } from "./landscape.js";
 import { createLessons } from "./lessons.js";
 import { connect } from "./server.js";
 import { createSidebar } from "./sidebar.js";
+import { createStress } from "./stress.js";
 
-const PAGES = { crisis: "Crisis", landscape: "Landscape", lessons: "Lessons" };
+const PAGES = { crisis: "Crisis", stress: "Who matters", landscape: "Landscape", lessons: "Lessons" };
 
 async function start(parent, ask) {
   const menu = await ask("menu");
@@ -32,6 +33,7 @@ async function start(parent, ask) {
       view = seen;
       writeAddress();
     }),
+    stress: createStress(ask, experiment, play),
     landscape: createLandscape(ask, experiment, { onScenario, onWatch: watch }),
     lessons: createLessons(ask, menu, { onBusy, onMenu: refreshMenu }),
   };
@@ -70,12 +72,16 @@ async function start(parent, ask) {
     }
   }
 
+  async function play(shock, changes, bank = null) {
+    if (await setShock(shock, changes, { round: -1, bank })) go("crisis");
+  }
+
   async function watch(kind, portfolio) {
     const own = Object.entries(portfolio).map(([key, value]) => [`portfolio.${key}`, value]);
     const changes = { ...experiment.request.changes, ...Object.fromEntries(own), fail: [] };
     try {
       const { shock } = await ask("draw", { ...experiment.request, changes, kind, number: ++draws });
-      if (await setShock(shock, changes, { round: -1, bank: null })) go("crisis");
+      await play(shock, changes);
     } catch ({ message }) {
       pages.landscape.refuse(message);
     }

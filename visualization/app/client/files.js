@@ -13,6 +13,12 @@ const UPLOADS = {
   holdings: ["Holdings", "bank, then an amount for each asset"],
   scenario: ["Scenario", "a TOML file, alone or with its tables"],
 };
+const ESTIMATES = {
+  "": "Leave the banks unlinked",
+  "max-entropy": "Estimate from totals: most even",
+  "min-density": "Estimate from totals: fewest loans",
+  fitness: "Estimate from totals: random, by size",
+};
 
 /** The chosen file of each input, in base 64. */
 export async function encodeFiles(inputs, mostBytes) {
@@ -73,6 +79,7 @@ export function createUpload(ask, menu, onUploaded) {
     [role, h("input", { type: "file", "aria-label": `File of ${label.toLowerCase()}` })]));
   const problems = Object.fromEntries([...Object.keys(UPLOADS), "other"].map((role) => [role, h("p.problem", { role: "alert" })]));
   const columns = h("input", { type: "text", placeholder: "bank=Name, amount=Exposure" });
+  const method = h("select", {}, Object.entries(ESTIMATES).map(([value, label]) => h("option", { value }, label)));
   const notes = h("div");
 
   async function submit(event) {
@@ -80,7 +87,7 @@ export function createUpload(ask, menu, onUploaded) {
     for (const place of [notes, ...Object.values(problems)]) fill(place);
     dialog.setAttribute("aria-busy", true);
     try {
-      const answer = await ask("upload", { files: await encodeFiles(inputs, menu.uploadBytes), columns: columns.value });
+      const answer = await ask("upload", { files: await encodeFiles(inputs, menu.uploadBytes), columns: columns.value, method: method.value });
       await onUploaded(answer);
       if (!answer.notes.length) dialog.close();
       fill(notes, answer.notes.length && [h("h3", {}, "Opened, with these decisions"), answer.notes.map((note) => h("p", {}, note))]);
@@ -96,6 +103,7 @@ export function createUpload(ask, menu, onUploaded) {
   const dialog = createDialog("Bring your own", h("form", { onsubmit: submit },
     Object.entries(UPLOADS).map(([role, [label, hint]]) =>
       h("div.upload", {}, h("b", {}, label), inputs[role], h("p.note", {}, hint), problems[role])),
+    h("label.upload", {}, h("b", {}, "Without loans"), method),
     h("label.upload", {}, h("b", {}, "Other headers"), columns),
     problems.other, notes,
     h("div.buttons", {}, h("button", { type: "reset" }, "Clear"), h("button.primary", {}, "Open")),

@@ -1,0 +1,71 @@
+"""Rankings, reverse stress tests and estimated networks."""
+
+import numpy as np
+import pandas as pd
+
+from ...files.scenario import Scenario
+from ...risk.ranking import Ranking
+from ...risk.reversal import Reversal
+from ...simulation import narrative
+from ...system.banking_system import BankingSystem, describe_indices, describe_size
+from ...words import amount, listing, percent
+from .terminal import console, table
+
+_MOST_ROWS = 10
+
+
+def _heading(scenario: Scenario, text: str) -> None:
+    if scenario.title:
+        console().print(scenario.title, style="bold")
+    setting = narrative.setting(scenario.contagion.name, scenario.behaviors)
+    forced = f" {listing(scenario.fail)} made to fail throughout." if scenario.fail else ""
+    console().print(f"{text}; {setting}.{forced}")
+
+
+def print_ranking(ranking: Ranking, scenario: Scenario) -> None:
+    moves = listing(narrative.price_move(*move) for move in scenario.shock.items() if move[1])
+    _heading(scenario, f"Each bank fails in turn, with {moves or 'no fall in prices'}")
+    harm = table("Does most harm", "Further failures", "Stress", "Assets")
+    scale = ranking.table["total_assets"][:_MOST_ROWS].max()
+    for row in ranking.table[:_MOST_ROWS].itertuples():
+        assets = amount(row.total_assets, scale)
+        harm.add_row(row.bank, f"{row.further_failures:,}", f"{row.stress:.2%}", assets)
+    exposed = table("Most exposed", "Brought down by", "Capital lost, mean")
+    for row in ranking.most_exposed()[:_MOST_ROWS].itertuples():
+        exposed.add_row(row.bank, f"{row.brought_down_by:,}", f"{row.exposure:.2%}")
+    console().print(harm, exposed, soft_wrap=False)
+    console().print(
+        "Stress is the share of capital that the others lose, weighted by assets.", style="dim"
+    )
+    if len(ranking.table) > _MOST_ROWS:
+        console().print(f"--json and --out list all {len(ranking.table):,} banks.", style="dim")
+
+
+def print_reversal(reversal: Reversal, scenario: Scenario) -> None:
+    _heading(scenario, f"The smallest fall that brings down {reversal._goal}")
+    shown = table("Asset", "Fall", "First failures", "All failures")
+    for row in reversal.table.itertuples():
+        if pd.isna(row.fall):
+            shown.add_row(row.asset, "none does")
+        else:
+            shown.add_row(
+                row.asset,
+                f"{np.ceil(row.fall * 1e6) / 1e6:.4%}",
+                f"{row.initial:,}",
+                f"{row.final:,}",
+            )
+    console().print(shown, soft_wrap=False)
+
+
+def print_reconstruction(system: BankingSystem, scenario: Scenario, hint: bool) -> None:
+    out, method = console(), scenario.settings()["reconstruction"]["method"]
+    out.print(f"{describe_size(system)}, estimated by {method}.", style="bold")
+    out.print(describe_indices(system), style="dim")
+    shown = table("Largest loans: lender", "Borrower", "Amount", "Of lender's capital", words=2)
+    for loan in np.argsort(-system.amounts, kind="stable")[:5]:
+        lender, borrower, size = system.lenders[loan], system.borrowers[loan], system.amounts[loan]
+        share = percent(size / system.capital[lender]) if system.capital[lender] > 0 else ""
+        shown.add_row(system.banks[lender], system.banks[borrower], amount(size), share)
+    out.print(shown, soft_wrap=False)
+    if hint:
+        out.print("Add --out DIR for the loans, and a scenario that uses them.", style="dim")

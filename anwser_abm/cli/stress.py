@@ -1,0 +1,104 @@
+"""`anwser rank`, `reverse` and `reconstruct`."""
+
+from functools import partial
+from typing import Annotated
+
+from .delivery import computing, deliver, write_graphml
+from .options import (
+    GraphML,
+    Json,
+    Out,
+    ScenarioOptions,
+    ShockOptions,
+    examples,
+    option,
+    with_options,
+)
+
+EXAMPLES = {
+    "rank": examples(
+        ("anwser rank --banks banks.csv --loans loans.csv --rule debtrank", "your own banks"),
+        ("anwser rank --shock bonds=0.08", "in a bad year"),
+    ),
+    "reverse": examples(
+        ('anwser reverse --bank "Cedar Mutual"', "what it takes to break this bank"),
+        ("anwser reverse paper-n500 --failures 250", "or half of all banks"),
+    ),
+    "reconstruct": examples(
+        ("anwser reconstruct --banks totals.xlsx --out network", "the most even network"),
+        ("anwser reconstruct --banks totals.csv --method fitness --density 10%", "a sparse one"),
+    ),
+}
+
+
+@with_options
+def rank(options: ShockOptions, out: Out = None, json: Json = False) -> None:
+    """Fail each bank in turn: who does most harm, and who is most exposed."""
+    from ..risk import ranking
+    from .printing.stress import print_ranking
+
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "rank")
+        options.remind_of_plugins(scenario)
+        found = ranking.rank(scenario)
+    show, tables = partial(print_ranking, found, scenario), {"ranking": found.table}
+    deliver(found.to_dict(), scenario, folder, json, show, tables, found.plot)
+
+
+@with_options
+def reverse(
+    options: ScenarioOptions,
+    bank: Annotated[str | None, option("--bank", "NAME", "The bank that is to fail.")] = None,
+    failures: Annotated[int | None, option("--failures", "N", "Or how many; by default 1.")] = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Find the smallest fall that brings down a bank, or a number of banks."""
+    from ..risk import reversal
+    from .printing.stress import print_reversal
+
+    with computing():
+        scenario, folder = options.load(), options.folder(out, "reverse")
+        options.remind_of_plugins(scenario)
+        found = reversal.reverse(scenario, bank=bank, failures=failures)
+    record = found.to_dict() | {"goal": {"bank": bank, "failures": failures}}
+    show, tables = (
+        partial(print_reversal, found, scenario),
+        {"falls": found.table, "curves": found.curves},
+    )
+    deliver(record, scenario, folder, json, show, tables, found.plot)
+
+
+@with_options
+def reconstruct(
+    options: ScenarioOptions,
+    method: Annotated[
+        str | None, option("--method", "NAME", "max-entropy (default), min-density or fitness.")
+    ] = None,
+    density: Annotated[
+        str | None, option("--density", "D", "For fitness, the share of all possible loans.")
+    ] = None,
+    graphml: GraphML = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Estimate the loans from each bank's interbank assets and liabilities."""
+    from ..files.results import system_tables
+    from ..files.scenario_files import parse_value
+    from .printing.stress import print_reconstruction
+
+    scenario, folder = options.load(), options.folder(out, "reconstruct")
+    usual = (
+        scenario.reconstruction.name
+        if scenario.reconstruction
+        else "fitness"
+        if density
+        else "max-entropy"
+    )
+    changes = {"method": method or usual} | ({"density": parse_value(density)} if density else {})
+    scenario = scenario.replace({"reconstruction": changes})
+    system = scenario.build_system()
+    write_graphml(graphml, system, scenario)
+    record = {"method": changes["method"], "loans": len(system.amounts), "indices": system.indices}
+    show = partial(print_reconstruction, system, scenario, hint=not (out or graphml))
+    deliver(record, scenario, folder, json, show, system_tables(system) if folder else {})

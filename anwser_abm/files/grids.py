@@ -1,0 +1,153 @@
+"""Any file of tables as plain grids of cells: text with a delimiter, a workbook, or GraphML."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import networkx as nx
+
+from ..errors import InputError
+from .cells import Cell
+from .text import Content, read_text
+
+Row = tuple[int, list[Cell]]  # its number in the file, and its cells
+
+MOST_ROWS = 20_000_100
+_MOST_CELLS = 100_000_000
+_MOST_TITLE_ROWS = 20
+_DELIMITERS = ",;\t|"
+
+
+@dataclass
+class Grid:
+    """One way to read a file: a delimiter, or a sheet. Empty rows are left out."""
+
+    title: str
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str = ""
+    sheet: str = ""
+
+    @cached_property
+    def top(self) -> list[Row]:
+        """The rows in which a header can be."""
+        try:
+            return list(islice(self.rows(), _MOST_TITLE_ROWS + 1))
+        except InputError:
+            if self.delimiter in ("", ","):
+                raise
+            return []  # with the wrong delimiter, quotes seem never to close
+
+
+def read_grids(file: Content) -> list[Grid]:
+    if file.data.startswith(b"PK\x03\x04"):
+        return _sheets(file)
+    text = read_text(file)
+    if re.match(r"\s*(<\?xml|<graphml)", text):
+        return _graph(file.name, text)
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"{file} has more than 20 million rows; is it the right file?")
+    return [Grid(file.name, partial(_lines, file.name, text, d), d) for d in _DELIMITERS]
+
+
+def _lines(name: str, text: str, delimiter: str) -> Iterator[Row]:
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells: list[Cell] = [cell.strip() for cell in row]
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as problem:
+        raise InputError(f"{name}, row {reader.line_num}: {problem}; close each quote.") from None
+
+
+def _sheets(file: Content) -> list[Grid]:
+    import openpyxl  # slow to load, and most files are text
+
+    def rows(sheet: Any) -> Iterator[Row]:
+        seen = 0
+        sheet.reset_dimensions()  # or one stray cell would pad every row out to it
+        try:
+            for number, row in enumerate(sheet.iter_rows(), 1):
+                if (seen := seen + len(row) + 1) > min(_MOST_CELLS, file.most_unpacked // 20):
+                    raise InputError(f"{file} has too many cells; save the table alone, as CSV.")
+                cells = list(map(_cell, row))
+                if any(cell != "" for cell in cells):
+                    yield number, cells
+        except InputError:
+            raise
+        except Exception:
+            raise broken from None
+
+    broken = InputError(f"{file} is no workbook that can be read; save it again as xlsx or CSV.")
+    try:
+        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(file.data)).infolist())
+        if size <= file.most_unpacked:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
+                book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+    except Exception:  # a damaged archive can raise nearly anything
+        raise broken from None
+    if size > file.most_unpacked:
+        raise InputError(
+            f"{file} unpacks to more than {file.most_unpacked // 10**6} MB; save the table as CSV."
+        )
+    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    titles = [f"{file}, sheet {s.title!r}" if sheets[1:] else file.name for s in sheets]
+    return [Grid(t, partial(rows, s), sheet=s.title) for t, s in zip(titles, sheets, strict=True)]
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if type(value) not in (int, float):
+        return "" if value is None else str(value).strip()
+    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))  # a code such as 007
+    return float(value) if abs(value) < 1e15 or type(value) is float else str(value)
+
+
+def _graph(name: str, text: str) -> list[Grid]:
+    """Nodes are the banks and their holdings, and edges the loans."""
+    try:
+        if "<!DOCTYPE" in text:
+            raise ParseError("a document type is not allowed")
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            graph = nx.parse_graphml(text)
+    except Exception as problem:
+        raise InputError(f"{name} is no GraphML that can be read ({problem}).") from None
+    if not graph.is_directed():
+        raise InputError(f'{name} is undirected; set edgedefault="directed", lender to borrower.')
+    nodes = {node: graph.graph.get("node_default", {}) | data for node, data in graph.nodes.data()}
+    names = {node: data.pop("name", data.pop("label", node)) for node, data in nodes.items()}
+    banks, holdings = [], []
+    for node, data in nodes.items():
+        held = {key[9:]: data.pop(key) for key in list(data) if key.startswith("holdings.")}
+        banks.append({"bank": names[node]} | data)
+        holdings += [{"bank": names[node]} | held] * bool(held)
+    loans = [
+        {"lender": names[lender], "borrower": names[borrower]}
+        | graph.graph.get("edge_default", {})
+        | data
+        for lender, borrower, data in graph.edges.data()
+    ]
+    tables = {"banks": banks, "loans": loans, "holdings": holdings}
+    return [
+        Grid(f"{name}, {role}", partial(_records, records), sheet=role)
+        for role, records in tables.items()
+        if records
+    ]
+
+
+def _records(records: list[dict[str, Any]]) -> Iterator[Row]:
+    header = list(dict.fromkeys(key for record in records for key in record))
+    yield 0, list(header)
+    for number, record in enumerate(records, 1):
+        cells = (record.get(key, "") for key in header)
+        yield number, [cell if type(cell) is float else str(cell) for cell in cells]

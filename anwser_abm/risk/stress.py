@@ -1,0 +1,29 @@
+"""What the stress tests, `rank` and `reverse`, start from."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..errors import unknown
+from ..files.scenario import Scenario
+from ..simulation.actors import prepared
+from ..system.banking_system import BankingSystem
+
+
+class Stress:
+    """One system as its behaviors have prepared it, with the given falls and forced failures."""
+
+    def __init__(
+        self, scenario: Scenario, system: BankingSystem | None, shock: Mapping[str, float] | None
+    ) -> None:
+        self.scenario = scenario
+        self.system = system = prepared(
+            system or scenario.build_system(), scenario.behaviors.values()
+        )
+        falls = scenario.shock if shock is None else Scenario.parse({"shock": shock}).shock
+        for stranger in sorted(falls.keys() - system.assets):
+            raise unknown("asset", stranger, system.assets)
+        for stranger in sorted(set(scenario.fail).difference(system.banks)):
+            raise unknown("bank", stranger, system.banks)
+        self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
+        self.forced = np.array([bank in scenario.fail for bank in system.banks])

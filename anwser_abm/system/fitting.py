@@ -1,0 +1,74 @@
+"""The numerical parts of estimating loans from totals."""
+
+import numpy as np
+from scipy import optimize, special
+
+DUST = 1e-12  # of all loans
+
+
+def fit(
+    lenders: np.ndarray,
+    borrowers: np.ndarray,
+    amounts: np.ndarray,
+    lent: np.ndarray,
+    borrowed: np.ndarray,
+) -> np.ndarray:
+    """Scale rows and columns in turn. Where the links cannot meet a total, they stay below it."""
+
+    def factors(ends: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        return (totals / np.maximum(np.bincount(ends, amounts, len(totals)), 1e-300))[ends]
+
+    for _ in range(200):
+        amounts = amounts * factors(borrowers, borrowed)
+        scale = factors(lenders, lent)
+        if np.abs(scale - 1).max() < 1e-9:
+            break
+        amounts = amounts * scale
+    amounts = amounts * np.minimum(factors(borrowers, borrowed), 1)
+    return amounts * np.minimum(factors(lenders, lent), 1)
+
+
+def unequal_pair(
+    lent: np.ndarray, borrowed: np.ndarray, rng: np.random.Generator
+) -> tuple[int, int] | None:
+    """Two different banks, with a chance in proportion to max(a/b, b/a) of what they have left.
+
+    The sum a/b + b/a is a mixture of two products, and so quick to draw from and then correct.
+    """
+    a, b = np.where(lent > DUST, lent, np.nan), np.where(borrowed > DUST, borrowed, np.nan)
+    sides = np.nan_to_num([[a, 1 / b], [1 / a, b]])  # for each product: lenders' and borrowers'
+    weights = sides[:, 0] * (sides[:, 1].sum(axis=1, keepdims=True) - sides[:, 1]).clip(0)
+    if not weights.any():
+        return None
+    while True:
+        product, lender = divmod(_draw(weights.ravel(), rng), len(lent))
+        (borrower,) = one_other(sides[product, 1], lender, rng)
+        ratio = a[lender] / b[borrower]
+        if rng.random() * (ratio + 1 / ratio) < max(ratio, 1 / ratio):
+            return lender, int(borrower)
+
+
+def one_other(weights: np.ndarray, bank: int, rng: np.random.Generator) -> np.ndarray:
+    others = weights.copy()
+    others[bank] = 0
+    return np.array([_draw(others, rng)])
+
+
+def _draw(weights: np.ndarray, rng: np.random.Generator) -> int:
+    ends = np.cumsum(weights)
+    return int(np.searchsorted(ends, rng.random() * ends[-1], side="right"))
+
+
+def odds_factor(lent: np.ndarray, borrowed: np.ndarray, wanted: float) -> float:
+    """The z that gives so many links on average. Banks of nearly one size are counted together."""
+    (a, lenders), (b, borrowers) = (
+        np.unique((np.log(totals[totals > 0]) * 20).round() / 20, return_counts=True)
+        for totals in (lent, borrowed)
+    )
+    own = np.log((lent * borrowed)[lent * borrowed > 0])
+
+    def excess(log_z: float) -> float:
+        pairs = lenders @ special.expit(log_z + a[:, None] + b) @ borrowers
+        return pairs - special.expit(log_z + own).sum() - wanted
+
+    return float(np.exp(optimize.brentq(excess, -50, 600)))

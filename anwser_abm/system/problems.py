@@ -1,0 +1,142 @@
+"""Finds all the mistakes in a user's tables, so that they need not be met one at a time."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, nearest
+from ..words import count
+
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|all( banks)?|summe|gesamt", re.IGNORECASE)
+_MOST_SHOWN = 20
+_MOST_OF_A_KIND = 6  # so that one mistake in every row leaves room for the others
+
+
+class Problems:
+    def __init__(self) -> None:
+        self._shown: list[str] = []
+        self._count = 0
+
+    def add(self, wrong: Any, sentence: Callable[[int], str]) -> None:
+        """One for each true item of `wrong`. Only the first few are put into words."""
+        places = np.flatnonzero(wrong)
+        self._count += len(places)
+        self._shown += map(sentence, places[:_MOST_OF_A_KIND].tolist())
+
+    def report(self) -> None:
+        shown = self._shown[:_MOST_SHOWN]
+        if self._count == 1:
+            raise InputError(shown[0])
+        if self._count:
+            more = [f"And {self._count - len(shown):,} more."] * (self._count > len(shown))
+            raise InputError("\n  ".join([f"{count(self._count, 'problem')}:", *shown, *more]))
+
+
+class Table:
+    """A DataFrame that can say where a mistake is.
+
+    The index is the row. From a file, `attrs` has its name as "file", each column's own name in
+    "headers", and the decimal "mark". A cell that was no number is left as its text.
+    """
+
+    def __init__(self, frame: pd.DataFrame, role: str, problems: Problems) -> None:
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"{role} must be a DataFrame; read_system reads files.")
+        self.title, self.problems = frame.attrs.get("file", f"The {role} table"), problems
+        self._headers, self._mark = frame.attrs.get("headers", {}), frame.attrs.get("mark", ".")
+        self.frame = frame.reset_index() if frame.index.name == "bank" else frame
+        if len(twice := self.frame.columns[self.frame.columns.duplicated()]):
+            raise InputError(f"{self.title} has the column {twice[0]!r} twice; keep one.")
+
+    def column(self, *names: str) -> str:
+        """The first of these columns that is there."""
+        for name in names:
+            if name in self.frame:
+                return name
+        raise InputError(f"{self.title} has no column {' or '.join(map(repr, names))}; add one.")
+
+    def refuse(self, wrong: Any, column: Any, problem: Callable[[int], str]) -> None:
+        def sentence(row: int) -> str:
+            place = self.frame.index[row]  # a cell of a matrix knows its own column
+            line, header = place if isinstance(place, tuple) else (place, self._headers.get(column))
+            return f"{self.title}, row {line}, column {header or column!r}: {problem(row)}."
+
+        self.problems.add(wrong, sentence)
+
+    def names(self, column: str) -> list[str]:
+        cells = self.frame[self.column(column)]
+        names = [str(cell).strip() for cell in cells.astype(object).where(cells.notna(), "")]
+        self.refuse(
+            [not name for name in names],
+            column,
+            lambda _: "the name is empty; give one, or delete the row",
+        )
+        self.refuse(
+            [CONTROL_CHARACTERS.search(name) is not None for name in names],
+            column,
+            lambda row: f"the name {names[row]!r} has a line break or control character; remove it",
+        )
+        return names
+
+    def unique_names(self) -> list[str]:
+        names = self.names("bank")
+        self.refuse(
+            pd.Index(map(likeness, names)).duplicated() & np.array(names, dtype=bool),
+            "bank",
+            lambda row: f"{names[row]!r} is listed twice; keep one row, or rename one",
+        )
+        return names
+
+    def positions(self, column: str, names: list[str], banks: list[str]) -> np.ndarray:
+        """Where each name is among the banks, or −1."""
+        known = {likeness(bank): position for position, bank in enumerate(banks)}
+        codes, distinct = pd.factorize(np.array(names, dtype=object))
+        positions = np.array([known.get(likeness(name), -1) for name in distinct], int)[codes]
+
+        def problem(row: int) -> str:
+            if TOTAL.fullmatch(names[row]):
+                return f"{names[row]!r} is a total and not a bank; delete it"
+            match = nearest(names[row], banks)
+            fix = f"add it there, or correct it{f' (to {match!r}, perhaps)' if match else ''}"
+            return f"{names[row]!r} is not in the table of banks; {fix}"
+
+        self.refuse((positions < 0) & np.array(names, dtype=bool), column, problem)
+        return positions
+
+    def numbers(self, column: Any, *, signed: bool = False) -> np.ndarray:
+        """With NaN for each mistake, so that it causes no others."""
+        cells = self.frame[self.column(column)]
+        if self._headers and cells.dtype != float:
+            values = np.array([cell if isinstance(cell, float) else np.nan for cell in cells])
+        else:
+            values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+        empty, usable = cells.isna().to_numpy(), np.abs(values) < 1e100
+        self.refuse(empty, column, lambda _: "the cell is empty; write a number, 0 for none")
+        self.refuse(~usable & ~empty, column, lambda row: self._no_number(str(cells.iloc[row])))
+        if not signed:
+            negative = usable & (values < 0)
+            self.refuse(
+                negative, column, lambda row: f"{values[row]:g} is negative; give 0 or more"
+            )
+            usable &= ~negative
+        return np.where(usable, values, np.nan)
+
+    def _no_number(self, cell: str) -> str:
+        if self._mark is None and re.fullmatch(r"[+-]?\d{1,3}[.,]\d{3}", cell):
+            return (
+                f"nothing in the file tells whether {cell} has decimals or thousands; "
+                f"write {re.sub('[.,]', '', cell)} or {cell}0"
+            )
+        return (
+            f"{cell[:40]!r} is no plain number below 1e100; write one like 1234{self._mark or '.'}5"
+        )
+
+
+def likeness(name: str) -> str:
+    """Names that look the same, such as é in one piece and in two, are the same bank."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name).replace("\xa0", " ")

@@ -1,0 +1,83 @@
+// Who matters: each bank failed in turn, and the smallest fall that does a given harm.
+import { createSwitch, fill, h, percent, whole } from "../../player/dom.js";
+import { latestOnly } from "./server.js";
+
+const [WIDE, HIGH] = [100, 40]; // a curve's own units
+
+/** `onWatch(shock, changes, bank)` opens a crisis. */
+export function createStress(ask, experiment, onWatch) {
+  const [ranking, reversal] = [h("div.rankings"), h("div.falls")];
+  const queue = latestOnly((busy) => element.setAttribute("aria-busy", busy));
+  let shocked = false;
+  const market = createSwitch("Prices", { calm: "In calm markets", shocked: "With the shock" }, (choice) => {
+    shocked = choice === "shocked";
+    update();
+  });
+  const names = h("datalist", { id: "anwser-goals" });
+  const failures = h("input", { type: "number", min: 1, value: 1, "aria-label": "Number of banks", onchange: () => ((bank.value = ""), update()) });
+  const bank = h("input", { type: "text", list: names.id, placeholder: "any bank's name", "aria-label": "Bank to bring down", onchange: update });
+  const element = h("div.stress", {},
+    h("div.heading", {}, h("h2", {}, "What if each bank failed in turn?"), market.element),
+    ranking,
+    h("div.heading", {}, h("h2", {}, "What would it take?"),
+      h("p", {}, "To bring down ", failures, " banks, or ", bank, names)),
+    reversal,
+  );
+
+  const calm = () => Object.fromEntries(Object.keys(experiment.answer.shock).map((asset) => [asset, 0]));
+
+  function list(title, note, rows, share, count, onclick) {
+    const most = Math.max(...rows.map((row) => row[share]), 1e-12);
+    return h(`div.ranking.${share}`, {}, h("h3", {}, title), h("p.note", {}, note), rows.map((row) =>
+      h("button", { onclick: () => onclick(row.bank) },
+        h("span", {}, row.bank),
+        h("div", {}, h("i", { style: `width: ${(100 * row[share]) / most}%` })),
+        h("span", {}, `${(100 * row[share]).toFixed(1)}%`),
+        h("b", {}, count(row)),
+      )));
+  }
+
+  function showRanking({ harmful, exposed }) {
+    const { request, answer } = experiment;
+    const fail = (name) => onWatch(shocked ? answer.shock : calm(), { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
+    fill(ranking,
+      list("Does most harm", "The others' capital that it costs. Click one to watch it fail.", harmful, "stress",
+        (row) => `${whole(row.further_failures)} follow`, fail),
+      list("Most exposed", "Its own capital lost to another's failure, on average. Click one to test it.", exposed, "exposure",
+        (row) => `falls to ${whole(row.brought_down_by)}`, (name) => ((bank.value = name), update())),
+    );
+  }
+
+  function showReversal({ falls, curves }) {
+    const banks = experiment.answer.replay.banks.name.length;
+    const reach = Math.min(1, 1.6 * Math.max(...falls.map(({ fall }) => fall ?? 0)) || 1);
+    const point = ([fall, final]) => [(WIDE * fall) / reach, HIGH * (1 - final / banks)];
+    fill(reversal, falls.map(({ asset, fall, initial, final }, n) => {
+      const points = [...curves[asset], ...(fall === null ? [] : [[fall, final]])].sort((a, b) => a[0] - b[0]);
+      const steps = points.filter(([at]) => at <= reach).map(point).map(([x, y]) => `H${x}V${y}`).join("");
+      const moved = n === Object.keys(calm()).length ? Object.keys(calm()) : [asset];
+      const shock = { ...calm(), ...Object.fromEntries(moved.map((name) => [name, fall])) };
+      return h("div.fall", {},
+        h("div.heading", {}, h("h3", {}, asset),
+          fall !== null && h("button", { onclick: () => onWatch(shock, experiment.request.changes, bank.value.trim() || null) }, "Watch")),
+        h("p", {}, fall === null ? "No fall does it." : [h("b", {}, percent(fall)), ` ${whole(final)} fail, ${whole(initial)} at first`]),
+        h("svg", { viewBox: `0 0 ${WIDE} ${HIGH}`, preserveAspectRatio: "none", role: "img", "aria-label": "Failures against the fall" },
+          h("path.curve", { d: `M0 ${HIGH}${steps}H${WIDE}V${HIGH}` }),
+          fall !== null && h("path.mark", { d: `M${point([fall, 0])[0]} 0V${HIGH}` })),
+        h("div.heading.note", {}, h("span", {}, "0"), h("span", {}, `failures, of ${whole(banks)}, by the fall`), h("span", {}, percent(reach))),
+      );
+    }));
+  }
+
+  function update() {
+    fill(names, experiment.answer.replay.banks.name.slice(0, 500).map((value) => h("option", { value })));
+    const goal = bank.value.trim() || failures.valueAsNumber || 0;
+    const refuse = (place) => ({ message }) => fill(place, h("p.problem", { role: "alert" }, message));
+    queue(async () => {
+      await ask("rank", { ...experiment.request, shocked }).then(showRanking, refuse(ranking));
+      await ask("reverse", { ...experiment.request, goal }).then(showReversal, refuse(reversal));
+    });
+  }
+
+  return { element, update, pause() {} };
+}
