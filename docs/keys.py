@@ -13,6 +13,7 @@ from anwser_abm.parameters import Choice, Parameters, allowed, symbol
 def table(classes: list[type[Parameters]]) -> Iterator[str]:
     yield "| Key | Default | Takes | Meaning |\n| --- | --- | --- | --- |"
     fields = {key: field for option in classes for key, field in option.model_fields.items()}
+    fields |= {key: field for key, field in classes[0].model_fields.items() if key in fields}
     for key, field in fields.items():
         if classes == [Scenario] and key in (*SECTIONS, "behaviors"):
             continue

@@ -36,7 +36,7 @@ def pixels(visitor, colour="209,80,10,255"):
 
 def step_through(visitor):
     assert visitor.text(".story h2") == "Before the shock"
-    assert "conditional on at least one failure" in visitor.text("aside")
+    assert "conditional on at least one failure" in visitor.find("aside").text_content()
     for round, banks in enumerate(START.rounds):
         visitor.press("Step")
         assert visitor.text(".story h2") == f"Round {round}"

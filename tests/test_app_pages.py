@@ -30,7 +30,7 @@ def test_the_exact_landscape_and_a_crisis_from_it(visit):
     exact = aw.two_banks((1 + exposure + diversity) / 2, (1 + exposure - diversity) / 2)
     assert ratio == pytest.approx(exact.ratio_mean, abs=0.005)
     visitor.press("Watch the worst case")
-    expect(visitor.find("aside")).to_contain_text(f"δ {diversity:g}")
+    expect(visitor.find("aside")).to_contain_text(f"δ{diversity:g}")
     visitor.find("[aria-label=Round]").press("End")
     assert visitor.text(".tallies b") == str(exact.final_tail)
 
@@ -63,6 +63,7 @@ def test_a_lesson_from_start_to_end(visit, name):
         guess = (step.answer - 1 + number % 2) % len(step.choices)
         visitor.press(step.choices[guess])
         visitor.press("Explain")
+        visitor.find(".scrolling .verdict").wait_for()
         assert visitor.text(".scrolling .verdict").startswith("✓✗"[number % 2])
         before = visitor.text(".explanation")
         assert "{" not in before
@@ -122,7 +123,7 @@ def test_who_matters(visit):
     worst = aw.rank(scenario, shock={"bonds": 0.08}).table.iloc[0]
     assert visitor.text(".ranking button").split("\n")[::2] == [
         worst.bank,
-        f"{worst.further_failures} follow",
+        f"breaks {worst.further_failures}",
     ]
     fall = aw.reverse(scenario, bank="Cedar Mutual").table["fall"][0]
     assert visitor.text(".fall b") == f"{fall:.2%}"

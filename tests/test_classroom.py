@@ -42,6 +42,7 @@ def upload(session, ask="upload", **texts):
 def test_every_claim_of_a_lesson_holds(name):
     assert len(LESSONS) == 6
     assert all(step.checks and 1 <= len(step.controls) <= 2 for step in LESSONS[name].steps)
+    LESSONS[name].try_steps()
     assert list(LESSONS[name].false_claims()) == []
     assert LESSONS[name].title in (ROOT / "docs" / "teaching.md").read_text("utf-8")
 
@@ -54,6 +55,23 @@ def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
     file.write_text(text.replace("final = 0", "final = 3"), "utf-8")
     with pytest.warns(aw.InputWarning, match="step 1: with .* final is 0 and not 3"):
         assert next(iter(Classroom.open(aw.read_scenario(), [file]).lessons)) == "own-mine"
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ('["system.capital_ratio"]', '["capital"]', "'capital' can have no control"),
+        ("shock.bonds = 0.09", "shock.bond = 0.09", "did you mean 'bonds'"),
+        ("shock.bonds = 0.09", "shock.bonds = 9", "for 9%, write 0.09"),
+        ("[0.05, 0.1, 0.005]", "[5, 10, 0.5]", "starts at 0.07"),
+        ("answer = 1", "select = 'Alder'", "did you mean 'Alder Bank'"),
+        ("answer = 1", "answer = 4", "the number of one"),
+        ("version = 1", "version = 2", "upgrade anwser-abm"),
+    ],
+)
+def test_a_teachers_mistakes(session, right, wrong, message):
+    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    assert message in upload(session, "lesson", lesson=text.replace(right, wrong))["error"]
 
 
 @pytest.mark.parametrize(
@@ -93,9 +111,8 @@ def test_nothing_from_a_visitor_opens_a_file(session, monkeypatch):
         upload(session, "lesson", lesson=f"title = 't'\n[scenario]\n{tables}\n[[steps]]\n{step}"),
     ]
     assert all("error" in answer for answer in answers)
-    upload(session, "lesson", lesson=f"title = 't'\n[[steps]]\n{step}\nset.{tables}")
-    changes = session.lessons["upload"].steps[0].changes
-    assert "error" in run(session, changes, scenario="lesson/upload", step=0)
+    sly = upload(session, "lesson", lesson=f"title = 't'\n[[steps]]\n{step}\nset.{tables}")
+    assert "cannot name tables" in sly["error"]
     assert Path(BANKS) not in opened
 
 

@@ -126,6 +126,8 @@ def test_falls_from_past_returns(anwser):
     [
         ("date,x\n2020,-2.5\n", "row 2, column 'x': no price falls by over 100%"),
         ("x,y\n0.1,0.1\n0.1,\n", "row 3, column 'y': the cell is empty"),
+        ("date,x\n2020,0.1\nTotal,0.1\n", "row 3: 'Total' is no period"),
+        ("date,x\n-,%\n2020,0.1\n", "row 2, column 'x': '%' is no plain number"),
         ("x\n101.5\n99.2\n", "looks like prices"),
         ("0.1,0.2\n0.3,0.1\n", "needs the assets' names"),
     ],

@@ -220,3 +220,10 @@ def test_a_sparse_system_needs_no_square_array():
 def test_wrong_arguments(options, message):
     with pytest.raises(aw.InputError, match=message):
         aw.generate_system(**options)
+
+
+@pytest.mark.parametrize("degree", [1, 4, 30, 39])
+def test_a_regular_network_has_equal_banks(degree):
+    system = aw.generate_system(40, network={"kind": "regular", "degree": degree}, rng=1)
+    assert set(dict(system.to_networkx().out_degree).values()) == {degree}
+    assert system.total_assets == pytest.approx(1000)

@@ -185,7 +185,7 @@ starts = st.sampled_from(
 def test_any_bytes_give_a_result_or_our_error(read, role, start, junk):
     with collecting_notes(), contextlib.suppress(aw.InputError):
         if role == "returns":
-            assert aw.read_returns(Content("returns.csv", start + junk)) is not None
+            assert aw.read_returns(Content("returns.csv", start + junk))
         else:
             assert read(**{role: start + junk}).banks
 

@@ -1,9 +1,11 @@
 """A table of past returns: a row for each period, and a column for each asset."""
 
+from itertools import takewhile
+
 import pandas as pd
 
 from ..errors import InputError
-from ..system.problems import Problems, Table
+from ..system.problems import TOTAL, Problems, Table
 from . import cells
 from .headers import fold
 from .tables import File, open_grids
@@ -19,8 +21,8 @@ def read_returns(file: File) -> dict[str, list[float]]:
     headers = [
         (grid, line, list(map(cells.to_name, row)))
         for grid in open_grids(file)
-        for (line, row), (_, below) in zip(grid.top, grid.top[1:], strict=False)
-        if any(map(_is_return, below)) and not any(map(_is_return, row))
+        if any(_is_return(cell) for _, row in grid.top for cell in row)
+        for line, row in takewhile(lambda row: not any(map(_is_return, row[1])), grid.top)
     ]
     if not headers:
         raise InputError(f"{file} needs the assets' names in a row, and their returns below them.")
@@ -29,9 +31,13 @@ def read_returns(file: File) -> dict[str, list[float]]:
     for line, row in rows.items():
         if grid.delimiter and any(row[len(titles) :]):
             raise InputError(f"{grid.title}, row {line} has more cells than headers; name each.")
+        if TOTAL.fullmatch(label := str(row[0])) or label.casefold() in ("mean", "average"):
+            raise InputError(f"{grid.title}, row {line}: {label!r} is no period; delete the row.")
     columns = [[row[n] for row in rows.values()] for n in range(len(titles))]
     used = [n for n, title in enumerate(titles) if fold(title) not in _NOT_ASSETS]
     used = [n for n in used if any(map(_is_return, columns[n]))]
+    if not used:
+        raise InputError(f"{grid.title} has no column of returns; add one for each asset.")
     values, mark = cells.to_numbers([list(map(_share, columns[n])) for n in used], True)
     frame = pd.DataFrame(zip(*values, strict=True), list(rows), [titles[n] for n in used])
     frame.attrs = {"file": grid.title, "mark": mark, "headers": {"": ""}}
@@ -47,7 +53,9 @@ def read_returns(file: File) -> dict[str, list[float]]:
 
 
 def _share(cell: cells.Cell) -> cells.Cell:
-    return f"{cell[:-1].strip()}e-2" if isinstance(cell, str) and cell.endswith("%") else cell
+    if isinstance(cell, str) and cell.endswith("%") and cells.is_number(cell[:-1].strip()):
+        return f"{cell[:-1].strip()}e-2"
+    return cell
 
 
 def _is_return(cell: cells.Cell) -> bool:

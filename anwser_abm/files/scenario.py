@@ -92,12 +92,7 @@ class Scenario(Parameters):
 
     @classmethod
     def parse(cls, values: Any) -> Self:
-        version = values.get("version")
-        if type(version) is int and version > VERSION:
-            raise InputError(
-                f"This scenario has version {version}, and this program reads up to {VERSION}; "
-                "upgrade anwser-abm."
-            )
+        check_version(values, VERSION)
         _check_keys(values)
         if "tables" in values and (clash := [name for name in GENERATED if name in values]):
             raise InputError(
@@ -203,6 +198,16 @@ class Scenario(Parameters):
             max_rounds=self.max_rounds,
             rng=self.seed,
         ).run()
+
+
+def check_version(values: Mapping[str, Any], latest: int) -> None:
+    """Before any key, since a later file's keys would only seem misspelt."""
+    version = values.get("version")
+    if type(version) is int and version > latest:
+        raise InputError(
+            f"This file has version {version}, and this program reads up to {latest}; "
+            "upgrade anwser-abm."
+        )
 
 
 def _always(system: BankingSystem, seed: int) -> BankingSystem:

@@ -58,7 +58,7 @@ def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -
             'quotes ("), a point for decimals and / in paths.'
         ) from None
     if not values:
-        raise InputError(f"{file} has no keys; start from the file that `anwser new` writes.")
+        raise InputError(f"{file} has no keys; is it the right file?")
     try:
         return parse(values)
     except InputError as problem:

@@ -1,5 +1,6 @@
 """Risk over the plane of diversity δ and exposure ε."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -74,7 +75,8 @@ class Grid:
 
         exposures = np.linspace(0, most_exposure(self.assets), steps + 1).round(12).tolist()
         most = {exposure: self.most_diversity(exposure) for exposure in exposures}
-        widest = float(f"{most[0]:.2g}")
+        unit = 10.0 ** (math.floor(math.log10(most[0] + 1e-9)) - 1)
+        widest = math.floor(most[0] / unit + 1e-6) * unit  # two figures, and within reach
         diversities = np.linspace(0, widest, steps + 1).round(12).tolist()
         cells = [(d, e) for e in exposures for d in diversities]
         self.size = len(cells)

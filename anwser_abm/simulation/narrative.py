@@ -110,7 +110,11 @@ def story(crisis: "Crisis", first: int, last: int) -> str:
     if banks:
         events.append(f"{'As a result' if first else 'At once'}, {fail}.")
     else:
-        events.append("No bank fails." if last < len(crisis.rounds) else "No more banks fail.")
+        events.append(
+            "No more banks fail."
+            if crisis.final and last >= len(crisis.rounds)
+            else "No bank fails."
+        )
     return " ".join([*events, *_demands(done)])
 
 
@@ -127,8 +131,8 @@ def _events(crisis: "Crisis", done: Deeds, first: int, last: int) -> Iterator[st
         yield f"Lenders {'lose' if lost > 0 else 'regain'} {amount(abs(lost))} on {named}."
     for action, verb, what in [
         (journal.RECEIVE_CAPITAL, "get", "of new capital"),
-        (journal.BORROW, "borrow", "from outside"),
-        (journal.PAY, "pay", "in cash"),
+        (journal.BORROW, "borrow", "in emergency loans"),
+        (journal.PAY, "pay", "of what was demanded"),
     ]:
         if done[action]:
             yield f"{_they(done[action], verb)} {what}."

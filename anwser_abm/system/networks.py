@@ -168,6 +168,28 @@ class CorePeriphery(Drawn):
         return np.concatenate(lenders), np.concatenate(borrowers)
 
 
+class Regular(Network):
+    """Every bank has as many partners as any other, drawn at random, and lends to each."""
+
+    name = "regular"
+
+    degree: int = parameter(25, "Loans per bank", symbol="κ", label="Loans per bank", gt=0)
+
+    def links(self, banks: int, rng: np.random.Generator) -> Links:
+        most = min(banks - 1, 1_000_000 // banks)
+        if self.degree > most or banks * self.degree % 2:
+            raise OutOfReach(
+                f"network.degree {self.degree} is out of reach for this regular network of "
+                f"{banks:,} banks; choose {'an even' if banks % 2 else 'a'} number up to {most:,}."
+            )
+        fewer = min(self.degree, banks - 1 - self.degree)  # a dense one is slow to draw directly
+        graph = nx.random_regular_graph(fewer, banks, seed=int(rng.integers(2**32)))
+        one, other = np.array(
+            sorted((graph if fewer == self.degree else nx.complement(graph)).edges)
+        ).T
+        return np.r_[one, other], np.r_[other, one]
+
+
 class Ring(Network):
     """Each bank lends to the next."""
 

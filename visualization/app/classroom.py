@@ -32,6 +32,7 @@ class Classroom:
         first = next((name for name in names if scenarios[name] == start), OWN)
         own = {f"own-{path.stem}": read_lesson(path) for path in lesson_files}
         for lesson in own.values():
+            lesson.try_steps()
             for mistake in lesson.false_claims():
                 warn(mistake)
         return cls({first: start} | scenarios, first, own | built_in_lessons())

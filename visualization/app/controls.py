@@ -7,6 +7,7 @@ from typing import Any
 from ...behaviors.base import Behavior
 from ...files.scenario import GENERATED, SECTIONS
 from ...parameters import Choice, Parameters, bounds, choices, symbol
+from ...system.networks import Regular
 from ...system.portfolios import most_diversity, most_exposure
 from ...words import percent
 from .experiment import Experiment
@@ -155,7 +156,7 @@ def _reach(name: str, section: Parameters, experiment: Experiment) -> tuple[floa
             0.01,
         )
     if name == "degree" and section.section == "network":
-        return 1, min(40, banks - 1), 0.5
+        return 1, min(40, banks - 1), 1 if isinstance(section, Regular) else 0.5
     if name in _SLIDERS and type(section).__module__.startswith("anwser_abm."):
         return _SLIDERS[name]
     limits = bounds(type(section).model_fields[name])
@@ -176,7 +177,11 @@ def _single_banks(experiment: Experiment) -> list[Control]:
         for bank in scenario.fail
     ]
     undo += [
-        (f"behaviors.extra-capital.shares.{bank}", f"{bank} has {percent(share)} more capital", 0)  # type: ignore[misc]
+        (
+            f"behaviors.extra-capital.shares.{bank}",
+            f"{bank} has extra capital of {percent(share)} of its assets",
+            0,
+        )  # type: ignore[misc]
         for bank, share in shares.items()
         if share
     ]

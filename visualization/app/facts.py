@@ -56,7 +56,11 @@ OF_RISK = {
     "tail_initial": Fact(lambda r: r.tail.initial),
     "tail_final": Fact(lambda r: r.tail.final),
 }
-OF_A_BANK = {"capital_left": Fact(lambda bank: bank["equity"] / bank["capital"], percent)}
+OF_A_BANK = {
+    "capital_left": Fact(
+        lambda bank: bank["equity"] / bank["capital"], lambda x: percent(x) if x > 0 else "none"
+    )
+}
 FACTS = OF_A_CRISIS | OF_RISK | OF_A_BANK
 
 

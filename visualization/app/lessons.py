@@ -1,5 +1,6 @@
 """Lessons: text files in which each step asks, lets the learner try, and then explains."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from ...errors import InputError, collecting_notes, unknown
-from ...files.scenario import Scenario
+from ...files.scenario import Scenario, check_version
 from ...files.scenario_files import from_values, read_toml
 from ...files.text import Content
 from ...parameters import Parameters, parameter
@@ -68,12 +69,28 @@ class Step(Parameters):
     task: str = parameter("", "What to try")
     controls: tuple[str, ...] = parameter((), "The keys that the learner can change")
     ranges: dict[str, Any] = parameter({}, "For a slider, [from, to, step]")
+    reveal: dict[str, Any] = parameter({}, "What Explain sets, if the learner has tried nothing")
     explanation: str
     checks: tuple[Check, ...] = ()
 
     @property
     def changes(self) -> dict[str, Any]:
         return dict(dotted(self.set))
+
+    def check_against(self, experiment: Experiment) -> None:
+        if self.select and self.select not in experiment.system.banks:
+            raise unknown("bank", self.select, experiment.system.banks)
+        for asset, fall in experiment.scenario.shock.items():
+            if fall > 1:
+                raise InputError(
+                    f"{asset} falls by {fall:.0%}; for {fall:g}%, write {fall / 100:g}."
+                )
+        for key, (low, high, _) in dotted(self.ranges):
+            if key not in self.controls:
+                raise unknown("control", key, self.controls)
+            value = (controls.control(key, experiment) or {}).get("value")
+            if not (isinstance(value, int | float) and low <= value <= high):
+                raise InputError(f"{key} starts at {value}; give a range that holds that.")
 
     @field_validator("checks", mode="before")
     @classmethod
@@ -127,8 +144,12 @@ class Lesson(Parameters):
 
     def outline(self) -> dict[str, Any]:
         """All that does not depend on a run."""
-        hidden = {"set", "controls", "ranges", "explanation", "checks"}
-        steps = [step.model_dump(exclude=hidden) | {"changes": step.changes} for step in self.steps]
+        hidden = {"set", "reveal", "controls", "ranges", "explanation", "checks"}
+        steps = [
+            step.model_dump(exclude=hidden)
+            | {"changes": step.changes, "reveal": dict(dotted(step.reveal))}
+            for step in self.steps
+        ]
         return {"title": self.title, "summary": self.summary, "steps": steps}
 
     def teach(self, number: int, experiment: Experiment) -> dict[str, Any]:
@@ -145,30 +166,33 @@ class Lesson(Parameters):
         explanation = _PLACEHOLDER.sub(lambda found: facts.text(found[1]), step.explanation)
         return {"controls": shown, "explanation": explanation}
 
-    def false_claims(self) -> Iterator[str]:
-        """Runs every step and check. A step that cannot run is an error."""
+    def try_steps(self) -> None:
+        """A step that cannot run is an error."""
         for number, step in enumerate(self.steps):
-            where = f"{self.title}, step {number + 1}"
-            try:
-                with collecting_notes():
-                    self._try(number)
-                    broken = [
-                        text for check in step.checks for text in check.broken(self.base, step)
-                    ]
-            except InputError as problem:
-                raise InputError(f"{where}: {problem}") from None
-            yield from (f"{where}: {text}." for text in broken)
+            with self._in_step(number):
+                experiment = Experiment(self.base, step.changes)
+                self.teach(number, experiment)
+                Experiment(self.base, step.changes | dict(dotted(step.reveal)))
+                step.check_against(experiment)
 
-    def _try(self, number: int) -> None:
-        step = self.steps[number]
-        experiment = Experiment(self.base, step.changes)
-        self.teach(number, experiment)
-        if step.select and step.select not in experiment.system.banks:
-            raise unknown("bank", step.select, experiment.system.banks)
+    def false_claims(self) -> Iterator[str]:
+        for number, step in enumerate(self.steps):
+            with self._in_step(number):
+                broken = [text for check in step.checks for text in check.broken(self.base, step)]
+            yield from (f"{self.title}, step {number + 1}: {text}." for text in broken)
+
+    @contextlib.contextmanager
+    def _in_step(self, number: int) -> Iterator[None]:
+        try:
+            with collecting_notes():
+                yield
+        except InputError as problem:
+            raise InputError(f"{self.title}, step {number + 1}: {problem}") from None
 
 
 def read_lesson(file: Path | Content) -> Lesson:
     def parse(values: dict[str, Any]) -> Lesson:
+        check_version(values, VERSION)
         lesson = Lesson.parse(values)
         lesson.base  # noqa: B018 (so that a mistake in it names the file)
         return lesson

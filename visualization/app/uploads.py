@@ -4,7 +4,7 @@ import base64
 from collections.abc import Mapping
 from typing import Any
 
-from ...errors import InputError, warn
+from ...errors import InputError
 from ...files.results import holding
 from ...files.scenario import Scenario
 from ...files.scenario_files import from_values, read_toml
@@ -66,8 +66,7 @@ def lesson(files: Files) -> Lesson:
     limits.check_generated(found.base)
     if found.base.tables:
         limits.check_uploaded(found.base.build_system())
-    if any(step.checks for step in found.steps):
-        warn("To test the lesson's checks, start the app with: anwser app --lesson FILE")
+    found.try_steps()
     return found
 
 

@@ -18,8 +18,8 @@ _MOST_BANKS, _MOST_ASSETS = 15, 8
 @styled
 def plot_ranking(ranking: Ranking) -> Figure:
     figure, panels = pyplot.subplots(1, 2, figsize=(11.5, 5.2))
-    harm = ranking.table, "stress", "further_failures", "{:,} follow", "failing"
-    exposed = ranking.most_exposed(), "exposure", "brought_down_by", "falls to {:,}", "sound"
+    harm = ranking.table, "stress", "further_failures", "breaks {:,}", "failing"
+    exposed = ranking.most_exposed(), "exposure", "brought_down_by", "broken by {:,}", "sound"
     for axes, (table, share, number, words, colour) in zip(panels, (harm, exposed), strict=True):
         top = table[:_MOST_BANKS][::-1]
         bars = axes.barh(range(len(top)), top[share], color=PALETTE[colour], height=0.7)
@@ -27,7 +27,7 @@ def plot_ranking(ranking: Ranking) -> Figure:
         axes.set_yticks(range(len(top)), [name[:30] for name in top["bank"]], parse_math=False)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.xaxis.set_major_locator(MaxNLocator(5))
-        axes.margins(x=0.22, y=0.02)
+        axes.margins(x=0.28, y=0.02)
     panels[0].set(title="Whose failure does most harm", xlabel="Others' capital lost, by assets")
     panels[1].set(title="Who is most exposed", xlabel="Own capital lost when another fails, mean")
     return figure

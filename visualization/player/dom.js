@@ -32,7 +32,7 @@ export function money(value, scale) {
 
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
-export const percent = (share) => `${Number((100 * share).toPrecision(3))}%`.replace("-", "−");
+export const percent = (share) => `${Number(Number((100 * share).toPrecision(3)).toFixed(2))}%`.replace("-", "−");
 
 export const tally = (value, label) => h("div", {}, h("b", {}, value), h("span", {}, label));
 

@@ -6,6 +6,9 @@ const TURN = 2 * Math.PI;
 const BEND = 0.09; // keeps the two loans of a pair apart
 const TINY = 3.5; // below this radius a bank has no room for detail
 
+export const BADGES = { sells: "↓", run: "!", helped: "+" };
+const BADGE_LOOKS = { sells: ["ink", 0.75], run: ["call", -0.75], helped: ["help", 0] }; // colour, side
+
 /** The point at t along the gentle curve from one bank to another. */
 function along({ x, y }, from, to, t) {
   const bend = 2 * BEND * t * (1 - t);
@@ -29,6 +32,9 @@ export function drawLoans(pen, scene, loans, which, colour, strength) {
     pen.globalAlpha = strength * (faintest + (1 - faintest) * loans.width[loan] ** 0.6);
     pen.lineWidth = (0.06 + 0.3 * loans.width[loan]) * scene.font;
     strokeLink(pen, scene, loans.borrower[loan], loans.lender[loan]);
+    if (which.length > 60) continue;
+    Object.assign(pen, { globalAlpha: Math.min(1, 2.2 * strength), fillStyle: colour });
+    drawArrowhead(pen, scene, loans.borrower[loan], loans.lender[loan], 0.45 * scene.font + 1.2 * pen.lineWidth);
   }
   pen.globalAlpha = 1;
 }
@@ -120,8 +126,25 @@ export function drawBlank(pen, scene, bank) {
   paint(pen, scene.colour.paper);
 }
 
+export function drawBadges(pen, scene, badges) {
+  const { x, y, r, font, colour } = scene;
+  Object.assign(pen, { font: `700 ${0.9 * font}px ${scene.family}`, textAlign: "center" });
+  for (const [badge, banks] of Object.entries(badges)) {
+    const [tone, angle] = BADGE_LOOKS[badge];
+    for (const bank of banks.filter((b) => r[b] > 1.5 * TINY)) {
+      const reach = r[bank] + 0.25 * font;
+      const at = [x[bank] + reach * Math.sin(1.2 * angle), y[bank] - reach * Math.cos(1.2 * angle)];
+      pen.beginPath();
+      pen.arc(...at, 0.52 * font, 0, TURN);
+      paint(pen, colour[tone], colour.paper, 1.2);
+      pen.fillStyle = colour.paper;
+      pen.fillText(BADGES[badge], at[0], at[1] + 0.32 * font);
+    }
+  }
+}
+
 export function drawRing(pen, scene, bank, width) {
-  disc(pen, scene, bank, 5);
+  disc(pen, scene, bank, 4);
   paint(pen, null, scene.colour.ink, width);
 }
 
@@ -143,7 +166,7 @@ export function placeNames(pen, scene, names, must, may, obstacles) {
   pen.font = `500 ${font}px ${scene.family}`;
   for (const bank of new Set([...must, ...may])) {
     const text = names[bank].replace(/^(.{28}).{2,}$/u, "$1…");
-    const [wide, gap] = [pen.measureText(text).width + 4, r[bank] + 5];
+    const [wide, gap] = [pen.measureText(text).width + 4, r[bank] + 6];
     const boxes = [
       [-wide / 2, gap], [-wide / 2, -gap - tall], [gap, -tall / 2], [-gap - wide, -tall / 2],
       [0, gap], [-wide, gap], [0, -gap - tall], [-wide, -gap - tall],

@@ -3,11 +3,11 @@ import { asNetwork, byRound } from "./arrange.js";
 import { createCamera } from "./camera.js";
 import { clamp, h } from "./dom.js";
 import {
-  drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans, drawNames, drawRing, placeNames,
+  drawBadges, drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans, drawNames, drawRing, placeNames,
 } from "./marks.js";
 import { capitalLeft, hasFailed, stateInWords } from "./replay.js";
 
-const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call"];
+const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help"];
 const MOST_LOANS = 900; // the rest show only at a bank in focus
 const MOST_NAMES = 45;
 const TRAVEL = 900; // milliseconds for a round's losses to travel and land
@@ -116,6 +116,7 @@ export function createNetwork(onPick) {
     if (selected !== null) drawRing(pen, scene, selected, 3);
     if (hovered !== null) drawRing(pen, scene, hovered, 1.5);
     drawNames(pen, scene, (names ??= chooseNames()), dimmed);
+    if (chain.length < 2) drawBadges(pen, scene, frame.badges);
     if (time < 1) request = requestAnimationFrame(draw);
   }
 

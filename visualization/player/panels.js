@@ -5,19 +5,29 @@ import { hasFailed, stateInWords } from "./replay.js";
 const MOST_BUTTONS = 24;
 const MOST_ROWS = 7;
 
+const row = (label, value) => h("tr", {}, h("th", {}, label), h("td", {}, value));
+
 export function tallies(replay, frame) {
   const first = frame.round < 0 ? 0 : replay.frames[1].failing.length;
   return h("div.tallies", {},
     tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length)}`),
     tally(whole(first), "at first"),
-    tally(first ? (frame.failures / first).toFixed(2) : "–", "their ratio, A"),
+    tally(first ? (frame.failures / first).toFixed(2) : "–", "all / first, A"),
   );
 }
 
-export function systemPanel(replay, frame, onPick) {
+/** It is kept from frame to frame, so that it stays open. */
+export function systemDetails(replay) {
+  return [
+    h("summary", {}, "Details"),
+    h("table", {}, replay.indices.map((cells) => row(...cells))),
+    replay.origin && h("p.quiet", {}, `The shock: ${replay.origin}`),
+  ];
+}
+
+export function systemPanel(replay, frame, onPick, details) {
   const { name } = replay.banks;
   const hidden = frame.failing.length - MOST_BUTTONS;
-  const row = (label, value) => h("tr", {}, h("th", {}, label), h("td", {}, value));
   const move = (price) => (price === 1 ? "unchanged" : `${price > 1 ? "+" : ""}${percent(price - 1)}`);
   const reports = Object.entries(frame.reports);
   return [
@@ -35,7 +45,6 @@ export function systemPanel(replay, frame, onPick) {
     h("p.hint", {}, "Click a bank to see its balance sheet and why it fails or survives."),
     h("h3", {}, "Prices"),
     h("table", {}, Object.entries(frame.prices).slice(0, MOST_ROWS).map(([a, p]) => row(a, move(p)))),
-    replay.origin && h("p.quiet", {}, replay.origin),
     reports.length && [
       h("h3", {}, "So far"),
       h("table", {}, reports.map(([key, value]) =>
@@ -43,8 +52,8 @@ export function systemPanel(replay, frame, onPick) {
     ],
     h("h3", {}, "This system"),
     h("p", {}, replay.size),
-    h("p.quiet.indices", {}, replay.indices.split("  ").map((index) => h("span", {}, index))),
     replay.notes.map((note) => h("p.quiet", {}, note)),
+    details,
   ];
 }
 
@@ -71,6 +80,8 @@ export function bankPanel(replay, frame, bank, onPick, actions) {
       h("h3", {}, "The chain back to the shock"),
       h("ol.chain", {}, chain.map(([, text]) => h("li", {}, text))),
     ),
+    h("div", {}, h("h3", {}, "Holds at the start"), h("table", {}, Object.entries(replay.banks.holdings).map(([asset, held]) =>
+      row(asset, money(held[bank], replay.frames[0].sheets.external_assets[bank]))))),
     counterparties("Owes at the start", replay, bank, "borrower", "lender"),
     counterparties("Has lent at the start", replay, bank, "lender", "borrower"),
   ];
@@ -79,11 +90,10 @@ export function bankPanel(replay, frame, bank, onPick, actions) {
 function counterparties(title, { loans, banks }, bank, role, other) {
   const own = [...loans.amount.keys()].filter((loan) => loans[role][loan] === bank);
   const largest = own.sort((a, b) => loans.amount[b] - loans.amount[a]).slice(0, MOST_ROWS);
-  const row = (loan) => h("tr", {},
-    h("th", {}, `to ${banks.name[loans[other][loan]]}`), h("td", {}, money(loans.amount[loan], loans.amount[own[0]])));
+  const line = (loan) => row(`to ${banks.name[loans[other][loan]]}`, money(loans.amount[loan], loans.amount[own[0]]));
   return own.length && h("div", {},
     h("h3", {}, title),
-    h("table", {}, largest.map(row)),
+    h("table", {}, largest.map(line)),
     own.length > largest.length && h("p.quiet", {}, `and ${whole(own.length - largest.length)} more`),
   );
 }
@@ -110,7 +120,7 @@ function waterfall(capital, losses) {
 function balanceSheet(start, frame, bank) {
   const frames = frame === start ? [start] : [start, frame];
   const scale = start.sheets.equity[bank] || start.sheets.external_assets[bank];
-  const row = (tag, label, ...items) =>
+  const line = (tag, label, ...items) =>
     h(tag, {},
       h("th", {}, label),
       frames.map(({ sheets }) =>
@@ -121,13 +131,13 @@ function balanceSheet(start, frame, bank) {
   return h("table.sheet", {},
     h("tr", {}, h("th", {}, h("h3", {}, "Balance sheet")),
       frames.map((_, n) => h("td.quiet", {}, n ? "Now" : "At the start"))),
-    row("tr", "External assets", "external_assets"),
-    any("cash") && row("tr.quiet", "of which cash", "cash"),
-    row("tr", "Loans to banks", "interbank_assets"),
-    row("tr.total", "Total assets", "external_assets", "interbank_assets"),
-    row("tr", "Deposits", "deposits"),
-    row("tr", "Owed to banks", "interbank_liabilities"),
-    any("outside_loans") && row("tr", "Emergency loans", "outside_loans"),
-    row("tr.total", "Equity", "equity"),
+    line("tr", "External assets", "external_assets"),
+    any("cash") && line("tr.quiet", "of which cash", "cash"),
+    line("tr", "Loans to banks", "interbank_assets"),
+    line("tr.total", "Total assets", "external_assets", "interbank_assets"),
+    line("tr", "Deposits", "deposits"),
+    line("tr", "Owed to banks", "interbank_liabilities"),
+    any("outside_loans") && line("tr", "Emergency loans", "outside_loans"),
+    line("tr.total", "Capital (equity)", "equity"),
   );
 }

@@ -1,7 +1,8 @@
 // Plays one crisis, or two side by side. Nothing here asks a server for anything.
 import { createSwitch, fill, h } from "./dom.js";
+import { BADGES } from "./marks.js";
 import { createNetwork } from "./network.js";
-import { bankPanel, systemPanel, tallies } from "./panels.js";
+import { bankPanel, systemDetails, systemPanel, tallies } from "./panels.js";
 import { frameAt, unpack } from "./replay.js";
 import { createTimeline } from "./timeline.js";
 
@@ -9,10 +10,10 @@ const LEGEND = {
   live: "Capital left",
   now: "Fails now",
   earlier: "Failed earlier",
-  loan: "Loan",
+  loan: "Debt to a lender",
   loss: "Loss to the lender",
-  call: "Loan called in",
 };
+const LEGEND_IF_SEEN = { call: "Loan called in", sells: "Sells", run: "Depositors leave", helped: "Gets help" };
 
 /**
  * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
@@ -29,6 +30,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
   const every = (act) => replays.forEach((replay, n) => act(sides[n], replay));
 
   const [panel, pictures, legend] = [h("aside"), h("div.sides", { "aria-live": "polite" }), h("div.legend")];
+  const details = h("details");
   const timeline = createTimeline((to, forward) => {
     round = to;
     show(forward);
@@ -112,7 +114,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
     const replay = replays.at(-1);
     const [frame, bank] = [frameAt(replay, round), position(replay)];
     fill(panel, bank === null
-      ? replays.length === 1 && systemPanel(replay, frame, select)
+      ? replays.length === 1 && systemPanel(replay, frame, select, details)
       : bankPanel(replay, frame, bank, select, actions));
     onView?.({ round, bank: bank === null ? null : selected });
   }
@@ -124,9 +126,10 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
       selected = view.bank === undefined ? selected : view.bank;
       fill(pictures, sides.slice(0, replays.length).map(({ element }) => element));
       root.classList.toggle("pair", replays.length > 1);
-      const calls = replays.some(({ frames }) => frames.some((frame) => frame.calls.length));
-      fill(legend, Object.entries(LEGEND).map(([key, text]) =>
-        (calls || key !== "call") && h("span", {}, h(`i.${key}`), text)), h("span", {}, "Area shows assets"));
+      const seen = replays.flatMap(({ frames }) => frames.flatMap((f) => [...Object.keys(f.badges), f.calls.length && "call"]));
+      const keys = [...Object.entries(LEGEND), ...Object.entries(LEGEND_IF_SEEN).filter(([key]) => seen.includes(key))];
+      fill(legend, keys.map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"));
+      fill(details, systemDetails(replays.at(-1)));
       const texts = replays.flatMap(({ frames }) => frames.map(({ title, story }) => [title, story]));
       const [title, story] = texts.reduce((a, b) => (String(b).length > String(a).length ? b : a));
       every(({ network, longest }, replay) => {
@@ -141,6 +144,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
       if (locked) arrangement.element.firstChild.click();
       if (replays.length) show();
     },
+    focus: () => root.focus({ preventScroll: true }),
     play: timeline.play,
     pause: timeline.pause,
     destroy() {

@@ -8,12 +8,23 @@ import numpy as np
 from ...simulation import narrative
 from ...simulation.crisis import Crisis
 from ...simulation.explanation import explain
-from ...simulation.journal import OWE, WRITE_DOWN
-from ...system.banking_system import describe_indices, describe_size
+from ...simulation.journal import BORROW, OWE, RECEIVE_CAPITAL, SELL, WRITE_DOWN
+from ...system.banking_system import describe_size
+from ...system.indices import SYMBOLS
 from ..layout import layout
 
 _SHEET = ["external_assets", "cash", "interbank_assets", "deposits", "outside_loans"]
 _SHEET += ["interbank_liabilities", "equity"]
+_INDICES = {
+    "capital_ratio": "Capital / assets",
+    "interbank_ratio": "Interbank loans / assets",
+    "degree": "Loans per bank",
+    "concentration": "Five largest lenders' share",
+    "diversity": "Portfolio diversity",
+    "exposure": "Lean to one asset",
+}
+_BADGES = {SELL: "sells", OWE: "run", RECEIVE_CAPITAL: "helped", BORROW: "helped"}
+_MOST_ASSETS = 8
 _QUIET_FRAMES = 24  # after this round, one with no failure gets no frame of its own
 _MOST_FLOWS = 500
 
@@ -29,6 +40,9 @@ def replay(crisis: Crisis) -> dict[str, Any]:
             "radius": radius.round(4).tolist(),
             "failureRound": list(crisis._failure_round.values()),
             "reason": [crisis.reasons.get(bank) for bank in system.banks],
+            "holdings": dict(
+                zip(system.assets, system.holdings.T[:_MOST_ASSETS].tolist(), strict=False)
+            ),
             "explanation": [_explanation(crisis, bank) for bank in system.banks],
         },
         "loans": {
@@ -40,7 +54,11 @@ def replay(crisis: Crisis) -> dict[str, Any]:
         "shock": narrative.shock(crisis),
         "origin": narrative.origin(crisis),
         "size": describe_size(system),
-        "indices": describe_indices(system),
+        "indices": [
+            (f"{_INDICES[key]}, {SYMBOLS[key]}", f"{round(value, 9):.3g}")
+            for key, value in system.indices.items()
+            if key in _INDICES and value is not None
+        ],
         "notes": system.notes,
     }
 
@@ -65,6 +83,7 @@ def _frames(crisis: Crisis) -> list[dict[str, Any]]:
             "sheets": _changes(before, np.nan * before),
             "losses": [],
             "calls": [],
+            "badges": {},
             "prices": dict.fromkeys(system.assets, 1.0),
             "reports": {},
         }
@@ -79,6 +98,7 @@ def _frames(crisis: Crisis) -> list[dict[str, Any]]:
                 "sheets": _changes(history[last], before),
                 "losses": _flows(crisis, first, last, WRITE_DOWN),
                 "calls": _flows(crisis, first, last, OWE),
+                "badges": _badges(crisis, first, last),
                 "prices": crisis._prices[last],
                 "reports": crisis._reports[last],
             }
@@ -104,6 +124,16 @@ def _changes(now: np.ndarray, before: np.ndarray) -> dict[str, tuple[list[int], 
         for item, banks in moved.items()
         if len(banks)
     }
+
+
+def _badges(crisis: Crisis, first: int, last: int) -> dict[str, list[int]]:
+    """Who does something that no line between two banks can show."""
+    badges = defaultdict(set)
+    for entries in crisis._by_round[first : last + 1]:
+        for bank, entry in entries:
+            if entry.action in _BADGES and not (entry.action == OWE and entry.source):
+                badges[_BADGES[entry.action]].add(crisis._position[bank])
+    return {badge: sorted(banks) for badge, banks in badges.items()}
 
 
 def _flows(crisis: Crisis, first: int, last: int, action: str) -> list[tuple[Any, ...]]:

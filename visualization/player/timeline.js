@@ -86,7 +86,7 @@ export function createTimeline(onRound) {
 
   return {
     element, load, toggle,
-    play: start,
+    play: () => rounds.length && start(),
     pause: () => timer && jump(index),
     shift: (by) => jump(index + by),
   };

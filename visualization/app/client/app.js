@@ -26,7 +26,6 @@ async function start(parent, ask) {
     },
     onRefusal: (key, message) => (experiment.answer ? sidebar.update({ key, message }) : fallBack(message)),
   });
-  const onScenario = (scenario) => experiment.open({ scenario, changes: {} }, { view: { round: -1, bank: null } });
   const sidebar = createSidebar(ask, experiment, { onScenario, onShock: setShock, onDraw: draw });
   const pages = {
     crisis: createCrisis(experiment, (seen) => {
@@ -57,6 +56,11 @@ async function start(parent, ask) {
     sidebar.offer(Object.assign(menu, await ask("menu")).scenarios);
   }
 
+  function onScenario(scenario) {
+    if (experiment.answer) history.pushState(history.state, "", address()); // so that Back undoes it
+    return experiment.open({ scenario, changes: {} }, { view: { round: -1, bank: null } });
+  }
+
   function setShock(shock, changes = experiment.request.changes, wanted = undefined) {
     const request = { ...experiment.request, changes: { ...without(changes, "shock."), ...asChanges(shock) } };
     return experiment.open(request, { key: "shock", view: wanted });
@@ -66,6 +70,7 @@ async function start(parent, ask) {
     try {
       onBusy(true);
       await setShock((await ask("draw", { ...experiment.request, kind, number: ++draws })).shock);
+      pages.crisis.focus(); // so that Space plays it, and does not draw again
     } catch ({ message }) {
       onBusy(false);
       sidebar.update({ key: "shock", message });
@@ -82,6 +87,8 @@ async function start(parent, ask) {
     try {
       const { shock } = await ask("draw", { ...experiment.request, changes, kind, number: ++draws });
       await play(shock, changes);
+      const calm = experiment.answer.replay.banks.failureRound.every((round) => round === null);
+      if (calm) sidebar.update({ key: "shock", message: "In this system, even a 1-in-1,000 shock breaks no bank." });
     } catch ({ message }) {
       pages.landscape.refuse(message);
     }

@@ -38,7 +38,7 @@ export function createCrisis(experiment, onView) {
     ], view);
   }
 
-  return { element, update, pause: player.pause };
+  return { element, update, pause: player.pause, focus: player.focus };
 }
 
 /** The settings of one run that the other does not share. */

@@ -68,7 +68,7 @@ export function createSharing(ask, experiment) {
     [link.value, copy.textContent, problem.textContent] = [location.href, "Copy", ""];
     about.textContent = experiment.request.scenario.endsWith("upload")
       ? "A link cannot hold uploaded tables. The scenario below does."
-      : "It reopens this crisis for anyone who can reach this app.";
+      : "It reopens this crisis, though not a pinned one, for anyone who can reach this app.";
     dialog.showModal();
   }
   return [h("button", { onclick: open }, "Share"), dialog];

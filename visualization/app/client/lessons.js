@@ -45,28 +45,31 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
         player.play();
       },
     }, text);
-    const explain = () => {
+    const explain = async () => {
+      const untried = experiment.request?.changes === step.changes;
+      const changes = untried ? { ...step.changes, ...step.reveal } : experiment.request?.changes;
+      if (!(await experiment.open({ ...experiment.request, changes }, { view: { round: Infinity } }))) return;
       explained = true;
       render();
-      explanation.previousSibling.scrollIntoView({ block: "start" });
+      explanation.scrollIntoView({ block: "nearest" });
     };
     const sandbox = h("button.primary", {
       onclick: () => (location.hash = toAddress({ page: "crisis", scenario: experiment.request.scenario, changes: experiment.request.changes })),
-    }, "Open in the sandbox");
+    }, "Explore it freely");
     player.lock(!predicted);
     fill(panel,
       h("div.steps", {}, link("a", lesson.title, { page: "lessons" }), h("div", {}, lesson.steps.map((_, n) =>
         toStep(n === number ? "a.dot.now" : "a.dot", String(n + 1), n)))),
       h("div.scrolling", {},
         h("h2", {}, step.title),
-        !explained && paragraphs(step.text),
+        paragraphs(step.text),
         h("h3", {}, "Predict"),
         h("p.question", {}, step.question),
         predicted ? h("p.quiet", {}, `You said: ${step.choices[guess]}`) : h("div.choices", {}, step.choices.map(choice)),
-        predicted && [h("h3", {}, "Try it"), !explained && paragraphs(step.task), controls.element],
+        predicted && [h("h3", {}, "Try it"), paragraphs(step.task), controls.element],
         problem,
         explained && [
-          h("p.verdict", {}, right ? "✓ Your prediction holds." : `✗ The answer is: ${step.choices[step.answer - 1]}`),
+          h("p.verdict", {}, `${right ? "✓ Right" : "✗ The answer is"}: ${step.choices[step.answer - 1]}`),
           explanation,
         ],
       ),

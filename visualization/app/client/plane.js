@@ -33,7 +33,7 @@ export function createPlane(ask, experiment, onShock) {
   }
 
   function invite() {
-    if (plane) reading.textContent = "Click to set both falls.";
+    if (plane) reading.textContent = `Now ${Object.entries(experiment.answer.shock).map(([asset, fall]) => `${asset} ${percent(fall)}`).join(", ")}. Click to set both.`;
   }
 
   function paint() {
@@ -50,12 +50,12 @@ export function createPlane(ask, experiment, onShock) {
     map.style.setProperty("--zero", `${100 * share(0)}%`);
     fill(axes, h("span.across", {}, `${across} fall, to ${most} →`), h("span.up", {}, `${up} fall, to ${most} →`));
     fill(scale, "0", h("i", { style: `background: ${gradient("ratio")}` }), `${whole(banks)} fail`);
-    invite();
   }
 
   function mark() {
     const [x, y] = Object.values(experiment.answer.shock).map((fall) => 100 * clamp(share(fall), 0, 1));
     Object.assign(marker.style, { left: `${x}%`, bottom: `${y}%` });
+    invite();
   }
 
   function update() {

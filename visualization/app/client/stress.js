@@ -42,9 +42,9 @@ export function createStress(ask, experiment, onWatch) {
     const fail = (name) => onWatch(shocked ? answer.shock : calm(), { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
     fill(ranking,
       list("Does most harm", "The others' capital that it costs. Click one to watch it fail.", harmful, "stress",
-        (row) => `${whole(row.further_failures)} follow`, fail),
+        (row) => `breaks ${row.further_failures ? whole(row.further_failures) : "none"}`, fail),
       list("Most exposed", "Its own capital lost to another's failure, on average. Click one to test it.", exposed, "exposure",
-        (row) => `falls to ${whole(row.brought_down_by)}`, (name) => ((bank.value = name), update())),
+        (row) => `broken by ${row.brought_down_by ? whole(row.brought_down_by) : "none"}`, (name) => ((bank.value = name), update())),
     );
   }
 
@@ -60,7 +60,7 @@ export function createStress(ask, experiment, onWatch) {
       return h("div.fall", {},
         h("div.heading", {}, h("h3", {}, asset),
           fall !== null && h("button", { onclick: () => onWatch(shock, experiment.request.changes, bank.value.trim() || null) }, "Watch")),
-        h("p", {}, fall === null ? "No fall does it." : [h("b", {}, percent(fall)), ` ${whole(final)} fail, ${whole(initial)} at first`]),
+        h("p", {}, fall === null ? "No fall does it." : [h("b", {}, percent(fall)), ` breaks ${whole(final)}, ${whole(initial)} at first`]),
         h("svg", { viewBox: `0 0 ${WIDE} ${HIGH}`, preserveAspectRatio: "none", role: "img", "aria-label": "Failures against the fall" },
           h("path.curve", { d: `M0 ${HIGH}${steps}H${WIDE}V${HIGH}` }),
           fall !== null && h("path.mark", { d: `M${point([fall, 0])[0]} 0V${HIGH}` })),
