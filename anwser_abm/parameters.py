@@ -77,21 +77,21 @@ class Parameters(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
-    section: ClassVar[str] = ""
+    _section: ClassVar[str] = ""
 
     @classmethod
-    def parse(cls, values: Any) -> Self:
+    def _parse(cls, values: Any) -> Self:
         """Check a mapping of keys to values. The first mistake is raised as an `InputError`."""
         if isinstance(values, cls):
             return values
         if not isinstance(values, Mapping):
             raise InputError(
-                f"{cls.dotted('')[:-1]} is {values!r}, but it is a section; "
-                f"set a key in it, such as {cls.dotted(next(iter(cls.model_fields)))}."
+                f"{cls._dotted('')[:-1]} is {values!r}, but it is a section; "
+                f"set a key in it, such as {cls._dotted(next(iter(cls.model_fields)))}."
             )
         for key in values:
             if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields, cls.dotted(""))
+                raise unknown("key", key, cls.model_fields, cls._dotted(""))
         try:
             return cls.model_validate(dict(values))
         except ValidationError as problems:
@@ -100,18 +100,18 @@ class Parameters(BaseModel):
                 raise cause from None
             key = str(problem["loc"][0])
             if key not in values:
-                raise InputError(f"{cls.dotted(key)} is missing; add it.") from None
+                raise InputError(f"{cls._dotted(key)} is missing; add it.") from None
             raise InputError(
-                f"{cls.dotted(key)} is {values[key]!r}, "
+                f"{cls._dotted(key)} is {values[key]!r}, "
                 f"but must be {allowed(cls.model_fields[key])}."
             ) from None
 
     @classmethod
-    def dotted(cls, key: str) -> str:
-        return f"{cls.section}.{key}" if cls.section else key
+    def _dotted(cls, key: str) -> str:
+        return f"{cls._section}.{key}" if cls._section else key
 
-    def settings(self) -> dict[str, Any]:
-        """What `parse` needs to make this again."""
+    def _settings(self) -> dict[str, Any]:
+        """What `_parse` needs to make this again."""
         fields, values = type(self).model_fields, self.model_dump()
         return {k: v for k, v in values.items() if v is not None or fields[k].default is not None}
 
@@ -125,20 +125,20 @@ class Parameters(BaseModel):
 
 
 class Choice(Parameters):
-    """A section in which one key, the `selector`, picks a class with parameters of its own.
+    """A section in which one key, the selector, picks a class with parameters of its own.
 
-    A family (networks, say) sets `section` and `selector`. A subclass of it joins the family by
+    A family (networks, say) sets `_section` and `_selector`. A subclass of it joins the family by
     setting `name`, and the first to join is the default. A user's class is named after itself.
     """
 
-    selector: ClassVar[str]
+    _selector: ClassVar[str]
     name: ClassVar[str]
-    options: ClassVar[dict[str, type[Any]]]
+    _options: ClassVar[dict[str, type[Any]]]
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "selector" in vars(cls):
-            cls.options = {}
+        if "_selector" in vars(cls):
+            cls._options = {}
         if "name" not in vars(cls):
             if is_ours(cls):
                 return
@@ -154,41 +154,41 @@ class Choice(Parameters):
             raise InputError(f"The name {cls.name!r} may have only letters, digits and hyphens.")
         if cls._is_taken():
             raise InputError(f"The name {cls.name!r} is built in; give the class another `name`.")
-        cls.options[cls.name] = cls
+        cls._options[cls.name] = cls
 
     @classmethod
     def _is_taken(cls) -> bool:
-        return cls.name in _CAUSES or is_ours(cls.options.get(cls.name, object))
+        return cls.name in _CAUSES or is_ours(cls._options.get(cls.name, object))
 
     @classmethod
-    def choose(cls, choice: Any) -> Self:
+    def _choose(cls, choice: Any) -> Self:
         """From a name, a mapping as in a scenario file, an instance, or None for the default."""
         if isinstance(choice, cls):
             return choice
         if isinstance(choice, type) and issubclass(choice, cls):
             choice = choice.name
         if not isinstance(choice, Mapping):
-            choice = {} if choice is None else {cls.selector: choice}
+            choice = {} if choice is None else {cls._selector: choice}
         values = dict(choice)
-        chosen = cls.option(values.pop(cls.selector, next(iter(cls.options))))
-        for key in cls.every_key():
+        chosen = cls._option(values.pop(cls._selector, next(iter(cls._options))))
+        for key in cls._every_key():
             if key in values and key not in chosen.model_fields:
-                warn(f"{cls.dotted(key)} does not apply to {chosen.name!r} and was left out.")
+                warn(f"{cls._dotted(key)} does not apply to {chosen.name!r} and was left out.")
                 del values[key]
         for method in chosen.__abstractmethods__:
             raise InputError(f"{chosen.__name__} needs a method `{method}`; add one.")
-        return chosen.parse(values)
+        return chosen._parse(values)
 
     @classmethod
-    def option(cls, name: Any) -> type[Self]:
-        if not isinstance(name, str) or name not in cls.options:
-            raise unknown(f"{cls.section} {cls.selector}", name, cls.options)
-        return cls.options[name]
+    def _option(cls, name: Any) -> type[Self]:
+        if not isinstance(name, str) or name not in cls._options:
+            raise unknown(f"{cls._section} {cls._selector}", name, cls._options)
+        return cls._options[name]
 
     @classmethod
-    def every_key(cls) -> list[str]:
-        fields = (key for option in cls.options.values() for key in option.model_fields)
-        return [cls.selector, *dict.fromkeys(fields)]
+    def _every_key(cls) -> list[str]:
+        fields = (key for option in cls._options.values() for key in option.model_fields)
+        return [cls._selector, *dict.fromkeys(fields)]
 
-    def settings(self) -> dict[str, Any]:
-        return {self.selector: self.name, **super().settings()}
+    def _settings(self) -> dict[str, Any]:
+        return {self._selector: self.name, **super()._settings()}

@@ -22,8 +22,8 @@ class Rule(Choice):
     For a rule of your own, subclass this with a `share_lost` method.
     """
 
-    section = "contagion"
-    selector = "rule"
+    _section = "contagion"
+    _selector = "rule"
 
     minimum_capital_ratio: float = parameter(
         0.0,
@@ -109,7 +109,7 @@ class DebtRank(Rule):
 def buffers(system: BankingSystem, rule: Rule) -> np.ndarray:
     """The most that each bank can lose and survive. A loss shrinks its assets as well."""
     minimum = rule.minimum_capital_ratio
-    return (system.capital - minimum * system.total_assets + system.tolerance) / (1 - minimum)
+    return (system.capital - minimum * system.total_assets + system._tolerance) / (1 - minimum)
 
 
 def works_on_arrays(rule: Rule) -> bool:

@@ -34,9 +34,9 @@ def lines() -> Iterator[str]:
     yield from table([Scenario])
     for name, family in SECTIONS.items():
         yield f"\n## [{name}]\n\n{str(family.__doc__).splitlines()[0]}\n"
-        options = list(family.options.values()) if issubclass(family, Choice) else [family]
+        options = list(family._options.values()) if issubclass(family, Choice) else [family]
         if issubclass(family, Choice):
-            yield f"| `{family.selector}` | Meaning |\n| --- | --- |"
+            yield f"| `{family._selector}` | Meaning |\n| --- | --- |"
             for option in options:
                 default = " (default)" if option is options[0] else ""
                 yield f"| `{option.name}`{default} | {str(option.__doc__).splitlines()[0]} |"
@@ -45,7 +45,7 @@ def lines() -> Iterator[str]:
             yield from table(options)
     yield "\n## [behaviors.NAME]\n\nA section for each [behavior](behaviors.md). All take:\n"
     yield from table([Behavior])
-    for name, behavior in Behavior.options.items():
+    for name, behavior in Behavior._options.items():
         if len(behavior.model_fields) > 1:
             yield f"\n### [behaviors.{name}]\n"
             yield from table([behavior])

@@ -27,11 +27,11 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _forget_own_classes():
     families = (aw.Behavior, aw.Rule, aw.Distribution)
-    known = [dict(family.options) for family in families]
+    known = [dict(family._options) for family in families]
     yield
     for family, options in zip(families, known, strict=True):
-        family.options.clear()
-        family.options.update(options)
+        family._options.clear()
+        family._options.update(options)
 
 
 @dataclass

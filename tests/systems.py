@@ -66,7 +66,7 @@ def assert_same(one, other):
 
 seeds = st.integers(0, 2**32)
 systems = seeds.map(random_system)
-rules = st.sampled_from(list(aw.Rule.options))
+rules = st.sampled_from(list(aw.Rule._options))
 
 
 @st.composite

@@ -53,7 +53,7 @@ def chaos():
 def models(draw):
     """Gives a function, so that the same model can be made twice."""
     (system, shock), rule, mix, seed = draw(shocked()), draw(rules), draw(mixes), draw(seeds)
-    behaviors = [aw.Behavior.option(name)(**values) for name, values in mix.items()]
+    behaviors = [aw.Behavior._option(name)(**values) for name, values in mix.items()]
     behaviors += [chaos()] * draw(st.booleans())
     return lambda: aw.ContagionModel(system, shock=shock, rule=rule, behaviors=behaviors, rng=seed)
 

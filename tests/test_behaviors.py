@@ -170,7 +170,7 @@ def test_capital_surcharge_on_paper():
     assert changed.deposits.tolist() == [95, 186, 279]
 
 
-@pytest.mark.parametrize("name", aw.Behavior.options)
+@pytest.mark.parametrize("name", aw.Behavior._options)
 def test_each_behavior_matters_in_its_scenario(name):
     comparison = aw.read_scenario(name).run().compare()
     assert len(comparison.caused[name]) + len(comparison.saved[name]) >= 10
@@ -180,7 +180,7 @@ def test_each_behavior_matters_in_its_scenario(name):
 def test_ours_use_only_what_users_get():
     files = set((ROOT / "anwser_abm" / "behaviors").glob("[!_]*.py"))
     own = [file.read_text("utf-8") for file in files if file.stem != "base"]
-    assert len(own) == len(aw.Behavior.options)
+    assert len(own) == len(aw.Behavior._options)
     assert not [found for text in own for found in re.findall(r"(?<!self)\._\w+", text)]
 
 

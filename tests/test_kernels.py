@@ -66,7 +66,7 @@ def assert_critical(system, rule, asset, others, tried):
 
 @given(any_systems, seeds, st.sampled_from([0, 0.5]), minimums)
 def test_critical_falls(system, seed, recovery, minimum):
-    rule = Rule.choose(
+    rule = Rule._choose(
         {"rule": "fixed-recovery", "recovery": recovery, "minimum_capital_ratio": minimum}
     )
     rng = np.random.default_rng(seed)
@@ -76,7 +76,7 @@ def test_critical_falls(system, seed, recovery, minimum):
 
 
 def test_critical_falls_in_an_avalanche():
-    rule, falls = Rule.choose(None), [0.085, 0.09, 0.095, 0.1, 0.2]
+    rule, falls = Rule._choose(None), [0.085, 0.09, 0.095, 0.1, 0.2]
     assert_critical(reference("five-hundred"), rule, 0, np.array([0, 0.002]), falls)
 
 
@@ -86,7 +86,7 @@ def test_critical_falls_in_an_avalanche():
 )
 @given(system=any_systems, seed=seeds, minimum=minimums)
 def test_cascades_on_arrays(name, system, seed, minimum):
-    rule = Rule.choose({"rule": name, "minimum_capital_ratio": minimum})
+    rule = Rule._choose({"rule": name, "minimum_capital_ratio": minimum})
     falls = np.random.default_rng(seed).integers(-1, 5, (2, len(system.assets))) / 20
     engine = Cascades(system, rule, 10_000)
     for row, *fates in zip(falls, *engine.fates(system.holdings, falls), strict=True):
@@ -97,7 +97,7 @@ def test_cascades_on_arrays(name, system, seed, minimum):
 
 @pytest.mark.parametrize("name", ["student-t", "laplace", "normal"])
 def test_the_table_of_the_survival_function(name):
-    market = Distribution.choose(name)
+    market = Distribution._choose(name)
     falls = market.inverse_survival(np.r_[np.geomspace(1e-6, 0.5, 500), 0.9, 0.999])
     table, read = tabulated(market), falls.copy()
     kernels._survival(read, table.table, table.unit)

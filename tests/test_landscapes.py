@@ -19,8 +19,8 @@ def land():
 
 def test_a_cell_is_the_risk_of_its_scenario():
     found = aw.landscape("default", steps=4, precision=0.5)
-    cell = found.table.query("diversity == 0.26 and exposure == 0.5").iloc[0]
-    scenario = aw.read_scenario().replace({"portfolio": {"diversity": 0.26, "exposure": 0.5}})
+    cell = found.table.query("diversity == 0.255 and exposure == 0.5").iloc[0]
+    scenario = aw.read_scenario().replace({"portfolio": {"diversity": 0.255, "exposure": 0.5}})
     alone = aw.estimate_risk(scenario, precision=0.5)
     assert (cell.ratio_mean, cell.final_tail) == pytest.approx((alone.mean.ratio, alone.tail.final))
 

@@ -186,7 +186,7 @@ THERE = "mine.py, line 6, Mine.react for Poplar Bank in round 1: "
         (behavior(REACT + "bank.sell(5, 'gold')"), THERE + "There is no asset 'gold'"),
         (behavior(REACT + "bank.call_loan(bank)"), THERE + "Poplar Bank has no loan to"),
         (behavior("def react(self): pass"), "line 4, Mine.react for Alder Bank in round 0: Type"),
-        (behavior("def reacts(self, bank): pass"), "Mine does nothing"),
+        (behavior("def decide(self, bank): pass"), "Mine does nothing"),
         (behavior("def report(self): return {'x': 'y'}"), "line 4.*give a finite number"),
         (behavior("def prepare(self, system): pass"), "line 4.*must return a system"),
         (behavior("def prepare(self, s): return s.replace(cash=1)"), "line 4.*of shape"),

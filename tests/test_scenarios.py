@@ -54,7 +54,7 @@ def test_files_from_notepad(read, encoding):
 
 def test_a_change_drops_only_the_keys_that_it_supersedes():
     paper = aw.read_scenario("paper-n500")
-    assert paper.replace({"network.kind": "ring"}).network.settings() == {"kind": "ring"}
+    assert paper.replace({"network.kind": "ring"}).network._settings() == {"kind": "ring"}
     assert paper.replace({"network.kind": "random"}).network.concentration == 0.25
     assert paper.replace({"network": {"heterogeneity": 2}}).network.concentration is None
     both = paper.replace({"shock.bonds": 0.1}).replace({"shock.equities": 0.2})

@@ -18,7 +18,7 @@ KNOWN = {
 @pytest.mark.parametrize("name", KNOWN)
 def test_distributions_and_their_scales(name):
     ours, falls = (
-        distributions.Distribution.choose(name),
+        distributions.Distribution._choose(name),
         np.array([-0.05, 0, 0.01, 0.07 / 0.9, 0.1]),
     )
     assert ours.survival(falls) == pytest.approx(KNOWN[name].sf(falls), rel=2e-5)
@@ -51,7 +51,7 @@ def test_conditional_draws_are_plain_draws_that_broke_a_bank(monkeypatch, name):
     monkeypatch.setattr(draws, "_MOST_PROPOSALS", 1000)  # one batch: the odds are not tested here
     portfolio = {"assets": 3, "diversity": 0.2, "exposure": 0.4}
     system = aw.generate_system(4, network="ring", portfolio=portfolio, rng=1)
-    market = distributions.Distribution.choose({"distribution": name, "tail_probability": 0.2})
+    market = distributions.Distribution._choose({"distribution": name, "tail_probability": 0.2})
     rng = np.random.default_rng(1)
     together = stats.multivariate_t(shape=(1 + np.eye(3)) / 2, df=1.5, seed=rng).rvs(50_000)
     plain = market.scale * (rng.laplace(size=(50_000, 3)) if name == "laplace" else together)

@@ -44,7 +44,7 @@ def test_a_ranking_is_the_model_run_for_each_bank(case, name, behaviors, minimum
     assert ours["brought_down_by"].tolist() == (failed > 0).sum(axis=0).tolist()
     sizes = system.total_assets / system.total_assets.sum()
     np.testing.assert_allclose(ours["stress"], lost @ sizes, atol=1e-7)
-    np.testing.assert_allclose(ours["exposure"], lost.sum(axis=0) / (len(sizes) - 1), atol=1e-7)
+    np.testing.assert_allclose(ours["mean_loss"], lost.sum(axis=0) / (len(sizes) - 1), atol=1e-7)
 
 
 def test_reverse_on_paper():

@@ -33,8 +33,9 @@ def _layout(assets: bytes, lenders: bytes, borrowers: bytes) -> Layout:
     spacing = np.sqrt(_WIDTH / max(banks, 8))  # the radius of each bank's equal share of the room
     radius = spacing * np.sqrt(_INK * sizes / (sizes.mean() or 1)).clip(0.15)
     room = radius + 0.5 * spacing
-    degrees = np.bincount(np.frombuffer(lenders + borrowers, int), minlength=banks)
-    if np.ptp(degrees) == 0 and banks <= _CROWD:  # a ring, a complete network, or no loans
+    steps = (np.frombuffer(borrowers, int) - np.frombuffer(lenders, int)) % banks
+    is_ring = len(steps) == banks and (steps == 1).all()
+    if banks <= _CROWD and (is_ring or len(steps) in (0, banks * (banks - 1))):
         points = max(room.sum() / np.pi, 0.5) * -np.exp(2j * np.pi * np.arange(banks) / banks)
     else:
         points = _shape(banks, lenders, borrowers)

@@ -30,20 +30,23 @@ class Behavior(Choice):
     """
 
     model_config = ConfigDict(frozen=False)
-    section = "behaviors"
-    selector = "name"
+    _section = "behaviors"
+    _selector = "name"
 
     only: tuple[str, ...] = parameter((), "The banks that it applies to; by default all")
 
-    if TYPE_CHECKING:
-
-        @property
-        def model(self) -> ContagionModel: ...
-        @property
-        def banks(self) -> list[Bank]: ...
-
-    else:
+    if not TYPE_CHECKING:
         __setattr__ = object.__setattr__  # pydantic would refuse state that is no parameter
+
+    @functools.cached_property
+    def model(self) -> "ContagionModel":
+        """The crisis sets this, in its own copy."""
+        raise InputError("There is no crisis yet; use self.model, banks and rng from `start` on.")
+
+    @functools.cached_property
+    def banks(self) -> list["Bank"]:
+        only = set(self.only)
+        return [bank for name, bank in self.model.banks.items() if not only or name in only]
 
     def prepare(self, system: "BankingSystem") -> "BankingSystem":
         """Before the crisis: return a changed system, made with `system.replace`."""
@@ -91,18 +94,18 @@ class Behavior(Choice):
         return [banks] if type(banks) in (str, int) else banks
 
     @classmethod
-    def dotted(cls, key: str) -> str:
+    def _dotted(cls, key: str) -> str:
         return f"behaviors.{cls.name}.{key}"
 
     @classmethod
-    def option(cls, name: Any) -> type[Self]:
-        if isinstance(name, str) and name in cls.options:
-            return cls.options[name]
-        problem = unknown("behavior", name, cls.options)
+    def _option(cls, name: Any) -> type[Self]:
+        if isinstance(name, str) and name in cls._options:
+            return cls._options[name]
+        problem = unknown("behavior", name, cls._options)
         raise InputError(f"{problem} For one of your own, add --plugin FILE.py.")
 
-    def settings(self) -> dict[str, Any]:
-        return Parameters.settings(self)
+    def _settings(self) -> dict[str, Any]:
+        return Parameters._settings(self)
 
 
 Behaviors = str | Behavior | Iterable[str | Behavior] | Mapping[str, Any]
@@ -121,9 +124,9 @@ def choose_all(given: Any) -> dict[str, Behavior]:
     """From names, instances, or a scenario's table, where true and false switch one on or off."""
     if isinstance(given, Mapping):
         chosen = [
-            Behavior.option(name).parse({} if values is True else values)
+            Behavior._option(name)._parse({} if values is True else values)
             for name, values in given.items()
-            if Behavior.option(name) and values is not False
+            if Behavior._option(name) and values is not False
         ]
     else:
         several = isinstance(given, Iterable) and not isinstance(given, str | Behavior)
@@ -147,4 +150,4 @@ def _choose(item: Any) -> Behavior:
     if isinstance(item, Choice):
         raise InputError(f"{type(item).__name__} is no behavior; give it as `rule` or `market`.")
     is_class = isinstance(item, type) and issubclass(item, Behavior)
-    return (item if is_class else Behavior.option(item)).parse({})
+    return (item if is_class else Behavior._option(item))._parse({})

@@ -88,7 +88,7 @@ class ScenarioOptions:
         if self.own and used.isdisjoint(self.own):
             flags = {"behaviors": "--behavior ", "contagion": "--rule "}
             last = self.own[-1]
-            flag = flags.get(last.section, f"--set {last.section}.{last.selector}=")
+            flag = flags.get(last._section, f"--set {last._section}.{last._selector}=")
             warn(f"Nothing from the plugin is used; add {flag}{last.name}.")
 
     def folder(self, out: Path | None, command: str) -> "ResultFolder | None":

@@ -51,7 +51,7 @@ def two_banks(
         rule=scenario.contagion.name,
         interbank_ratio=scenario.system.interbank_ratio,
         capital_ratio=scenario.system.capital_ratio,
-        market=scenario.market.settings(),
+        market=scenario.market._settings(),
         quantile=parse_value(quantile),
     )
     sheets = scenario.system.model_dump(include={"interbank_ratio", "capital_ratio"})

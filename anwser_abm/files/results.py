@@ -29,7 +29,7 @@ def to_json(result: Mapping[str, Any], scenario: Scenario | None) -> str:
     versions = {"anwser-abm": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
     if scenario and (own := own_code(scenario)):
         versions |= own
-    origin = {"seed": scenario.seed, "scenario": scenario.settings()} if scenario else {}
+    origin = {"seed": scenario.seed, "scenario": scenario._settings()} if scenario else {}
     record = {"version": VERSION, **result, **origin, "software": versions}
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
@@ -94,7 +94,7 @@ class ResultFolder:
 
 
 def table_paths(scenario: Scenario | None) -> list[Path]:
-    return list(map(Path, scenario.tables.files.values())) if scenario and scenario.tables else []
+    return list(map(Path, scenario.tables._files.values())) if scenario and scenario.tables else []
 
 
 def result_files(
@@ -111,7 +111,7 @@ def result_files(
                 copies = dict(
                     zip(
                         ("totals", "holdings"),
-                        scenario.tables.read_totals().to_pandas(),
+                        scenario.tables._read_totals().to_pandas(),
                         strict=True,
                     )
                 )

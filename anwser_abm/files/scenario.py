@@ -27,7 +27,7 @@ VERSION = 1
 class Tables(Parameters):
     """Tables to read the system from, in place of [system], [network] and [portfolio]."""
 
-    section = "tables"
+    _section = "tables"
 
     banks: str = parameter(
         "", "The table of banks: a path from the scenario file, or its lines of CSV"
@@ -37,20 +37,20 @@ class Tables(Parameters):
     columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
 
     @property
-    def files(self) -> dict[str, str]:
+    def _files(self) -> dict[str, str]:
         """The tables that are given by their paths."""
         return {role: text for role, text in self._given().items() if "\n" not in text}
 
-    def read(self) -> BankingSystem:
+    def _read(self) -> BankingSystem:
         return read_system(**self._sources(), columns=self.columns)
 
-    def read_totals(self) -> Totals:
+    def _read_totals(self) -> Totals:
         sources = self._sources()
         return read_totals(sources["banks"], sources.get("holdings"), self.columns)
 
     def _sources(self) -> dict[str, File]:
         return {
-            role: text if role in self.files else Content(f"tables.{role}", text.encode())
+            role: text if role in self._files else Content(f"tables.{role}", text.encode())
             for role, text in self._given().items()
         }
 
@@ -60,7 +60,7 @@ class Tables(Parameters):
 
 
 SECTIONS: dict[str, type[Parameters]] = {
-    family.section: family
+    family._section: family
     for family in (Sheets, Network, Portfolio, Tables, Reconstruction, Distribution, Rule)
 }
 GENERATED = ("system", "network", "portfolio")
@@ -82,16 +82,16 @@ class Scenario(Parameters):
     )
 
     system: Sheets = Sheets()
-    network: Network = Network.choose(None)
-    portfolio: Portfolio = Portfolio.choose(None)
+    network: Network = Network._choose(None)
+    portfolio: Portfolio = Portfolio._choose(None)
     tables: Tables | None = None
     reconstruction: Reconstruction | None = None
-    market: Distribution = Distribution.choose(None)
-    contagion: Rule = Rule.choose(None)
+    market: Distribution = Distribution._choose(None)
+    contagion: Rule = Rule._choose(None)
     behaviors: dict[str, Behavior] = {}  # noqa: RUF012 (pydantic copies it)
 
     @classmethod
-    def parse(cls, values: Any) -> Self:
+    def _parse(cls, values: Any) -> Self:
         check_version(values, VERSION)
         _check_keys(values)
         if "tables" in values and (clash := [name for name in GENERATED if name in values]):
@@ -99,7 +99,7 @@ class Scenario(Parameters):
                 f"The banks come from tables, so [{clash[0]}] has nothing to generate; "
                 "leave out its keys, or the tables."
             )
-        scenario = super().parse(values)
+        scenario = super()._parse(values)
         if scenario.reconstruction and (not scenario.tables or scenario.tables.loans):
             raise InputError(
                 "Loans are estimated from a table of banks with their interbank totals; "
@@ -111,7 +111,7 @@ class Scenario(Parameters):
     @classmethod
     def _parse_section(cls, values: Any, info: ValidationInfo) -> Parameters:
         family = SECTIONS[str(info.field_name)]
-        section = family.choose(values) if issubclass(family, Choice) else family.parse(values)
+        section = family._choose(values) if issubclass(family, Choice) else family._parse(values)
         if isinstance(section, Tables) and not section.banks:
             raise InputError("The table of banks is missing; give it with --banks or tables.banks.")
         return section
@@ -134,11 +134,11 @@ class Scenario(Parameters):
                 raise InputError(f"The fall of {asset} is {fall!r}; give a number, 0.1 for 10%.")
         return falls
 
-    def settings(self) -> dict[str, Any]:
+    def _settings(self) -> dict[str, Any]:
         """The scenario as its file has it."""
         used = [name for name in SECTIONS if not (self.tables and name in GENERATED)]
-        sections = {name: section.settings() for name in used if (section := getattr(self, name))}
-        sections["behaviors"] = {name: one.settings() for name, one in self.behaviors.items()}
+        sections = {name: section._settings() for name in used if (section := getattr(self, name))}
+        sections["behaviors"] = {name: one._settings() for name, one in self.behaviors.items()}
         return self.model_dump(exclude={*SECTIONS, "behaviors"}) | sections
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
@@ -146,11 +146,11 @@ class Scenario(Parameters):
 
         A behavior is switched with {"behaviors.netting": True} or False.
         """
-        values = self.settings()
+        values = self._settings()
         changes = dict(_flatten(changes))
         if "behaviors" in changes:  # a list, which takes the place of the present ones
             listed = choose_all(changes.pop("behaviors"))
-            values["behaviors"] = {name: behavior.settings() for name, behavior in listed.items()}
+            values["behaviors"] = {name: behavior._settings() for name, behavior in listed.items()}
         if any(dotted.startswith("tables.") for dotted in changes):
             values = {key: value for key, value in values.items() if key not in GENERATED}
         _drop_superseded(values, changes)
@@ -167,7 +167,7 @@ class Scenario(Parameters):
                     raise InputError(f"There is no key {dotted!r}; {name} has no keys of its own.")
             if value is not True or path != ["behaviors"] or not place.get(key):  # else already on
                 place[key] = dict(value) if isinstance(value, Mapping) else value
-        return Scenario.parse(values)
+        return Scenario._parse(values)
 
     def build_system(self) -> BankingSystem:
         return self._builder()(self.seed)
@@ -177,8 +177,8 @@ class Scenario(Parameters):
         if not self.tables:
             return partial(build, self.system, self.network, self.portfolio)
         if self.reconstruction:
-            return partial(self.reconstruction.apply, self.tables.read_totals())
-        return partial(_always, self.tables.read())
+            return partial(self.reconstruction.apply, self.tables._read_totals())
+        return partial(_always, self.tables._read())
 
     @property
     def _is_random(self) -> bool:
@@ -231,20 +231,20 @@ def _drop_superseded(values: dict[str, Any], changes: Mapping[str, Any]) -> None
     """Forget the keys that the changes leave no place for, as a ring leaves none for `degree`."""
     for name, family in SECTIONS.items():
         if issubclass(family, Choice) and name in values:
-            chosen = changes.get(family.dotted(family.selector), values[name][family.selector])
-            keys = {family.selector, *family.option(chosen).model_fields}
-            keys -= {key for key, rival in _RIVALS.items() if family.dotted(rival) in changes}
+            chosen = changes.get(family._dotted(family._selector), values[name][family._selector])
+            keys = {family._selector, *family._option(chosen).model_fields}
+            keys -= {key for key, rival in _RIVALS.items() if family._dotted(rival) in changes}
             values[name] = {key: value for key, value in values[name].items() if key in keys}
 
 
 def _keys(family: type[Parameters]) -> list[str]:
-    return family.every_key() if issubclass(family, Choice) else list(family.model_fields)
+    return family._every_key() if issubclass(family, Choice) else list(family.model_fields)
 
 
 def _check_keys(values: Mapping[str, Any]) -> None:
     """Across all sections, since a right key in the wrong one is as common as a misspelt key."""
     known = [*Scenario.model_fields]
-    known += [family.dotted(key) for family in SECTIONS.values() for key in _keys(family)]
+    known += [family._dotted(key) for family in SECTIONS.values() for key in _keys(family)]
     homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
     for dotted, _ in _flatten(values):
         if dotted in known or dotted.startswith("behaviors."):

@@ -43,7 +43,7 @@ def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
     """Read a built-in scenario by its name, or a TOML file by its path."""
     path = locate(source)
     scenario = read_toml(path, lambda values: from_values(_with_returns(values, path.parent)))
-    files = scenario.tables.files if scenario.tables else {}
+    files = scenario.tables._files if scenario.tables else {}
     return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
 
 
@@ -77,7 +77,7 @@ def _with_returns(values: dict[str, Any], folder: Path) -> dict[str, Any]:
 def from_values(values: Mapping[str, Any]) -> Scenario:
     """Only a built-in scenario can be extended, so that a file never makes us open another."""
     if "extends" not in values:
-        return Scenario.parse(values)
+        return Scenario._parse(values)
     name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}
     if name not in built_in():
         raise unknown("built-in scenario", name, built_in())
@@ -100,7 +100,7 @@ def parse_value(text: str) -> Any:
 
 def to_toml(scenario: Scenario) -> str:
     """With every key written out, so that a later change of a default cannot change it."""
-    settings = scenario.settings()
+    settings = scenario._settings()
     document = tomlkit.document()
     top = {key: value for key, value in settings.items() if key not in _TABLES}
     _fill(document, top, scenario)
@@ -132,7 +132,7 @@ def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
         if key in fields:
             note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
         elif isinstance(section, Choice):
-            note = listing(section.options, joint="or")
+            note = listing(section._options, joint="or")
         if note:
             item.comment(note.replace("\n", " "))
     for key, field in fields.items():

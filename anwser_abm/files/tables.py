@@ -64,7 +64,7 @@ def reconstruct(
         columns: As for `read_system`.
         rng: A seed or generator. A scenario with the same seed gives the same loans.
     """
-    chosen = Reconstruction.choose(
+    chosen = Reconstruction._choose(
         {"method": method} | ({} if density is None else {"density": density})
     )
     if isinstance(banks, pd.DataFrame):

@@ -34,7 +34,7 @@ class Cascades:
         banks = SimpleNamespace(
             failed=failed,
             capital=system.capital[:, None],
-            equity=equity * (np.abs(equity) > system.tolerance[:, None]),
+            equity=equity * (np.abs(equity) > system._tolerance[:, None]),
             external_assets=system.external_assets[:, None] - prices,
             interbank_assets=system.interbank_assets[:, None] - loans,
             interbank_liabilities=system.interbank_liabilities[:, None],
@@ -63,7 +63,7 @@ class Cascades:
             shares = np.maximum(self.shares_lost(prices, loans, ever[:, moving]), forced)
             before, loans = loans, self.loans @ shares
             ever[:, moving] |= prices + loans > self.buffers[:, None]
-            moved = (np.abs(loans - before) > self.system.tolerance[:, None]).any(axis=0)
+            moved = (np.abs(loans - before) > self.system._tolerance[:, None]).any(axis=0)
             moved &= round < self.max_rounds and (settle or ~ever[:, moving].all(axis=0))
             if not moved.all():
                 losses[:, moving[~moved]] = loans[:, ~moved]

@@ -78,12 +78,12 @@ def _subject(job: Job) -> dict[str, Any]:
         if array is not None:
             # Generated numbers may differ in their last digits between machines.
             digest.update(array.astype("<f4" if scenario._is_random else "<f8").tobytes())
-    settings = scenario.settings()
+    settings = scenario._settings()
     for unused in ("title", "description", "shock", "fail", "conditional"):
         del settings[unused]
     if scenario.tables:
         settings["tables"] = {"banks": "as digested"}
-    subject = {"scenario": settings, "options": job.goal.settings(), "code": own_code(scenario)}
+    subject = {"scenario": settings, "options": job.goal._settings(), "code": own_code(scenario)}
     return json.loads(json.dumps(subject | {"data": digest.hexdigest()}))
 
 
@@ -92,7 +92,7 @@ def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]]) -> str
         return "other cells"
     for old, new in zip(kept, wanted, strict=True):
         try:  # as scenarios, so that a key that a later version adds is no difference
-            same = Scenario.parse(old["scenario"]) == Scenario.parse(new["scenario"])
+            same = Scenario._parse(old["scenario"]) == Scenario._parse(new["scenario"])
         except InputError:
             same = False
         if not same:

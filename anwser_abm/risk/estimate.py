@@ -56,9 +56,9 @@ def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
         raise InputError("system must be a BankingSystem or a Scenario; see read_scenario.")
     scenario, system = (source, None) if isinstance(source, Scenario) else (Scenario(), source)
     choosers: dict[str, tuple[str, Callable[[Any], Any]]] = {
-        "rule": ("contagion", Rule.choose),
+        "rule": ("contagion", Rule._choose),
         "behaviors": ("behaviors", choose_all),
-        "market": ("market", Distribution.choose),
+        "market": ("market", Distribution._choose),
         "rng": ("seed", whole_seed),
     }
     changes = {choosers[k][0]: choosers[k][1](v) for k, v in given.items() if v is not None}

@@ -21,7 +21,7 @@ from .trials import Trials, needs_agents
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FURTHER, _STRESS, _BROUGHT_DOWN, _EXPOSURE = range(4)
+_FURTHER, _STRESS, _BROUGHT_DOWN, _LOSS = range(4)
 
 
 class Ranking:
@@ -31,7 +31,7 @@ class Ranking:
         table: A row for each bank, the most harmful first. When it fails, `further_failures`
             others follow, and `stress` is the share of their capital that the others lose, each
             capped at 1 and weighted by its share of all assets. When others fail, it is
-            `brought_down_by` so many of them, and loses `exposure` of its capital on average.
+            `brought_down_by` so many of them, and loses `mean_loss` of its capital on average.
     """
 
     def __init__(self, system: BankingSystem, scores: np.ndarray) -> None:
@@ -41,7 +41,7 @@ class Ranking:
                 "further_failures": scores[_FURTHER].round().astype(int),
                 "stress": scores[_STRESS],
                 "brought_down_by": scores[_BROUGHT_DOWN].round().astype(int),
-                "exposure": scores[_EXPOSURE] / max(len(system.banks) - 1, 1),
+                "mean_loss": scores[_LOSS] / max(len(system.banks) - 1, 1),
                 "total_assets": system.total_assets,
             }
         )
@@ -53,7 +53,7 @@ class Ranking:
 
     def most_exposed(self) -> pd.DataFrame:
         """The same table, with the most exposed first."""
-        order = ["brought_down_by", "exposure"]
+        order = ["brought_down_by", "mean_loss"]
         return self.table.sort_values(order, ascending=False, kind="stable", ignore_index=True)
 
     def plot(self) -> "Figure":
@@ -102,7 +102,7 @@ def rank_under(stress: Stress) -> Ranking:
         added[range(len(some)), some] = worse[range(len(some)), some] = 0
         scores[_FURTHER, some], scores[_STRESS, some] = added.sum(axis=1), worse @ sizes
         scores[_BROUGHT_DOWN] += (added > 0).sum(axis=0)
-        scores[_EXPOSURE] += worse.sum(axis=0)
+        scores[_LOSS] += worse.sum(axis=0)
     return Ranking(banks, scores)
 
 
@@ -170,5 +170,5 @@ def _fail_each(
             worse = _distress_of_one(losses[bank], capital[bank])
             worse -= _distress_of_one(calm_losses[bank], capital[bank])
             scores[_STRESS, victim] += worse * sizes[bank]
-            scores[_EXPOSURE, bank] += worse
+            scores[_LOSS, bank] += worse
             losses[bank] = calm_losses[bank]

@@ -20,7 +20,7 @@ class Stress:
         self.system = system = prepared(
             system or scenario.build_system(), scenario.behaviors.values()
         )
-        falls = scenario.shock if shock is None else Scenario.parse({"shock": shock}).shock
+        falls = scenario.shock if shock is None else Scenario._parse({"shock": shock}).shock
         for stranger in sorted(falls.keys() - system.assets):
             raise unknown("asset", stranger, system.assets)
         for stranger in sorted(set(scenario.fail).difference(system.banks)):

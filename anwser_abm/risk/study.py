@@ -54,7 +54,7 @@ class Study:
         self.options = options
         given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
         slow = {"precision": _PRECISION_ON_MESA} if any(map(needs_agents, cases)) else {}
-        self.goal = Goal.parse(slow | given)
+        self.goal = Goal._parse(slow | given)
         if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
             warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
         if any(case.shock or case.fail for case in cases):

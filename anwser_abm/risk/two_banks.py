@@ -77,10 +77,10 @@ def two_banks(
         quantile: What counts as the worst case.
     """
     ratios = {"interbank_ratio": interbank_ratio, "capital_ratio": capital_ratio}
-    given = _Given.parse({"x1": x1, "x2": x2, "quantile": quantile} | ratios)
+    given = _Given._parse({"x1": x1, "x2": x2, "quantile": quantile} | ratios)
     chosen, laplace = (
-        Rule.choose(rule),
-        Distribution.choose({"distribution": "laplace", **(market or {})}),
+        Rule._choose(rule),
+        Distribution._choose({"distribution": "laplace", **(market or {})}),
     )
     if not is_solvable(chosen, laplace):
         raise InputError(

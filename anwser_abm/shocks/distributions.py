@@ -21,8 +21,8 @@ class Distribution(Choice):
     sweep over γ would cancel itself.
     """
 
-    section = "market"
-    selector = "distribution"
+    _section = "market"
+    _selector = "distribution"
     _independent: ClassVar[bool] = True
     _continuous: ClassVar[bool] = True
 

@@ -51,9 +51,8 @@ class Actor(mesa.Agent):
     def __init__(self, model: "ContagionModel", behavior: Behavior) -> None:
         super().__init__(model)
         self.behavior = copy.deepcopy(behavior)
-        only = set(behavior.only)
-        self.banks = [bank for name, bank in model.banks.items() if not only or name in only]
-        vars(self.behavior).update(model=model, banks=list(self.banks))
+        self.behavior.model = model
+        self.banks = tuple(self.behavior.banks)  # in case the user sorts their list
 
     def start(self) -> None:
         self._turn(self.behavior.start)

@@ -59,7 +59,7 @@ class Bank(mesa.Agent):
         self._failure_reason: str | None = None
         self._share_lost = 0.0
         self._sheet, self._position, self._failed = sheet, position, False
-        self._tolerance = float(model.system.tolerance[position])
+        self._tolerance = float(model.system._tolerance[position])
         self._doom = journal.FORCED if self.name in model.fail else None
         self._notices: list[tuple[int, str, float]] = []  # borrower's position and name, loss
         self._offers: dict[tuple[str, str], float] = {}  # asset and cause: quantity
@@ -161,7 +161,7 @@ class Bank(mesa.Agent):
 
     # Its stages of a round.
 
-    def revalue(self) -> None:
+    def _revalue(self) -> None:
         """Mark the holdings to today's prices, and write down loans as the borrowers announced."""
         sheet, market, round = self._sheet, self.model.market, self.model.round
         for cause, asset, fall in market._moves:
@@ -182,7 +182,7 @@ class Bank(mesa.Agent):
         if abs(sheet.equity) <= self._tolerance:
             sheet.equity = 0.0
 
-    def check_solvency(self) -> None:
+    def _check_solvency(self) -> None:
         """Fail once losses exceed capital, or when a debt is due and nothing is left to sell."""
         if self._failed:
             return
@@ -194,7 +194,7 @@ class Bank(mesa.Agent):
             self._dues.clear()
             self.model.failures += 1
 
-    def announce_losses(self) -> None:
+    def _announce_losses(self) -> None:
         """Tell the lenders what they will not get back. They book it in the next round."""
         if self._sheet.interbank_liabilities <= self._tolerance:
             return

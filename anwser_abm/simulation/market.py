@@ -56,7 +56,7 @@ class Market(mesa.Agent):
         """Read-only: a price moves by the shock or by sales, so that every bank is revalued."""
         return MappingProxyType(self._prices)
 
-    def move_prices(self) -> None:
+    def _move_prices(self) -> None:
         self._moves = []
         if self.model.round == 0:
             for asset, fall in self._shock.falls.items():

@@ -65,7 +65,7 @@ class ContagionModel(mesa.Model):
             raise InputError(f"max_rounds is {max_rounds!r}, but must be a whole number from 0.")
         self._root_seed, self._given = seed, (system, choose_all(behaviors))
         self.system = self._prepare()
-        self.rule = Rule.choose(rule)
+        self.rule = Rule._choose(rule)
         self.fail = frozenset(map(str, [fail] if isinstance(fail, str | int) else fail))
         if strangers := self.fail.difference(system.banks):
             raise unknown("bank", min(strangers), system.banks)
@@ -77,7 +77,7 @@ class ContagionModel(mesa.Model):
 
         if shock is None and self.fail:
             shock = {}
-        distribution = Distribution.choose(market)._for_assets(system.assets)
+        distribution = Distribution._choose(market)._for_assets(system.assets)
         # Drawn for the system as given, so that a behavior does not change the shock.
         self.market = Market(self, system, shock, distribution, conditional, stream(seed, "shock"))
         banks = [Bank(self, *sheet) for sheet in enumerate(_sheets(self.system))]

@@ -19,13 +19,13 @@ class Stage(NamedTuple):
 
 # No agent reads in a stage what another writes in that stage, so their order cannot matter.
 STAGES = (
-    Stage("prices move", Market, "move_prices"),
-    Stage("banks revalue", Bank, "revalue"),
+    Stage("prices move", Market, "_move_prices"),
+    Stage("banks revalue", Bank, "_revalue"),
     Stage("behaviors intervene", Actor, "intervene"),
     Stage("requests are settled", ClearingHouse, "settle"),
     Stage("debts are paid", ClearingHouse, "pay_debts"),
-    Stage("failures are declared", Bank, "check_solvency"),
-    Stage("losses are announced", Bank, "announce_losses"),
+    Stage("failures are declared", Bank, "_check_solvency"),
+    Stage("losses are announced", Bank, "_announce_losses"),
     Stage("banks react", Actor, "react"),
     Stage("requests are settled", ClearingHouse, "settle"),
     Stage("banks short of cash sell", ClearingHouse, "raise_cash"),

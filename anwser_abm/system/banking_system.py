@@ -74,7 +74,7 @@ class BankingSystem:
         return _read_only(self.total_assets - self.capital - self.interbank_liabilities)
 
     @cached_property
-    def tolerance(self) -> np.ndarray:
+    def _tolerance(self) -> np.ndarray:
         """For each bank, the amount that is rounding error and not money.
 
         100 × 0.07 exceeds 7 in floating point, yet a bank that loses exactly its capital survives.
@@ -109,7 +109,7 @@ class BankingSystem:
             "of size 0": self.total_assets == 0,
             "insolvent before any shock": self.capital < 0,
             "with negative deposits (capital and interbank debt exceed assets)": (
-                self.deposits < -self.tolerance
+                self.deposits < -self._tolerance
             ),
         }
         return [

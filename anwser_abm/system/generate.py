@@ -23,7 +23,7 @@ _MEAN_ASSETS = 1000.0  # only a unit: no result depends on it
 class Sheets(Parameters):
     """The banks and their balance sheets."""
 
-    section = "system"
+    _section = "system"
 
     banks: int = parameter(500, "How many banks", symbol="N", label="Banks", ge=2, le=1_000_000)
     interbank_ratio: float = parameter(
@@ -95,12 +95,12 @@ def generate_system(
     if isinstance(network, nx.Graph):
         network = {"graph": network}
     if isinstance(network, Mapping) and "graph" in network:
-        chosen: Network = (own := Given.parse(network))
+        chosen: Network = (own := Given._parse(network))
         if banks not in (None, len(own.graph)):
             raise InputError(f"banks is {banks}, but the graph has {len(own.graph)}; leave it out.")
         banks, names = len(own.graph), [str(n) for n in own.graph] if names is None else names
     else:
-        chosen = Network.choose(network)
+        chosen = Network._choose(network)
     given = {
         "banks": banks,
         "interbank_ratio": interbank_ratio,
@@ -109,8 +109,8 @@ def generate_system(
         "illiquid_ratio": illiquid_ratio,
         "names": names,
     }
-    sheets = Sheets.parse({key: value for key, value in given.items() if value is not None})
-    return build(sheets, chosen, Portfolio.choose(portfolio), rng)
+    sheets = Sheets._parse({key: value for key, value in given.items() if value is not None})
+    return build(sheets, chosen, Portfolio._choose(portfolio), rng)
 
 
 def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) -> BankingSystem:

@@ -22,8 +22,8 @@ MOST_LOANS = 20_000_000
 class Network(Choice):
     """Who lends to whom, and how much."""
 
-    section = "network"
-    selector = "kind"
+    _section = "network"
+    _selector = "kind"
 
     @abstractmethod
     def links(self, banks: int, rng: np.random.Generator) -> Links:

@@ -23,8 +23,8 @@ _SLACK = 1e-9  # a target this far past the end of its range is the end
 class Portfolio(Choice):
     """How banks divide their external assets."""
 
-    section = "portfolio"
-    selector = "family"
+    _section = "portfolio"
+    _selector = "family"
 
     assets: int | tuple[str, ...] = parameter(
         2, "How many assets there are (bonds, equities, …), or their names", symbol="M"
@@ -65,7 +65,7 @@ class Targeted(Portfolio):
         0.0,
         "How far the system as a whole leans to the first asset",
         symbol="ε",
-        label="Lean to the first asset",
+        label="Exposure to one asset",
         ge=0,
     )
 

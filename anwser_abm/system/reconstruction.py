@@ -39,8 +39,8 @@ class Totals(NamedTuple):
 class Reconstruction(Choice):
     """Loans estimated from the totals in the table of banks, in place of a table of loans."""
 
-    section = "reconstruction"
-    selector = "method"
+    _section = "reconstruction"
+    _selector = "method"
     _is_random: ClassVar[bool] = True
 
     @abstractmethod

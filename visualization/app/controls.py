@@ -56,7 +56,7 @@ def groups(experiment: Experiment) -> dict[str, list[Control]]:
         "rule": ["contagion.rule", *(f"contagion.{key}" for key in own)],
         "behaviors": [
             f"behaviors.{name}{key}"
-            for name, behavior in Behavior.options.items()
+            for name, behavior in Behavior._options.items()
             if name != "extra-capital"  # it has the button in a bank's panel
             for key in ["", *(f".{key}" for key in behavior.model_fields)]
         ],
@@ -89,8 +89,8 @@ def control(key: str, experiment: Experiment) -> Control | None:
     ):
         return None
     section = getattr(scenario, name)
-    if isinstance(section, Choice) and rest == section.selector:
-        names = [name for name in section.options if name == section.name or name != "historical"]
+    if isinstance(section, Choice) and rest == section._selector:
+        names = [name for name in section._options if name == section.name or name != "historical"]
         menu = {"kind": "menu", "options": names, "value": section.name}
         return {"key": key, "label": _MENUS[key], "note": _summary(type(section))} | menu
     return _parameter(key, section, experiment)
@@ -106,7 +106,7 @@ def slider(value: float, low: float, high: float, step: float) -> Control:
 def in_plain_words(message: str) -> str:
     """With a control's label in place of its key, and no advice that needs a terminal."""
     for name, family in SECTIONS.items():
-        for kind in family.options.values() if issubclass(family, Choice) else [family]:
+        for kind in family._options.values() if issubclass(family, Choice) else [family]:
             for key, field in kind.model_fields.items():
                 if field.title:
                     message = re.sub(rf"(?<!'){name}\.{key}\b", f"“{field.title}”", message)
@@ -119,9 +119,12 @@ def _behavior_control(key: str, experiment: Experiment) -> Control | None:
     if parameter[0]:
         made = _parameter(key, active, experiment) if active else None
         return made and made | {"inner": True}
-    if name not in Behavior.options:
+    if name not in Behavior._options:
         return None
-    about = {"label": name.replace("-", " ").capitalize(), "help": _summary(Behavior.options[name])}
+    about = {
+        "label": name.replace("-", " ").capitalize(),
+        "help": _summary(Behavior._options[name]),
+    }
     state = {"value": active is not None, "note": about["help"] if active else ""}
     return {"key": key, "kind": "switch"} | about | state
 
@@ -148,14 +151,14 @@ def _parameter(key: str, section: Parameters, experiment: Experiment) -> Control
 
 def _reach(name: str, section: Parameters, experiment: Experiment) -> tuple[float, ...] | None:
     banks, assets = len(experiment.system.banks), len(experiment.system.assets)
-    if section.section == "portfolio":
+    if section._section == "portfolio":
         most = most_diversity(banks, assets, getattr(section, "exposure", 0))
         return (
             0,
             math.floor(100 * (most if name == "diversity" else most_exposure(assets))) / 100,
             0.01,
         )
-    if name == "degree" and section.section == "network":
+    if name == "degree" and section._section == "network":
         return 1, min(40, banks - 1), 1 if isinstance(section, Regular) else 0.5
     if name in _SLIDERS and type(section).__module__.startswith("anwser_abm."):
         return _SLIDERS[name]

@@ -27,7 +27,7 @@ _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 class Check(Parameters):
     """What the model must give for the step's words to be true."""
 
-    section = "checks"
+    _section = "checks"
 
     set: dict[str, Any] = parameter({}, "Changes to the step's scenario")
     expect: dict[str, Any] = parameter({}, "Each fact's value, or the [least, most] that it may be")
@@ -57,7 +57,7 @@ class Check(Parameters):
 
 
 class Step(Parameters):
-    section = "steps"
+    _section = "steps"
 
     title: str
     text: str = parameter("", "The situation")
@@ -95,7 +95,7 @@ class Step(Parameters):
     @field_validator("checks", mode="before")
     @classmethod
     def _parse_checks(cls, checks: Any) -> list[Check]:
-        return [Check.parse(check) for check in _as_list(checks, "checks")]
+        return [Check._parse(check) for check in _as_list(checks, "checks")]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -123,7 +123,7 @@ class Lesson(Parameters):
     @functools.cached_property
     def base(self) -> Scenario:
         base = from_values({"title": self.title} | self.scenario)
-        if base.tables and base.tables.files:
+        if base.tables and base.tables._files:
             raise InputError("A lesson stands alone; put each table's lines of CSV in its text.")
         if base.reconstruction:
             raise InputError("A lesson has its loans in a table; estimate them beforehand.")
@@ -137,7 +137,7 @@ class Lesson(Parameters):
         parsed = []
         for number, step in enumerate(steps, 1):
             try:
-                parsed.append(Step.parse(step))
+                parsed.append(Step._parse(step))
             except InputError as problem:
                 raise InputError(f"In step {number}: {problem}") from None
         return parsed
@@ -193,7 +193,7 @@ class Lesson(Parameters):
 def read_lesson(file: Path | Content) -> Lesson:
     def parse(values: dict[str, Any]) -> Lesson:
         check_version(values, VERSION)
-        lesson = Lesson.parse(values)
+        lesson = Lesson._parse(values)
         lesson.base  # noqa: B018 (so that a mistake in it names the file)
         return lesson
 

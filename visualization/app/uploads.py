@@ -25,13 +25,13 @@ def scenario(files: Files, headers: str, method: str) -> Scenario:
     if not written and "banks" not in tables:
         raise InputError("Choose a table of banks, or a scenario.")
     found = read_toml(written, from_values) if written else Scenario(title=tables["banks"].name)
-    named = found.tables.files if found.tables else {}
+    named = found.tables._files if found.tables else {}
     if missing := [role for role in (*named, *["banks"] * bool(tables)) if role not in tables]:
         raise InputError(f"The table of {missing[0]} is needed too; choose its file.")
     if method:
         if "loans" in tables:
             raise InputError("Give a table of loans, or have them estimated, and not both.")
-        found = found.model_copy(update={"reconstruction": Reconstruction.choose(method)})
+        found = found.model_copy(update={"reconstruction": Reconstruction._choose(method)})
     if tables or found.tables:
         found = holding(found, _system(found, tables, _columns(headers)))
     limits.check_generated(found)
@@ -54,8 +54,8 @@ def _system(found: Scenario, files: dict[str, Content], columns: dict[str, str])
 
 def differences(scenario: Scenario) -> dict[str, Any]:
     """From a scenario with no keys at all. A link can hold these."""
-    blank = dict(dotted(Scenario().settings()))
-    changes = {k: value for k, value in dotted(scenario.settings()) if blank.get(k) != value}
+    blank = dict(dotted(Scenario()._settings()))
+    changes = {k: value for k, value in dotted(scenario._settings()) if blank.get(k) != value}
     limits.check_changes(changes)
     return changes
 

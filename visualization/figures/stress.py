@@ -19,7 +19,7 @@ _MOST_BANKS, _MOST_ASSETS = 15, 8
 def plot_ranking(ranking: Ranking) -> Figure:
     figure, panels = pyplot.subplots(1, 2, figsize=(11.5, 5.2))
     harm = ranking.table, "stress", "further_failures", "breaks {:,}", "failing"
-    exposed = ranking.most_exposed(), "exposure", "brought_down_by", "broken by {:,}", "sound"
+    exposed = ranking.most_exposed(), "mean_loss", "brought_down_by", "broken by {:,}", "sound"
     for axes, (table, share, number, words, colour) in zip(panels, (harm, exposed), strict=True):
         top = table[:_MOST_BANKS][::-1]
         bars = axes.barh(range(len(top)), top[share], color=PALETTE[colour], height=0.7)

@@ -16,7 +16,8 @@ export function unpack(data) {
     failures += failing.length;
     return { ...frame, sheets, failing, failures };
   });
-  const largest = data.loans.amount.reduce((a, b) => Math.max(a, b), 0);
+  const sorted = Float64Array.from(data.loans.amount).sort();
+  const largest = Math.max(sorted.at(-1), 2.5 * sorted[sorted.length >> 1]); // equal loans stay thin
   const loans = { ...data.loans, width: data.loans.amount.map((amount) => amount / largest) };
   return { ...data, frames, loans, banks: { ...data.banks, largestFirst } };
 }

@@ -21,7 +21,7 @@ _INDICES = {
     "degree": "Loans per bank",
     "concentration": "Five largest lenders' share",
     "diversity": "Portfolio diversity",
-    "exposure": "Lean to one asset",
+    "exposure": "Exposure to one asset",
 }
 _BADGES = {SELL: "sells", OWE: "run", RECEIVE_CAPITAL: "helped", BORROW: "helped"}
 _MOST_ASSETS = 8

@@ -32,7 +32,7 @@ def print_ranking(ranking: Ranking, scenario: Scenario) -> None:
         harm.add_row(row.bank, f"{row.further_failures:,}", f"{row.stress:.2%}", assets)
     exposed = table("Most exposed", "Brought down by", "Capital lost, mean")
     for row in ranking.most_exposed()[:_MOST_ROWS].itertuples():
-        exposed.add_row(row.bank, f"{row.brought_down_by:,}", f"{row.exposure:.2%}")
+        exposed.add_row(row.bank, f"{row.brought_down_by:,}", f"{row.mean_loss:.2%}")
     console().print(harm, exposed, soft_wrap=False)
     console().print(
         "Stress is the share of capital that the others lose, weighted by assets.", style="dim"
@@ -58,7 +58,7 @@ def print_reversal(reversal: Reversal, scenario: Scenario) -> None:
 
 
 def print_reconstruction(system: BankingSystem, scenario: Scenario, hint: bool) -> None:
-    out, method = console(), scenario.settings()["reconstruction"]["method"]
+    out, method = console(), scenario._settings()["reconstruction"]["method"]
     out.print(f"{describe_size(system)}, estimated by {method}.", style="bold")
     out.print(describe_indices(system), style="dim")
     shown = table("Largest loans: lender", "Borrower", "Amount", "Of lender's capital", words=2)

@@ -1,0 +1,136 @@
+"""Lists everything that a program can be written against: `python -m tests.surface`."""
+
+import inspect
+import io
+import json
+import re
+import tempfile
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import pandas as pd
+import typer.main
+
+import anwser_abm as aw
+from anwser_abm.cli import commands
+from anwser_abm.files.scenario import SECTIONS
+from anwser_abm.files.scenario_files import built_in
+from anwser_abm.risk.study import Options
+from anwser_abm.visualization.app.facts import FACTS
+from anwser_abm.visualization.app.lessons import Check, Lesson, Step
+
+from .systems import REFERENCE, ROOT
+
+PINNED = ROOT / "tests" / "surface.txt"
+_BY_NAME = ["equity", "prices", "reasons", "losses", "reports", "shock", "scenario", "software"]
+_BY_NAME += ["caused", "saved", "explanations"]
+_COMMANDS = [
+    ["run", "bailout", "--compare", "--explain", "Alder Bank"],
+    ["risk", "paper-n2"],
+    ["landscape", "paper-n2", "--steps", "2"],
+    ["sweep", "paper-n2", "--vary", "seed=1"],
+    ["optimize", "paper-n2", "--steps", "2"],
+    ["two-banks", "--x1", "1", "--x2", "0"],
+    ["rank"],
+    ["reverse"],
+    ["reconstruct", "--banks", str(REFERENCE / "forty" / "totals.csv")],
+]
+
+
+def signature(function):
+    """Without annotations, which name private modules and may be widened."""
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    return str(inspect.Signature([p for p in bare if p.name != "self"]))
+
+
+def members(thing):
+    """Our own, without what Mesa and pydantic bring."""
+    kind = thing if isinstance(thing, type) else type(thing)
+    ours = [base for base in kind.__mro__ if base.__module__.startswith("anwser_abm")]
+    names = {
+        name for base in ours for name in [*vars(base), *vars(base).get("__annotations__", ())]
+    }
+    if not isinstance(thing, type):
+        source = "".join(map(inspect.getsource, ours))
+        names |= {name for name in vars(thing) if re.search(rf"self\.{name}\b.*=", source)}
+    for name in sorted(names - {"model_config", "model_post_init"}):
+        if not name.startswith("_"):
+            member = inspect.getattr_static(kind, name, None)
+            method = inspect.isfunction(member) or isinstance(member, classmethod)
+            yield f"{kind.__name__}.{name}{signature(getattr(kind, name)) if method else ''}"
+
+
+def python():
+    for name in sorted(aw.__all__):
+        thing = getattr(aw, name)
+        made_by_hand = inspect.isfunction(thing) or name == "ContagionModel"
+        yield f"{name}{signature(thing) if made_by_hand else ''}"
+    scenario = aw.read_scenario("bailout")
+    model = aw.ContagionModel(scenario.build_system(), rng=1)
+    crisis, risk, land = (
+        scenario.run(),
+        aw.estimate_risk(model.system),
+        aw.landscape("paper-n2", steps=2),
+    )
+    things = [aw.Behavior, aw.FireSales, aw.Rule, aw.Distribution, scenario, model.system, model]
+    things += [
+        model.market,
+        model.banks["Alder Bank"],
+        model.scheduler,
+        crisis,
+        crisis.compare(),
+        risk,
+        risk.mean,
+    ]
+    things += [risk.tail, risk.expected_shortfall, land, land.optimize(), aw.two_banks(1, 0)]
+    things += [aw.sweep("paper-n2", {"seed": [1]}), aw.rank(scenario), aw.reverse(scenario)]
+    for thing in things:
+        yield from members(thing)
+
+
+def flags():
+    for name, command in typer.main.get_command(commands).commands.items():
+        for option in command.params:
+            yield f"anwser {name} {option.opts[0]}"
+
+
+def keys(value, path):
+    if isinstance(value, list) and value:
+        yield from keys(value[0], f"{path}[]")
+    elif isinstance(value, dict) and path.rpartition(" ")[2].split(".")[-1] not in _BY_NAME:
+        for key, inner in value.items():
+            yield f"{path}.{key}".replace(" .", " ")
+            yield from keys(inner, f"{path}.{key}".replace(" .", " "))
+
+
+def outputs():
+    """Each command's JSON keys, files and columns."""
+    for command in _COMMANDS:
+        with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as out:
+            arguments = [*command, "--json", *["--out", folder] * (command[0] != "two-banks")]
+            commands(arguments, standalone_mode=False)
+            found = list(keys(json.loads(out.getvalue()), f"json of {command[0]}: "))
+            for file in sorted(Path(folder).iterdir()):
+                columns = pd.read_csv(file).columns if file.suffix == ".csv" else [""]
+                found += [f"{file.name} of {command[0]} {column}".strip() for column in columns]
+        yield from found
+
+
+def scenario_keys():
+    for family in (*SECTIONS.values(), aw.Behavior):
+        for name, kind in getattr(family, "_options", {"": family}).items():
+            for key, field in kind.model_fields.items():
+                yield f"key {kind._dotted(key)} = {field.default!r} {name}".strip()
+            yield f"choice {family._section} {name}".strip()
+    yield from (f"scenario {name}" for name in built_in())
+    yield from (f"option {name}" for name in Options.__annotations__)
+    yield from (f"lesson key {key}" for kind in (Lesson, Step, Check) for key in kind.model_fields)
+    yield from (f"lesson fact {name}" for name in FACTS)
+
+
+def lines():
+    return [*python(), *flags(), *outputs(), *scenario_keys()]
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(lines()) + "\n", "utf-8")

@@ -1,0 +1,57 @@
+"""What was released keeps working. Add to the pinned list and the samples; never change them."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from anwser_abm.visualization.app.lessons import read_lesson
+
+from . import surface
+from .systems import ROOT
+
+STORED = ROOT / "tests" / "stored" / "v1"
+
+
+def test_the_public_surface():
+    pinned, now = set(surface.PINNED.read_text("utf-8").splitlines()), set(surface.lines())
+    assert sorted(pinned - now) == [], "programs rely on these; keep them"
+    assert sorted(now - pinned) == [], "make these private, or pin them: python -m tests.surface"
+
+
+@pytest.mark.parametrize("name", ["generated", "tables"])
+def test_a_stored_result_opens_whole_and_repeats(anwser, name):
+    shutil.copytree(STORED / name, "old")
+    old = json.loads(Path("old/result.json").read_text("utf-8"))
+    new = anwser("run", "old/scenario.toml", "--json", "--out", "new").json
+    assert (new["rounds"], new["equity"]) == (old["rounds"], pytest.approx(old["equity"]))
+    for section, stored in old["scenario"].items():
+        if section not in ("version", "tables"):
+            now = new["scenario"][section]
+            assert stored.items() <= now.items() if isinstance(stored, dict) else stored == now
+    for table in Path("old").glob("*.csv"):
+        stored = pd.read_csv(table)
+        pd.testing.assert_frame_equal(pd.read_csv(Path("new", table.name))[list(stored)], stored)
+    assert anwser("run", "--out", "old").code == 0  # it is still known as ours
+
+
+def test_a_stored_scenario_that_extends_one_of_ours(anwser):
+    rounds = anwser("run", STORED / "extending.toml", "--json").json["rounds"]
+    assert [len(banks) for banks in rounds] == [1, 1, 1, 5, 4, 2, 2]
+
+
+def test_a_stored_lesson():
+    lesson = read_lesson(STORED / "lesson.toml")
+    lesson.try_steps()
+    assert (len(lesson.steps), list(lesson.false_claims())) == (4, [])
+
+
+def test_a_stored_checkpoint_resumes(anwser):
+    shutil.copytree(STORED / "checkpoint", "out")
+    study = ["risk", "out/study.toml", "--json"]
+    resumed, unbroken = anwser(*study, "--out", "out"), anwser(*study).json
+    assert "Resuming" in resumed.err
+    assert resumed.json["draws"] == unbroken["draws"]
+    assert resumed.json["mean"]["final"] == pytest.approx(unbroken["mean"]["final"], rel=1e-9)
