@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import numpy as np
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PositiveFloat,
@@ -16,7 +17,8 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
-from .errors import InputError, is_ours, unknown, warn
+from .errors import InputError, unknown, warn
+from .tracing import is_ours
 from .words import listing
 
 _CAUSES = ("price", "loan", "intervention")  # in the journal, beside the names of behaviors
@@ -38,6 +40,11 @@ _TYPES: dict[Any, str] = {
     dict[str, Any]: "a table",
     dict[str, str]: "a table of names",
 }
+
+
+Banks = Annotated[
+    tuple[str, ...], BeforeValidator(lambda one: [one] if type(one) in (str, int) else one)
+]
 
 
 def parameter(default: Any, help: str, *, symbol: str = "", label: str = "", **bounds: Any) -> Any:

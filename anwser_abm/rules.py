@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import is_ours
 from .parameters import Choice, parameter
 from .system.banking_system import BankingSystem
+from .tracing import is_ours
 
 # A `Bank`, or in `risk` its like with an array over many crises in place of each number. So that
 # each rule is defined once, ours use only arithmetic that works for both.

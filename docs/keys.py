@@ -6,7 +6,8 @@ from pathlib import Path
 import tomlkit
 
 from anwser_abm import Behavior
-from anwser_abm.files.scenario import SECTIONS, Scenario
+from anwser_abm.files.scenario import Scenario
+from anwser_abm.files.sections import SECTIONS
 from anwser_abm.parameters import Choice, Parameters, allowed, symbol
 
 

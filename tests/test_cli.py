@@ -161,3 +161,11 @@ def test_a_mistake_gets_one_sentence(anwser, arguments, message):
     assert (done.code, done.out, done.err.count("\n")) == (2, "", 1)
     assert message in done.err
     assert not Path("out").exists()
+
+
+def test_nothing_of_an_earlier_result_lingers(anwser):
+    anwser("run", "bailout", "--compare", "--out", "out")
+    Path("out/notes.txt").write_text("anwser-abm is mentioned here")
+    anwser("run", "--out", "out")
+    assert {"comparison.csv", "notes.txt"} & set(contents("out")) == {"notes.txt"}
+    assert "already exists" in anwser("run", "--html", "out/notes.txt").err

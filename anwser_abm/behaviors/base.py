@@ -2,15 +2,17 @@
 
 import difflib
 import functools
+import inspect
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from pydantic import ConfigDict, field_validator
+from pydantic import ConfigDict
 
-from ..errors import InputError, is_ours, unknown, warn
-from ..parameters import Choice, Parameters, parameter
+from ..errors import InputError, unknown, warn
+from ..parameters import Banks, Choice, Parameters, parameter
 from ..streams import stream
+from ..tracing import is_ours
 
 if TYPE_CHECKING:
     from ..simulation.bank import Bank
@@ -33,7 +35,7 @@ class Behavior(Choice):
     _section = "behaviors"
     _selector = "name"
 
-    only: tuple[str, ...] = parameter((), "The banks that it applies to; by default all")
+    only: Banks = parameter((), "The banks that it applies to; by default all")
 
     if not TYPE_CHECKING:
         __setattr__ = object.__setattr__  # pydantic would refuse state that is no parameter
@@ -78,20 +80,15 @@ class Behavior(Choice):
         """This behavior's own random stream, so that adding another leaves its draws alone."""
         return stream(self.model._root_seed, "agents", *self.name.encode())
 
-    @classmethod
-    def __pydantic_init_subclass__(cls, **_: Any) -> None:
-        for taken in {"model", "banks", "rng"}.intersection(cls.model_fields):
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for taken in {"model", "banks", "rng"}.intersection(inspect.get_annotations(cls)):
             raise InputError(f"Every behavior has `self.{taken}`; rename this parameter.")
         hooks = [hook for hook in (*_HOOKS, "price_left") if hook not in vars(cls)]
         for name, method in vars(cls).items():
             meant = difflib.get_close_matches(name, hooks, n=1, cutoff=0.85)
             if meant and callable(method) and name[0] != "_" and not is_ours(cls):
                 warn(f"{cls.__name__}.{name} is no hook and is never called; is it `{meant[0]}`?")
-
-    @field_validator("only", mode="before")
-    @classmethod
-    def _one_bank_is_a_list(cls, banks: Any) -> Any:
-        return [banks] if type(banks) in (str, int) else banks
 
     @classmethod
     def _dotted(cls, key: str) -> str:
@@ -123,10 +120,9 @@ def any_acts(behaviors: Iterable[Behavior]) -> bool:
 def choose_all(given: Any) -> dict[str, Behavior]:
     """From names, instances, or a scenario's table, where true and false switch one on or off."""
     if isinstance(given, Mapping):
+        kinds = [(Behavior._option(name), values) for name, values in given.items()]
         chosen = [
-            Behavior._option(name)._parse({} if values is True else values)
-            for name, values in given.items()
-            if Behavior._option(name) and values is not False
+            kind._parse({} if own is True else own) for kind, own in kinds if own is not False
         ]
     else:
         several = isinstance(given, Iterable) and not isinstance(given, str | Behavior)

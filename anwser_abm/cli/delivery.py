@@ -1,8 +1,7 @@
 """What every command does with its result: write it if asked, and print it as text or JSON."""
 
-import contextlib
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,15 +14,9 @@ if TYPE_CHECKING:
     from ..system.banking_system import BankingSystem
 
 
-@contextlib.contextmanager
-def computing() -> Iterator[None]:
-    """What a plugin prints goes to stderr, so that it cannot spoil the JSON."""
-    with contextlib.redirect_stdout(sys.stderr):
-        yield
-
-
 def write_graphml(path: Path | None, system: "BankingSystem", scenario: "Scenario") -> None:
-    from ..files.results import table_paths, write_one
+    from ..files.results import table_paths
+    from ..files.writing import write_one
 
     if path:
         write_one(path, system.to_graphml(), table_paths(scenario))

@@ -1,8 +1,10 @@
 """The options that commands share, and the scenario that they add up to."""
 
+import contextlib
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -75,29 +77,33 @@ class ScenarioOptions:
         from ..files.scenario import Scenario
         from ..files.scenario_files import DEFAULT, read_scenario
 
-        self.own = [kind for path in self.plugins or [] for kind in load_plugin(path)]
+        self._own = [kind for path in self.plugins or [] for kind in load_plugin(path)]
         if self.scenario is None and self.banks:
             base = Scenario(title=self.banks.name)
         else:
             base = read_scenario(DEFAULT if self.scenario is None else self.scenario)
         return base.replace(self._changes())
 
-    def remind_of_plugins(self, scenario: "Scenario") -> None:
-        """Loading a plugin only makes its names known, which is easy to take for using it."""
-        used = set(map(type, [scenario.contagion, scenario.market, *scenario.behaviors.values()]))
-        if self.own and used.isdisjoint(self.own):
-            flags = {"behaviors": "--behavior ", "contagion": "--rule "}
-            last = self.own[-1]
-            flag = flags.get(last._section, f"--set {last._section}.{last._selector}=")
-            warn(f"Nothing from the plugin is used; add {flag}{last.name}.")
-
-    def folder(self, out: Path | None, command: str) -> "ResultFolder | None":
+    @contextlib.contextmanager
+    def computing(
+        self, command: str, out: Path | None
+    ) -> Iterator[tuple["Scenario", "ResultFolder | None"]]:
+        """Meanwhile a plugin's prints go to stderr, so that they cannot spoil the JSON."""
         from ..files.results import ResultFolder
         from ..files.scenario_files import locate
 
-        inputs = [locate(self.scenario)] if self.scenario else []
-        inputs += filter(None, [self.banks, self.loans, self.holdings, self.returns])
-        return ResultFolder(out, command, inputs) if out else None
+        with contextlib.redirect_stdout(sys.stderr):
+            scenario = self.load()
+            if command != "sweep":  # which may bring the plugin in by --vary
+                _remind(self._own, scenario)
+            inputs = [
+                locate(self.scenario) if self.scenario else None,
+                self.banks,
+                self.loans,
+                self.holdings,
+                self.returns,
+            ]
+            yield scenario, ResultFolder(out, command, filter(None, inputs)) if out else None
 
     def _changes(self) -> dict[str, Any]:
         from ..files.returns import read_returns
@@ -196,6 +202,15 @@ class RiskOptions(ScenarioOptions):
         return shares | others | {"progress": True, "checkpoint": folder and folder.checkpoint}
 
 
+def _remind(own: list[Any], scenario: "Scenario") -> None:
+    """Loading a plugin only makes its names known, which is easy to take for using it."""
+    used = set(map(type, [scenario.contagion, scenario.market, *scenario.behaviors.values()]))
+    if own and used.isdisjoint(own):
+        flags = {"behaviors": "--behavior ", "contagion": "--rule "}
+        flag = flags.get(own[-1]._section, "--set market.distribution=")
+        warn(f"Nothing from the plugin is used; add {flag}{own[-1].name}.")
+
+
 def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
     found = {}
     for item in items:
@@ -208,14 +223,14 @@ def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
     return found
 
 
-def with_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
     """Spread the fields of the command's first parameter, a dataclass, into options of its own."""
     first, *own = inspect.signature(command).parameters.values()
     shared = inspect.signature(first.annotation).parameters
 
     @functools.wraps(command)
-    def spread(**values: Any) -> Any:
-        return command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
+    def spread(**values: Any) -> None:
+        command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
 
     parameters = [*shared.values(), *own]
     spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .delivery import computing, deliver
+from .delivery import deliver
 from .options import Json, Out, RiskOptions, examples, option, pairs, with_options
 
 EXAMPLES = {
@@ -40,9 +40,7 @@ def risk(options: RiskOptions, out: Out = None, json: Json = False) -> None:
     from ..risk.estimate import estimate_risk
     from .printing.risk import print_risk
 
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "risk")
-        options.remind_of_plugins(scenario)
+    with options.computing("risk", out) as (scenario, folder):
         found = estimate_risk(scenario, **options.estimation(folder))
     tables = {"distribution": found.distribution, "by_bank": found.by_bank}
     record = _record(found.to_dict(), options)
@@ -63,9 +61,7 @@ def landscape(
     from ..risk import landscapes
     from .printing.risk import print_landscape
 
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "landscape")
-        options.remind_of_plugins(scenario)
+    with options.computing("landscape", out) as (scenario, folder):
         found = landscapes.landscape(scenario, steps=steps, **options.estimation(folder))
     deliver(
         _record(found.to_dict(), options),
@@ -92,8 +88,7 @@ def sweep(
     from ..risk import sweeps
     from .printing.risk import print_sweep
 
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "sweep")
+    with options.computing("sweep", out) as (scenario, folder):
         lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
         values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
         found = sweeps.sweep(scenario, values, **options.estimation(folder))
@@ -118,9 +113,7 @@ def optimize(
     from .printing.risk import print_optimum
 
     check_objective(objective)
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "optimize")
-        options.remind_of_plugins(scenario)
+    with options.computing("optimize", out) as (scenario, folder):
         land = landscapes.landscape(scenario, steps=steps, **options.estimation(folder))
     found = land.optimize(objective)
     tables = {"best": found.best, "landscape": land.table, "border": land.border}

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import warn
-from .delivery import computing, deliver, write_graphml
+from .delivery import deliver, write_graphml
 from .options import CrisisOptions, GraphML, Json, Out, examples, option, with_options
 
 EXAMPLES = examples(
@@ -40,13 +40,12 @@ def run(
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
-    from ..files.results import crisis_tables, write_one
+    from ..files.results import crisis_tables
+    from ..files.writing import write_one
     from ..simulation import narrative
     from .printing.crisis import print_crisis
 
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "run")
-        options.remind_of_plugins(scenario)
+    with options.computing("run", out) as (scenario, folder):
         crisis = scenario.run()
         comparison = crisis.compare() if compare else None
     explanations = {bank: crisis.explain(bank) for bank in explain or []}

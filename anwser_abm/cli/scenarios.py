@@ -34,8 +34,8 @@ def new(
     source: Annotated[str, option("--from", "SCENARIO", "The scenario to start from.")] = "default",
 ) -> None:
     """Write a scenario file to edit, with every key explained."""
-    from ..files.results import write_files
     from ..files.scenario_files import read_scenario, to_toml
+    from ..files.writing import write_files
 
     scenario = read_scenario(source)
     tables = scenario.tables._files if scenario.tables else {}

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Annotated
 
-from .delivery import computing, deliver, write_graphml
+from .delivery import deliver, write_graphml
 from .options import (
     GraphML,
     Json,
@@ -37,9 +37,7 @@ def rank(options: ShockOptions, out: Out = None, json: Json = False) -> None:
     from ..risk import ranking
     from .printing.stress import print_ranking
 
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "rank")
-        options.remind_of_plugins(scenario)
+    with options.computing("rank", out) as (scenario, folder):
         found = ranking.rank(scenario)
     show, tables = partial(print_ranking, found, scenario), {"ranking": found.table}
     deliver(found.to_dict(), scenario, folder, json, show, tables, found.plot)
@@ -57,9 +55,7 @@ def reverse(
     from ..risk import reversal
     from .printing.stress import print_reversal
 
-    with computing():
-        scenario, folder = options.load(), options.folder(out, "reverse")
-        options.remind_of_plugins(scenario)
+    with options.computing("reverse", out) as (scenario, folder):
         found = reversal.reverse(scenario, bank=bank, failures=failures)
     record = found.to_dict() | {"goal": {"bank": bank, "failures": failures}}
     show, tables = (
@@ -87,18 +83,17 @@ def reconstruct(
     from ..files.scenario_files import parse_value
     from .printing.stress import print_reconstruction
 
-    scenario, folder = options.load(), options.folder(out, "reconstruct")
-    usual = (
-        scenario.reconstruction.name
-        if scenario.reconstruction
-        else "fitness"
-        if density
-        else "max-entropy"
-    )
-    changes = {"method": method or usual} | ({"density": parse_value(density)} if density else {})
-    scenario = scenario.replace({"reconstruction": changes})
-    system = scenario.build_system()
+    with options.computing("reconstruct", out) as (scenario, folder):
+        changes = {"density": parse_value(density), "method": "fitness"} if density else {}
+        changes |= {"method": method} if method else {}
+        if changes or not scenario.reconstruction:
+            scenario = scenario.replace({"reconstruction": changes or {"method": "max-entropy"}})
+        system = scenario.build_system()
     write_graphml(graphml, system, scenario)
-    record = {"method": changes["method"], "loans": len(system.amounts), "indices": system.indices}
+    record = {
+        "method": scenario._settings()["reconstruction"]["method"],
+        "loans": len(system.amounts),
+        "indices": system.indices,
+    }
     show = partial(print_reconstruction, system, scenario, hint=not (out or graphml))
     deliver(record, scenario, folder, json, show, system_tables(system) if folder else {})

@@ -9,8 +9,9 @@ from types import FunctionType, ModuleType
 
 import cloudpickle
 
-from ..errors import InputError, in_words, is_ours, last_line
+from ..errors import InputError
 from ..parameters import Choice
+from ..tracing import in_words, is_ours, last_line
 from .scenario import Scenario
 from .text import read_text
 

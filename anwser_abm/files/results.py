@@ -1,10 +1,7 @@
-"""Writes results, whole or not at all, and never over a file that is not an earlier result."""
+"""The files of a result, and the folder that they go in."""
 
-import contextlib
 import json
-import os
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,13 +9,14 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
-from ..errors import InputError, collecting_notes
+from ..errors import collecting_notes
 from ..simulation.crisis import Crisis
 from ..system.banking_system import BankingSystem
 from .cells import shield
 from .plugins import own_code
 from .scenario import Scenario
 from .scenario_files import to_toml
+from .writing import check_free, write_files
 
 VERSION = 1
 _RECORD, _SCENARIO = "result.json", "scenario.toml"
@@ -52,7 +50,7 @@ def system_tables(system: BankingSystem) -> dict[str, pd.DataFrame]:
     return dict(zip(("banks", "loans", "holdings"), system.to_pandas(), strict=True))
 
 
-def holding(scenario: Scenario, system: BankingSystem) -> Scenario:
+def with_inline_tables(scenario: Scenario, system: BankingSystem) -> Scenario:
     """The scenario with this system in its own text, and so with no file to read."""
     texts = {role: to_csv(table).lstrip("\ufeff") for role, table in system_tables(system).items()}
     tables = texts | {"loans": texts["loans"] if len(system.amounts) else "", "columns": {}}
@@ -78,7 +76,7 @@ class ResultFolder:
                 self.ours = list(record["files"])
         except (OSError, ValueError, KeyError, TypeError):
             pass
-        _check(folder, [_RECORD, _SCENARIO], self.ours, self.inputs)
+        check_free(folder, [_RECORD, _SCENARIO], self.ours, self.inputs)
 
     def write(
         self,
@@ -90,7 +88,13 @@ class ResultFolder:
         files = result_files(self.command, record, scenario, tables, others)
         sources = table_paths(scenario)
         write_files(self.folder, files, replaceable=self.ours, inputs=[*self.inputs, *sources])
-        self.checkpoint.unlink(missing_ok=True)
+        inputs = {path.resolve() for path in (*self.inputs, *sources)}
+        for file in self.folder.iterdir():  # what is left of the earlier result would mislead
+            stale = file.name in self.ours and file.name not in files
+            if file == self.checkpoint or (
+                stale and file.is_file() and file.resolve() not in inputs
+            ):
+                file.unlink()
 
 
 def table_paths(scenario: Scenario | None) -> list[Path]:
@@ -106,17 +110,7 @@ def result_files(
 ) -> dict[str, str | bytes]:
     """Files that stand alone: their scenario reads the copies of the tables beside it."""
     if scenario and scenario.tables:
-        with collecting_notes():  # said before
-            if scenario.reconstruction:
-                copies = dict(
-                    zip(
-                        ("totals", "holdings"),
-                        scenario.tables._read_totals().to_pandas(),
-                        strict=True,
-                    )
-                )
-            else:
-                copies = system_tables(scenario.build_system())
+        copies = _input_tables(scenario)
         tables = dict(tables) | copies
         beside = {
             name.replace("totals", "banks"): f"{name}.csv" * bool(len(table))
@@ -130,52 +124,9 @@ def result_files(
     return files | {_RECORD: to_json(listed, scenario)}
 
 
-def write_one(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:
-    """It may replace an earlier file that names us near its start, and nothing else."""
-    ours = False
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        ours = b"anwser-abm" in file.read(400)
-    write_files(path.parent, {path.name: text}, replaceable=[path.name] * ours, inputs=inputs)
-
-
-def write_files(
-    folder: Path,
-    files: Mapping[str, str | bytes],
-    *,
-    replaceable: Iterable[str] = (),
-    inputs: Iterable[Path] = (),
-) -> None:
-    """Write all files aside first, so that a full disk leaves the old ones as they were."""
-    _check(folder, files, replaceable, inputs)
-    with writing_in(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as aside:
-            for name, content in files.items():
-                data = content.encode() if isinstance(content, str) else content
-                Path(aside, name).write_bytes(data)
-            for name in files:
-                Path(aside, name).replace(folder / name)
-
-
-def _check(
-    folder: Path, names: Iterable[str], replaceable: Iterable[str], inputs: Iterable[Path]
-) -> None:
-    ours, sources = set(replaceable), {path.resolve() for path in inputs}
-    with writing_in(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file; name a folder.")
-        for name in names:
-            target = folder / name
-            if target.resolve() in sources:
-                raise InputError(f"{target} is an input of this run; write somewhere else.")
-            if target.is_dir() or (target.exists() and name not in ours):
-                raise InputError(f"{target} already exists; move it, or write somewhere else.")
-
-
-@contextlib.contextmanager
-def writing_in(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as problem:
-        reason = os.strerror(problem.errno) if problem.errno else problem
-        raise InputError(f"Cannot write in {folder} ({reason}); choose another folder.") from None
+def _input_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    with collecting_notes():  # said before
+        if scenario.tables and scenario.reconstruction:
+            totals, holdings = scenario.tables._read_totals().to_pandas()
+            return {"totals": totals, "holdings": holdings}
+        return system_tables(scenario.build_system())

@@ -1,14 +1,14 @@
 """A scenario: everything that decides a crisis."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator
 
 from ..behaviors.base import Behavior, choose_all
-from ..errors import InputError, nearest, unknown
-from ..parameters import Choice, Parameters, parameter
+from ..errors import InputError
+from ..parameters import Banks, Choice, Parameters, parameter
 from ..rules import Rule
 from ..shocks.distributions import Distribution
 from ..simulation.crisis import Crisis
@@ -17,54 +17,10 @@ from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets, build
 from ..system.networks import Network
 from ..system.portfolios import Portfolio
-from ..system.reconstruction import Reconstruction, Totals
-from .tables import File, read_system, read_totals
-from .text import Content
+from ..system.reconstruction import Reconstruction
+from .sections import GENERATED, SECTIONS, Tables, check_keys, drop_superseded, flatten
 
 VERSION = 1
-
-
-class Tables(Parameters):
-    """Tables to read the system from, in place of [system], [network] and [portfolio]."""
-
-    _section = "tables"
-
-    banks: str = parameter(
-        "", "The table of banks: a path from the scenario file, or its lines of CSV"
-    )
-    loans: str = parameter("", "The table of loans")
-    holdings: str = parameter("", "The table of holdings")
-    columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
-
-    @property
-    def _files(self) -> dict[str, str]:
-        """The tables that are given by their paths."""
-        return {role: text for role, text in self._given().items() if "\n" not in text}
-
-    def _read(self) -> BankingSystem:
-        return read_system(**self._sources(), columns=self.columns)
-
-    def _read_totals(self) -> Totals:
-        sources = self._sources()
-        return read_totals(sources["banks"], sources.get("holdings"), self.columns)
-
-    def _sources(self) -> dict[str, File]:
-        return {
-            role: text if role in self._files else Content(f"tables.{role}", text.encode())
-            for role, text in self._given().items()
-        }
-
-    def _given(self) -> dict[str, str]:
-        tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
-        return {role: text for role, text in tables.items() if text}
-
-
-SECTIONS: dict[str, type[Parameters]] = {
-    family._section: family
-    for family in (Sheets, Network, Portfolio, Tables, Reconstruction, Distribution, Rule)
-}
-GENERATED = ("system", "network", "portfolio")
-_RIVALS = {"concentration": "heterogeneity", "heterogeneity": "concentration"}
 
 
 class Scenario(Parameters):
@@ -74,7 +30,7 @@ class Scenario(Parameters):
     title: str = parameter("", "A heading for tables and for the app")
     description: str = parameter("", "A sentence on what the scenario shows")
     seed: int = parameter(1, "Fixes the network, the portfolios and the shock", label="Seed", ge=0)
-    fail: tuple[str, ...] = parameter((), "Banks that fail in round 0 and repay nothing")
+    fail: Banks = parameter((), "Banks that fail in round 0 and repay nothing")
     conditional: bool = parameter(True, "Draw only among the shocks that break a bank")
     max_rounds: int = parameter(MAX_ROUNDS, "Stop here even if losses still move", ge=0)
     shock: dict[str, float] = parameter(
@@ -93,7 +49,7 @@ class Scenario(Parameters):
     @classmethod
     def _parse(cls, values: Any) -> Self:
         check_version(values, VERSION)
-        _check_keys(values)
+        check_keys(values, cls.model_fields)
         if "tables" in values and (clash := [name for name in GENERATED if name in values]):
             raise InputError(
                 f"The banks come from tables, so [{clash[0]}] has nothing to generate; "
@@ -121,11 +77,6 @@ class Scenario(Parameters):
     def _parse_behaviors(cls, given: Any) -> dict[str, Behavior]:
         return choose_all(given)
 
-    @field_validator("fail", mode="before")
-    @classmethod
-    def _one_bank_is_a_list(cls, banks: Any) -> Any:
-        return [banks] if type(banks) in (str, int) else banks
-
     @field_validator("shock", mode="before")
     @classmethod
     def _falls_are_numbers(cls, falls: Any) -> Any:
@@ -147,13 +98,13 @@ class Scenario(Parameters):
         A behavior is switched with {"behaviors.netting": True} or False.
         """
         values = self._settings()
-        changes = dict(_flatten(changes))
+        changes = dict(flatten(changes))
         if "behaviors" in changes:  # a list, which takes the place of the present ones
             listed = choose_all(changes.pop("behaviors"))
             values["behaviors"] = {name: behavior._settings() for name, behavior in listed.items()}
         if any(dotted.startswith("tables.") for dotted in changes):
             values = {key: value for key, value in values.items() if key not in GENERATED}
-        _drop_superseded(values, changes)
+        drop_superseded(values, changes)
         for dotted, value in changes.items():
             # The last part may be an asset's name, which may contain a dot.
             depth = {"tables": 2, "behaviors": 3}.get(dotted.partition(".")[0], 1)
@@ -212,49 +163,3 @@ def check_version(values: Mapping[str, Any], latest: int) -> None:
 
 def _always(system: BankingSystem, seed: int) -> BankingSystem:
     return system
-
-
-def _flatten(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for key, value in values.items():
-        if key == "behaviors" and isinstance(value, Mapping) and value:
-            for name, own in value.items():
-                keys = own.items() if isinstance(own, Mapping) else ()
-                yield f"{key}.{name}", isinstance(own, Mapping) or own
-                yield from ((f"{key}.{name}.{inner}", item) for inner, item in keys)
-        elif key in SECTIONS and isinstance(value, Mapping):
-            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
-        else:
-            yield key, value
-
-
-def _drop_superseded(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    """Forget the keys that the changes leave no place for, as a ring leaves none for `degree`."""
-    for name, family in SECTIONS.items():
-        if issubclass(family, Choice) and name in values:
-            chosen = changes.get(family._dotted(family._selector), values[name][family._selector])
-            keys = {family._selector, *family._option(chosen).model_fields}
-            keys -= {key for key, rival in _RIVALS.items() if family._dotted(rival) in changes}
-            values[name] = {key: value for key, value in values[name].items() if key in keys}
-
-
-def _keys(family: type[Parameters]) -> list[str]:
-    return family._every_key() if issubclass(family, Choice) else list(family.model_fields)
-
-
-def _check_keys(values: Mapping[str, Any]) -> None:
-    """Across all sections, since a right key in the wrong one is as common as a misspelt key."""
-    known = [*Scenario.model_fields]
-    known += [family._dotted(key) for family in SECTIONS.values() for key in _keys(family)]
-    homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
-    for dotted, _ in _flatten(values):
-        if dotted in known or dotted.startswith("behaviors."):
-            continue
-        section, dot, key = dotted.partition(".")
-        if not (dot and section in SECTIONS):
-            section, key = "", dotted
-        local = {name: f"{section}.{name}" for name in _keys(SECTIONS[section])} if section else {}
-        if match := nearest(key, homes | local):
-            home = (homes | local)[match]
-            where = "" if "." in home or not section else ", above the first section"
-            raise InputError(f"There is no key {dotted!r}; did you mean {home!r}{where}?")
-        raise unknown("key", key, local or Scenario.model_fields, section and f"{section}.")

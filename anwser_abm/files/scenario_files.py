@@ -13,7 +13,8 @@ from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, symbol
 from ..words import listing
 from .returns import read_returns
-from .scenario import SECTIONS, Scenario
+from .scenario import Scenario
+from .sections import SECTIONS
 from .text import Content, read_text
 
 Parsed = TypeVar("Parsed")

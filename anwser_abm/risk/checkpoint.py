@@ -12,8 +12,8 @@ import numpy as np
 
 from ..errors import InputError, OutOfReach, warn
 from ..files.plugins import own_code
-from ..files.results import write_files
 from ..files.scenario import Scenario
+from ..files.writing import write_files
 from .job import Job
 from .workers import Progress
 

@@ -11,11 +11,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from ..behaviors.base import uses
-from ..errors import OutOfReach, is_ours, unknown, warn
+from ..errors import OutOfReach, unknown, warn
 from ..files.scenario import Scenario
 from ..simulation.model import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import rows
+from ..tracing import is_ours
 from ..words import percent
 from . import workers
 from .checkpoint import Checkpoint

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import loky
 
-from ..errors import InputError, collecting_notes, in_words
+from ..errors import InputError, collecting_notes
+from ..tracing import in_words
 from .job import Cells, Job, Part
 
 Submit = Callable[[Part], Future[Any]]
@@ -76,7 +77,7 @@ def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
     try:
         import distributed
     except ImportError:
-        raise InputError('A cluster needs Dask; run pip install "anwser-abm[cluster]".') from None
+        raise InputError('A cluster needs Dask; run pip install "dask[distributed]".') from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except Exception as problem:

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 from scipy import special
 
-from ..errors import InputError, blame
+from ..errors import InputError
 from ..parameters import Choice, parameter
+from ..tracing import blame
 
 
 class Distribution(Choice):

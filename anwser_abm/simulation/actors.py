@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import mesa
 
 from ..behaviors.base import Behavior, uses
-from ..errors import InputError, blame, unknown
+from ..errors import InputError, unknown
 from ..system.banking_system import BankingSystem
+from ..tracing import blame
 from .bank import Bank
 
 if TYPE_CHECKING:

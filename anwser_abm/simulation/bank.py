@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from ..errors import InputError, blame, unknown
+from ..errors import InputError, unknown
+from ..tracing import blame
 from . import journal
 from .journal import LOAN, REVALUE, SELL, WRITE_DOWN, Row
 from .sheet import Sheet

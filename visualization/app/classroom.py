@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from ...errors import warn
-from ...files.results import holding
+from ...files.results import with_inline_tables
 from ...files.scenario import Scenario
 from ...files.scenario_files import DEFAULT, built_in, read_scenario
 from .lessons import Lesson, built_in_lessons, read_lesson
@@ -26,7 +26,7 @@ class Classroom:
         system = start.build_system()
         start.run(system)
         if start.tables:  # so that no visitor makes us open a file, or learns a path
-            start = holding(start, system)
+            start = with_inline_tables(start, system)
         names = sorted(built_in(), key=lambda name: (name != DEFAULT, not name.startswith("paper")))
         scenarios = {name: read_scenario(name) for name in names}
         first = next((name for name in names if scenarios[name] == start), OWN)

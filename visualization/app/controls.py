@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ...behaviors.base import Behavior
-from ...files.scenario import GENERATED, SECTIONS
+from ...files.sections import GENERATED, SECTIONS
 from ...parameters import Choice, Parameters, bounds, choices, symbol
 from ...system.networks import Regular
 from ...system.portfolios import most_diversity, most_exposure

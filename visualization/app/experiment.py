@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...errors import collecting_notes
-from ...files.scenario import GENERATED, Scenario
+from ...files.scenario import Scenario
+from ...files.sections import GENERATED
 from ...risk import examples
 from ...risk.trials import needs_agents
 from ...rules import share_lost_on_failure

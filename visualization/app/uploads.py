@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...errors import InputError
-from ...files.results import holding
+from ...files.results import with_inline_tables
 from ...files.scenario import Scenario
 from ...files.scenario_files import from_values, read_toml
 from ...files.tables import read_system, read_totals
@@ -33,7 +33,7 @@ def scenario(files: Files, headers: str, method: str) -> Scenario:
             raise InputError("Give a table of loans, or have them estimated, and not both.")
         found = found.model_copy(update={"reconstruction": Reconstruction._choose(method)})
     if tables or found.tables:
-        found = holding(found, _system(found, tables, _columns(headers)))
+        found = with_inline_tables(found, _system(found, tables, _columns(headers)))
     limits.check_generated(found)
     Experiment(found, {}).crisis  # noqa: B018 (a mistake in it belongs beside the upload)
     return found

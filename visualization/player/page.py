@@ -19,7 +19,7 @@ def page(crisis: Crisis, title: str = "") -> str:
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
-<meta name="generator" content="anwser-abm">
+<!-- Written by anwser-abm -->
 <title>{escape(title or "A crisis")}</title>
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <meta name="viewport" content="width=device-width">
