@@ -44,8 +44,11 @@ def collecting_notes() -> Iterator[list[str]]:
 
 def nearest(name: object, known: Iterable[str]) -> str | None:
     folded = {option.casefold(): option for option in known}
-    matches = difflib.get_close_matches(str(name).casefold(), folded, n=1)
-    matches = matches or [option for option in folded if option.startswith(str(name).casefold())]
+    wanted, near = str(name).casefold(), list(folded)
+    if len(near) * len(wanted) ** 2 > 500_000:  # difflib would take seconds, so ask it about fewer
+        near = [x for x in near if x[:4] == wanted[:4] or x[-4:] == wanted[-4:]][:200]
+    matches = difflib.get_close_matches(wanted, near, n=1) if len(wanted) <= 100 else []
+    matches = matches or [option for option in folded if option.startswith(wanted)]
     return folded[matches[0]] if matches else None
 
 

@@ -217,3 +217,47 @@ def test_mistakes(anwser, arguments, message):
     done = anwser("run", *arguments)
     assert (done.code, done.err.count("\n")) == (2, 1)
     assert message in done.err
+
+
+def asking(*requests):
+    """A behavior that makes these requests of the first bank in round 0."""
+
+    class Asking(aw.Behavior):
+        def react(self, bank):
+            for verb, amount in requests if self.model.round == 0 and bank is self.banks[0] else ():
+                getattr(bank, verb)(amount)
+
+    return Asking
+
+
+def test_cash_that_is_due_is_not_spent_otherwise():
+    crisis = run(liquid({"A": (10, 30, 0, 70)}), asking(("repay", 30), ("pay_out", 20)))
+    assert (crisis.final, series(crisis, "A", "deposits")) == (0, [80, 60])
+
+
+def test_a_bank_sells_no_more_than_it_lacks():
+    class Both(aw.Behavior):
+        def intervene(self):
+            if self.model.round == 0:
+                self.banks[0].pay_out(50)
+                self.banks[0].sell(30)
+
+    assert series(run(liquid({"A": (10, 5, 95, 0)}), Both), "A", "cash") == pytest.approx([0, 0])
+
+
+def test_an_insolvent_bank_pays_nothing_and_gets_no_loan():
+    """B's failure makes A insolvent in round 1, just as its depositors are to be paid."""
+    system = liquid({"A": (5, 20, 0, 70), "B": (50, 0, 0, 100)}, [("A", "B", 10)])
+    crisis = run(system, [asking(("pay_out", 30)), "lender-of-last-resort"], fail="B")
+    assert series(crisis, "A", "cash") == [20, 20]
+    assert crisis.reports["lender-of-last-resort.lent"] == 0
+
+
+def test_depositors_stay_with_a_sound_bank():
+    assert series(run(liquid({"A": (5, 50, 0, 50)}), "bank-run"), "A", "deposits") == [95]
+
+
+def test_a_bailout_goes_above_the_required_minimum():
+    bailout = {"bailout": {"budget": 2, "target_ratio": 0.02}}
+    crisis = run(liquid({"A": (10, 0, 100, 0)}), bailout, 0.1, rule={"minimum_capital_ratio": 0.08})
+    assert (crisis.final, crisis.equity["A"]) == (0, pytest.approx(10))  # of assets of 100

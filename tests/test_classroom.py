@@ -134,6 +134,14 @@ def test_limits_on_uploads_and_work(session):
     assert "Stopped after round 1,000 with restless" in frames[-1]["outcome"]
 
 
+@pytest.mark.parametrize("ask", ["plane", "landscape", "rank"])
+def test_slow_crises_meet_the_time_limit(session, monkeypatch, ask):
+    monkeypatch.setattr(limits, "SECONDS", 0.3)
+    trickle = {"trigger_ratio": 1, "rate": 0.0001, "panic": 0}
+    changes = {f"behaviors.bank-run.{key}": value for key, value in trickle.items()}
+    assert "0.3 seconds" in run(session, changes, ask=ask, shocked=False)["error"]
+
+
 def test_an_uploaded_scenario_becomes_a_link(session):
     text = (ROOT / "scenarios" / "lender-of-last-resort.toml").read_text("utf-8")
     link = upload(session, scenario=text)

@@ -126,7 +126,7 @@ def test_falls_from_past_returns(anwser):
     [
         ("date,x\n2020,-2.5\n", "row 2, column 'x': no price falls by over 100%"),
         ("x,y\n0.1,0.1\n0.1,\n", "row 3, column 'y': the cell is empty"),
-        ("date,x\n2020,0.1\nTotal,0.1\n", "row 3: 'Total' is no period"),
+        ("date,x\n2020,0.1\nTotal,0.1\n", "row 3, column 'date': 'Total' is no period"),
         ("date,x\n-,%\n2020,0.1\n", "row 2, column 'x': '%' is no plain number"),
         ("x\n101.5\n99.2\n", "looks like prices"),
         ("0.1,0.2\n0.3,0.1\n", "needs the assets' names"),
@@ -135,3 +135,22 @@ def test_falls_from_past_returns(anwser):
 def test_mistakes_in_returns(text, message):
     with pytest.raises(aw.InputError, match=message):
         aw.read_returns(Content("returns.csv", text.encode()))
+
+
+def test_returns_in_per_cent():
+    text = "Date,Index (%),x\n2020-01,,\n2020-02,-0.8,(2%)\n2020-03,1.5,0.01\n"
+    with pytest.warns(aw.InputWarning, match="left out row 2"):
+        returns = aw.read_returns(Content("returns.csv", text.encode()))
+    assert returns == {"Index": [-0.008, 0.015], "x": [-0.02, 0.01]}
+
+
+def test_what_a_workbook_could_hide():
+    banks = [["bank", "equity", "assets"], ["A", 0.08, 9], ["B", 1, 9]]
+    book = workbook(Banks=banks, Exposures=[["from", "to", "value"], ["A", "B", 2], [], [None] * 3])
+    with pytest.warns(aw.InputWarning, match="loans were read from .*'Exposures'"):
+        assert aw.read_system(saved(book)).amounts.tolist() == [2]
+    book["Banks"]["B2"].number_format = "0%"
+    book["Exposures"]["C2"] = "=1+1"
+    with pytest.raises(aw.InputError, match="'8%' is no plain number"), collecting_notes() as notes:
+        aw.read_system(saved(book))
+    assert "formulas with no saved value" in notes[0]

@@ -52,10 +52,11 @@ def test_every_bank_keeps_its_sheet(seed, method):
     assert (system.interbank_assets <= lent + 1e-9).all()
     assert (system.interbank_liabilities <= borrowed + 1e-9).all()
     assert "outsiders" in notes[0]
-    if method != "fitness":  # all that can be placed is, if neither side is favoured
-        most = min(lent.sum(), borrowed.sum())
-        shares = lent / lent.sum() + borrowed / borrowed.sum()
-        assert system.amounts.sum() == pytest.approx(most * min(1, 2 - shares.max()), rel=1e-6)
+    most, shares = min(lent.sum(), borrowed.sum()), lent / lent.sum() + borrowed / borrowed.sum()
+    placeable = most * min(1, 2 - shares.max())  # if neither side is favoured
+    assert system.amounts.sum() == pytest.approx(
+        placeable, rel=0.003 if method == "fitness" else 1e-6
+    )
     if method == "min-density":
         assert len(system.amounts) <= 2 * size + 2
 
@@ -65,6 +66,13 @@ def test_totals_that_do_not_add_up():
         system = aw.reconstruct(totals([50, 0, 0], [0, 30, 10]))
     assert system.amounts == pytest.approx([30, 10])
     assert system.external_assets == pytest.approx([110, 100, 100])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_single_lender(method):
+    with collecting_notes():
+        system = aw.reconstruct(totals([10, 0, 0], [10, 10, 10]), method=method, rng=1)
+    assert system.amounts == pytest.approx([10 / 3, 10 / 3])
 
 
 def test_min_density_prefers_unequal_pairs():
@@ -106,6 +114,7 @@ def test_not_knowing_the_network_shows_in_the_error(anwser):
         (["--banks", REFERENCE / "forty/banks.csv"], "no column 'interbank_assets' and"),
         (["--banks", TOTALS, "--method", "entropy"], "did you mean 'max-entropy'?"),
         (["--banks", TOTALS, "--density", "0.99"], "out of reach"),
+        (["--banks", TOTALS, "--density", "1e-30"], "out of reach"),
         (["--banks", TOTALS, "--loans", REFERENCE / "forty/loans.csv"], "no table of loans"),
     ],
 )

@@ -4,7 +4,8 @@ import pytest
 from scipy import integrate, stats
 
 import anwser_abm as aw
-from anwser_abm.risk import job
+from anwser_abm.risk import job, tally
+from anwser_abm.risk.result import Risk
 
 from .intervals import coverage
 from .systems import answers, reference, small, table_flags
@@ -213,3 +214,17 @@ def test_mistakes(anwser, arguments, said):
     done = anwser("risk", *arguments.split())
     assert done.code == 2
     assert said in done.err
+
+
+def test_the_error_and_the_edge_on_paper():
+    """Three batches in which one bank fails with chances of 1, 2 and 3 in 2,000."""
+    batches = np.zeros((3, *tally.blank(1, 1).shape[1:]))
+    batches[:, [tally.INITIAL, tally.FINAL], 0] = np.array([[1], [2], [3]]) / 2000
+    assert Risk(batches, ("A",), 0.999, "", 0, 0).mean.final_stderr == pytest.approx(
+        1 / 2000 / 3**0.5
+    )
+    system = small({"A": (0.07 / 0.9 * 100, 100)})  # it fails with a chance of 0.001
+    edges = [
+        aw.estimate_risk(system, quantile=1 - q).tail.on_edge for q in (6e-4, 7e-4, 14e-4, 16e-4)
+    ]
+    assert edges == [False, True, True, False]

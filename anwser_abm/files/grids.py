@@ -1,5 +1,6 @@
 """Any file of tables as plain grids of cells: text with a delimiter, a workbook, or GraphML."""
 
+import contextlib
 import csv
 import io
 import re
@@ -14,15 +15,14 @@ from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from .cells import Cell
 from .text import Content, read_text
 
 Row = tuple[int, list[Cell]]  # its number in the file, and its cells
 
 MOST_ROWS = 20_000_100
-_MOST_CELLS = 100_000_000
-_MOST_TITLE_ROWS = 20
+_MOST_TITLE_ROWS, _MOST_ATTRIBUTES, _BYTES_A_CELL = 20, 1100, 20
 _DELIMITERS = ",;\t|"
 
 
@@ -38,12 +38,10 @@ class Grid:
     @cached_property
     def top(self) -> list[Row]:
         """The rows in which a header can be."""
-        try:
-            return list(islice(self.rows(), _MOST_TITLE_ROWS + 1))
-        except InputError:
-            if self.delimiter in ("", ","):
-                raise
-            return []  # with the wrong delimiter, quotes seem never to close
+        rows: list[Row] = []
+        with contextlib.suppress(InputError):  # it may be the wrong delimiter; if not, it recurs
+            rows.extend(islice(self.rows(), _MOST_TITLE_ROWS + 1))
+        return rows
 
 
 def read_grids(file: Content) -> list[Grid]:
@@ -60,13 +58,23 @@ def read_grids(file: Content) -> list[Grid]:
 def _lines(name: str, text: str, delimiter: str) -> Iterator[Row]:
     lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = width = 0
     try:
         for row in reader:
+            if reader.line_num > start + 1 and _swallows_rows(row, delimiter, width):
+                raise InputError(f'{name}, row {start + 1}: a quote (") is not closed; remove it.')
+            start, width = reader.line_num, max(width, len(row))
             cells: list[Cell] = [cell.strip() for cell in row]
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as problem:
         raise InputError(f"{name}, row {reader.line_num}: {problem}; close each quote.") from None
+
+
+def _swallows_rows(row: list[str], delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines has one that looks like a row of the table."""
+    lines = (line for cell in row for line in cell.split("\n")[1:])
+    return width > 1 and any(line.count(delimiter) >= width - 1 for line in lines)
 
 
 def _sheets(file: Content) -> list[Grid]:
@@ -77,7 +85,7 @@ def _sheets(file: Content) -> list[Grid]:
         sheet.reset_dimensions()  # or one stray cell would pad every row out to it
         try:
             for number, row in enumerate(sheet.iter_rows(), 1):
-                if (seen := seen + len(row) + 1) > min(_MOST_CELLS, file.most_unpacked // 20):
+                if (seen := seen + len(row) + 1) > file.most_unpacked // _BYTES_A_CELL:
                     raise InputError(f"{file} has too many cells; save the table alone, as CSV.")
                 cells = list(map(_cell, row))
                 if any(cell != "" for cell in cells):
@@ -89,8 +97,12 @@ def _sheets(file: Content) -> list[Grid]:
 
     broken = InputError(f"{file} is no workbook that can be read; save it again as xlsx or CSV.")
     try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(file.data)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(file.data))
+        size = sum(part.file_size for part in archive.infolist())
         if size <= file.most_unpacked:
+            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+            if any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", part) for part in parts):
+                warn(f"{file} has formulas with no saved value, read as empty; save it in Excel.")
             with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
                 book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
     except Exception:  # a damaged archive can raise nearly anything
@@ -99,7 +111,7 @@ def _sheets(file: Content) -> list[Grid]:
         raise InputError(
             f"{file} unpacks to more than {file.most_unpacked // 10**6} MB; save the table as CSV."
         )
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     titles = [f"{file}, sheet {s.title!r}" if sheets[1:] else file.name for s in sheets]
     return [Grid(t, partial(rows, s), sheet=s.title) for t, s in zip(titles, sheets, strict=True)]
 
@@ -108,6 +120,8 @@ def _cell(cell: Any) -> Cell:
     value = cell.value
     if type(value) not in (int, float):
         return "" if value is None else str(value).strip()
+    if "%" in (cell.number_format or ""):
+        return f"{100 * value:.15g}%"
     if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))  # a code such as 007
     return float(value) if abs(value) < 1e15 or type(value) is float else str(value)
@@ -125,12 +139,16 @@ def _graph(name: str, text: str) -> list[Grid]:
     if not graph.is_directed():
         raise InputError(f'{name} is undirected; set edgedefault="directed", lender to borrower.')
     nodes = {node: graph.graph.get("node_default", {}) | data for node, data in graph.nodes.data()}
-    names = {node: data.pop("name", data.pop("label", node)) for node, data in nodes.items()}
+    names = {
+        node: data.pop("bank", data.pop("name", data.pop("label", node)))
+        for node, data in nodes.items()
+    }
     banks, holdings = [], []
     for node, data in nodes.items():
         held = {key[9:]: data.pop(key) for key in list(data) if key.startswith("holdings.")}
-        banks.append({"bank": names[node]} | data)
-        holdings += [{"bank": names[node]} | held] * bool(held)
+        banks.append(data | {"bank": names[node]})
+        if held:
+            holdings.append({"bank": names[node]} | held)
     loans = [
         {"lender": names[lender], "borrower": names[borrower]}
         | graph.graph.get("edge_default", {})
@@ -147,6 +165,8 @@ def _graph(name: str, text: str) -> list[Grid]:
 
 def _records(records: list[dict[str, Any]]) -> Iterator[Row]:
     header = list(dict.fromkeys(key for record in records for key in record))
+    if len(header) * len(records) > 25_000_000 or len(header) > _MOST_ATTRIBUTES:
+        raise InputError("The GraphML has too many attributes; keep those that are needed.")
     yield 0, list(header)
     for number, record in enumerate(records, 1):
         cells = (record.get(key, "") for key in header)

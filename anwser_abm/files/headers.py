@@ -8,6 +8,7 @@ from ..errors import InputError, unknown, warn
 from ..words import listing
 from .cells import to_name
 from .grids import Grid
+from .units import BRACKETS
 
 # For each table, the fields that it needs. Of several, the first that is found counts.
 NEEDED: dict[str, list[tuple[str, ...]]] = {
@@ -33,7 +34,6 @@ SYNONYMS = {
     "borrower": "debtor target target_id to",
     "amount": "weight weights exposure value loan",
 }
-_UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]$")
 
 
 class Header(NamedTuple):
@@ -90,17 +90,14 @@ def check(header: Header, role: str, columns: Mapping[str, str]) -> None:
             )
 
 
-def unit(title: str) -> str:
-    """As in "Capital (EUR m)"."""
-    return fold(found[1]) if (found := _UNIT.search(title)) else ""
-
-
 def fold(title: str) -> str:
-    return re.sub(r"[\s_.-]+", "", _UNIT.sub("", title)).casefold()
+    return re.sub(r"[\s_.-]+", "", BRACKETS.sub("", title)).casefold()
 
 
 def is_identifier(title: str) -> bool:
-    return fold(title) in _synonyms("bank") or title.startswith("Unnamed: ")
+    return fold(title) in (*_synonyms("bank"), "year", "date", "period") or title.startswith(
+        "Unnamed: "
+    )
 
 
 def _synonyms(field: str) -> list[str]:

@@ -112,10 +112,9 @@ def result_files(
     if scenario and scenario.tables:
         copies = _input_tables(scenario)
         tables = dict(tables) | copies
-        beside = {
-            name.replace("totals", "banks"): f"{name}.csv" * bool(len(table))
-            for name, table in copies.items()
-        }
+        beside = {role: f"{role}.csv" if len(table) else "" for role, table in copies.items()}
+        if scenario.reconstruction:
+            beside["banks"] = beside.pop("totals")
         scenario = scenario.replace({"tables": {"columns": {}, **beside}})
     files = {f"{name}.csv": to_csv(table) for name, table in tables.items()} | dict(others or {})
     if scenario:

@@ -77,6 +77,10 @@ def _with_returns(values: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def from_values(values: Mapping[str, Any]) -> Scenario:
     """Only a built-in scenario can be extended, so that a file never makes us open another."""
+    if isinstance(market := values.get("market"), Mapping) and isinstance(
+        market.get("returns"), str
+    ):
+        raise InputError("market.returns cannot name a file here; list the returns themselves.")
     if "extends" not in values:
         return Scenario._parse(values)
     name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}
@@ -132,8 +136,8 @@ def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
         table[key] = item
         if key in fields:
             note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
-        elif isinstance(section, Choice):
-            note = listing(section._options, joint="or")
+        else:
+            note = listing(section._options, joint="or") if isinstance(section, Choice) else ""
         if note:
             item.comment(note.replace("\n", " "))
     for key, field in fields.items():

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -11,17 +10,19 @@ from ..errors import InputError, warn
 from ..streams import Seed
 from ..system.banking_system import BankingSystem
 from ..system.reconstruction import Reconstruction, Totals
-from ..words import count, listing
+from ..words import listing
 from . import cells, headers
+from .columns import Columns
 from .grids import Grid, read_grids
 from .headers import Header
 from .matrix import read_matrix
 from .text import Content, read_bytes
+from .units import check_units
 
 File = str | os.PathLike[str] | Content
 
 _NAMES = ("bank", "lender", "borrower")
-_MOST_BANKS = 1_000_000
+_MOST_BANKS, MOST_ASSETS = 1_000_000, 1000
 
 
 def read_system(
@@ -81,6 +82,8 @@ def open_grids(file: File) -> list[Grid]:
         raise InputError("Give the path of a file; BankingSystem.from_pandas takes DataFrames.")
     grids = read_grids(read_bytes(file if isinstance(file, Content) else Path(file)))
     if not any(grid.top for grid in grids):
+        for grid in grids:
+            next(grid.rows(), None)  # if it is not empty but unreadable, this says why
         raise InputError(f"{file} is empty; it needs a header row, and the table below it.")
     return grids
 
@@ -97,7 +100,7 @@ def _read(
     others = {"loans": loans, "holdings": holdings} if kind == "banks" else {"holdings": holdings}
     for role, file in others.items():
         if file is None:
-            grids = [grid for grid in _sheets(book, role) if grid.top and grid is not header.grid]
+            grids = _companions([grid for grid in book if grid is not header.grid], role, columns)
         else:
             grids = _sheets(opened := open_grids(file), role) or opened
         if grids and role == "loans":
@@ -106,12 +109,23 @@ def _read(
             frames[role] = _table(_header(grids, role, columns), role)
     if kind == "banks" and "loans" not in frames and _has_totals(header, columns):
         warn(f"{banks} has interbank totals, but no loans were given; reconstruct estimates them.")
-    _check_units(frames)
+    check_units(frames.values())
     return frames
 
 
 def _sheets(grids: list[Grid], role: str) -> list[Grid]:
     return [grid for grid in grids if headers.fold(grid.sheet) == role]
+
+
+def _companions(others: list[Grid], role: str, columns: Mapping[str, str]) -> list[Grid]:
+    """The sheet beside the banks that has this role's name, or that can only be a list of loans."""
+    if named := [grid for grid in _sheets(others, role) if grid.top]:
+        return named
+    found = headers.best_header([grid for grid in others if grid.sheet], "loans", columns)
+    if role == "loans" and found and not found.missing:
+        warn(f"The loans were read from {found.grid.title}.")
+        return [found.grid]
+    return []
 
 
 def _header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header:
@@ -147,60 +161,37 @@ def _loans(grids: list[Grid], banks: list[str], columns: Mapping[str, str]) -> p
 
 
 def _table(header: Header, role: str) -> pd.DataFrame:
-    grid, titles = header.grid, header.titles
-    rows = [row for row in grid.rows() if row[0] > header.line]
-    # Every cell of the holdings is an amount, so there one without a header would be lost.
-    named = max(place for place, title in enumerate(titles, 1) if title)
-    width = named if role == "holdings" else len(titles) if grid.delimiter else None
-    for line, row in rows:
-        if width and any(cell != "" for cell in row[width:]):
-            raise InputError(
-                f"{grid.title}, row {line}: {count(len(row), 'cell')} under "
-                f"{count(width, 'header')}; name every column, and quote a cell that "
-                f"contains {grid.delimiter or ','!r}."
-            )
-        row += [""] * (len(titles) - len(row))
-
-    places = header.places | (_assets(header, rows, named) if role == "holdings" else {})
-    table: dict[str, Any] = {field: [row[n] for _, row in rows] for field, n in places.items()}
-    names = [field for field in header.places if field in _NAMES]
-    amounts = [field for field in table if field not in names]
-    values, mark = cells.to_numbers([table[field] for field in amounts], grid.delimiter == ",")
-    table |= {field: list(map(cells.to_name, table[field])) for field in names}
-    frame = pd.DataFrame(
-        table | dict(zip(amounts, values, strict=True)), [line for line, _ in rows]
+    columns = Columns(header.grid, header.line, header.titles, all_used=role == "holdings")
+    names = {field: place for field, place in header.places.items() if field in _NAMES}
+    amounts = {field: place for field, place in header.places.items() if field not in _NAMES}
+    if (
+        "bank" in names
+        and not header.titles[names["bank"]]
+        and columns[0][:2] in (["0", "1"], [0, 1])
+    ):
+        warn(f"{header.grid.title}: banks are named by their row; --column bank=HEADER changes it.")
+    return columns.to_frame(
+        names, _assets(columns, names["bank"]) if role == "holdings" else amounts
     )
-    frame.attrs = {"file": grid.title, "mark": mark}
-    frame.attrs["headers"] = {field: titles[place] for field, place in places.items()}
-    return frame
 
 
-def _assets(header: Header, rows: list[Any], width: int) -> dict[str, int]:
+def _assets(columns: Columns, bank: int) -> dict[str, int]:
     """Every other column, but for an index before the banks, and any with no number in it."""
-    bank, assets, others = header.places["bank"], {}, []
-    for place, title in enumerate(header.titles[:width]):
-        cells_in_it = [row[place] for _, row in rows if row[place] != ""]
-        if place == bank or not (title or (place > bank and cells_in_it)):
+    file, assets, others = columns.grid.title, {}, []
+    if columns.width > MOST_ASSETS + 10:
+        raise InputError(
+            f"{file} has {columns.width:,} columns; give up to {MOST_ASSETS:,} assets."
+        )
+    for place, title in enumerate(columns.titles[: columns.width]):
+        filled = [cell for cell in columns[place] if cell != ""]
+        if place == bank or not (title or (place > bank and filled)):
             continue
-        if headers.is_identifier(title) or (
-            cells_in_it and not any(map(cells.is_number, cells_in_it))
-        ):
+        if headers.is_identifier(title) or (filled and not any(map(cells.is_number, filled))):
             others.append(title)
         elif title in assets:
-            raise InputError(f"{header.grid.title} has the column {title!r} twice; keep one.")
+            raise InputError(f"{file} has the column {title!r} twice; keep one.")
         else:
             assets[title] = place
     if others:
-        warn(f"{header.grid.title}: left out {listing(map(repr, others))}, which is no asset.")
+        warn(f"{file}: left out {listing(map(repr, others))}, which is no asset.")
     return assets
-
-
-def _check_units(frames: Mapping[str, pd.DataFrame]) -> None:
-    units = {
-        headers.unit(title): f"{title!r} in {frame.attrs['file']}"
-        for role, frame in frames.items()
-        for field, title in frame.attrs["headers"].items()
-        if role != "holdings" and field not in _NAMES and headers.unit(title)
-    }
-    if len(units) > 1 or "%" in units:
-        raise InputError(f"Mind the units of {listing(units.values())}; give amounts, in one unit.")

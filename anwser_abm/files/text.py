@@ -33,20 +33,19 @@ class Content(NamedTuple):
         return self.name
 
 
-def read_bytes(path: Path | Content, most_bytes: int = MOST_BYTES) -> Content:
-    if not isinstance(path, Content):
-        try:
-            with path.open("rb") as file:
-                too_large = os.fstat(file.fileno()).st_size > most_bytes
-                path = Content(str(path), b"" if too_large else file.read(most_bytes + 1))
-        except (OSError, ValueError) as problem:
-            reason = getattr(problem, "strerror", None) or problem
-            raise InputError(f"Cannot read {path} ({reason}); check the path.") from None
-    else:
-        too_large = False
-    if too_large or len(path.data) > most_bytes:
-        raise InputError(f"{path} is larger than {most_bytes // 10**6:,} MB; is it the right file?")
-    return path
+def read_bytes(file: Path | Content, most_bytes: int = MOST_BYTES) -> Content:
+    if isinstance(file, Content):
+        return file
+    try:
+        with file.open("rb") as opened:
+            size = os.fstat(opened.fileno()).st_size  # which is 0 for a pipe
+            data = opened.read(most_bytes + 1) if size <= most_bytes else b""
+    except (OSError, ValueError) as problem:
+        reason = getattr(problem, "strerror", None) or problem
+        raise InputError(f"Cannot read {file} ({reason}); check the path.") from None
+    if max(size, len(data)) > most_bytes:
+        raise InputError(f"{file} is larger than {most_bytes // 10**6:,} MB; is it the right file?")
+    return Content(str(file), data)
 
 
 def read_text(file: Path | Content, most_bytes: int = MOST_BYTES) -> str:

@@ -10,11 +10,11 @@ from ..errors import InputError
 
 
 def write_one(path: Path, text: str, inputs: Iterable[Path] = ()) -> None:
-    """It may replace an earlier file that has our mark near its start, and nothing else."""
-    ours = False
+    """It may replace an earlier file of the same kind, which begins alike up to our mark."""
+    start, earlier = "".join(text.partition("<!-- Written by anwser-abm -->")[:2]).encode(), []
     with contextlib.suppress(OSError), path.open("rb") as file:
-        ours = b"<!-- Written by anwser-abm -->" in file.read(400)
-    write_files(path.parent, {path.name: text}, replaceable=[path.name] * ours, inputs=inputs)
+        earlier = [path.name] if file.read(len(start)) == start else []
+    write_files(path.parent, {path.name: text}, replaceable=earlier, inputs=inputs)
 
 
 def write_files(

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import sparse
 
+from ..deadline import check_time
 from ..rules import Rule, buffers
 from ..system.banking_system import BankingSystem
 
@@ -60,6 +61,7 @@ class Cascades:
         ever, losses = first.copy(), np.zeros(prices.shape)
         loans, moving = losses.copy(), np.arange(prices.shape[1])
         for round in range(1, self.max_rounds + 1):
+            check_time()
             shares = np.maximum(self.shares_lost(prices, loans, ever[:, moving]), forced)
             before, loans = loans, self.loans @ shares
             ever[:, moving] |= prices + loans > self.buffers[:, None]

@@ -52,8 +52,12 @@ class Checkpoint:
         try:
             with np.load(self.path) as file:
                 record = json.loads(file["record"].tobytes())
-                version, sums = int(record["version"]), [file[name] for name in file.files[1:]]
-            subjects, places = record["subjects"], record["places"]
+                version, subjects, places = (
+                    int(record["version"]),
+                    record["subjects"],
+                    record["places"],
+                )
+                sums = [file[f"sums{n}"] for n in range(len(places))]
         except Exception:  # a damaged archive can raise nearly anything
             raise InputError(f"{self.path} is no checkpoint that can be read; move it.") from None
         if version > VERSION:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import cloudpickle
 import numpy as np
 
+from ..deadline import time_limit
 from ..errors import InputError, OutOfReach, collecting_notes
 from ..files.scenario import Scenario
 from ..parameters import Parameters, parameter
@@ -62,8 +63,7 @@ class Cells:
         assert self.build
         seed = int(stream(self.scenario.seed, "systems", batch, block).integers(2**63))
         try:
-            with collecting_notes():  # the scenario's own system has had them said
-                return self._on(self.build(seed), seed)
+            return self._on(self.build(seed), seed)
         except OutOfReach as problem:
             raise OutOfReach(f"In one of the systems that were drawn, {problem}") from None
 
@@ -84,7 +84,12 @@ class Part(NamedTuple):
     batch: int
     blocks: range
 
-    def run(self) -> np.ndarray | OutOfReach:
+    def run(self, seconds: float | None = None) -> np.ndarray | OutOfReach:
+        """A worker has none of its caller's context, so it is told any time limit."""
+        with time_limit(seconds), collecting_notes():  # they were said of the first system
+            return self._run()
+
+    def _run(self) -> np.ndarray | OutOfReach:
         cells, batch, blocks = self
         tallies = tally.blank(len(cells), len(cells.system.banks))
         try:

@@ -80,6 +80,8 @@ def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Rev
     if not isinstance(wanted, int | np.integer) or not 1 <= wanted <= len(banks):
         raise InputError(f"failures is {failures!r}; choose a number from 1 to {len(banks):,}.")
 
+    if ALL in assets:
+        raise InputError(f"An asset is named {ALL!r}, as all of them together are; rename it.")
     search = _Search(stress, slice(None) if bank is None else [banks.index(str(bank))], wanted)
     directions = dict(zip(assets, np.eye(len(assets)), strict=True))
     directions |= {ALL: np.ones(len(assets))} if len(assets) > 1 else {}

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ..behaviors.base import any_acts
+from ..deadline import check_time
 from ..errors import InputError
 from ..files.scenario import Scenario
 from ..rules import works_on_arrays
@@ -36,7 +37,7 @@ class _Trial(ContagionModel):
 
 
 class Trials:
-    """Has the `safe_fall` and `fates` of `Cascades`."""
+    """Plays each crisis on the Mesa model. It can stand in for `Cascades` in an estimate."""
 
     def __init__(self, system: BankingSystem, scenario: Scenario) -> None:
         self.system, self.scenario = system, scenario
@@ -74,6 +75,7 @@ class Trials:
             while model.running and (settle or model.failures < len(system.banks)):
                 model.step()
         except InputError as problem:
+            check_time()  # which is no fault of this crisis
             raise InputError(f"{problem} (in a crisis with {flags})") from problem
         finally:
             model._release()

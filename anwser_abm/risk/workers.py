@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import loky
 
-from ..errors import InputError, collecting_notes
+from ..deadline import current_limit
+from ..errors import InputError
 from ..tracing import in_words
 from .job import Cells, Job, Part
 
@@ -61,10 +62,10 @@ def _in_order(submit: Submit, parts: list[Part], ahead: int) -> Iterator[Any]:
 def _here(jobs: Sequence[Job], workers: int) -> Iterator[tuple[Submit, int]]:
     """The kernels run side by side on threads. Python does not, and needs processes."""
     if workers == 1 or not any(job.cells.own.agents for job in jobs):
-        yield (lambda part: _threads(workers).submit(part.run)), workers
+        yield (lambda part: _threads(workers).submit(part.run, current_limit())), workers
         return
     # Loky needs neither `fork` nor a main guard.
-    pool = loky.get_reusable_executor(workers, timeout=120, initializer=_start_process)
+    pool = loky.get_reusable_executor(workers, timeout=20, initializer=_start_process)
     try:
         yield functools.partial(_send, pool), workers
     except BrokenExecutor:
@@ -98,12 +99,13 @@ def _lost(what: str) -> InputError:
 
 
 def _send(executor: Executor, part: Part) -> Future[Any]:
-    return executor.submit(_run_elsewhere, part.cells.pickled, part.batch, part.blocks)
+    return executor.submit(
+        _run_elsewhere, part.cells.pickled, part.batch, part.blocks, current_limit()
+    )
 
 
-def _run_elsewhere(cells: bytes, batch: int, blocks: range) -> Any:
-    with collecting_notes():
-        return Part(_unpickled(cells), batch, blocks).run()
+def _run_elsewhere(cells: bytes, batch: int, blocks: range, seconds: float | None) -> Any:
+    return Part(_unpickled(cells), batch, blocks).run(seconds)
 
 
 @functools.lru_cache(maxsize=4)

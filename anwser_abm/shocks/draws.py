@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..deadline import check_time
 from ..errors import InputError
 from ..system.banking_system import BankingSystem
 from ..words import odds
@@ -52,6 +53,7 @@ def draw_crisis(
     batch = int(np.clip(_BATCH_CELLS // max(holdings.shape), 1, 4096))
     crisis, hits, proposals = None, 0, 0
     while proposals < min(_MOST_PROPOSALS, 4 * _MOST_PROPOSALS // assets):
+        check_time()
         falls, proposed = distribution._beyond(safe, batch, assets, rng)
         breaking = falls[(falls @ holdings.T > buffers).any(axis=1)]
         if crisis is None and len(breaking):
@@ -69,7 +71,11 @@ def _past_crisis(
     system: BankingSystem, buffers: np.ndarray, past: Historical, rng: np.random.Generator
 ) -> Shock:
     rows = past._falls()
-    breaking = rows[[(system.holdings @ falls > buffers).any() for falls in rows]]
+    step, found = max(1, _BATCH_CELLS // len(buffers)), []
+    for start in range(0, len(rows), step):
+        check_time()
+        found.append((rows[start : start + step] @ system.holdings.T > buffers).any(axis=1))
+    breaking = rows[np.concatenate(found)]
     if not len(breaking):
         raise InputError(
             "No row of the returns breaks a bank; give a shock, or returns over longer periods."

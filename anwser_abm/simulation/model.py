@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ..behaviors.base import Behaviors, choose_all, uses
+from ..deadline import check_time
 from ..errors import InputError, unknown, warn
 from ..rules import Rule
 from ..shocks.distributions import Distribution
@@ -108,6 +109,7 @@ class ContagionModel(mesa.Model):
         """Play the next round, if the crisis is not over."""
         if not self.running:
             return
+        check_time()
         self.round += 1
         self.scheduler.step()
         self._collect()

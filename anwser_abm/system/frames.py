@@ -56,10 +56,9 @@ def _sheets(
 ) -> dict[str, Any]:
     external = _external_assets(table, lent)
     table.refuse(
-        [TOTAL.fullmatch(name) is not None for name in names]
-        & np.isclose(2 * external, np.nansum(external), rtol=0.2, atol=0),
+        [_is_total(name, size, external) for name, size in zip(names, external, strict=True)],
         "bank",
-        lambda row: f"{names[row]!r} is the sum of the other rows and not a bank; delete it",
+        lambda row: f"{names[row]!r} is the sum of other rows and not a bank; delete or rename it",
     )
     column = table.column("capital", "equity", "external_liabilities")
     if column == "external_liabilities":
@@ -82,6 +81,13 @@ def _sheets(
     )
     sheets = {"capital": capital, "external_assets": external, "cash": cash, "holdings": held}
     return {"banks": names, "assets": assets} | sheets
+
+
+def _is_total(name: str, size: float, sizes: np.ndarray) -> bool:
+    """A bank may have "Total" in its name, so that counts only if it is as large as all others."""
+    if not (word := TOTAL.search(name)):
+        return False
+    return word[0] == name.strip(":") or "sub" in word[0].lower() or 2.5 * size > np.nansum(sizes)
 
 
 def _loans(table: Table, banks: list[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -125,8 +131,10 @@ def _holdings(table: Table, banks: list[str], external: np.ndarray) -> tuple[lis
     if not assets:
         raise InputError(f"{table.title} has no assets; add a column of amounts for each.")
     check_asset_names(assets, table.title)
-    for total in filter(TOTAL.fullmatch, assets):
-        raise InputError(f"{table.title}, column {total!r}: a total is no asset; delete it.")
+    for total in filter(TOTAL.search, assets):
+        raise InputError(
+            f"{table.title}, column {total!r}: a total is no asset; delete or rename it."
+        )
     held = np.zeros((len(banks), len(assets)))
     held[rows[rows >= 0]] = np.column_stack([table.numbers(column) for column in columns])[
         rows >= 0

@@ -12,7 +12,7 @@ from ..errors import InputError, nearest
 from ..words import count
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|all( banks)?|summe|gesamt", re.IGNORECASE)
+TOTAL = re.compile(r"\b((sub-?)?total[es]?|sum|summe|(ins)?gesamt|all banks)\b", re.IGNORECASE)
 _MOST_SHOWN = 20
 _MOST_OF_A_KIND = 6  # so that one mistake in every row leaves room for the others
 
@@ -49,6 +49,8 @@ class Table:
             raise InputError(f"{role} must be a DataFrame; read_system reads files.")
         self.title, self.problems = frame.attrs.get("file", f"The {role} table"), problems
         self._headers, self._mark = frame.attrs.get("headers", {}), frame.attrs.get("mark", ".")
+        frame = pd.DataFrame(frame, copy=False)
+        frame.attrs = {}  # which pandas would copy for every column that is read
         self.frame = frame.reset_index() if frame.index.name == "bank" else frame
         if len(twice := self.frame.columns[self.frame.columns.duplicated()]):
             raise InputError(f"{self.title} has the column {twice[0]!r} twice; keep one.")
@@ -99,7 +101,7 @@ class Table:
         positions = np.array([known.get(likeness(name), -1) for name in distinct], int)[codes]
 
         def problem(row: int) -> str:
-            if TOTAL.fullmatch(names[row]):
+            if TOTAL.search(names[row]):
                 return f"{names[row]!r} is a total and not a bank; delete it"
             match = nearest(names[row], banks)
             fix = f"add it there, or correct it{f' (to {match!r}, perhaps)' if match else ''}"

@@ -99,20 +99,7 @@ class MinDensity(Reconstruction):
 
     def _loans(self, lent: np.ndarray, borrowed: np.ndarray, rng: np.random.Generator) -> Loans:
         """After Anand, Craig and von Peter (2015): draw a pair, and load it as far as it goes."""
-        left = np.array([lent, borrowed])
-        loans: dict[tuple[int, int], float] = {}
-        while pair := unequal_pair(left[0], left[1], rng):
-            loans[pair] = left[(0, 1), pair].min()
-            left[(0, 1), pair] -= loans[pair]
-        # Only one bank can have both left. Others' loans are then led through it.
-        last = int(np.argmax(left.min(axis=0)))
-        for pair in sorted(loans, key=lambda pair: -loans[pair]):
-            if last not in pair and (moved := min(loans[pair], left[:, last].min())) > DUST:
-                for leg, change in ((pair, -1), ((pair[0], last), 1), ((last, pair[1]), 1)):
-                    loans[leg] = loans.get(leg, 0.0) + change * moved
-                left[:, last] -= moved
-        lenders, borrowers = np.array(sorted(loans)).T
-        return lenders, borrowers, np.array([loans[pair] for pair in sorted(loans)])
+        return _load_pairs({}, np.array([lent, borrowed]), rng)
 
 
 class Fitness(Reconstruction):
@@ -130,10 +117,10 @@ class Fitness(Reconstruction):
         pairs = banks * (banks - 1)
         possible = active[0].sum() * active[1].sum() - (active[0] & active[1]).sum()
         wanted = min(10 * banks, possible / 2) if self.density is None else self.density * pairs
-        if wanted >= possible:
+        if not min(1, possible / 2) <= wanted < possible:
             raise InputError(
-                f"reconstruction.density {self.density:g} is out of reach, as some banks do not "
-                f"lend or borrow; choose a value {span(1 / pairs, (possible - 1) / pairs)}."
+                f"reconstruction.density {self.density:g} is out of reach for these banks; "
+                f"choose a value {span(1 / pairs, (possible - 1) / pairs)}."
             )
         _check_size(wanted)
         z, links = odds_factor(lent, borrowed, wanted), []
@@ -148,7 +135,34 @@ class Fitness(Reconstruction):
         links += [one_other(lent, borrower, rng) * banks + borrower for borrower in lonely]
         lenders, borrowers = np.divmod(np.sort(np.concatenate(links)), banks)
         expected = 1 / z + lent[lenders] * borrowed[borrowers]  # given that the link exists
-        return lenders, borrowers, fit(lenders, borrowers, expected, lent, borrowed)
+        amounts = fit(lenders, borrowers, expected, lent, borrowed)
+        # Where the drawn links cannot carry a bank's total, add as few as can.
+        totals = np.array([lent, borrowed])
+        left = totals - [np.bincount(ends, amounts, banks) for ends in (lenders, borrowers)]
+        left[left < 0.001 * totals] = 0
+        loans = dict(
+            zip(zip(lenders.tolist(), borrowers.tolist(), strict=True), amounts, strict=True)
+        )
+        return _load_pairs(loans, left, rng) if left.any() else (lenders, borrowers, amounts)
+
+
+def _load_pairs(
+    loans: dict[tuple[int, int], float], left: np.ndarray, rng: np.random.Generator
+) -> Loans:
+    """Add to the loans what the banks have `left` to lend and to borrow."""
+    while pair := unequal_pair(left[0], left[1], rng):
+        size = left[(0, 1), pair].min()
+        loans[pair] = loans.get(pair, 0.0) + size
+        left[(0, 1), pair] -= size
+    # Only one bank can have both left. Others' loans are then led through it.
+    last = int(np.argmax(left.min(axis=0)))
+    for pair in sorted(loans, key=lambda pair: -loans[pair]):
+        if last not in pair and (moved := min(loans[pair], left[:, last].min())) > DUST:
+            for leg, change in ((pair, -1), ((pair[0], last), 1), ((last, pair[1]), 1)):
+                loans[leg] = loans.get(leg, 0.0) + change * moved
+            left[:, last] -= moved
+    lenders, borrowers = np.array(sorted(loans)).T
+    return lenders, borrowers, np.array([loans[pair] for pair in sorted(loans)])
 
 
 def _balance(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, float]:
@@ -160,7 +174,8 @@ def _balance(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, float]
     if size - excess <= 1e-9 * size:
         raise InputError("No bank could lend to another; give interbank assets and liabilities.")
     totals[:, hub] = np.maximum(totals[:, hub] - excess, 0)
-    return totals / (size - excess), size - excess
+    shares = totals / (size - excess)
+    return np.where(shares > DUST, shares, 0), size - excess
 
 
 def _report(lent: float, borrowed: float, placed: float) -> None:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...risk.estimate import estimate_risk
+from ...risk.methods import Conditional
 from ...risk.result import Risk
-from ...risk.trials import needs_agents
 from ...simulation.crisis import Crisis
 from ...words import amount, listing, odds, percent
 from .experiment import Experiment
@@ -85,8 +85,13 @@ class Facts:
     def _estimate(self) -> Risk:
         """For this one system, and only by the fastest method, since a learner is waiting."""
         scenario = self._experiment.scenario
-        if needs_agents(scenario) or len(self._experiment.system.amounts) > 30_000:
-            raise InputError("A lesson can quote risk only for a small system with no behaviors.")
+        system = self._experiment.system
+        if len(system.banks) * len(system.assets) > 1000 or not Conditional.applies(
+            scenario, system
+        ):
+            raise InputError(
+                f"A lesson can quote risk only for up to 1,000 holdings, with {Conditional.needs}."
+            )
         self._risk = self._risk or estimate_risk(
             self._experiment.system,
             rule=scenario.contagion,

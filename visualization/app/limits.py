@@ -15,7 +15,7 @@ LINK_CHARACTERS = 20_000
 GENERATED = {"banks": 1000, "loans": 30_000, "assets": 20}
 UPLOADED = {"banks": 10_000, "loans": 100_000, "assets": 50}
 ROUNDS = 1000
-LANDSCAPE_SECONDS = 120
+SECONDS, LANDSCAPE_SECONDS = 10, 120
 
 _WORK = 6_000_000  # banks and loans, times rounds
 _WORK_ON_ARRAYS, _WORK_ON_MESA = 30_000_000, 120_000  # the same, times crises

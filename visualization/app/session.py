@@ -3,6 +3,7 @@
 import logging
 from typing import Any
 
+from ...deadline import time_limit
 from ...errors import InputError, collecting_notes, unknown
 from ...files.scenario import Scenario
 from ..player.replay import replay
@@ -23,7 +24,7 @@ class Session:
 
     def answer(self, request: Message) -> Message:
         try:
-            with collecting_notes() as notes:
+            with collecting_notes() as notes, time_limit(limits.SECONDS):
                 answer = getattr(self, f"on_{request['ask']}")(request)
             return {"notes": notes} | answer
         except InputError as problem:

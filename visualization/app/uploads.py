@@ -26,7 +26,8 @@ def scenario(files: Files, headers: str, method: str) -> Scenario:
         raise InputError("Choose a table of banks, or a scenario.")
     found = read_toml(written, from_values) if written else Scenario(title=tables["banks"].name)
     named = found.tables._files if found.tables else {}
-    if missing := [role for role in (*named, *["banks"] * bool(tables)) if role not in tables]:
+    needed = [*named, "banks"] if tables else named
+    if missing := [role for role in needed if role not in tables]:
         raise InputError(f"The table of {missing[0]} is needed too; choose its file.")
     if method:
         if "loans" in tables:
