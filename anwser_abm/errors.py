@@ -2,6 +2,8 @@
 
 import contextlib
 import difflib
+import sys
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
@@ -21,12 +23,16 @@ class InputWarning(UserWarning):
     """Input that was accepted with a decision that the user should know of."""
 
 
+_INNER = ("anwser_abm.", "pydantic.")
 _notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 def warn(message: str) -> None:
     if (notes := _notes.get()) is None:
-        warnings.warn(message, InputWarning, stacklevel=2)
+        level, frame = 1, sys._getframe()
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER):
+            level, frame = level + 1, frame.f_back
+        warnings.warn(message, InputWarning, stacklevel=level)  # at the user's own line
     elif message not in notes:
         notes.append(message)
 
@@ -43,13 +49,20 @@ def collecting_notes() -> Iterator[list[str]]:
 
 
 def nearest(name: object, known: Iterable[str]) -> str | None:
-    folded = {option.casefold(): option for option in known}
-    wanted, near = str(name).casefold(), list(folded)
+    folded = {_plain(option): option for option in known}
+    wanted, near = _plain(str(name)), list(folded)
     if len(near) * len(wanted) ** 2 > 500_000:  # difflib would take seconds, so ask it about fewer
         near = [x for x in near if x[:4] == wanted[:4] or x[-4:] == wanted[-4:]][:200]
     matches = difflib.get_close_matches(wanted, near, n=1) if len(wanted) <= 100 else []
     matches = matches or [option for option in folded if option.startswith(wanted)]
     return folded[matches[0]] if matches else None
+
+
+def _plain(name: str) -> str:
+    """Without case or accents."""
+    return "".join(
+        c for c in unicodedata.normalize("NFD", name.casefold()) if not unicodedata.combining(c)
+    )
 
 
 def unknown(kind: str, name: object, known: Iterable[str], prefix: str = "") -> InputError:
@@ -58,5 +71,6 @@ def unknown(kind: str, name: object, known: Iterable[str], prefix: str = "") -> 
     if match := nearest(name, options):
         fix = f"did you mean {prefix + match!r}?"
     else:
-        fix = f"choose {listing((prefix + option for option in options), joint='or')}."
+        shown = (f"{prefix}{option!r}" if "," in option else prefix + option for option in options)
+        fix = f"choose {listing(shown, joint='or')}."
     return InputError(f"There is no {kind} {f'{prefix}{name}'!r}; {fix}")

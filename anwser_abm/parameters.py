@@ -74,6 +74,8 @@ def allowed(field: FieldInfo) -> str:
     """A parameter's type and range in words."""
     if choices(field):
         return listing(map(str, choices(field)), joint="or")
+    if bounds(field).get("ge", 0) == bounds(field).get("le"):
+        return f"{bounds(field)['le']}"
     limits = " and ".join(f"{_BOUNDS[bound]} {value:,}" for bound, value in bounds(field).items())
     return ", ".join(filter(None, [_TYPES.get(field.annotation, str(field.annotation)), limits]))
 

@@ -25,6 +25,7 @@ def table(classes: list[type[Parameters]]) -> Iterator[str]:
         name = f"`{key}` ({symbol(field)})" if symbol(field) else f"`{key}`"
         unset = field.default in (None, "", (), {})
         default = "" if unset else f"`{tomlkit.item(field.default).as_string()}`"
+        default = f"about {field.default:.4g}" if len(default) > 15 and "." in default else default
         yield f"| {name} | {default} | {allowed(field)} | {field.description}.{only} |"
 
 

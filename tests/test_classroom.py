@@ -54,7 +54,7 @@ def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
     assert list(read_lesson(file).false_claims()) == []
     file.write_text(text.replace("final = 0", "final = 3"), "utf-8")
     with pytest.warns(aw.InputWarning, match="step 1: with .* final is 0 and not 3"):
-        assert next(iter(Classroom.open(aw.read_scenario(), [file]).lessons)) == "own-mine"
+        assert list(Classroom.open(aw.read_scenario(), [file]).lessons)[-1] == "own-mine"
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_one_workbook_holds_all_three_tables(tmp_path):
 
 def test_a_workbooks_cells_are_read_as_they_are_shown():
     rows = [["Banks in 2020"], [], ["Name", "Equity", "Assets"], [7, 1.234, 100], [12, "2,5", 50.0]]
-    book = workbook(Notes=[["nothing"]], Data=rows)
+    book = workbook(Notes=[["nothing"]], Data=rows, Old=rows)
     book["Data"]["A4"].number_format = "000"
     with pytest.warns(aw.InputWarning, match="sheet 'Data'"):
         assert_same(aw.read_system(saved(book)), small({"007": (1.234, 100), "12": (2.5, 50)}))

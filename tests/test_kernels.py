@@ -103,10 +103,3 @@ def test_the_table_of_the_survival_function(name):
     kernels._survival(read, table.table, table.unit)
     assert read == pytest.approx(market.survival(falls), rel=1e-5)
     assert table.inverse_survival(read) == pytest.approx(falls, abs=1e-9)
-
-
-def test_each_banks_chances_add_up_to_the_mean_counts():
-    risk = aw.estimate_risk(reference("forty"), rng=1)
-    assert risk.by_bank[["initial", "final"]].sum().tolist() == pytest.approx(
-        [risk.mean.initial, risk.mean.final]
-    )

@@ -62,7 +62,7 @@ def test_every_bank_keeps_its_sheet(seed, method):
 
 
 def test_totals_that_do_not_add_up():
-    with pytest.warns(aw.InputWarning, match="20% of lending and 0% of borrowing"):
+    with pytest.warns(aw.InputWarning, match="The rest, 20% of their lending, is"):
         system = aw.reconstruct(totals([50, 0, 0], [0, 30, 10]))
     assert system.amounts == pytest.approx([30, 10])
     assert system.external_assets == pytest.approx([110, 100, 100])

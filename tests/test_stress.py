@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
@@ -27,6 +27,7 @@ def test_the_ranking_matches_the_reference(anwser, rule, tmp_path):
 @given(shocked(), rules, st.sampled_from([(), (), "bailout"]), st.sampled_from([0, 0.02]))
 def test_a_ranking_is_the_model_run_for_each_bank(case, name, behaviors, minimum):
     (system, shock), rule = case, {"rule": name, "minimum_capital_ratio": minimum}
+    assume(len(system.amounts))
     shock = {asset: fall / 2 for asset, fall in shock.items()}
 
     def run(*fail):

@@ -49,6 +49,7 @@ def read(tmp_path):
         "bank_name,external_liabilities,external_asset\nSociété,1189.5,1200\n007,280,300\nNA,95,100",
         BANKS.replace("capital", "Equity (book)").replace("external_assets", "Assets (2016)"),
         BANKS.replace("ts\n", "ts,note\n").replace("1200", '1200,"two\nlines, quoted"'),
+        BANKS.replace("capital", '"Equity, €m"').replace("external_assets", "Assets (EUR m)"),
         "sep=;\n" + BANKS.replace(",", ";"),
         "Our banks, 2016\n\n" + BANKS.replace("\n", ",\n,,,\n"),
         ",bank,capital,external_assets,note\n0,Société,10.5,1200,x\n1,007,20,300\n2,NA,5,100,\n",
@@ -74,6 +75,8 @@ def test_named_columns_and_total_assets(read):
     [
         ({"banks": BANKS.encode("cp1252")}, "read as Windows-1252"),
         ({"loans": LOANS + "NA,007,0\n"}, "left out 1 loan of amount 0"),
+        ({"banks": BANKS + "Source: annual reports\n"}, "left out row 5, which has only a remark"),
+        ({"banks": BANKS + "Peer group,35.5,1600\n"}, "'Peer group' is as large as all others"),
         ({"loans": LOANS}, "has a header, and no loans"),
         ({"holdings": "bank,Land,x\n007,UK,1\nNA,US,2\nSociété,FR,3"}, "left out 'Land'"),
         ({"holdings": "bank,x,y\n007,.5,.5\nNA,1,0\nSociété,0,1"}, "as shares do"),

@@ -9,7 +9,7 @@ from .options import CrisisOptions, examples, option, with_options
 
 EXAMPLES = examples(
     ("anwser app paper-n500", "the paper's 500 banks"),
-    ("anwser app --host 0.0.0.0 --lesson mine.toml", "for the whole room, with your lesson"),
+    ("anwser app --host 0.0.0.0 --lesson lesson.toml", "for the whole room, with your lesson"),
     ("anwser app --banks banks.csv --loans loans.csv --shock external=0.05", "your own tables"),
 )
 

@@ -1,10 +1,11 @@
 """The cells under a header, as a DataFrame that remembers where they came from."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..words import count
 from . import cells
 from .cells import Cell
@@ -17,6 +18,8 @@ class Columns:
     def __init__(self, grid: Grid, line: int, titles: list[str], all_used: bool) -> None:
         self.grid, self.titles = grid, titles
         self.rows = [row for row in grid.rows() if row[0] > line]
+        while len(self.rows) > 1 and len(titles) > 2 and _is_remark(self.rows[-1][1]):
+            warn(f"{grid.title}: left out row {self.rows.pop()[0]}, which has only a remark.")
         self.width = max(place for place, title in enumerate(titles, 1) if title)
         for number, row in self.rows if grid.delimiter or all_used else ():
             # A number past the last header is often the rest of one that a comma has split.
@@ -45,3 +48,9 @@ class Columns:
         headers = {field: self.titles[place] for field, place in {**names, **amounts}.items()}
         frame.attrs = {"file": self.grid.title, "mark": mark, "headers": headers}
         return frame
+
+
+def _is_remark(row: list[Cell]) -> bool:
+    """A footnote, as against the name of a bank that lacks its numbers."""
+    filled = [cell for cell in row if cell != ""]
+    return len(filled) == 1 and re.search(r"^[*(\[]|:|(\s+\S+){4}", str(filled[0])) is not None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..errors import InputError, unknown, warn
 from ..words import listing
-from .cells import to_name
+from .cells import is_number, to_name
 from .grids import Grid
 from .units import BRACKETS
 
@@ -28,8 +28,10 @@ SYNONYMS = {
     "equity": "total_equity",
     "external_assets": "external_asset",
     "total_assets": "assets",
-    "interbank_assets": "interbank_lending loans_to_banks",
-    "interbank_liabilities": "interbank_borrowing loans_from_banks",
+    "interbank_assets": "interbank_lending loans_to_banks due_from_banks",
+    "interbank_liabilities": (
+        "interbank_borrowing loans_from_banks due_to_banks deposits_from_banks"
+    ),
     "lender": "creditor source source_id from",
     "borrower": "debtor target target_id to",
     "amount": "weight weights exposure value loan",
@@ -60,10 +62,12 @@ def best_header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Hea
             missing = [need for need in NEEDED[role] if places.keys().isdisjoint(need)]
             found.append(Header(grid, line, titles, places, missing))
 
-    def faults(header: Header) -> tuple[int, bool, bool]:
+    def faults(header: Header) -> tuple[bool, int, bool, bool]:
+        has_numbers = any(is_number(cell) for _, row in header.grid.top for cell in row)
         named = sum(map(bool, header.titles))
         # Split at the wrong delimiter, a row is one cell, or it keeps the right one in its cells.
-        return len(header.missing), named < 2, any(re.search("[;\t|]", t) for t in header.titles)
+        unsplit = any(re.search("[;\t|]", title) for title in header.titles)
+        return bool(header.missing) and not has_numbers, len(header.missing), named < 2, unsplit
 
     return min(found, key=faults, default=None)
 
@@ -72,7 +76,9 @@ def check(header: Header, role: str, columns: Mapping[str, str]) -> None:
     file, folded = header.grid.title, list(map(fold, header.titles))
     # A header that the user named must be there, even if the field could do without it.
     own = [f for need in _wishes(role) for f in need if f in columns and f != "bank"]
-    wanted = [f for f in own if fold(columns[f]) not in folded] + [n[0] for n in header.missing]
+    wanted = [f for f in own if fold(columns[f]) not in folded] + [
+        n[-1] if n[0] == "external_assets" else n[0] for n in header.missing
+    ]
     if wanted := list(dict.fromkeys(wanted)):
         raise InputError(
             f"{file} has no column {listing(repr(columns.get(f, f)) for f in wanted)}, only "

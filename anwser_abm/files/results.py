@@ -118,7 +118,9 @@ def result_files(
         scenario = scenario.replace({"tables": {"columns": {}, **beside}})
     files = {f"{name}.csv": to_csv(table) for name, table in tables.items()} | dict(others or {})
     if scenario:
-        files[_SCENARIO] = to_toml(scenario)
+        files[_SCENARIO] = to_toml(
+            _on_its_loans(scenario) if command == "reconstruct" else scenario
+        )
     listed = {"command": command, **record, "files": [*files, _RECORD]}
     return files | {_RECORD: to_json(listed, scenario)}
 
@@ -129,3 +131,9 @@ def _input_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
             totals, holdings = scenario.tables._read_totals().to_pandas()
             return {"totals": totals, "holdings": holdings}
         return system_tables(scenario.build_system())
+
+
+def _on_its_loans(scenario: Scenario) -> Scenario:
+    """So that the estimated loans can be edited. The record still says how they were made."""
+    tables = {"banks": "banks.csv", "loans": "loans.csv"}
+    return scenario.model_copy(update={"reconstruction": None}).replace({"tables": tables})

@@ -81,6 +81,8 @@ def from_values(values: Mapping[str, Any]) -> Scenario:
         market.get("returns"), str
     ):
         raise InputError("market.returns cannot name a file here; list the returns themselves.")
+    if "steps" in values:
+        raise InputError("This is a lesson; open and check it with: anwser app --lesson FILE")
     if "extends" not in values:
         return Scenario._parse(values)
     name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}

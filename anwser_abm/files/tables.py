@@ -108,7 +108,7 @@ def _read(
         elif grids:
             frames[role] = _table(_header(grids, role, columns), role)
     if kind == "banks" and "loans" not in frames and _has_totals(header, columns):
-        warn(f"{banks} has interbank totals, but no loans were given; reconstruct estimates them.")
+        warn(f"{banks} has totals but no loans; to estimate them, add --reconstruct METHOD.")
     check_units(frames.values())
     return frames
 
@@ -133,8 +133,10 @@ def _header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header:
     if header is None:
         raise InputError(f"{grids[0].title} is empty; it needs a header row, and the table below.")
     headers.check(header, role, columns)
-    if header.grid.sheet and sum(bool(grid.top) for grid in grids) > 1:
-        warn(f"The {role} were read from {header.grid.title}; name a sheet {role!r} to choose.")
+    others = [grid for grid in grids if grid.sheet and grid is not header.grid]
+    if (rival := headers.best_header(others, role, columns)) and not rival.missing:
+        name = "banks" if role == "totals" else role
+        warn(f"The {name} were read from {header.grid.title}; name a sheet {name!r} to choose.")
     return header
 
 

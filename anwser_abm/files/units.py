@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import InputError
 from ..words import listing
 
-BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]$")
+BRACKETS = re.compile(r"\s*(?:[(\[]|, )([^)\]]*)[)\]]?$")  # or after a comma
 _SCALES = {
     "thousands": "k|th|tsd|thousands?|000s?",
     "millions": "m|mm|mn|mln|mio|millions?",

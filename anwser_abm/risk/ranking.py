@@ -9,6 +9,7 @@ import pandas as pd
 from .. import rules
 from ..behaviors.base import Behaviors
 from ..compiled import kernel
+from ..errors import InputError
 from ..files.scenario import Scenario
 from ..system.banking_system import BankingSystem
 from . import kernels
@@ -85,6 +86,8 @@ def rank(
 
 def rank_under(stress: Stress) -> Ranking:
     scenario, banks = stress.scenario, stress.system
+    if not (len(banks.amounts) or needs_agents(scenario)):
+        raise InputError("With no loans, no failure can spread; give --loans, or --reconstruct.")
     share = rules.share_lost_on_failure(scenario.contagion)
     sizes = banks.total_assets / (banks.total_assets.sum() or 1)
     (calm_failed,), (calm_losses,) = _play(stress, [None])

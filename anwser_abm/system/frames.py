@@ -55,16 +55,22 @@ def _sheets(
     holdings: pd.DataFrame | None,
 ) -> dict[str, Any]:
     external = _external_assets(table, lent)
-    table.refuse(
-        [_is_total(name, size, external) for name, size in zip(names, external, strict=True)],
-        "bank",
-        lambda row: f"{names[row]!r} is the sum of other rows and not a bank; delete or rename it",
-    )
     column = table.column("capital", "equity", "external_liabilities")
     if column == "external_liabilities":
         capital = external + lent - borrowed - table.numbers(column)
     else:
         capital = table.numbers(column, signed=True)
+    named = [_is_total(name, size, external) for name, size in zip(names, external, strict=True)]
+    table.refuse(
+        named,
+        "bank",
+        lambda row: f"{names[row]!r} is the sum of other rows and not a bank; delete or rename it",
+    )
+    last_is_sum = all(
+        np.isclose(2 * x[-1], x.sum(), rtol=0.002, atol=0) for x in (external, capital)
+    )
+    if len(names) > 3 and external[-1] and last_is_sum:
+        warn(f"{table.title}: {names[-1]!r} is as large as all others together; is it a total?")
     cash = table.numbers("cash") if "cash" in table.frame else np.zeros(len(names))
     if holdings is None:
         assets, held = ["external"], np.maximum(external - cash, 0)[:, None]

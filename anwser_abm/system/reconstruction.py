@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError, warn
 from ..parameters import Choice, parameter
 from ..streams import Seed, stream
-from ..words import amount, percent, span
+from ..words import amount, listing, percent, span
 from . import frames
 from .banking_system import BankingSystem
 from .fitting import DUST, fit, odds_factor, one_other, unequal_pair
@@ -180,12 +180,12 @@ def _balance(lent: np.ndarray, borrowed: np.ndarray) -> tuple[np.ndarray, float]
 
 def _report(lent: float, borrowed: float, placed: float) -> None:
     if max(lent, borrowed) > placed * (1 + 1e-4):
-        rests = [percent(round(1 - placed / total, 6) + 0) for total in (lent, borrowed)]
+        rests = {"lending": 1 - placed / lent, "borrowing": 1 - placed / borrowed}
+        told = [f"{percent(rest)} of their {side}" for side, rest in rests.items() if rest > 1e-4]
         warn(
             f"The banks report lending {amount(lent)} and borrowing {amount(borrowed, lent)}, and "
-            f"the loans add up to {amount(placed, lent)}. The other {rests[0]} of lending and "
-            f"{rests[1]} of borrowing are taken to be with outsiders: as assets that are never "
-            "shocked, and as deposits."
+            f"the loans add up to {amount(placed, lent)}. The rest, {listing(told)}, is taken to "
+            "be with outsiders, and is never lost."
         )
 
 

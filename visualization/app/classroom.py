@@ -35,4 +35,4 @@ class Classroom:
             lesson.try_steps()
             for mistake in lesson.false_claims():
                 warn(mistake)
-        return cls({first: start} | scenarios, first, own | built_in_lessons())
+        return cls({first: start} | scenarios, first, built_in_lessons() | own)

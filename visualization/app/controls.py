@@ -110,6 +110,7 @@ def in_plain_words(message: str) -> str:
             for key, field in kind.model_fields.items():
                 if field.title:
                     message = re.sub(rf"(?<!'){name}\.{key}\b", f"“{field.title}”", message)
+    message = message.replace("add --reconstruct METHOD", "choose a way under Without loans")
     return re.sub(r"with --column (\w+=HEADER)", r"under Other headers, as \1", message)
 
 

@@ -80,6 +80,10 @@ class Step(Parameters):
     def check_against(self, experiment: Experiment) -> None:
         if self.select and self.select not in experiment.system.banks:
             raise unknown("bank", self.select, experiment.system.banks)
+        if "fail" in self.controls and not (experiment.scenario.shock or experiment.scenario.fail):
+            raise InputError(
+                'A random shock would strike; start from one such as set.fail = ["A"].'
+            )
         for asset, fall in experiment.scenario.shock.items():
             if fall > 1:
                 raise InputError(

@@ -26,7 +26,7 @@ class Session:
         try:
             with collecting_notes() as notes, time_limit(limits.SECONDS):
                 answer = getattr(self, f"on_{request['ask']}")(request)
-            return {"notes": notes} | answer
+            return {"notes": list(map(controls.in_plain_words, notes))} | answer
         except InputError as problem:
             return {"error": controls.in_plain_words(str(problem))}
         except Exception:

@@ -28,8 +28,13 @@ def plot_ranking(ranking: Ranking) -> Figure:
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.xaxis.set_major_locator(MaxNLocator(5))
         axes.margins(x=0.28, y=0.02)
-    panels[0].set(title="Whose failure does most harm", xlabel="Others' capital lost, by assets")
-    panels[1].set(title="Who is most exposed", xlabel="Own capital lost when another fails, mean")
+    panels[0].set(
+        title="Most harmful, by the banks that it breaks", xlabel="Others' capital lost, by assets"
+    )
+    panels[1].set(
+        title="Most exposed, by the banks that break it",
+        xlabel="Own capital lost when another fails, mean",
+    )
     return figure
 
 

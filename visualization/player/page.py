@@ -30,7 +30,7 @@ def page(crisis: Crisis, title: str = "") -> str:
 <script type="application/json" id="replay">{data}</script>
 <script type="module">
 {bundle.script(_HERE / "player.js")}
-createPlayer(document.body).load([JSON._parse(document.getElementById("replay").textContent)]);
+createPlayer(document.body).load([JSON.parse(document.getElementById("replay").textContent)]);
 </script>
 </html>
 """

@@ -47,6 +47,8 @@ def print_risk(risk: Risk, scenario: Scenario) -> None:
     if tail.on_edge:
         out.print(narrative.EDGE, style="bold")
     out.print(f"About {odds(risk.probability)} draws break a bank.")
+    if scenario.tables and scenario.market == Scenario().market:
+        out.print("The falls are the paper's, and not your assets'; see --returns and [market].")
     out.print(
         f"In the worst {percent(1 - tail.quantile)} of draws, on average "
         f"{plus_minus(shortfall.failures, shortfall.failures_stderr)} banks fail, with "
@@ -57,7 +59,7 @@ def print_risk(risk: Risk, scenario: Scenario) -> None:
         chances = (bank.initial, bank.initial_stderr), (bank.contagion, bank.contagion_stderr)
         banks.add_row(bank.bank, *(plus_minus(100 * p, 100 * error) for p, error in chances))
     out.print(banks, soft_wrap=False)
-    if risk.method != "exact":
+    if mean.final_stderr > 1e-7 * mean.final:
         out.print("± is one standard error, and brackets hold a 95% interval.", style="dim")
 
 
@@ -137,8 +139,8 @@ def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
                 "-"
                 if pd.isna(cell.ratio_mean)
                 else plus_minus(cell.ratio_mean, cell.stderr).replace(" ", ""),
-                f"{cell.initial_mean:.3g}",
-                f"{cell.final_mean:.3g}",
+                plus_minus(cell.initial_mean, cell.initial_mean_stderr).replace(" ", ""),
+                plus_minus(cell.final_mean, cell.final_mean_stderr).replace(" ", ""),
                 "-" if pd.isna(cell.ratio_tail) else f"{cell.ratio_tail:.2f}",
                 _tail(cell),
             ]

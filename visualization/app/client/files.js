@@ -92,7 +92,7 @@ export function createUpload(ask, menu, onUploaded) {
       if (!answer.notes.length) dialog.close();
       fill(notes, answer.notes.length && [h("h3", {}, "Opened, with these decisions"), answer.notes.map((note) => h("p", {}, note))]);
     } catch ({ message }) {
-      for (const line of message.split("\n")) {
+      for (const line of message.replace(/^\d+ problems:\n/, "").split("\n")) {
         const role = Object.keys(inputs).find((key) => line.trim().startsWith(inputs[key].files[0]?.name ?? "\n"));
         problems[role ?? "other"].append(`${line.trim()}\n`);
       }
