@@ -7,7 +7,8 @@ import pytest
 from matplotlib import pyplot
 
 import anwser_abm as aw
-from anwser_abm.risk import paper
+from anwser_abm.risk import optimum, paper, tally
+from anwser_abm.risk.result import Risk
 
 from .systems import ROOT, table_flags
 
@@ -75,6 +76,17 @@ def test_what_cannot_be_told_from_the_best():
     """With no diversity, two banks always fail together, so A is 1 at every exposure."""
     best = aw.landscape("paper-n2", steps=4).optimize("mean-ratio").best
     assert best[["diversity", "exposure"]].to_numpy().tolist() == [[0, e / 4] for e in range(5)]
+
+
+def test_a_tie_allows_for_the_number_of_cells():
+    """Student's t with 7 degrees of freedom passes 1.89 at 5%, and 2.64 at a third of that."""
+    noise = np.resize([1, -1], 8) * 7**0.5  # a standard error of 1
+    risks = []
+    for worse_by in (0, 2.5 + noise, 2.8 + noise):
+        batches = np.zeros((8, *tally.blank(1, 1).shape[1:]))
+        batches[:, tally.FINAL, 0] = (10 + worse_by) / 1000
+        risks.append(Risk(batches, ("A",), 0.999, "", 0, 0))
+    assert optimum._means_agree(risks, ratio=False).tolist() == [True, True, False]
 
 
 @pytest.mark.parametrize(

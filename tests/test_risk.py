@@ -228,3 +228,12 @@ def test_the_error_and_the_edge_on_paper():
         aw.estimate_risk(system, quantile=1 - q).tail.on_edge for q in (6e-4, 7e-4, 14e-4, 16e-4)
     ]
     assert edges == [False, True, True, False]
+
+
+def test_every_block_draws_a_system_of_its_own():
+    scenario, seeds = aw.read_scenario(), []
+    system = scenario.build_system()
+    cells = job.Job(scenario, system, job.Goal(), lambda seed: seeds.append(seed) or system).cells
+    for batch in range(2):
+        job.Part(cells, batch, range(3)).run()
+    assert len(set(seeds)) == 6
