@@ -1,5 +1,6 @@
 """The Crisis page, and the player that it shares with the exported page, in a real browser."""
 
+import re
 import socket
 import zipfile
 from pathlib import Path
@@ -224,6 +225,7 @@ def test_uploads_mistakes_and_downloads(visit, anwser):
     visitor.set("Fall in mortgages", 0)
     crisis = aw.ContagionModel(reference("forty"), shock={"bonds": 0.11}).run()
     visitor.expect_end(crisis)
+    expect(visitor.page).to_have_url(re.compile("scenario=upload"))  # it follows a moment later
     other.page.goto(visitor.page.url)
     expect(other.find(".problem")).to_contain_text("uploaded tables")
 
