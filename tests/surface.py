@@ -44,7 +44,7 @@ def signature(function):
 
 
 def members(thing):
-    """Our own, without what Mesa and pydantic bring."""
+    """Our own, without what Mesa and pydantic bring, or put on every subclass."""
     kind = thing if isinstance(thing, type) else type(thing)
     ours = [base for base in kind.__mro__ if base.__module__.startswith("anwser_abm")]
     names = {
@@ -53,7 +53,7 @@ def members(thing):
     if not isinstance(thing, type):
         source = "".join(map(inspect.getsource, ours))
         names |= {name for name in vars(thing) if re.search(rf"self\.{name}\b.*=", source)}
-    for name in sorted(names - {"model_config", "model_post_init"}):
+    for name in sorted(names - {"model_config", "model_post_init", "observables"}):
         if not name.startswith("_"):
             member = inspect.getattr_static(kind, name, None)
             method = inspect.isfunction(member) or isinstance(member, classmethod)
