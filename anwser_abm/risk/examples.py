@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..files.scenario import Scenario
 from ..rules import buffers
 from ..system.banking_system import BankingSystem
-from .methods import Importance, Plain
+from .methods import Importance, Plain, chunks
 from .trials import engine_for
 
 
@@ -49,8 +49,8 @@ def price_plane(
     edges = np.linspace(-reach / 3, reach, math.isqrt(crises) + 1)
     falls = (edges[1:] + edges[:-1]) / 2
     engine, counts = engine_for(scenario, system), []
-    for rows in np.array_split(falls, 1 + len(system.banks) * crises // 250_000):
-        grid = np.stack(np.meshgrid(falls, rows), axis=-1).reshape(-1, 2)
+    for rows in chunks(len(falls), len(falls) * len(system.banks)):
+        grid = np.stack(np.meshgrid(falls, falls[rows]), axis=-1).reshape(-1, 2)
         counts.append(np.sum(engine.fates(system.holdings, grid, scenario.fail), axis=2))
     first, final = np.hstack(counts).reshape(2, len(falls), len(falls))
     return edges, first, final

@@ -168,7 +168,7 @@ class Conditional(Method):
         passes = asset, others, floors, weights * self.assets / self.draws
 
         banks = self.buffers, self.sizes
-        for part in _chunks(len(asset), len(self.holdings) * len(self.sizes)):
+        for part in chunks(len(asset), len(self.holdings) * len(self.sizes)):
             some: Any = tuple(column[part] for column in passes)
             firsts = kernels.add_passes(
                 tallies, self.columns, banks, self.loans, some, table.table, table.unit
@@ -190,7 +190,7 @@ class Sampling(Method):
         engine = engine_for(self.scenario, self.system)
         for sums, holdings in zip(tallies, self.holdings, strict=True):
             rows = np.flatnonzero(largest > engine.safe_fall(holdings))
-            for part in _chunks(len(rows), 4 * len(self.sizes)):
+            for part in chunks(len(rows), 4 * len(self.sizes)):
                 fates = engine.fates(holdings, falls[rows[part]])
                 tally.add_crises(sums, *fates, weights[rows[part]] / self.draws, self.sizes)
 
@@ -262,6 +262,7 @@ def runs_to_the_end(scenario: Scenario, system: BankingSystem) -> bool:
     return not needs_agents(scenario) and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)
 
 
-def _chunks(rows: int, width: int) -> Iterator[slice]:
-    step = max(1, _CHUNK // width)
+def chunks(rows: int, width: int, most: int = _CHUNK) -> Iterator[slice]:
+    """Slices of the rows, each of at most so many numbers, or else of one row."""
+    step = max(1, most // width)
     return (slice(start, start + step) for start in range(0, rows, step))

@@ -1,6 +1,6 @@
 """Who matters most: fail each bank in turn."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..system.banking_system import BankingSystem
 from . import kernels
 from .cascades import Cascades
 from .estimate import as_case
-from .methods import runs_to_the_end
+from .methods import chunks, runs_to_the_end
 from .stress import Stress
 from .trials import Trials, needs_agents
 
@@ -98,7 +98,8 @@ def rank_under(stress: Stress) -> Ranking:
         sheets = banks.capital, rules.buffers(banks, scenario.contagion), sizes
         _fail_each(scores, loans, share, sheets, (calm_failed, calm_losses, passed))
         return Ranking(banks, scores)
-    for some in _chunks(len(sizes)):
+    for part in chunks(len(sizes), len(sizes), most=100_000):
+        some = list(range(len(sizes))[part])
         failed, losses = _play(stress, some)
         added = failed.astype(float) - calm_failed
         worse = _distress(losses, banks.capital) - _distress(calm_losses, banks.capital)
@@ -109,12 +110,7 @@ def rank_under(stress: Stress) -> Ranking:
     return Ranking(banks, scores)
 
 
-def _chunks(banks: int) -> Iterator[list[Any]]:
-    step = max(1, 100_000 // banks)
-    return (list(range(start, min(start + step, banks))) for start in range(0, banks, step))
-
-
-def _play(stress: Stress, victims: list[int | None]) -> tuple[np.ndarray, np.ndarray]:
+def _play(stress: Stress, victims: Sequence[int | None]) -> tuple[np.ndarray, np.ndarray]:
     """For each victim, who fails and what each bank loses."""
     scenario, system = stress.scenario, stress.system
     forced = stress.forced | (np.array(victims)[:, None] == np.arange(len(system.banks)))

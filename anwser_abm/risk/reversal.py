@@ -13,6 +13,7 @@ from ..rules import Rule
 from ..system.banking_system import BankingSystem
 from ..words import count
 from .estimate import as_case
+from .methods import chunks
 from .stress import Stress
 from .sweeps import records
 from .trials import engine_for, needs_agents
@@ -110,11 +111,9 @@ class _Search:
     def play(self, direction: np.ndarray, falls: np.ndarray) -> np.ndarray:
         """For each fall: first failures, all failures, and whether that is enough."""
         system, results = self.stress.system, []
-        for some in np.array_split(
-            falls, min(len(falls), 1 + len(falls) * len(system.banks) // 250_000)
-        ):
+        for part in chunks(len(falls), len(system.banks)):
             first, ever = self.engine.fates(
-                system.holdings, np.outer(some, direction), self.stress.scenario.fail
+                system.holdings, np.outer(falls[part], direction), self.stress.scenario.fail
             )
             enough = ever[:, self.watched].sum(axis=1) >= self.wanted
             results.append([first.sum(axis=1), ever.sum(axis=1), enough])
