@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from .system.banking_system import BankingSystem as BankingSystem
     from .system.generate import generate_system as generate_system
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `anwser --help` does not wait for Mesa.
 _HOMES = {

@@ -1,23 +1,55 @@
 """How our Numba kernels are compiled: on first use, with a message, and once for all."""
 
-import functools
+import contextlib
+import pickle
 import sys
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     # Threads of our own and not `parallel=True`, which aborts if two visitors enter at once.
-    jit = functools.partial(numba.njit, nogil=True, error_model="numpy")
-    try:
-        return cast(Function, jit(cache=True)(function))
-    except RuntimeError:  # neither the package's folder nor the user's can be written
-        return cast(Function, jit()(function))
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # neither our folder nor the user's can be written
+        compiled._cache = _HealingCache(function)  # what `cache=True` does, with our cache
+    return cast(Function, compiled)
+
+
+class _Checksummed(caching.CompileResultCacheImpl):
+    """Damaged machine code would not raise an error, but crash."""
+
+    def reduce(self, compiled: Any) -> tuple[bytes, int]:
+        data = serialize.dumps(super().reduce(compiled))
+        return data, zlib.crc32(data)
+
+    def rebuild(self, context: Any, stored: tuple[bytes, int]) -> Any:
+        if zlib.crc32(stored[0]) != stored[1]:
+            raise ValueError("the cache is damaged")
+        return super().rebuild(context, pickle.loads(stored[0]))
+
+
+class _HealingCache(caching.FunctionCache):
+    """Whatever is wrong with the cache costs only the time to compile again."""
+
+    _impl_class = _Checksummed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged file can raise nearly anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 class _Announcer(event.Listener):
@@ -26,7 +58,7 @@ class _Announcer(event.Listener):
     silent = False
 
     def on_start(self, compilation: Any) -> None:
-        ours = compilation.data["dispatcher"].py_func.__module__.startswith(__package__)
+        ours = compilation.data["dispatcher"].py_func.__module__.startswith("anwser_abm.")
         if ours and not self.silent:
             self.silent = True
             print("Compiling for this machine. It takes a few seconds, once.", file=sys.stderr)

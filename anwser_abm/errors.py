@@ -7,8 +7,12 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any
 
-from .words import listing
+from .words import brief, listing
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 class InputError(ValueError):
@@ -74,3 +78,18 @@ def unknown(kind: str, name: object, known: Iterable[str], prefix: str = "") -> 
         shown = (f"{prefix}{option!r}" if "," in option else prefix + option for option in options)
         fix = f"choose {listing(shown, joint='or')}."
     return InputError(f"There is no {kind} {f'{prefix}{name}'!r}; {fix}")
+
+
+def expect(name: str, value: object, kind: Any, wanted: str) -> None:
+    """Refuse an argument of the wrong kind."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is {brief(value)}; give {wanted}.")
+
+
+def as_numbers(name: str, values: Any) -> "np.ndarray":
+    import numpy as np  # which `anwser --help` does without
+
+    try:
+        return np.asarray(values, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {brief(values)}; give numbers.") from None

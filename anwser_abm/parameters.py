@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import numpy as np
 from pydantic import (
@@ -19,7 +19,7 @@ from pydantic.fields import FieldInfo
 
 from .errors import InputError, unknown, warn
 from .tracing import is_ours
-from .words import listing
+from .words import brief, listing
 
 _CAUSES = ("price", "loan", "intervention")  # in the journal, beside the names of behaviors
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
@@ -88,9 +88,40 @@ class Parameters(BaseModel):
     )
     _section: ClassVar[str] = ""
 
+    def __init__(self, /, **values: Any) -> None:
+        """The first mistake is raised as an `InputError`."""
+        fields = type(self).model_fields
+        for key in values:
+            if key not in fields:
+                raise unknown("key", key, fields, self._dotted(""))
+        try:
+            super().__init__(**values)
+        except ValidationError as problems:
+            problem = problems.errors()[0]
+            if isinstance(cause := problem.get("ctx", {}).get("error"), InputError):
+                raise cause from None
+            if not problem["loc"]:  # from a user's own validator
+                raise InputError(f"{type(self).__name__}: {cause or problem['msg']}") from None
+            key = str(problem["loc"][0])
+            if key not in values:
+                raise InputError(f"{self._dotted(key)} is missing; add it.") from None
+            raise InputError(
+                f"{self._dotted(key)} is {brief(values[key])}, but must be {allowed(fields[key])}."
+            ) from None
+
+    if not TYPE_CHECKING:
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if not name.startswith("_"):
+                raise InputError(
+                    f"{type(self).__name__} is shared by all crises, so `{name}` cannot be set; "
+                    "make another with that value, or keep what changes in a Behavior."
+                )
+            super().__setattr__(name, value)
+
     @classmethod
     def _parse(cls, values: Any) -> Self:
-        """Check a mapping of keys to values. The first mistake is raised as an `InputError`."""
+        """From a mapping of keys to values."""
         if isinstance(values, cls):
             return values
         if not isinstance(values, Mapping):
@@ -98,22 +129,7 @@ class Parameters(BaseModel):
                 f"{cls._dotted('')[:-1]} is {values!r}, but it is a section; "
                 f"set a key in it, such as {cls._dotted(next(iter(cls.model_fields)))}."
             )
-        for key in values:
-            if key not in cls.model_fields:
-                raise unknown("key", key, cls.model_fields, cls._dotted(""))
-        try:
-            return cls.model_validate(dict(values))
-        except ValidationError as problems:
-            problem = problems.errors()[0]
-            if isinstance(cause := problem.get("ctx", {}).get("error"), InputError):
-                raise cause from None
-            key = str(problem["loc"][0])
-            if key not in values:
-                raise InputError(f"{cls._dotted(key)} is missing; add it.") from None
-            raise InputError(
-                f"{cls._dotted(key)} is {values[key]!r}, "
-                f"but must be {allowed(cls.model_fields[key])}."
-            ) from None
+        return cls(**{str(key): value for key, value in values.items()})
 
     @classmethod
     def _dotted(cls, key: str) -> str:

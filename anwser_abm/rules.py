@@ -1,7 +1,7 @@
 """Loss rules: the share of a loan that its lender loses, given the borrower's state."""
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,8 +22,8 @@ class Rule(Choice):
     For a rule of your own, subclass this with a `share_lost` method.
     """
 
-    _section = "contagion"
-    _selector = "rule"
+    _section: ClassVar[str] = "contagion"
+    _selector: ClassVar[str] = "rule"
 
     minimum_capital_ratio: float = parameter(
         0.0,

@@ -51,7 +51,7 @@ def in_words(problem: BaseException) -> str:
         return str(problem)
     if getattr(problem, "code", "") == "model-field-missing-annotation":
         return "A parameter needs its type, as in `rate: float = 0.1`; add it."
-    text = f"{type(problem).__name__}: {str(problem).partition(chr(10))[0]}"
+    text = f"{type(problem).__name__}: {' '.join(str(problem).split())[:400]}"
     if isinstance(problem, AttributeError) and problem.name and problem.obj is not None:
         names = [name for name in dir(problem.obj) if name[0] != "_"]
         match = next(iter(difflib.get_close_matches(problem.name, names, 1, cutoff=0.8)), None)

@@ -54,3 +54,9 @@ def plus_minus(value: float, error: float) -> str:
     if decimals > 8:
         return f"{value:.3e} ± {error:.1e}"
     return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+
+
+def brief(value: object) -> str:
+    """What a user gave, or only its kind if that would fill the screen."""
+    text = repr(value)
+    return text if len(text) <= 200 and "\n" not in text else f"a {type(value).__name__}"

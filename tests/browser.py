@@ -1,7 +1,6 @@
 """The real app in a real browser. The benchmarks use this too."""
 
 import contextlib
-import os
 import re
 import shutil
 import subprocess
@@ -14,16 +13,20 @@ CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
 
 
 @contextlib.contextmanager
-def serving(*arguments):
-    """Yields the address of `anwser app`, run as a user would run it."""
-    command = [sys.executable, "-m", "anwser_abm", "app", "--no-open", "--port", "0", *arguments]
-    # Solara holds back its calls home when it sees that it is under test.
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST")}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as server:
+def server(*arguments, start=("-m", "anwser_abm")):
+    """Yields the process of `anwser app`, run as a user would run it, and its address."""
+    command = [sys.executable, *start, "app", "--no-open", "--port", "0", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline()).group()
+            yield process, re.search(r"http://127\.0\.0\.1:\S+", process.stdout.readline()).group()
         finally:
-            server.terminate()
+            process.kill()
+
+
+@contextlib.contextmanager
+def serving(*arguments):
+    with server(*arguments) as (_, address):
+        yield address
 
 
 @contextlib.contextmanager
@@ -47,10 +50,10 @@ class Visitor:
             route.abort()
 
         page.route(lambda url: not url.startswith((address, "blob:", "data:")), refuse)
-        page.on("websocket", lambda s: s.url.startswith(f"ws{address[4:]}") or note(s.url))
+        page.on("websocket", lambda socket: note(socket.url))
         page.on("console", lambda message: message.type == "error" and note(message.text))
         page.on("pageerror", lambda error: note(str(error)))
-        page.on("requestfailed", lambda request: note(f"failed: {request.url}"))
+        page.on("requestfailed", lambda r: r.url.endswith("/alive") or note(f"failed: {r.url}"))
         page.on("response", lambda reply: reply.ok or note(f"{reply.status}: {reply.url}"))
         page.goto(address + link)
         self.wait()

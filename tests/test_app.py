@@ -51,10 +51,11 @@ def step_through(visitor):
 
 def test_stepping_shows_the_commands_rounds_and_asks_the_server_nothing(visit, anwser):
     visitor = visit()
-    visitor.page.evaluate("sent = 0; WebSocket.prototype.send = () => sent++; null")
+    sent = []
+    visitor.page.on("request", lambda request: request.url.endswith("/alive") or sent.append(1))
     assert anwser("run", "--json").json["rounds"] == START.rounds
     step_through(visitor)
-    assert visitor.page.evaluate("sent") == 0
+    assert sent == []
 
 
 def test_the_exported_page_and_jupyter_play_the_same(visit, anwser):

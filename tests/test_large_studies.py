@@ -1,6 +1,7 @@
 """Breaks and clusters, with real processes. Each must end with an unbroken run's numbers."""
 
 import contextlib
+import importlib
 import json
 import signal
 import subprocess
@@ -8,11 +9,12 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
 import anwser_abm as aw
-from anwser_abm.risk import checkpoint, job
+from anwser_abm.risk import checkpoint, job, workers
 
 PLUGIN = """
 import time
@@ -136,3 +138,42 @@ def test_other_data_and_a_damaged_checkpoint(tmp_path, monkeypatch):
     file.write_bytes(file.read_bytes()[:-50])
     with pytest.raises(aw.InputError, match="no checkpoint that can be read"):
         aw.estimate_risk(system, rng=1, checkpoint=file)
+
+
+def test_workers_end_with_a_killed_parent(tmp_path):
+    with contextlib.chdir(tmp_path), half_done("--workers", "2") as study:
+        children = psutil.Process(study.pid).children()
+        study.kill()
+        study.communicate(timeout=60)  # which returns once no child holds its output open
+    assert len(children) >= 2
+    alive = psutil.wait_procs(children, timeout=1)[1]
+    assert [child for child in alive if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_worker_with_other_code_is_refused(anwser, cluster):
+    def change():
+        importlib.import_module(home).identity = lambda: "0.0.1"
+
+    def remove():
+        del importlib.import_module(home).identity
+
+    home = workers.__name__
+    for age, version in ((change, "0.0.1"), (remove, aw.__version__)):
+        with Client(cluster, set_as_default=False) as client:
+            client.run(age)
+        done = anwser("risk", "--scheduler", cluster.scheduler_address)
+        assert f"A worker has anwser-abm {version} and this machine has" in done.err
+
+
+def test_a_cluster_with_no_workers_is_waited_for(anwser, cluster):
+    cluster.scale(0)
+    while cluster.scheduler.workers:
+        time.sleep(0.05)
+    command = [sys.executable, "-m", "anwser_abm", "risk", "paper-n2"]
+    command += ["--scheduler", cluster.scheduler_address]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as run:
+        assert any("Waiting for a worker" in line for line in run.stderr)
+        cluster.scale(1)
+        assert "On average" in run.communicate()[0]

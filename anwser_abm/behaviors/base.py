@@ -4,7 +4,7 @@ import difflib
 import functools
 import inspect
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import ConfigDict
@@ -32,8 +32,8 @@ class Behavior(Choice):
     """
 
     model_config = ConfigDict(frozen=False)
-    _section = "behaviors"
-    _selector = "name"
+    _section: ClassVar[str] = "behaviors"
+    _selector: ClassVar[str] = "name"
 
     only: Banks = parameter((), "The banks that it applies to; by default all")
 

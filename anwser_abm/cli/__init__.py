@@ -1,7 +1,11 @@
 """The `anwser` command. Each subcommand imports the model only when it runs."""
 
+import codecs
 import io
+import os
+import re
 import sys
+import unicodedata
 import warnings
 from typing import Annotated, Any
 
@@ -10,7 +14,9 @@ import typer
 from .. import __version__
 from ..errors import InputError, InputWarning
 from . import app, paper, risk, run, scenarios, stress
-from .options import examples
+from .flags import examples
+
+_SIGNS = {"±": "+/-", "×": "x", "−": "-", "…": "...", "∞": "inf", "“": '"', "”": '"'}
 
 commands = typer.Typer(
     no_args_is_help=True,
@@ -54,17 +60,42 @@ def anwser(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    codecs.register_error("spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # not every terminal can show θ
+            stream.reconfigure(errors="spell")
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = _show_note
         try:
-            commands(arguments, prog_name="anwser")
+            try:
+                commands(arguments, prog_name="anwser")
+            finally:
+                sys.stdout.flush()  # here, where a full disk can still get its sentence
         except InputError as problem:
-            print(f"Error: {problem}", file=sys.stderr)
-            sys.exit(2)
+            _stop(str(problem))
+        except MemoryError:
+            _stop("There is not enough memory for that; choose fewer banks, loans or rounds.")
+        except OSError as problem:
+            if problem.filename:
+                _stop(f"Cannot use {problem.filename} ({problem.strerror}); check it.")
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries again as it exits
+            if isinstance(problem, BrokenPipeError):  # as with `| head`
+                sys.exit(1)
+            _stop(f"The output could not be written ({problem.strerror}); send it elsewhere.")
+
+
+def _stop(message: str) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
+def _spell(problem: Any) -> tuple[str, int]:
+    """Not every terminal or file can hold θ. It becomes "theta", and the like of 銀 its code."""
+    letter = problem.object[problem.start]
+    greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(letter, ""))
+    spelt = greek[1].lower() if greek else _SIGNS.get(letter, ascii(letter)[1:-1])
+    return spelt, problem.start + 1
 
 
 def _show_note(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:

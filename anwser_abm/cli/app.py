@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .options import CrisisOptions, examples, option, with_options
+from .flags import examples, option, with_options
+from .options import CrisisOptions
 
 EXAMPLES = examples(
     ("anwser app paper-n500", "the paper's 500 banks"),
@@ -24,9 +25,13 @@ def app(
         int | None, option("--port", "P", "The port; by default the first free one from 8765.")
     ] = None,
     host: Annotated[str, option("--host", "H", "The address; by default 127.0.0.1.")] = "127.0.0.1",
+    root_path: Annotated[
+        str, option("--root-path", "PATH", "The path before the app's, behind a proxy.")
+    ] = "",
     no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
 ) -> None:
     """Step through a crisis in the browser. Needs no internet."""
     from ..visualization.app.server import serve
 
-    serve(options.load(), lessons or [], host=host, port=port, open_browser=not no_open)
+    scenario, own = options.load(), lessons or []
+    serve(scenario, own, host=host, port=port, root_path=root_path, open_browser=not no_open)

@@ -1,9 +1,14 @@
 """What every command does with its result: write it if asked, and print it as text or JSON."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .flags import Json, option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -11,40 +16,58 @@ if TYPE_CHECKING:
 
     from ..files.results import ResultFolder
     from ..files.scenario import Scenario
-    from ..system.banking_system import BankingSystem
+
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace earlier results even if you edited them.")
+]
 
 
-def write_graphml(path: Path | None, system: "BankingSystem", scenario: "Scenario") -> None:
-    from ..files.results import table_paths
-    from ..files.writing import write_one
+@dataclass
+class Output:
+    out: Annotated[Path | None, option("--out", "DIR", "Write the results and their scenario.")] = (
+        None
+    )
+    overwrite: Overwrite = False
+    json: Json = False
 
-    if path:
-        write_one(path, system.to_graphml(), table_paths(scenario))
-        print(f"Wrote the system to {path}", file=sys.stderr)
+    def __post_init__(self) -> None:
+        self.folder: ResultFolder | None = None
 
+    def reserve(self, command: str, inputs: Iterable[Path] = ()) -> None:
+        """Check the folder at once, so that long work is not done in vain."""
+        from ..files.results import ResultFolder
 
-def deliver(
-    record: Mapping[str, Any],
-    scenario: "Scenario | None",
-    folder: "ResultFolder | None",
-    json: bool,
-    show: Callable[[], None],
-    tables: "Mapping[str, pd.DataFrame]",
-    plot: "Callable[[], Figure] | None" = None,
-    others: Mapping[str, str | bytes] | None = None,
-) -> None:
-    from ..files.results import to_json
+        if self.out:
+            self.folder = ResultFolder(self.out, command, inputs, self.overwrite)
 
-    if folder:
-        files = dict(others or {})
-        if plot:
-            from ..visualization.figures.style import to_files
+    def write(self, path: Path, text: str, what: str, scenario: "Scenario") -> None:
+        from ..files.results import table_paths
+        from ..files.writing import write_one
 
-            files |= to_files(plot, folder.command)
-        folder.write(record, scenario, tables, files)
-    if json:
-        print(to_json(record, scenario), end="")
-    else:
-        show()
-    if folder:
-        print(f"Wrote the results to {folder.folder}", file=sys.stderr)
+        write_one(path, text, table_paths(scenario), self.overwrite)
+        print(f"Wrote {what} to {path}", file=sys.stderr)
+
+    def deliver(
+        self,
+        record: Mapping[str, Any],
+        scenario: "Scenario | None",
+        show: Callable[[], None],
+        tables: "Mapping[str, pd.DataFrame]",
+        plot: "Callable[[], Figure] | None" = None,
+        others: Mapping[str, str | bytes] | None = None,
+    ) -> None:
+        from ..files.results import to_json
+
+        if self.folder:
+            files = dict(others or {})
+            if plot:
+                from ..visualization.figures.style import to_files
+
+                files |= to_files(plot, self.folder.command)
+            self.folder.write(record, scenario, tables, files)
+        if self.json:
+            print(to_json(record, scenario), end="")
+        else:
+            show()
+        if self.folder:
+            print(f"Wrote the results to {self.out}", file=sys.stderr)

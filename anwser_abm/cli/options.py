@@ -1,41 +1,20 @@
 """The options that commands share, and the scenario that they add up to."""
 
 import contextlib
-import functools
-import inspect
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError, warn
+from ..errors import warn
+from .delivery import Output
+from .flags import Precision, Quantile, option, pairs
 
 if TYPE_CHECKING:
-    from ..files.results import ResultFolder
     from ..files.scenario import Scenario
-
-
-def option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help, show_default=False)
-
-
-Out = Annotated[Path | None, option("--out", "DIR", "Write the results and their scenario.")]
-GraphML = Annotated[Path | None, option("--graphml", "FILE", "Write the system as GraphML.")]
-Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
-Precision = Annotated[
-    str | None, option("--precision", "P", "The relative standard error; 1%, or 5% on Mesa.")
-]
-Quantile = Annotated[
-    str, option("--quantile", "Q", "What counts as the worst case; by default 0.999.")
-]
-
-
-def examples(*lines: tuple[str, str]) -> str:
-    shown = (f"  {command}\n      {purpose}" for command, purpose in lines)
-    return "\b\nExamples:\n" + "\n".join(shown)  # \b keeps the lines from being rewrapped
 
 
 @dataclass
@@ -85,11 +64,8 @@ class ScenarioOptions:
         return base.replace(self._changes())
 
     @contextlib.contextmanager
-    def computing(
-        self, command: str, out: Path | None
-    ) -> Iterator[tuple["Scenario", "ResultFolder | None"]]:
+    def computing(self, command: str, output: Output) -> Iterator["Scenario"]:
         """Meanwhile a plugin's prints go to stderr, so that they cannot spoil the JSON."""
-        from ..files.results import ResultFolder
         from ..files.scenario_files import locate
 
         with contextlib.redirect_stdout(sys.stderr):
@@ -103,7 +79,8 @@ class ScenarioOptions:
                 self.holdings,
                 self.returns,
             ]
-            yield scenario, ResultFolder(out, command, filter(None, inputs)) if out else None
+            output.reserve(command, filter(None, inputs))
+            yield scenario
 
     def _changes(self) -> dict[str, Any]:
         from ..files.returns import read_returns
@@ -193,13 +170,14 @@ class RiskOptions(ScenarioOptions):
         str | None, option("--scheduler", "ADDRESS", "Work on a Dask cluster instead.")
     ] = None
 
-    def estimation(self, folder: "ResultFolder | None" = None) -> dict[str, Any]:
+    def estimation(self, output: Output) -> dict[str, Any]:
         from ..files.scenario_files import parse_value
 
         given = {"precision": self.precision, "quantile": self.quantile}
         shares = {name: text and parse_value(text) for name, text in given.items()}
         others = {name: getattr(self, name) for name in ("method", "fixed", "workers", "scheduler")}
-        return shares | others | {"progress": True, "checkpoint": folder and folder.checkpoint}
+        checkpoint = output.folder and output.folder.checkpoint
+        return shares | others | {"progress": True, "checkpoint": checkpoint}
 
 
 def _remind(own: list[Any], scenario: "Scenario") -> None:
@@ -209,30 +187,3 @@ def _remind(own: list[Any], scenario: "Scenario") -> None:
         flags = {"behaviors": "--behavior ", "contagion": "--rule "}
         flag = flags.get(own[-1]._section, "--set market.distribution=")
         warn(f"Nothing from the plugin is used; add {flag}{own[-1].name}.")
-
-
-def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
-    found = {}
-    for item in items:
-        key, equals, value = (part.strip() for part in item.partition("="))
-        if not (key and equals):
-            raise InputError(f"{flag} cannot use {item!r}; write it as in {flag} {example}.")
-        if key in found:
-            raise InputError(f"{flag} gives {key} twice; keep one.")
-        found[key] = value
-    return found
-
-
-def with_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread the fields of the command's first parameter, a dataclass, into options of its own."""
-    first, *own = inspect.signature(command).parameters.values()
-    shared = inspect.signature(first.annotation).parameters
-
-    @functools.wraps(command)
-    def spread(**values: Any) -> None:
-        command(first.annotation(**{name: values.pop(name) for name in shared}), **values)
-
-    parameters = [*shared.values(), *own]
-    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return spread

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from ..errors import InputError
-from .delivery import deliver
-from .options import Json, Precision, Quantile, examples, option, pairs
+from .delivery import Output, Overwrite
+from .flags import Json, Precision, Quantile, examples, option, pairs
 
 EXAMPLES = examples(
     ("anwser two-banks --x1 0.7 --x2 0.3", "with the paper's values"),
@@ -56,7 +56,7 @@ def two_banks(
     )
     sheets = scenario.system.model_dump(include={"interbank_ratio", "capital_ratio"})
     record = found.to_dict() | sheets | {"rule": scenario.contagion.name}
-    deliver(record, scenario, None, json, lambda: print_two_banks(found, scenario), {})
+    Output(json=json).deliver(record, scenario, lambda: print_two_banks(found, scenario), {})
 
 
 def reproduce(
@@ -65,19 +65,20 @@ def reproduce(
     ),
     precision: Precision = None,
     seed: Annotated[int, option("--seed", "N", "Fix all random draws.")] = 1,
+    overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
     """Redraw the paper's figures and test its claims, in one HTML report."""
-    from ..files.results import ResultFolder
     from ..files.scenario_files import parse_value
     from ..risk import paper
     from ..visualization.report import report
     from .printing.paper import print_claims
 
-    folder = ResultFolder(out, "reproduce")
+    output = Output(out, overwrite, json)
+    output.reserve("reproduce")
     found = paper.reproduce(seed, precision=parse_value(precision or "0.01"), progress=True)
     record = {"claims": found.table.to_dict("records"), "seed": seed}
     page = {"report.html": report(found)}
     tables = {"claims": found.table, "assets": found.assets.table}
     tables |= {f"landscape-{k}": land.table for k, land in (found.small | found.large).items()}
-    deliver(record, None, folder, json, lambda: print_claims(found, out), tables, others=page)
+    output.deliver(record, None, lambda: print_claims(found, out), tables, others=page)

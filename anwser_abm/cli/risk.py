@@ -4,8 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .delivery import deliver
-from .options import Json, Out, RiskOptions, examples, option, pairs, with_options
+from .delivery import Output
+from .flags import examples, option, pairs, with_options
+from .options import RiskOptions
 
 EXAMPLES = {
     "risk": examples(
@@ -32,7 +33,7 @@ Steps = Annotated[int | None, option("--steps", "N", "Steps along each axis; by 
 
 
 @with_options
-def risk(options: RiskOptions, out: Out = None, json: Json = False) -> None:
+def risk(options: RiskOptions, output: Output) -> None:
     """Estimate how many banks fail, on average and in the worst case.
 
     A scenario that generates its system is averaged over many such systems, unless --fixed.
@@ -40,35 +41,32 @@ def risk(options: RiskOptions, out: Out = None, json: Json = False) -> None:
     from ..risk.estimate import estimate_risk
     from .printing.risk import print_risk
 
-    with options.computing("risk", out) as (scenario, folder):
-        found = estimate_risk(scenario, **options.estimation(folder))
+    with options.computing("risk", output) as scenario:
+        found = estimate_risk(scenario, **options.estimation(output))
     tables = {"distribution": found.distribution, "by_bank": found.by_bank}
     record = _record(found.to_dict(), options)
-    deliver(record, scenario, folder, json, lambda: print_risk(found, scenario), tables, found.plot)
+    output.deliver(record, scenario, lambda: print_risk(found, scenario), tables, found.plot)
 
 
 @with_options
 def landscape(
     options: RiskOptions,
+    output: Output,
     steps: Steps = None,
     relative: Annotated[
         bool, typer.Option("--relative", help="Plot diversity as a share of its maximum.")
     ] = False,
-    out: Out = None,
-    json: Json = False,
 ) -> None:
     """Map the risk over the portfolios' diversity and exposure."""
     from ..risk import landscapes
     from .printing.risk import print_landscape
 
-    with options.computing("landscape", out) as (scenario, folder):
-        found = landscapes.landscape(scenario, steps=steps, **options.estimation(folder))
-    deliver(
+    with options.computing("landscape", output) as scenario:
+        found = landscapes.landscape(scenario, steps=steps, **options.estimation(output))
+    output.deliver(
         _record(found.to_dict(), options),
         scenario,
-        folder,
-        json,
-        lambda: print_landscape(found, hint=not out),
+        lambda: print_landscape(found, hint=not output.out),
         {"landscape": found.table, "border": found.border},
         lambda: found.plot(relative=relative),
     )
@@ -77,35 +75,33 @@ def landscape(
 @with_options
 def sweep(
     options: RiskOptions,
+    output: Output,
     vary: Annotated[
         list[str] | None, option("--vary", "KEY=V1,V2,...", "A key and its values. Once or twice.")
     ] = None,
-    out: Out = None,
-    json: Json = False,
 ) -> None:
     """Estimate the risk at each value of one or two parameters."""
     from ..files.scenario_files import parse_value
     from ..risk import sweeps
     from .printing.risk import print_sweep
 
-    with options.computing("sweep", out) as (scenario, folder):
+    with options.computing("sweep", output) as scenario:
         lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
         values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
-        found = sweeps.sweep(scenario, values, **options.estimation(folder))
+        found = sweeps.sweep(scenario, values, **options.estimation(output))
     record, tables = _record(found.to_dict(), options), {"sweep": found.table}
-    deliver(record, scenario, folder, json, lambda: print_sweep(found), tables, found.plot)
+    output.deliver(record, scenario, lambda: print_sweep(found), tables, found.plot)
 
 
 @with_options
 def optimize(
     options: RiskOptions,
+    output: Output,
     objective: Annotated[
         str,
         option("--objective", "NAME", "mean-ratio (default), tail-ratio, mean- or tail-failures."),
     ] = "mean-ratio",
     steps: Steps = None,
-    out: Out = None,
-    json: Json = False,
 ) -> None:
     """Find the diversity and exposure with the least risk."""
     from ..risk import landscapes
@@ -113,16 +109,16 @@ def optimize(
     from .printing.risk import print_optimum
 
     check_objective(objective)
-    with options.computing("optimize", out) as (scenario, folder):
-        land = landscapes.landscape(scenario, steps=steps, **options.estimation(folder))
+    with options.computing("optimize", output) as scenario:
+        land = landscapes.landscape(scenario, steps=steps, **options.estimation(output))
     found = land.optimize(objective)
     tables = {"best": found.best, "landscape": land.table, "border": land.border}
     record = _record(found.to_dict(), options)
-    deliver(record, scenario, folder, json, lambda: print_optimum(found, land), tables, land.plot)
+    output.deliver(record, scenario, lambda: print_optimum(found, land), tables, land.plot)
 
 
 def _record(result: dict[str, Any], options: RiskOptions) -> dict[str, Any]:
-    asked = options.estimation()
+    asked = options.estimation(Output())
     return result | {
         "goal": {key: asked[key] for key in ("precision", "quantile", "method", "fixed")}
     }

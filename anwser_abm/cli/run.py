@@ -1,15 +1,15 @@
 """`anwser run`."""
 
 import functools
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..errors import warn
-from .delivery import deliver, write_graphml
-from .options import CrisisOptions, GraphML, Json, Out, examples, option, with_options
+from .delivery import Output
+from .flags import GraphML, examples, option, with_options
+from .options import CrisisOptions
 
 EXAMPLES = examples(
     ("anwser run paper-n500 --shock bonds=0.1,equities=-0.02", "bonds fall 10%, equities rise 2%"),
@@ -23,6 +23,7 @@ EXAMPLES = examples(
 @with_options
 def run(
     options: CrisisOptions,
+    output: Output,
     explain: Annotated[
         list[str] | None, option("--explain", "BANK", "Tell why a bank failed or survived.")
     ] = None,
@@ -33,31 +34,28 @@ def run(
         Path | None, option("--html", "FILE", "Write a page that replays the crisis.")
     ] = None,
     graphml: GraphML = None,
-    out: Out = None,
-    json: Json = False,
 ) -> None:
     """Run one crisis and show who fails in each round.
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
     from ..files.results import crisis_tables
-    from ..files.writing import write_one
     from ..simulation import narrative
     from .printing.crisis import print_crisis
 
-    with options.computing("run", out) as (scenario, folder):
+    with options.computing("run", output) as scenario:
         crisis = scenario.run()
         comparison = crisis.compare() if compare else None
     explanations = {bank: crisis.explain(bank) for bank in explain or []}
     for note in filter(None, [*crisis.system.notes, narrative.cut_short(crisis)]):
         warn(note)
     record = crisis.to_dict() | ({"explanations": explanations} if explanations else {})
-    tables = crisis_tables(crisis) if folder else {}
+    tables = crisis_tables(crisis) if output.out else {}
     if comparison:
         record["comparison"], tables["comparison"] = comparison.to_dict(), comparison.table
-    write_graphml(graphml, crisis._given, scenario)
+    if graphml:
+        output.write(graphml, crisis._given.to_graphml(), "the system", scenario)
     if html:
-        write_one(html, crisis.to_html(scenario.title))
-        print(f"Wrote the replay to {html}", file=sys.stderr)
+        output.write(html, crisis.to_html(scenario.title), "the replay", scenario)
     show = functools.partial(print_crisis, crisis, scenario, explanations.values(), comparison)
-    deliver(record, scenario, folder, json, show, tables, comparison.plot if comparison else None)
+    output.deliver(record, scenario, show, tables, comparison.plot if comparison else None)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .options import examples, option
+from .flags import examples, option
 
 EXAMPLES = examples(
     ("anwser new mine.toml", "the default scenario, with every key explained"),

@@ -3,17 +3,9 @@
 from functools import partial
 from typing import Annotated
 
-from .delivery import deliver, write_graphml
-from .options import (
-    GraphML,
-    Json,
-    Out,
-    ScenarioOptions,
-    ShockOptions,
-    examples,
-    option,
-    with_options,
-)
+from .delivery import Output
+from .flags import GraphML, examples, option, with_options
+from .options import ScenarioOptions, ShockOptions
 
 EXAMPLES = {
     "rank": examples(
@@ -32,42 +24,42 @@ EXAMPLES = {
 
 
 @with_options
-def rank(options: ShockOptions, out: Out = None, json: Json = False) -> None:
+def rank(options: ShockOptions, output: Output) -> None:
     """Fail each bank in turn: who does most harm, and who is most exposed."""
     from ..risk import ranking
     from .printing.stress import print_ranking
 
-    with options.computing("rank", out) as (scenario, folder):
+    with options.computing("rank", output) as scenario:
         found = ranking.rank(scenario)
     show, tables = partial(print_ranking, found, scenario), {"ranking": found.table}
-    deliver(found.to_dict(), scenario, folder, json, show, tables, found.plot)
+    output.deliver(found.to_dict(), scenario, show, tables, found.plot)
 
 
 @with_options
 def reverse(
     options: ScenarioOptions,
+    output: Output,
     bank: Annotated[str | None, option("--bank", "NAME", "The bank that is to fail.")] = None,
     failures: Annotated[int | None, option("--failures", "N", "Or how many; by default 1.")] = None,
-    out: Out = None,
-    json: Json = False,
 ) -> None:
     """Find the smallest fall that brings down a bank, or a number of banks."""
     from ..risk import reversal
     from .printing.stress import print_reversal
 
-    with options.computing("reverse", out) as (scenario, folder):
+    with options.computing("reverse", output) as scenario:
         found = reversal.reverse(scenario, bank=bank, failures=failures)
     record = found.to_dict() | {"goal": {"bank": bank, "failures": failures}}
     show, tables = (
         partial(print_reversal, found, scenario),
         {"falls": found.table, "curves": found.curves},
     )
-    deliver(record, scenario, folder, json, show, tables, found.plot)
+    output.deliver(record, scenario, show, tables, found.plot)
 
 
 @with_options
 def reconstruct(
     options: ScenarioOptions,
+    output: Output,
     method: Annotated[
         str | None, option("--method", "NAME", "max-entropy (default), min-density or fitness.")
     ] = None,
@@ -75,25 +67,24 @@ def reconstruct(
         str | None, option("--density", "D", "For fitness, the share of all possible loans.")
     ] = None,
     graphml: GraphML = None,
-    out: Out = None,
-    json: Json = False,
 ) -> None:
     """Estimate the loans from each bank's interbank assets and liabilities."""
     from ..files.results import system_tables
     from ..files.scenario_files import parse_value
     from .printing.stress import print_reconstruction
 
-    with options.computing("reconstruct", out) as (scenario, folder):
+    with options.computing("reconstruct", output) as scenario:
         changes = {"density": parse_value(density), "method": "fitness"} if density else {}
         changes |= {"method": method} if method else {}
         if changes or not scenario.reconstruction:
             scenario = scenario.replace({"reconstruction": changes or {"method": "max-entropy"}})
         system = scenario.build_system()
-    write_graphml(graphml, system, scenario)
+    if graphml:
+        output.write(graphml, system.to_graphml(), "the system", scenario)
     record = {
         "method": scenario._settings()["reconstruction"]["method"],
         "loans": len(system.amounts),
         "indices": system.indices,
     }
-    show = partial(print_reconstruction, system, scenario, hint=not (out or graphml))
-    deliver(record, scenario, folder, json, show, system_tables(system) if folder else {})
+    show = partial(print_reconstruction, system, scenario, hint=not (output.out or graphml))
+    output.deliver(record, scenario, show, system_tables(system) if output.out else {})

@@ -16,6 +16,7 @@ from xml.etree.ElementTree import ParseError
 import networkx as nx
 
 from ..errors import InputError, warn
+from ..limits import check_time
 from .cells import Cell
 from .text import Content, read_text
 
@@ -85,6 +86,7 @@ def _sheets(file: Content) -> list[Grid]:
         sheet.reset_dimensions()  # or one stray cell would pad every row out to it
         try:
             for number, row in enumerate(sheet.iter_rows(), 1):
+                check_time()
                 if (seen := seen + len(row) + 1) > file.most_unpacked // _BYTES_A_CELL:
                     raise InputError(f"{file} has too many cells; save the table alone, as CSV.")
                 cells = list(map(_cell, row))
@@ -100,11 +102,15 @@ def _sheets(file: Content) -> list[Grid]:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
         size = sum(part.file_size for part in archive.infolist())
         if size <= file.most_unpacked:
-            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            if any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", part) for part in parts):
+            parts = {name: archive.read(name) for name in archive.namelist()}
+            tables = {name: part for name, part in parts.items() if "worksheets/" in name}
+            if any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", part) for part in tables.values()):
                 warn(f"{file} has formulas with no saved value, read as empty; save it in Excel.")
+            with zipfile.ZipFile(trimmed := io.BytesIO(), "w") as copy:
+                for name, part in parts.items():
+                    copy.writestr(name, _without_empty_cells(part) if name in tables else part)
             with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
-                book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+                book = openpyxl.load_workbook(trimmed, read_only=True, data_only=True)
     except Exception:  # a damaged archive can raise nearly anything
         raise broken from None
     if size > file.most_unpacked:
@@ -114,6 +120,13 @@ def _sheets(file: Content) -> list[Grid]:
     sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     titles = [f"{file}, sheet {s.title!r}" if sheets[1:] else file.name for s in sheets]
     return [Grid(t, partial(rows, s), sheet=s.title) for t, s in zip(titles, sheets, strict=True)]
+
+
+def _without_empty_cells(sheet: bytes) -> bytes:
+    """A cell with only a format would have its row padded out to it, by up to 16,384 cells."""
+    if re.search(rb"<(\w+:)?c(?![^>]* r=)[ />]", sheet):  # such a cell is placed by counting
+        return sheet
+    return re.sub(rb"<(?:\w+:)?c [^<>]*(?:/>|></(?:\w+:)?c>)", b"", sheet)
 
 
 def _cell(cell: Any) -> Cell:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..errors import InputError, unknown, warn
+from ..errors import InputError, expect, unknown, warn
 from ..words import listing
 from .cells import is_number, to_name
 from .grids import Grid
@@ -46,10 +46,13 @@ class Header(NamedTuple):
     missing: list[tuple[str, ...]]
 
 
-def check_fields(columns: Mapping[str, str]) -> None:
+def checked_fields(given: Mapping[str, str] | None) -> dict[str, str]:
+    expect("columns", given, Mapping | None, 'a header for each field, as in {"bank": "Name"}')
+    columns = {field: str(header) for field, header in (given or {}).items()}
     fields = dict.fromkeys(field for role in NEEDED for need in _wishes(role) for field in need)
     for field in columns.keys() - fields:
         raise unknown("field", field, fields)
+    return columns
 
 
 def best_header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header | None:

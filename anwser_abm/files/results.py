@@ -16,25 +16,34 @@ from .cells import shield
 from .plugins import own_code
 from .scenario import Scenario
 from .scenario_files import to_toml
-from .writing import check_free, write_files
+from .writing import (
+    BLANK_SEAL,
+    Earlier,
+    check_free,
+    digest,
+    digest_when_sealed,
+    sealed,
+    write_files,
+)
 
 VERSION = 1
 _RECORD, _SCENARIO = "result.json", "scenario.toml"
+_SLACK = 2.0  # seconds; copying a folder can leave its files this far apart
 _LIBRARIES = ("mesa", "numba", "numpy", "scipy")
 
 
-def to_json(result: Mapping[str, Any], scenario: Scenario | None) -> str:
+def to_json(result: Mapping[str, Any], scenario: Scenario | None, **last: Any) -> str:
     versions = {"anwser-abm": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
     if scenario and (own := own_code(scenario)):
         versions |= own
     origin = {"seed": scenario.seed, "scenario": scenario._settings()} if scenario else {}
-    record = {"version": VERSION, **result, **origin, "software": versions}
+    record = {"version": VERSION, **result, **origin, "software": versions, **last}
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
 
 def to_csv(table: pd.DataFrame) -> str:
     """With a byte-order mark where Excel would otherwise garble a name."""
-    texts = table.select_dtypes(["object", "str"])
+    texts = table.select_dtypes(exclude=["number", "bool"])
     risky = [key for key in texts if any(_shield(c) is not c for c in texts[key].unique())]
     names = {key: texts[key].map(_shield) for key in risky}
     shielded = table.assign(**names).rename(columns=shield)
@@ -64,19 +73,14 @@ def crisis_tables(crisis: Crisis) -> dict[str, pd.DataFrame]:
 
 
 class ResultFolder:
-    """Where a command writes. It is checked at once, so that long work is not done in vain."""
+    """Where a command writes. It may hold an earlier result of the same command."""
 
-    def __init__(self, folder: Path, command: str, inputs: Iterable[Path] = ()) -> None:
-        self.folder, self.command, self.inputs = folder, command, list(inputs)
-        self.checkpoint = folder / f"{command}.checkpoint.npz"
-        self.ours: list[str] = []
-        try:
-            record = json.loads((folder / _RECORD).read_bytes())
-            if "anwser-abm" in record["software"] and record["command"] == command:
-                self.ours = list(record["files"])
-        except (OSError, ValueError, KeyError, TypeError):
-            pass
-        check_free(folder, [_RECORD, _SCENARIO], self.ours, self.inputs)
+    def __init__(
+        self, folder: Path, command: str, inputs: Iterable[Path] = (), overwrite: bool = False
+    ) -> None:
+        self.folder, self.command, self.overwrite = folder, command, overwrite
+        self.inputs, self.checkpoint = list(inputs), folder / f"{command}.checkpoint.npz"
+        check_free(folder, [_RECORD, _SCENARIO], self._earlier(), self.inputs, overwrite)
 
     def write(
         self,
@@ -85,16 +89,28 @@ class ResultFolder:
         tables: Mapping[str, pd.DataFrame],
         others: Mapping[str, str | bytes] | None = None,
     ) -> None:
-        files = result_files(self.command, record, scenario, tables, others)
-        sources = table_paths(scenario)
-        write_files(self.folder, files, replaceable=self.ours, inputs=[*self.inputs, *sources])
-        inputs = {path.resolve() for path in (*self.inputs, *sources)}
-        for file in self.folder.iterdir():  # what is left of the earlier result would mislead
-            stale = file.name in self.ours and file.name not in files
-            if file == self.checkpoint or (
-                stale and file.is_file() and file.resolve() not in inputs
-            ):
-                file.unlink()
+        write_files(
+            self.folder,
+            result_files(self.command, record, scenario, tables, others),
+            earlier=self._earlier(),
+            inputs=[*self.inputs, *table_paths(scenario)],
+            overwrite=self.overwrite,
+        )
+        self.checkpoint.unlink(missing_ok=True)
+
+    def _earlier(self) -> Earlier:
+        try:
+            record = json.loads(data := (self.folder / _RECORD).read_bytes())
+            if "anwser-abm" not in record["software"] or record["command"] != self.command:
+                return {}
+            if "digests" in record:
+                return record["digests"] | {_RECORD: digest_when_sealed(data)}
+            # Version 0.1 kept no digests. It wrote the record last, so a later file was edited.
+            times = {file.name: file.stat().st_mtime for file in self.folder.iterdir()}
+            late = {name for name, time in times.items() if time > times[_RECORD] + _SLACK}
+            return {name: BLANK_SEAL if name in late else None for name in record["files"]}
+        except (OSError, ValueError, KeyError, TypeError):
+            return {}
 
 
 def table_paths(scenario: Scenario | None) -> list[Path]:
@@ -122,7 +138,9 @@ def result_files(
             _on_its_loans(scenario) if command == "reconstruct" else scenario
         )
     listed = {"command": command, **record, "files": [*files, _RECORD]}
-    return files | {_RECORD: to_json(listed, scenario)}
+    digests = {name: digest(c.encode() if isinstance(c, str) else c) for name, c in files.items()}
+    text = to_json(listed, scenario, digests=digests | {_RECORD: BLANK_SEAL})
+    return files | {_RECORD: sealed(text)}
 
 
 def _input_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import ValidationInfo, field_validator
 
 from ..behaviors.base import Behavior, choose_all
-from ..errors import InputError
+from ..errors import InputError, expect
 from ..parameters import Banks, Choice, Parameters, parameter
 from ..rules import Rule
 from ..shocks.distributions import Distribution
@@ -97,8 +97,9 @@ class Scenario(Parameters):
 
         A behavior is switched with {"behaviors.netting": True} or False.
         """
+        expect("changes", changes, Mapping, 'keys and their values, as in {"seed": 2}')
         values = self._settings()
-        changes = dict(flatten(changes))
+        changes = dict(flatten({str(key): value for key, value in changes.items()}))
         if "behaviors" in changes:  # a list, which takes the place of the present ones
             listed = choose_all(changes.pop("behaviors"))
             values["behaviors"] = {name: behavior._settings() for name, behavior in listed.items()}

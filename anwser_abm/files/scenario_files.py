@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import tomlkit
 
-from ..errors import InputError, nearest, unknown
+from ..errors import InputError, expect, nearest, unknown
 from ..parameters import Choice, Parameters, symbol
 from ..words import listing
 from .returns import read_returns
@@ -30,6 +30,7 @@ def built_in() -> dict[str, Path]:
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
+    expect("source", source, str | os.PathLike, "a built-in name, or the path of a TOML file")
     known = built_in()
     if isinstance(source, str) and source in known:
         return known[source]

@@ -1,7 +1,7 @@
 """The sections of a scenario, and their keys as dotted paths."""
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from ..errors import InputError, nearest, unknown
 from ..parameters import Choice, Parameters, parameter
@@ -19,7 +19,7 @@ from .text import Content
 class Tables(Parameters):
     """Tables to read the system from, in place of [system], [network] and [portfolio]."""
 
-    _section = "tables"
+    _section: ClassVar[str] = "tables"
 
     banks: str = parameter(
         "", "The table of banks: a path from the scenario file, or its lines of CSV"

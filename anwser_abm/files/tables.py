@@ -43,7 +43,7 @@ def read_system(
             assets but cash are one asset, `external`.
         columns: The header of a field that goes by another name, as in {"lender": "Bank A"}.
     """
-    return BankingSystem.from_pandas(**_read("banks", banks, loans, holdings, columns or {}))
+    return BankingSystem.from_pandas(**_read("banks", banks, loans, holdings, columns))
 
 
 def reconstruct(
@@ -70,10 +70,10 @@ def reconstruct(
     )
     if isinstance(banks, pd.DataFrame):
         return chosen.apply(Totals.from_pandas(banks, holdings), rng)
-    return chosen.apply(read_totals(banks, holdings, columns or {}), rng)
+    return chosen.apply(read_totals(banks, holdings, columns), rng)
 
 
-def read_totals(banks: File, holdings: File | None, columns: Mapping[str, str]) -> Totals:
+def read_totals(banks: File, holdings: File | None, columns: Mapping[str, str] | None) -> Totals:
     return Totals.from_pandas(**_read("totals", banks, None, holdings, columns))
 
 
@@ -89,9 +89,13 @@ def open_grids(file: File) -> list[Grid]:
 
 
 def _read(
-    kind: str, banks: File, loans: File | None, holdings: File | None, columns: Mapping[str, str]
+    kind: str,
+    banks: File,
+    loans: File | None,
+    holdings: File | None,
+    columns: Mapping[str, str] | None,
 ) -> dict[str, pd.DataFrame]:
-    headers.check_fields(columns)
+    columns = headers.checked_fields(columns)
     book = open_grids(banks)
     header = _header(_sheets(book, "banks") or book, kind, columns)
     frames = {"banks": _table(header, kind)}

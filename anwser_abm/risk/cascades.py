@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import sparse
 
-from ..deadline import check_time
+from ..limits import check_time
 from ..rules import Rule, buffers
 from ..system.banking_system import BankingSystem
 

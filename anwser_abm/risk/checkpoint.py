@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InputError, OutOfReach, warn
 from ..files.plugins import own_code
 from ..files.scenario import Scenario
-from ..files.writing import write_files
+from ..files.writing import replace_file
 from .job import Job
 from .workers import Progress
 
@@ -44,9 +44,7 @@ class Checkpoint:
         record = json.dumps({"version": VERSION, "subjects": self.subjects, "places": places})
         sums: dict[str, Any] = {f"sums{n}": job.sums for n, job in enumerate(self.jobs)}
         np.savez(data := io.BytesIO(), record=np.frombuffer(record.encode(), np.uint8), **sums)
-        write_files(
-            self.path.parent, {self.path.name: data.getvalue()}, replaceable=[self.path.name]
-        )
+        replace_file(self.path, data.getvalue())
 
     def _resume(self) -> None:
         try:

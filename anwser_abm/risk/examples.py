@@ -9,9 +9,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..files.scenario import Scenario
+from ..limits import chunks
 from ..rules import buffers
 from ..system.banking_system import BankingSystem
-from .methods import Importance, Plain, chunks
+from .methods import Importance, Plain
 from .trials import engine_for
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import cloudpickle
 import numpy as np
 
-from ..deadline import time_limit
 from ..errors import InputError, OutOfReach, collecting_notes
 from ..files.scenario import Scenario
+from ..limits import check_memory, time_limit
 from ..parameters import Parameters, parameter
 from ..simulation.actors import prepared
 from ..streams import stream
@@ -133,6 +133,10 @@ class Job:
                 f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "
                 "choose fewer steps."
             )
+        size = 8 * 3 * self.batches * len(cells) * tally.blank(1, len(system.banks)).size
+        check_memory(
+            size, f"The risk of {len(system.banks):,} banks", "choose fewer, or fewer steps"
+        )
         self.sums = np.zeros((self.batches, *tally.blank(len(cells), len(system.banks)).shape))
 
     def plan(self) -> list[Part]:

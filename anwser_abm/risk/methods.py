@@ -1,7 +1,6 @@
 """The ways to estimate risk. Each adds blocks of draws to a tally, without bias."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.random import Generator
 from .. import rules
 from ..errors import InputError, unknown
 from ..files.scenario import Scenario
+from ..limits import chunks
 from ..simulation.model import MAX_ROUNDS
 from ..streams import stream
 from ..system.banking_system import BankingSystem
@@ -18,7 +18,6 @@ from .proposal import Proposal, lattice
 from .tabulated import tabulated
 from .trials import engine_for, needs_agents
 
-_CHUNK = 250_000  # numbers in a working array
 _AGENT_COST = 200  # of a crisis on Mesa, against one on arrays
 
 
@@ -260,9 +259,3 @@ def choose(name: str | None, scenario: Scenario, system: BankingSystem) -> type[
 def runs_to_the_end(scenario: Scenario, system: BankingSystem) -> bool:
     """The methods that play no rounds can have neither agents nor a horizon."""
     return not needs_agents(scenario) and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)
-
-
-def chunks(rows: int, width: int, most: int = _CHUNK) -> Iterator[slice]:
-    """Slices of the rows, each of at most so many numbers, or else of one row."""
-    step = max(1, most // width)
-    return (slice(start, start + step) for start in range(0, rows, step))

@@ -40,7 +40,7 @@ class Optimum:
 
 
 def check_objective(objective: str) -> None:
-    if objective not in OBJECTIVES:
+    if str(objective) not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
 
 

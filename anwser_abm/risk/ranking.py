@@ -9,13 +9,14 @@ import pandas as pd
 from .. import rules
 from ..behaviors.base import Behaviors
 from ..compiled import kernel
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files.scenario import Scenario
+from ..limits import chunks
 from ..system.banking_system import BankingSystem
 from . import kernels
 from .cascades import Cascades
 from .estimate import as_case
-from .methods import chunks, runs_to_the_end
+from .methods import runs_to_the_end
 from .stress import Stress
 from .trials import Trials, needs_agents
 
@@ -91,12 +92,16 @@ def rank_under(stress: Stress) -> Ranking:
     share = rules.share_lost_on_failure(scenario.contagion)
     sizes = banks.total_assets / (banks.total_assets.sum() or 1)
     (calm_failed,), (calm_losses,) = _play(stress, [None])
+    if (down := calm_failed & ~stress.forced).any():
+        warn(f"{stress.already_down(down)}. The figures count only what a failure adds to that.")
     scores = np.zeros((4, len(sizes)))
     if share is not None and runs_to_the_end(scenario, banks):
         loans = kernels.by_borrower(banks.lenders, banks.borrowers, banks.amounts, len(sizes))
         passed = np.where(stress.forced, 1.0, share * calm_failed)
         sheets = banks.capital, rules.buffers(banks, scenario.contagion), sizes
-        _fail_each(scores, loans, share, sheets, (calm_failed, calm_losses, passed))
+        calm = calm_failed, calm_losses, passed
+        for part in chunks(len(sizes), len(banks.amounts), most=200_000_000):
+            _fail_each(scores, part.start, part.stop, loans, share, sheets, calm)
         return Ranking(banks, scores)
     for part in chunks(len(sizes), len(sizes), most=100_000):
         some = list(range(len(sizes))[part])
@@ -135,6 +140,8 @@ _distress_of_one = kernel(_distress)
 @kernel
 def _fail_each(
     scores: np.ndarray,
+    start: int,
+    stop: int,
     loans: kernels.Loans,
     share: float,
     sheets: tuple[np.ndarray, np.ndarray, np.ndarray],
@@ -148,7 +155,7 @@ def _fail_each(
     calm_failed, calm_losses, passed = calm
     losses, hit_by = calm_losses.copy(), np.full(len(sizes), -1)
     queue, touched = np.empty(len(sizes), np.int64), np.empty(len(sizes), np.int64)
-    for victim in range(len(sizes)):
+    for victim in range(start, stop):
         queue[0], done, failing, hits = victim, 0, 1, 0
         while done < failing:
             bank, done = queue[done], done + 1

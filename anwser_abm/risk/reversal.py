@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..behaviors.base import Behaviors
-from ..errors import InputError, unknown
+from ..errors import InputError, unknown, warn
 from ..files.scenario import Scenario
+from ..limits import chunks
 from ..rules import Rule
 from ..system.banking_system import BankingSystem
-from ..words import count
+from ..words import count, listing, percent
 from .estimate import as_case
-from .methods import chunks
 from .stress import Stress
 from .sweeps import records
 from .trials import engine_for, needs_agents
@@ -72,7 +72,8 @@ def reverse(
 
 
 def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Reversal:
-    banks, assets = stress.system.banks, stress.system.assets
+    system = stress.system
+    banks, assets = system.banks, system.assets
     if bank is not None and failures is not None:
         raise InputError("Give a bank or a number of failures, and not both.")
     if bank is not None and str(bank) not in banks:
@@ -97,6 +98,19 @@ def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Rev
         rows.append({"asset": asset} | search.narrow(direction, scan, done))
     types = {"fall": float, "initial": "Int64", "final": "Int64"}
     table = pd.DataFrame(rows, columns=["asset", *types]).astype(types)
+    down = search.engine.fates(system.holdings, stress.falls[None], stress.scenario.fail)[1][0]
+    if (down & ~stress.forced).any() and table["fall"].eq(0).any():
+        further = _Search(stress, slice(None), int(down.sum()) + 1)
+        falls = {
+            a: further.narrow(d, scan, further.play(d, scan)[2]) for a, d in directions.items()
+        }
+        next_falls = [f"{percent(found['fall'])} in {a}" for a, found in falls.items() if found]
+        then = f" One more bank fails at a fall of {listing(next_falls, 3, 'or')}." * bool(
+            next_falls
+        )
+        warn(f"{stress.already_down(down & ~stress.forced)}, which is why the fall is 0.{then}")
+    elif bank is None and (down & ~stress.forced).any():
+        warn(f"{stress.already_down(down & ~stress.forced)}; that counts among the failures.")
     goal = count(wanted, "bank") if bank is None else str(bank)
     return Reversal(goal, table, pd.concat(curves, ignore_index=True))
 

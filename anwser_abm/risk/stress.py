@@ -8,6 +8,7 @@ from ..errors import unknown
 from ..files.scenario import Scenario
 from ..simulation.actors import prepared
 from ..system.banking_system import BankingSystem
+from ..words import listing
 
 
 class Stress:
@@ -27,3 +28,14 @@ class Stress:
             raise unknown("bank", stranger, system.banks)
         self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
         self.forced = np.array([bank in scenario.fail for bank in system.banks])
+
+    def already_down(self, down: np.ndarray) -> str:
+        """Why a stress test may show zeros: these banks fail before it begins."""
+        names, system = [self.system.banks[n] for n in np.flatnonzero(down)], self.system
+        who, one = listing(names, most=3), len(names) == 1
+        if len(names) == len(system.banks) > 1:
+            who = f"All {len(names):,} banks"
+        if (system.capital[down] < 0).all():
+            return f"{who} {'is' if one else 'are'} insolvent before any shock"
+        cause = "by the shock alone" if self.falls.any() else "with no fall in prices"
+        return f"{who} fail{'s' * one} {cause}"

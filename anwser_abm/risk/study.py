@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from ..behaviors.base import uses
-from ..errors import OutOfReach, unknown, warn
+from ..errors import OutOfReach, expect, unknown, warn
 from ..files.scenario import Scenario
 from ..simulation.model import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
@@ -25,6 +25,11 @@ from .result import Risk
 from .trials import needs_agents
 
 _PRECISION_ON_MESA = 0.05  # its crises take a thousand times as long
+_KINDS: dict[str, tuple[Any, str]] = {
+    "checkpoint": (str | os.PathLike, "the path of a file"),
+    "scheduler": (str, "the address of a Dask scheduler"),
+    "progress": (int, "True or False"),
+}
 
 
 class Options(TypedDict, total=False):
@@ -52,6 +57,8 @@ class Study:
         for key in options:
             if key not in Options.__annotations__:
                 raise unknown("option", key, Options.__annotations__)
+        for key, kind in _KINDS.items():
+            expect(key, options.get(key), kind[0] | None, kind[1])
         self.options = options
         given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
         slow = {"precision": _PRECISION_ON_MESA} if any(map(needs_agents, cases)) else {}

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, OutOfReach
+from ..errors import InputError, OutOfReach, expect
 from ..files.scenario import Scenario
 from ..files.scenario_files import read_scenario
+from ..files.sections import GENERATED
+from ..system.banking_system import BankingSystem
 from .result import Risk
 from .study import Options, Study
 
@@ -56,27 +58,33 @@ class Sweep:
         return {"quantile": self._any.tail.quantile, "cells": records(self.table)}
 
 
-def sweep(scenario: Source, vary: Mapping[str, Iterable[Any]], **options: Unpack[Options]) -> Sweep:
+def sweep(
+    scenario: Source | BankingSystem, vary: Mapping[str, Iterable[Any]], **options: Unpack[Options]
+) -> Sweep:
     """Estimate the risk at every combination of values. All cells use the same random draws.
 
     Args:
-        scenario: A scenario, its built-in name or its file.
+        scenario: A scenario, its built-in name or its file; or one system, which is then kept.
         vary: Values for one or two keys, as in {"system.capital_ratio": [0.05, 0.07, 0.09]}.
         options: As for `estimate_risk`.
     """
-    base = as_scenario(scenario)
+    system = scenario if isinstance(scenario, BankingSystem) else None
+    base = Scenario() if system else as_scenario(scenario)
+    expect("vary", vary, Mapping, 'values for each key, as in {"seed": [1, 2]}')
+    for key in vary if system else ():
+        if str(key).partition(".")[0] in (*GENERATED, "tables", "reconstruction"):
+            raise InputError(f"{key} shapes a system, and yours is given; sweep a scenario.")
     values = {key: _values(key, given) for key, given in vary.items()}
     if len(values) not in (1, 2):
         raise InputError("Vary one or two keys, as in --vary system.capital_ratio=0.05,0.07,0.09.")
     check_size(math.prod(map(len, values.values())))
     cells = [dict(zip(values, cell, strict=True)) for cell in itertools.product(*values.values())]
-    study = Study([base.replace(cell) for cell in cells], **options)
+    study = Study([base.replace(cell) for cell in cells], system, **options)
     return Sweep(base, pd.DataFrame(cells), study.run())
 
 
-def as_scenario(source: Source) -> Scenario:
-    if not isinstance(source, Source):
-        raise InputError("Give a scenario, its name or its file; a system has no keys to vary.")
+def as_scenario(source: Any) -> Scenario:
+    expect("scenario", source, (Scenario, str, os.PathLike), "a scenario, its name or its file")
     return source if isinstance(source, Scenario) else read_scenario(source)
 
 

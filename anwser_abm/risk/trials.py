@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from ..behaviors.base import any_acts
-from ..deadline import check_time
 from ..errors import InputError
 from ..files.scenario import Scenario
+from ..limits import check_time
 from ..rules import works_on_arrays
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from scipy import special
 
-from ..errors import InputError
+from ..errors import InputError, expect
 from ..parameters import Parameters, parameter
 from ..rules import Rule, Shortfall, ZeroRecovery
 from ..shocks.distributions import Distribution, Laplace
@@ -76,6 +76,7 @@ def two_banks(
         market: `tail_fall` and `tail_probability`, which set the scale of the falls.
         quantile: What counts as the worst case.
     """
+    expect("market", market, Mapping | None, 'keys such as {"tail_fall": 0.1}')
     ratios = {"interbank_ratio": interbank_ratio, "capital_ratio": capital_ratio}
     given = _Given._parse({"x1": x1, "x2": x2, "quantile": quantile} | ratios)
     chosen, laplace = (

@@ -2,25 +2,43 @@
 
 import contextlib
 import functools
+import importlib
+import os
 import pickle
 import signal
 import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import loky
+import psutil
 
-from ..deadline import current_limit
-from ..errors import InputError
+from .. import __version__
+from ..errors import InputError, warn
+from ..files.writing import digest
+from ..limits import current_limit
 from ..tracing import in_words
 from .job import Cells, Job, Part
 
-Submit = Callable[[Part], Future[Any]]
-
-
 _cores = functools.cache(loky.cpu_count)  # it knows of affinity, and of a container's quota
+
+
+class Pool(NamedTuple):
+    submit: Callable[[Part], Future[Any]]
+    places: int  # for so many parts at a time
+    while_waiting: Callable[[], None] = lambda: None
 
 
 class Progress(NamedTuple):
@@ -35,45 +53,53 @@ def work(
 
     Parts are added in the order of the plan, so that not even rounding depends on the workers.
     """
-    with _cluster(scheduler) if scheduler else _here(jobs, _count(workers)) as (submit, places):
+    with _cluster(scheduler) if scheduler else _here(jobs, _count(workers)) as pool:
         while plan := [(job, part) for job in jobs for part in job.plan()]:
-            results = _in_order(submit, [part for _, part in plan], ahead=4 * places)
+            results = _in_order(pool, [part for _, part in plan])
             for done, ((job, part), tallies) in enumerate(zip(plan, results, strict=True), 1):
                 job.add(part, tallies)
                 yield Progress(done, len(plan))
 
 
-def _in_order(submit: Submit, parts: list[Part], ahead: int) -> Iterator[Any]:
+def _in_order(pool: Pool, parts: list[Part]) -> Iterator[Any]:
     """Only a few parts wait at a time, so that the app's visitors take turns."""
     waiting: deque[Future[Any]] = deque()
+
+    def oldest() -> Any:
+        while not wait([waiting[0]], timeout=2).done and not waiting[0].cancelled():
+            pool.while_waiting()
+        return waiting.popleft().result()
+
     try:
         for part in parts:
-            waiting.append(submit(part))
-            if len(waiting) > ahead:
-                yield waiting.popleft().result()
+            waiting.append(pool.submit(part))
+            if len(waiting) > 4 * pool.places:
+                yield oldest()
         while waiting:
-            yield waiting.popleft().result()
+            yield oldest()
     finally:
         for future in waiting:
             future.cancel()
 
 
 @contextlib.contextmanager
-def _here(jobs: Sequence[Job], workers: int) -> Iterator[tuple[Submit, int]]:
+def _here(jobs: Sequence[Job], workers: int) -> Iterator[Pool]:
     """The kernels run side by side on threads. Python does not, and needs processes."""
     if workers == 1 or not any(job.cells.own.agents for job in jobs):
-        yield (lambda part: _threads(workers).submit(part.run, current_limit())), workers
+        yield Pool(lambda part: _threads(workers).submit(part.run, current_limit()), workers)
         return
     # Loky needs neither `fork` nor a main guard.
-    pool = loky.get_reusable_executor(workers, timeout=20, initializer=_start_process)
+    processes = loky.get_reusable_executor(
+        workers, timeout=20, initializer=_start_process, initargs=(os.getpid(),)
+    )
     try:
-        yield functools.partial(_send, pool), workers
+        yield Pool(functools.partial(_send, processes, run_part), workers)
     except BrokenExecutor:
         raise _lost("A worker died") from None
 
 
 @contextlib.contextmanager
-def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
+def _cluster(address: str) -> Iterator[Pool]:
     """Dask itself gives a lost worker's parts to another."""
     try:
         import distributed
@@ -84,27 +110,67 @@ def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
     except Exception as problem:
         reason = in_words(problem).rstrip(".")
         raise InputError(f"No Dask scheduler answers at {address} ({reason}); check it.") from None
+
+    def say_if_idle() -> None:
+        if not client.nthreads():
+            warn(f"Waiting for a worker, since there is none; start one: dask worker {address}")
+
     with client:
         try:
             places = max(sum(client.nthreads().values()), 4)
-            yield functools.partial(_send, client.get_executor(pure=False)), places
+            send = functools.partial(_send, client.get_executor(pure=False), _guarded())
+            yield Pool(send, places, say_if_idle)
         except ModuleNotFoundError as problem:
             raise InputError(f"The workers lack {problem.name}; install it there.") from None
+        except NotImplementedError as problem:  # a built-in error, which any version can raise
+            raise InputError(str(problem)) from None
         except (distributed.KilledWorker, CancelledError, OSError) as problem:
             raise _lost(f"The cluster failed ({type(problem).__name__})") from None
+
+
+def _guarded() -> Callable[..., Any]:
+    """`run_part`, on any worker that has our very code. Each part asks, since workers come and go.
+
+    A nested function travels whole, so that it runs on a worker with any version.
+    """
+    ours, home = identity(), __name__
+
+    def run(*part: Any) -> Any:
+        package = importlib.import_module("anwser_abm")
+        try:
+            workers = importlib.import_module(home)
+            theirs = workers.identity()
+        except (ImportError, AttributeError):
+            theirs = package.__version__
+        if theirs != ours:
+            raise NotImplementedError(
+                f"A worker has anwser-abm {theirs} and this machine has {ours}, so their numbers "
+                "could differ; install the same on every worker, and restart them."
+            )
+        return workers.run_part(*part)
+
+    return run
+
+
+@functools.cache
+def identity() -> str:
+    """The version, with a digest of the code, which can change while the version does not."""
+    package = Path(__file__).parent.parent
+    files = sorted(file.relative_to(package).as_posix() for file in package.rglob("*.py"))
+    model = (name for name in files if not name.startswith(("scenarios/", "visualization/")))
+    code = b"".join((package / name).read_bytes() for name in model)
+    return f"{__version__} ({digest(code)[7:15]})"
 
 
 def _lost(what: str) -> InputError:
     return InputError(f"{what}; run the same command again, which resumes if it has --out.")
 
 
-def _send(executor: Executor, part: Part) -> Future[Any]:
-    return executor.submit(
-        _run_elsewhere, part.cells.pickled, part.batch, part.blocks, current_limit()
-    )
+def _send(executor: Executor, run: Callable[..., Any], part: Part) -> Future[Any]:
+    return executor.submit(run, part.cells.pickled, part.batch, part.blocks, current_limit())
 
 
-def _run_elsewhere(cells: bytes, batch: int, blocks: range, seconds: float | None) -> Any:
+def run_part(cells: bytes, batch: int, blocks: range, seconds: float | None) -> Any:
     return Part(_unpickled(cells), batch, blocks).run(seconds)
 
 
@@ -113,9 +179,19 @@ def _unpickled(cells: bytes) -> Cells:
     return Cells(*pickle.loads(cells))
 
 
-def _start_process() -> None:
+def _start_process(parent: int) -> None:
     sys.stdout = sys.stderr  # a plugin's prints must not spoil the JSON
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed cannot tell its workers to stop."""
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    os._exit(1)
 
 
 def _count(workers: int | None) -> int:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 from scipy import special
 
-from ..errors import InputError
+from ..errors import InputError, as_numbers
 from ..parameters import Choice, parameter
 from ..tracing import blame
 
@@ -22,8 +22,8 @@ class Distribution(Choice):
     sweep over γ would cancel itself.
     """
 
-    _section = "market"
-    _selector = "distribution"
+    _section: ClassVar[str] = "market"
+    _selector: ClassVar[str] = "distribution"
     _independent: ClassVar[bool] = True
     _continuous: ClassVar[bool] = True
 
@@ -41,11 +41,13 @@ class Distribution(Choice):
         tail = float(self._inverse_survival(np.asarray(self.tail_probability)))
         if not 0 < tail < np.inf:
             raise InputError(f"The distribution {self.name!r} has no large falls; shift its shape.")
+        if self.tail_fall / tail < 1e-100:
+            raise InputError("market.tail_fall is too small to compute with; raise it.")
         return self.tail_fall / tail
 
     def survival(self, fall: ArrayLike) -> np.ndarray:
         """The probability that one asset falls by more."""
-        return self._survival(np.asarray(fall) / self.scale)
+        return self._survival(as_numbers("fall", fall) / self.scale)
 
     def inverse_survival(self, probability: ArrayLike) -> np.ndarray:
         """The fall that one asset exceeds with this probability."""
@@ -147,7 +149,7 @@ class MultivariateT(StudentT):
     """
 
     name = "multivariate-t"
-    _independent = False
+    _independent: ClassVar[bool] = False
 
     correlation: float | Matrix = parameter(
         0.5, "Between every two assets, or a matrix with a row for each", label="Correlation"
@@ -208,4 +210,4 @@ class MultivariateT(StudentT):
 
 
 def _inside(probability: ArrayLike) -> np.ndarray:
-    return np.clip(np.asarray(probability), 1e-300, 1 - 1e-16)
+    return np.clip(as_numbers("probability", probability), 1e-300, 1 - 1e-16)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..deadline import check_time
 from ..errors import InputError
+from ..limits import check_time
 from ..system.banking_system import BankingSystem
 from ..words import odds
 from .distributions import Distribution

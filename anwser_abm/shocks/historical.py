@@ -1,6 +1,6 @@
 """Falls as they were in the past."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import field_validator
@@ -14,7 +14,8 @@ class Historical(Distribution):
     """One row of a table of past returns, so that assets fall together as they did."""
 
     name = "historical"
-    _independent = _continuous = False
+    _independent: ClassVar[bool] = False
+    _continuous: ClassVar[bool] = False
 
     returns: dict[str, tuple[float, ...]] = parameter(
         {},

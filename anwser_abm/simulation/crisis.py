@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..behaviors.base import Behavior
-from ..errors import unknown
+from ..errors import expect, unknown
 from ..system.banking_system import BankingSystem
 from . import narrative
 from .bank import Bank
@@ -111,7 +111,7 @@ class Crisis:
         banks = pd.DataFrame(
             {
                 "failure_round": pd.array(list(self._failure_round.values()), dtype="Int64"),
-                "reason": pd.array([*map(self.reasons.get, self.system.banks)], dtype="str"),
+                "reason": pd.Series(self.reasons, dtype=str).reindex(self.system.banks).array,
                 "total_assets": self.system.total_assets,
                 "capital": self.system.capital,
             },
@@ -139,6 +139,7 @@ class Crisis:
         """One page that replays the crisis, with no Python and no network."""
         from ..visualization.player.page import page
 
+        expect("title", title, str | None, "text")
         return page(self, title)
 
     def _repr_html_(self) -> str:

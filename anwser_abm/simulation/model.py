@@ -9,12 +9,13 @@ import networkx as nx
 import numpy as np
 
 from ..behaviors.base import Behaviors, choose_all, uses
-from ..deadline import check_time
-from ..errors import InputError, unknown, warn
+from ..errors import InputError, expect, unknown, warn
+from ..limits import Patience, check_memory, check_time
 from ..rules import Rule
 from ..shocks.distributions import Distribution
 from ..streams import Seed, stream, whole_seed
-from ..system.banking_system import BankingSystem
+from ..system.banking_system import BankingSystem, describe_size
+from ..words import listing
 from .actors import Actor, prepared
 from .bank import Bank
 from .clearing import ClearingHouse
@@ -25,6 +26,8 @@ from .scheduler import StagedScheduler
 from .sheet import Sheet
 
 MAX_ROUNDS = 10_000
+_ROOM_TO_GO_ON = 400e6
+_BYTES_A_BANK, _BYTES_A_LOAN = 2500, 500  # as measured, with what a usual crisis records
 
 
 class ContagionModel(mesa.Model):
@@ -64,12 +67,16 @@ class ContagionModel(mesa.Model):
             raise InputError("system must be a BankingSystem; see generate_system and read_system.")
         if not isinstance(max_rounds, int | np.integer) or max_rounds < 0:
             raise InputError(f"max_rounds is {max_rounds!r}, but must be a whole number from 0.")
+        size = _BYTES_A_BANK * len(system.banks) + _BYTES_A_LOAN * len(system.amounts)
+        check_memory(size, f"A crisis of {describe_size(system)}", "choose fewer banks or loans")
         self._root_seed, self._given = seed, (system, choose_all(behaviors))
         self.system = self._prepare()
         self.rule = Rule._choose(rule)
+        expect("fail", fail, Iterable | int, "a bank's name, or a list of them")
         self.fail = frozenset(map(str, [fail] if isinstance(fail, str | int) else fail))
         if strangers := self.fail.difference(system.banks):
             raise unknown("bank", min(strangers), system.banks)
+        expect("conditional", conditional, int | np.bool_ | None, "True or False")
         self.max_rounds = max_rounds
         self.running: bool = True
         self.round = -1  # the latest round played
@@ -119,9 +126,23 @@ class ContagionModel(mesa.Model):
 
     def run(self) -> Crisis:
         """Play the remaining rounds, and return the record of them all."""
+        patience = Patience()
         while self.running:
             self.step()
+            patience.tell(self._progress)
         return Crisis(self)
+
+    def _progress(self) -> str:
+        check_memory(_ROOM_TO_GO_ON, f"After round {self.round:,}, the crisis", "lower max_rounds")
+        latest = (bank._entries[-1] for bank in self.banks.values() if bank._entries)
+        causes = {cause for round, cause, *_ in latest if round == self.round}
+        busy = [
+            a.behavior.name for a in self._actors if a.behavior.name in causes or a.is_waiting()
+        ]
+        return (
+            f"Round {self.round:,} of at most {self.max_rounds:,} (max_rounds): "
+            f"{self.failures:,} failed, and {listing(busy) or 'losses on loans'} still moving."
+        )
 
     def _prepare(self) -> BankingSystem:
         system, behaviors = self._given

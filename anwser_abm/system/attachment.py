@@ -3,19 +3,34 @@
 import numpy as np
 
 from ..compiled import kernel
+from ..limits import chunks
 
 
-@kernel
 def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) -> np.ndarray:
     """Link each bank t to `quotas[t]` distinct elders, chosen by degree + attractiveness.
 
     Returns the two ends of each link in turn. A bank appears in that list once for each of its
     links, so a uniform pick from the list is a pick by degree.
     """
-    ends = np.empty(2 * quotas.sum(), np.int32)
-    last_chosen_by = np.zeros(len(quotas), np.int32)
+    ends, last_chosen_by = np.empty(2 * quotas.sum(), np.int32), np.zeros(len(quotas), np.int32)
     filled = 0
-    for bank in range(1, len(quotas)):
+    for part in chunks(len(quotas), int(quotas.max())):
+        newcomers = part.start, part.stop
+        filled = _attach(ends, filled, last_chosen_by, newcomers, quotas, attractiveness, rng)
+    return ends
+
+
+@kernel
+def _attach(
+    ends: np.ndarray,
+    filled: int,
+    last_chosen_by: np.ndarray,
+    newcomers: tuple[int, int],
+    quotas: np.ndarray,
+    attractiveness: float,
+    rng: np.random.Generator,
+) -> int:
+    for bank in range(max(newcomers[0], 1), newcomers[1]):
         degrees = filled
         while filled < degrees + 2 * quotas[bank]:
             pick = rng.random() * (degrees + attractiveness * bank)
@@ -27,4 +42,4 @@ def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) 
                 last_chosen_by[partner] = bank
                 ends[filled], ends[filled + 1] = bank, partner
                 filled += 2
-    return ends
+    return filled

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, unknown
+from ..errors import InputError, as_numbers, expect, unknown
 from ..words import count, listing
 from . import frames, indices
 
@@ -127,7 +127,7 @@ class BankingSystem:
         for name, given in arrays.items():
             if name not in _CHANGEABLE:
                 raise unknown("array to replace", name, _CHANGEABLE)
-            values, shape = np.asarray(given, float), getattr(self, name).shape
+            values, shape = as_numbers(name, given), getattr(self, name).shape
             least = -1e100 if name == "capital" else 0
             if values.shape != shape or not ((values >= least) & (values < 1e100)).all():
                 sign = "" if least else ", none negative"
@@ -163,6 +163,7 @@ class BankingSystem:
     @classmethod
     def from_networkx(cls, graph: nx.DiGraph) -> Self:
         """From a graph like that of `to_networkx`. Edges may have `weight` in place of `amount`."""
+        expect("graph", graph, nx.Graph, "an nx.DiGraph")
         if not graph.is_directed():
             raise InputError("The graph is undirected; give an nx.DiGraph, lender to borrower.")
         banks = pd.DataFrame([{**sheet, "bank": bank} for bank, sheet in graph.nodes(data=True)])

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import networkx as nx
 import numpy as np
@@ -23,7 +23,7 @@ _MEAN_ASSETS = 1000.0  # only a unit: no result depends on it
 class Sheets(Parameters):
     """The banks and their balance sheets."""
 
-    _section = "system"
+    _section: ClassVar[str] = "system"
 
     banks: int = parameter(500, "How many banks", symbol="N", label="Banks", ge=2, le=1_000_000)
     interbank_ratio: float = parameter(

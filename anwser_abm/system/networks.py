@@ -3,13 +3,14 @@
 import math
 from abc import abstractmethod
 from numbers import Real
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import networkx as nx
 import numpy as np
 from pydantic import model_validator
 
 from ..errors import InputError, OutOfReach
+from ..limits import check_memory
 from ..parameters import Choice, parameter
 from ..words import span
 from . import loans
@@ -17,13 +18,14 @@ from . import loans
 Links = tuple[np.ndarray, np.ndarray]  # lenders, borrowers
 
 MOST_LOANS = 20_000_000
+_BYTES_A_LOAN = 70
 
 
 class Network(Choice):
     """Who lends to whom, and how much."""
 
-    _section = "network"
-    _selector = "kind"
+    _section: ClassVar[str] = "network"
+    _selector: ClassVar[str] = "kind"
 
     @abstractmethod
     def links(self, banks: int, rng: np.random.Generator) -> Links:
@@ -83,6 +85,7 @@ class Drawn(Irregular):
                 f"network.degree {self.degree:g} is out of reach for this {self.name} network of "
                 f"{banks:,} banks; choose a value {span(fewest / banks, most / banks)}."
             )
+        _check_room(wanted)
         return wanted
 
 
@@ -116,7 +119,10 @@ class ScaleFree(Oriented):
     name = "scale-free"
 
     attractiveness: float = parameter(
-        1.0, "Added to a bank's degree when partners are chosen; more gives smaller hubs", ge=0.01
+        1.0,
+        "Added to a bank's degree when partners are chosen; more gives smaller hubs",
+        ge=0.01,
+        le=1e300,
     )
 
     def _pairs(self, banks: int, pairs: int, rng: np.random.Generator) -> Links:
@@ -220,6 +226,7 @@ class Complete(Network):
                 f"A complete network of {banks:,} banks has more than {MOST_LOANS:,} loans; "
                 f"choose at most {math.isqrt(MOST_LOANS):,} banks."
             )
+        _check_room(banks * (banks - 1))
         return _all_pairs(banks)
 
 
@@ -258,3 +265,7 @@ class Given(Irregular):
 def _all_pairs(banks: int) -> Links:
     lenders, borrowers = np.nonzero(~np.eye(banks, dtype=bool))
     return lenders, borrowers
+
+
+def _check_room(loans: int) -> None:
+    check_memory(_BYTES_A_LOAN * loans, f"A network of {loans:,} loans", "choose fewer")

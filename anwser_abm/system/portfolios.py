@@ -2,12 +2,14 @@
 
 import functools
 from abc import abstractmethod
+from typing import ClassVar
 
 import numpy as np
 from pydantic import field_validator
 from scipy import optimize, special
 
 from ..errors import InputError, OutOfReach
+from ..limits import check_memory, check_time
 from ..parameters import Choice, parameter
 from ..streams import Seed, stream
 from ..words import count, span
@@ -23,8 +25,8 @@ _SLACK = 1e-9  # a target this far past the end of its range is the end
 class Portfolio(Choice):
     """How banks divide their external assets."""
 
-    _section = "portfolio"
-    _selector = "family"
+    _section: ClassVar[str] = "portfolio"
+    _selector: ClassVar[str] = "family"
 
     assets: int | tuple[str, ...] = parameter(
         2, "How many assets there are (bonds, equities, …), or their names", symbol="M"
@@ -108,6 +110,7 @@ class Spread(Targeted):
         rng = np.random.default_rng(0)  # only pairs the quantiles; a seed deals the rows
         rows, left = np.empty_like(specialists), np.ones(banks)
         for m in range(len(mean) - 1):
+            check_time()
             rows[:, m] = left * special.betaincinv(weights[m], weights[m + 1 :].sum(), quantiles)
             left = left - rows[:, m]
             quantiles = rng.permutation(quantiles)
@@ -160,6 +163,7 @@ def rows(portfolio: Portfolio, banks: int) -> np.ndarray:
             f"{banks:,} banks with {assets:,} assets each are too many; "
             f"choose at most {_MOST_HOLDINGS // banks:,} assets."
         )
+    check_memory(60 * banks * assets, f"A table of {banks * assets:,} holdings", "choose fewer")
     return portfolio._rows(banks, assets)
 
 

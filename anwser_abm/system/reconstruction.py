@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, warn
+from ..limits import check_time
 from ..parameters import Choice, parameter
 from ..streams import Seed, stream
 from ..words import amount, listing, percent, span
@@ -39,8 +40,8 @@ class Totals(NamedTuple):
 class Reconstruction(Choice):
     """Loans estimated from the totals in the table of banks, in place of a table of loans."""
 
-    _section = "reconstruction"
-    _selector = "method"
+    _section: ClassVar[str] = "reconstruction"
+    _selector: ClassVar[str] = "method"
     _is_random: ClassVar[bool] = True
 
     @abstractmethod
@@ -67,7 +68,7 @@ class MaxEntropy(Reconstruction):
     """Every bank lends to every other, as evenly as the totals allow."""
 
     name = "max-entropy"
-    _is_random = False
+    _is_random: ClassVar[bool] = False
 
     def _loans(self, lent: np.ndarray, borrowed: np.ndarray, rng: np.random.Generator) -> Loans:
         _check_size(int(np.count_nonzero(lent) * np.count_nonzero(borrowed)))
@@ -151,6 +152,7 @@ def _load_pairs(
 ) -> Loans:
     """Add to the loans what the banks have `left` to lend and to borrow."""
     while pair := unequal_pair(left[0], left[1], rng):
+        check_time()
         size = left[(0, 1), pair].min()
         loans[pair] = loans.get(pair, 0.0) + size
         left[(0, 1), pair] -= size

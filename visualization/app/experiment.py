@@ -19,7 +19,7 @@ from . import limits
 class Experiment:
     def __init__(self, base: Scenario, changes: Mapping[str, Any]) -> None:
         limits.check_changes(changes)
-        self.scenario = base.replace(changes)
+        self.base, self.scenario = base, base.replace(changes)
         limits.check_generated(self.scenario, base)
         sections = ("tables",) if self.scenario.tables else (*GENERATED, "seed")
         self.system = _system(_Recipe(self.scenario, sections))

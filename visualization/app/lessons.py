@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
@@ -27,7 +27,7 @@ _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 class Check(Parameters):
     """What the model must give for the step's words to be true."""
 
-    _section = "checks"
+    _section: ClassVar[str] = "checks"
 
     set: dict[str, Any] = parameter({}, "Changes to the step's scenario")
     expect: dict[str, Any] = parameter({}, "Each fact's value, or the [least, most] that it may be")
@@ -57,7 +57,7 @@ class Check(Parameters):
 
 
 class Step(Parameters):
-    _section = "steps"
+    _section: ClassVar[str] = "steps"
 
     title: str
     text: str = parameter("", "The situation")

@@ -1,40 +1,42 @@
-"""The Solara page: one widget that holds the whole client, and a session for each visitor."""
+"""The app's one page. Script, styles and icon are in it, so the server has no files to give out."""
 
 from pathlib import Path
-from typing import Any
+from urllib.parse import quote
 
-import anywidget
-import solara
-
+from ...errors import InputError
 from .. import bundle
 from ..player.page import STYLES
-from . import server
-from .session import Session
 
 _CLIENT = Path(__file__).parent / "client"
+_SHEETS = ("app", "controls", "landscape", "lessons", "stress")
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+    "img-src data: blob:; connect-src 'self'"
+)
 
 
-class Client(anywidget.AnyWidget):
-    """The browser keeps the visitor's state, and sends numbered requests."""
-
-    _esm = bundle.script(_CLIENT / "app.js")
-    _css = bundle.styles(*STYLES, *sorted(_CLIENT.glob("*.css")))
-
-    def __init__(self, **traits: Any) -> None:
-        super().__init__(**traits)
-        self.session = Session(server.classroom())
-        self.on_msg(self._answer)
-
-    def _answer(self, _: Any, request: dict[str, Any], __: Any) -> None:
-        self.send({"id": request.get("id")} | self.session.answer(request))
-
-
-@solara.component
-def Layout(children: list[Any]) -> None:
-    """In place of Solara's own bar and margins."""
-    solara.Div(children=children)
-
-
-@solara.component
-def Page() -> None:
-    Client.element()
+def page() -> str:
+    try:
+        script = bundle.script(_CLIENT / "main.js")
+        styles = bundle.styles(*STYLES, *(_CLIENT / f"{name}.css" for name in _SHEETS))
+        icon = (_CLIENT / "favicon.svg").read_text(encoding="utf-8")
+    except OSError as problem:
+        raise InputError(
+            f"The app's file {problem.filename} is missing or cannot be read; restore it with "
+            "`git checkout` in a clone, or else install again with `pip install --force-reinstall`."
+        ) from None
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>ANWSER</title>
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width">
+<link rel="icon" href="data:image/svg+xml,{quote(icon)}">
+<style>{styles}</style>
+<body>
+<noscript>This app needs JavaScript.</noscript>
+<script type="module">
+{script}
+</script>
+</html>
+"""

@@ -1,11 +1,12 @@
 """Answers one visitor's requests. All that it keeps is what they uploaded."""
 
 import logging
+import zlib
 from typing import Any
 
-from ...deadline import time_limit
 from ...errors import InputError, collecting_notes, unknown
 from ...files.scenario import Scenario
+from ...limits import time_limit
 from ..player.replay import replay
 from . import controls, downloads, landscapes, limits, stress, uploads
 from .classroom import Classroom
@@ -21,6 +22,7 @@ class Session:
     def __init__(self, classroom: Classroom) -> None:
         self.first = classroom.first
         self.scenarios, self.lessons = dict(classroom.scenarios), dict(classroom.lessons)
+        self.uploaded: set[str] = set()  # the kinds of request whose files are kept
 
     def answer(self, request: Message) -> Message:
         try:
@@ -45,6 +47,7 @@ class Session:
         experiment = self._experiment(request)
         scenario, crisis = experiment.scenario, experiment.crisis
         answer = {
+            "base": zlib.crc32(repr(experiment.base).encode()),  # one name can come to mean another
             "title": scenario.title,
             "description": scenario.description,
             "shock": crisis.shock,
@@ -80,12 +83,14 @@ class Session:
         )
         if scenario.tables:
             self.scenarios[_UPLOAD] = scenario
-            return {"scenario": _UPLOAD, "changes": {}}
+            self.uploaded.add("upload")
+            return {"scenario": _UPLOAD, "changes": {}, "kept": True}
         return {"scenario": _BLANK, "changes": uploads.differences(scenario)}
 
     def on_lesson(self, request: Message) -> Message:
         self.lessons[_UPLOAD] = uploads.lesson(request["files"])
-        return {"lesson": _UPLOAD}
+        self.uploaded.add("lesson")
+        return {"lesson": _UPLOAD, "kept": True}
 
     def _experiment(self, request: Message) -> Experiment:
         name = str(request["scenario"])

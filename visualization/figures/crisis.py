@@ -13,10 +13,12 @@ from ...simulation import narrative
 from ...simulation.crisis import Crisis
 from ..layout import layout
 from ..palette import PALETTE
+from .style import styled
 
 _FATES = {"Failed at first": "failing", "Failed by contagion": "failed", "Survived": "sound-pale"}
 
 
+@styled
 def plot_crisis(crisis: Crisis) -> Figure:
     figure, (network, rounds) = pyplot.subplots(
         1, 2, figsize=(12, 5.8), width_ratios=(1.8, 1), layout="constrained"

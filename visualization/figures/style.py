@@ -1,15 +1,18 @@
 """One look for all figures, and their files."""
 
-import contextlib
+import functools
 import io
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, ParamSpec
 
 import matplotlib
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from ..palette import PALETTE
+from .fonts import find_fonts
+
+Arguments = ParamSpec("Arguments")
 
 SERIES = ["#1f6fa8", "#d1500a", "#1d2733", "#3d9970", "#a05195", "#c99700", "#56b4e9", "#8fa0b3"]
 MARKERS = "osD^vP<X"
@@ -34,15 +37,17 @@ _FILES: Any = {"svg.fonttype": "none", "svg.hashsalt": "anwser", "pdf.fonttype":
 _UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-@contextlib.contextmanager
-def _styled() -> Iterator[None]:
-    # Jupyter's backend turns on `interactive` as it loads, which leaving the context would undo.
-    pyplot.switch_backend(pyplot.get_backend())
-    with matplotlib.rc_context(_STYLE):
-        yield
+def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    @functools.wraps(plot)
+    def plot_in_style(*arguments: Arguments.args, **options: Arguments.kwargs) -> Figure:
+        # Jupyter's backend turns on `interactive` as it loads, which the context would undo.
+        pyplot.switch_backend(pyplot.get_backend())
+        with matplotlib.rc_context(_STYLE):
+            figure = plot(*arguments, **options)
+            find_fonts(figure)
+        return figure
 
-
-styled = _styled()
+    return plot_in_style
 
 
 def headline(figure: Figure, *lines: str) -> None:

@@ -31,6 +31,7 @@ export function createNetwork(onPick) {
 
   function fit() {
     const { clientWidth: width, clientHeight: height } = canvas;
+    [size, scene] = [null, null]; // a hidden canvas has neither, and must not keep another crisis's
     if (!replay || !width || !height) return;
     const style = getComputedStyle(canvas);
     const colour = Object.fromEntries(COLOURS.map((c) => [c, style.getPropertyValue(`--anwser-${c}`)]));
@@ -42,7 +43,6 @@ export function createNetwork(onPick) {
       layer.getContext("2d").scale(devicePixelRatio, devicePixelRatio);
     }
     places = arrangement(replay.banks, size);
-    scene = null;
     draw();
   }
 
@@ -185,6 +185,7 @@ export function createNetwork(onPick) {
     },
     /** Bring a bank to the middle, close enough to be seen. */
     find(bank) {
+      if (!size) return;
       const wanted = clamp((9 / places.r[bank]) ** (1 / 0.7), 1, 8);
       camera.zoomBy(Math.max(1, wanted / camera.zoom));
       const [x, y] = [places.x[bank] * camera.zoom + camera.x, places.y[bank] * camera.zoom + camera.y];

@@ -12,13 +12,17 @@ import { createStress } from "./stress.js";
 
 const PAGES = { crisis: "Crisis", stress: "Who matters", landscape: "Landscape", lessons: "Lessons" };
 
-async function start(parent, ask) {
+export async function startApp(parent, ask) {
   const menu = await ask("menu");
   let [page, view, draws, writing] = ["crisis", {}, 0, null];
 
-  const onBusy = (busy) => root.setAttribute("aria-busy", busy);
+  const waitingFor = new Set();
+  const busyWith = (task) => (busy) => {
+    waitingFor[busy ? "add" : "delete"](task);
+    root.setAttribute("aria-busy", waitingFor.size > 0);
+  };
   const experiment = createExperiment(ask, {
-    onBusy,
+    onBusy: busyWith("crisis"),
     onAnswer(wanted, outdated) {
       sidebar.update({ outdated });
       pages.crisis.update(wanted);
@@ -34,7 +38,7 @@ async function start(parent, ask) {
     }),
     stress: createStress(ask, experiment, play),
     landscape: createLandscape(ask, experiment, { onScenario, onWatch: watch }),
-    lessons: createLessons(ask, menu, { onBusy, onMenu: refreshMenu }),
+    lessons: createLessons(ask, menu, { onBusy: busyWith("lesson"), onMenu: refreshMenu }),
   };
   const tabs = Object.entries(PAGES).map(([value, label]) => h("button", { value, onclick: () => go(value) }, label));
   const root = h("div.anwser.anwser-app", { "aria-busy": true },
@@ -67,14 +71,15 @@ async function start(parent, ask) {
   }
 
   async function draw(kind) {
+    const onBusy = busyWith(`draw ${draws}`);
     try {
       onBusy(true);
       await setShock((await ask("draw", { ...experiment.request, kind, number: ++draws })).shock);
       pages.crisis.focus(); // so that Space plays it, and does not draw again
     } catch ({ message }) {
-      onBusy(false);
       sidebar.update({ key: "shock", message });
     }
+    onBusy(false);
   }
 
   async function play(shock, changes, bank = null) {
@@ -118,7 +123,7 @@ async function start(parent, ask) {
   function go(to) {
     show({ page: to });
     history.pushState(history.state, "", address());
-    if (to !== "crisis") pages[to].update?.();
+    if (to !== "crisis" && experiment.answer) pages[to].update?.();
   }
 
   async function follow() {
@@ -137,10 +142,11 @@ async function start(parent, ask) {
   parent.append(root);
   addEventListener("hashchange", follow);
   await follow();
+  return {
+    /** The server may have come back with other scenarios. */
+    async refresh() {
+      await refreshMenu();
+      await experiment.again();
+    },
+  };
 }
-
-export default {
-  render({ model, el }) {
-    start(el, connect(model)); // not awaited: no answer is delivered until this has returned
-  },
-};

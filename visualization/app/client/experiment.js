@@ -10,26 +10,29 @@ export const without = (changes, ...prefixes) =>
 /** `onAnswer(view)` follows each accepted change, and `onRefusal(key, message)` each other. */
 export function createExperiment(ask, { onAnswer, onRefusal, onBusy }) {
   const queue = latestOnly(onBusy);
-  let wanted;
-  const experiment = { request: null, answer: null, open, change };
+  let [wanted, settle] = [null, () => {}];
+  const experiment = { request: null, answer: null, open, change, again: () => open(wanted) };
 
   /** Resolves to whether the request was accepted. `key` says where a refusal belongs. */
   function open(request, { key, view } = {}) {
     wanted = request;
-    return new Promise((resolve) => queue(async (outdated) => {
-      try {
-        const answer = await ask("run", request);
-        Object.assign(experiment, { request, answer });
-        onAnswer(view, outdated());
-        resolve(true);
-      } catch (problem) {
-        if (!outdated()) {
+    settle(false); // one that still waits for its turn will never get it
+    return new Promise((resolve) => {
+      settle = resolve;
+      queue(async (outdated) => {
+        settle = () => {};
+        // Only a refusal is caught, so that a fault in drawing is never taken for one.
+        const { answer, refusal } = await ask("run", request).then((answer) => ({ answer }), (refusal) => ({ refusal }));
+        if (answer) {
+          Object.assign(experiment, { request, answer });
+          onAnswer(view, outdated());
+        } else if (!outdated()) {
           wanted = experiment.request;
-          onRefusal(key, problem.message);
+          onRefusal(key, refusal.message);
         }
-        resolve(false);
-      }
-    }));
+        resolve(Boolean(answer));
+      });
+    });
   }
 
   /** The shock stays, or more capital would only bring a larger draw. A seed starts afresh. */

@@ -100,7 +100,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
 
   function move(event) {
     const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
-    if (!step) return;
+    if (!step || maps.classList.contains("stale")) return;
     event.preventDefault();
     const next = ["diversity", "exposure"].map((key, n) => axis(cells, key)[axis(cells, key).indexOf(chosen?.[key]) + step[n]]);
     choose(at(...next) ?? chosen ?? cells[0]);
@@ -122,11 +122,12 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
   return {
     element,
     update() {
-      const key = JSON.stringify(request());
+      const key = JSON.stringify([request(), experiment.answer.base]);
       for (const button of shortcuts) button.setAttribute("aria-pressed", button.value === experiment.request.scenario);
       if (key === shown) return;
       shown = key;
       maps.classList.add("stale");
+      choose(null);
       compute();
     },
     pause() {

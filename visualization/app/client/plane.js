@@ -61,19 +61,17 @@ export function createPlane(ask, experiment, onShock) {
   function update() {
     if (element.hidden || !experiment.request) return;
     const request = { ...experiment.request, changes: without(experiment.request.changes, "shock.") };
-    const key = JSON.stringify([request, experiment.answer.replay.size, experiment.answer.title]);
+    const key = JSON.stringify([request, experiment.answer.base]);
     if (key === shown) return plane && mark();
     shown = key;
-    queue(async () => {
-      try {
-        plane = await ask("plane", request);
-        paint();
-        mark();
-      } catch (problem) {
-        plane = null;
-        reading.textContent = problem.message;
-      }
+    queue(async (outdated) => {
+      const found = await ask("plane", request).catch(({ message }) => ({ message }));
+      if (outdated()) return;
+      plane = found.message ? null : found;
       map.hidden = scale.hidden = !plane;
+      if (!plane) return fill(reading, found.message);
+      paint();
+      mark();
     });
   }
 

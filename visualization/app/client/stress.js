@@ -24,6 +24,7 @@ export function createStress(ask, experiment, onWatch) {
     reversal,
   );
 
+  const told = (notes) => notes.map((note) => h("p.problem", {}, note));
   const calm = () => Object.fromEntries(Object.keys(experiment.answer.shock).map((asset) => [asset, 0]));
 
   function list(title, note, rows, share, count, onclick) {
@@ -37,7 +38,7 @@ export function createStress(ask, experiment, onWatch) {
       )));
   }
 
-  function showRanking({ harmful, exposed }) {
+  function showRanking({ harmful, exposed, notes }) {
     const { request, answer } = experiment;
     const fail = (name) => onWatch(shocked ? answer.shock : calm(), { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
     fill(ranking,
@@ -45,10 +46,11 @@ export function createStress(ask, experiment, onWatch) {
         (row) => `breaks ${row.further_failures ? whole(row.further_failures) : "none"}`, fail),
       list("Most exposed", "Its mean capital lost when another fails. Click one to test it.", exposed, "mean_loss",
         (row) => `broken by ${row.brought_down_by ? whole(row.brought_down_by) : "none"}`, (name) => ((bank.value = name), update())),
+      told(notes),
     );
   }
 
-  function showReversal({ falls, curves }) {
+  function showReversal({ falls, curves, notes }) {
     const banks = experiment.answer.replay.banks.name.length;
     const reach = Math.min(1, 1.6 * Math.max(...falls.map(({ fall }) => fall ?? 0)) || 1);
     const point = ([fall, final]) => [(WIDE * fall) / reach, HIGH * (1 - final / banks)];
@@ -66,16 +68,18 @@ export function createStress(ask, experiment, onWatch) {
           fall !== null && h("path.mark", { d: `M${point([fall, 0])[0]} 0V${HIGH}` })),
         h("div.heading.note", {}, h("span", {}, "0"), h("span", {}, `failures, of ${whole(banks)}, by the fall`), h("span", {}, percent(reach))),
       );
-    }));
+    }), told(notes));
   }
 
   function update() {
+    if (!experiment.answer) return;
     fill(names, experiment.answer.replay.banks.name.slice(0, 500).map((value) => h("option", { value })));
     const goal = bank.value.trim() || failures.valueAsNumber || 0;
     const refuse = (place) => ({ message }) => fill(place, h("p.problem", { role: "alert" }, message));
-    queue(async () => {
-      await ask("rank", { ...experiment.request, shocked }).then(showRanking, refuse(ranking));
-      await ask("reverse", { ...experiment.request, goal }).then(showReversal, refuse(reversal));
+    queue(async (outdated) => {
+      const ifCurrent = (show) => (found) => outdated() || show(found);
+      await ask("rank", { ...experiment.request, shocked }).then(ifCurrent(showRanking), refuse(ranking));
+      if (!outdated()) await ask("reverse", { ...experiment.request, goal }).then(ifCurrent(showReversal), refuse(reversal));
     });
   }
 

@@ -1,0 +1,62 @@
+"""How a command declares its flags."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError
+
+
+def option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+GraphML = Annotated[Path | None, option("--graphml", "FILE", "Write the system as GraphML.")]
+Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
+Precision = Annotated[
+    str | None, option("--precision", "P", "The relative standard error; 1%, or 5% on Mesa.")
+]
+Quantile = Annotated[
+    str, option("--quantile", "Q", "What counts as the worst case; by default 0.999.")
+]
+
+
+def examples(*lines: tuple[str, str]) -> str:
+    shown = (f"  {command}\n      {purpose}" for command, purpose in lines)
+    return "\b\nExamples:\n" + "\n".join(shown)  # \b keeps the lines from being rewrapped
+
+
+def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
+    found = {}
+    for item in items:
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals):
+            raise InputError(f"{flag} cannot use {item!r}; write it as in {flag} {example}.")
+        if key in found:
+            raise InputError(f"{flag} gives {key} twice; keep one.")
+        found[key] = value
+    return found
+
+
+def with_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Spread each parameter that is a dataclass into a flag for each of its fields."""
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {
+        p.name: p.annotation for p in own if dataclasses.is_dataclass(p.annotation)
+    }
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> None:
+        made = {n: group(**{f: values.pop(f) for f in fields[n]}) for n, group in groups.items()}
+        command(**made, **values)
+
+    parameters = [flag for p in own for flag in fields.get(p.name, {p.name: p}).values()]
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread
