@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint compatible bench
 
 run: .venv/app
 	$(BIN)/anwser app
@@ -13,10 +13,26 @@ test: .venv/dev
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	npm exec --yes -- oxlint@1 --deny-warnings visualization
 	rm -rf build/lint && mkdir -p build/lint
 	cp -R anwser_abm build/lint/ && cp -R scenarios visualization build/lint/anwser_abm/
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p anwser_abm
 	cd build/lint && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
+
+CORE := $(addprefix tests/test_,$(addsuffix .py,banking_system behaviors cli crisis formats promises scenarios stress))
+UV := UV_SYSTEM_CERTS=true $(BIN)/uv --quiet
+
+# The two run side by side, each on one core.
+compatible: .venv/dev
+	$(MAKE) --jobs 2 --output-sync core-on-lowest core-on-newest
+
+core-on-lowest: VERSIONS := --resolution lowest-direct
+core-on-lowest: INTERPRETER := $(BIN)/python
+core-on-newest: INTERPRETER := 3.13
+core-on-%:
+	$(UV) venv --clear --python $(INTERPRETER) build/$*
+	$(UV) pip install --python build/$* $(VERSIONS) --editable ".[test]"
+	NUMBA_CACHE_DIR=build/numba-$* build/$*/bin/pytest --quiet -p no:cacheprovider $(CORE)
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks

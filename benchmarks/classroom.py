@@ -1,16 +1,13 @@
-"""Thirty visitors against one. Each speaks to the real server as the page does, over a socket."""
+"""Thirty visitors against one. Each asks the real server, as the page does."""
 
-import itertools
+import http.client
 import json
 import random
 import statistics
 import time
-import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
-
-from websockets.sync.client import connect
+from urllib.parse import urlsplit
 
 from tests.browser import serving
 
@@ -23,38 +20,24 @@ _CONTROLS = {
 _CHANGES = 12
 
 
+def ask(address: str, request: dict) -> bytes:
+    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=60)
+    connection.request("POST", "/ask", json.dumps(request), {"Content-Type": "application/json"})
+    return connection.getresponse().read()
+
+
 def _visit(address: str, seed: int) -> list[float]:
     """The seconds that each change of a control took. A refusal or a silence is an exception."""
-    rng, session = random.Random(seed), str(uuid.uuid4())
-    url = f"ws{address[4:]}/jupyter/api/kernels/{uuid.uuid4()}/channels?session_id={session}"
-    cookie = {"Cookie": f"solara-session-id={uuid.uuid4()}"}
-    with connect(url, additional_headers=cookie, proxy=None, open_timeout=60) as socket:
-        received = (json.loads(socket.recv(60))["content"] for _ in itertools.count())
-
-        def send(kind: str, **content: Any) -> None:
-            header = {"msg_id": str(uuid.uuid4()), "msg_type": kind, "session": session}
-            envelope = {"header": header, "parent_header": {}, "metadata": {}, "channel": "shell"}
-            socket.send(json.dumps(envelope | {"content": content, "buffers": []}))
-
-        send("comm_open", comm_id="page", target_name="solara.control", data={})
-        page = {"path": "/", "dark": False, "themes": {}, "appName": None}
-        send("comm_msg", comm_id="page", data={"method": "run", "args": page})
-        widget = next(
-            m["comm_id"] for m in received if "_esm" in m.get("data", {}).get("state", {})
-        )
-
-        waits, changes = [], {"shock.bonds": 0.085}
-        for number in range(_CHANGES):
-            time.sleep(rng.uniform(2, 4))
-            key = rng.choice(list(_CONTROLS))
-            changes[key] = round(rng.uniform(*_CONTROLS[key]), 3)
-            request = {"ask": "run", "id": number, "scenario": "default", "changes": changes}
-            start = time.perf_counter()
-            send("comm_msg", comm_id=widget, data={"method": "custom", "content": request})
-            answer = next(m for m in received if m.get("data", {}).get("method") == "custom")
-            waits.append(time.perf_counter() - start)
-            assert "replay" in answer["data"]["content"], answer
-        return waits
+    rng, waits, changes = random.Random(seed), [], {"shock.bonds": 0.085}
+    for _ in range(_CHANGES):
+        time.sleep(rng.uniform(2, 4))
+        key = rng.choice(list(_CONTROLS))
+        changes[key] = round(rng.uniform(*_CONTROLS[key]), 3)
+        start = time.perf_counter()
+        answer = ask(address, {"ask": "run", "scenario": "default", "changes": changes})
+        waits.append(time.perf_counter() - start)
+        assert "replay" in json.loads(answer), answer
+    return waits
 
 
 def measure() -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import itertools
 import json
 import re
 import tempfile
@@ -132,5 +133,19 @@ def lines():
     return [*python(), *flags(), *outputs(), *scenario_keys()]
 
 
+def is_extended(pinned, now):
+    """Whether a signature has only gained parameters that no old call can notice."""
+    (name, _, old), (same, _, new) = pinned[:-1].partition("("), now[:-1].partition("(")
+    old, new = (re.findall(r"[^, ][^,]*", parameters) for parameters in (old, new))
+    positional = list(itertools.takewhile(lambda parameter: parameter[0] != "*", old))
+    return (
+        name == same
+        and new[: len(positional)] == positional
+        and [parameter for parameter in new if parameter in old] == old
+        and all("=" in parameter or parameter == "*" for parameter in new if parameter not in old)
+    )
+
+
 if __name__ == "__main__":
-    PINNED.write_text("\n".join(lines()) + "\n", "utf-8")
+    pinned = PINNED.read_text("utf-8").splitlines()
+    PINNED.write_text("\n".join(dict.fromkeys(pinned + lines())) + "\n", "utf-8")

@@ -17,8 +17,19 @@ STORED = ROOT / "tests" / "stored" / "v1"
 
 def test_the_public_surface():
     pinned, now = set(surface.PINNED.read_text("utf-8").splitlines()), set(surface.lines())
-    assert sorted(pinned - now) == [], "programs rely on these; keep them"
+    gone = [
+        old
+        for old in sorted(pinned - now)
+        if not (old.endswith(")") and any(surface.is_extended(old, new) for new in now))
+    ]
+    assert gone == [], "programs rely on these; keep them"
     assert sorted(now - pinned) == [], "make these private, or pin them: python -m tests.surface"
+
+
+def test_a_signature_may_only_gain_what_no_old_call_notices():
+    assert surface.is_extended("f(a, *, b=1, **c)", "f(a, *, b=1, d=(), **c)")
+    for broken in ("f(a, b=2)", "f(a, c=0, b=1)", "f(a, b=1, c)", "f(a)", "g(a, b=1, c=0)"):
+        assert not surface.is_extended("f(a, b=1)", broken)
 
 
 @pytest.mark.parametrize("name", ["generated", "tables"])

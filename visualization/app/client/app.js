@@ -6,7 +6,6 @@ import { asChanges, createExperiment, without } from "./experiment.js";
 import { createSharing, createUpload } from "./files.js";
 import { createLandscape } from "./landscape.js";
 import { createLessons } from "./lessons.js";
-import { connect } from "./server.js";
 import { createSidebar } from "./sidebar.js";
 import { createStress } from "./stress.js";
 
