@@ -148,4 +148,5 @@ def is_extended(pinned, now):
 
 if __name__ == "__main__":
     pinned = PINNED.read_text("utf-8").splitlines()
-    PINNED.write_text("\n".join(dict.fromkeys(pinned + lines())) + "\n", "utf-8")
+    added = [line for line in dict.fromkeys(lines()) if line not in pinned]
+    PINNED.write_text("\n".join(pinned + added) + "\n", "utf-8")
