@@ -11,29 +11,29 @@ The names exported here are the public ones. Modules below are private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, InputWarning
+from .base.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from .behaviors.base import Behavior as Behavior
+    from .base.parameters import parameter as parameter
     from .behaviors.fire_sales import FireSales as FireSales
     from .files.returns import read_returns as read_returns
-    from .files.scenario import Scenario as Scenario
-    from .files.scenario_files import read_scenario as read_scenario
     from .files.tables import read_system as read_system
     from .files.tables import reconstruct as reconstruct
-    from .parameters import parameter as parameter
-    from .risk.estimate import estimate_risk as estimate_risk
-    from .risk.landscapes import landscape as landscape
-    from .risk.ranking import rank as rank
-    from .risk.reversal import reverse as reverse
-    from .risk.sweeps import sweep as sweep
+    from .record.crisis import Crisis as Crisis
     from .risk.two_banks import two_banks as two_banks
     from .rules import Rule as Rule
+    from .scenario.scenario import Scenario as Scenario
+    from .scenario.toml import read_scenario as read_scenario
     from .shocks.distributions import Distribution as Distribution
     from .simulation.bank import Bank as Bank
-    from .simulation.crisis import Crisis as Crisis
+    from .simulation.behavior import Behavior as Behavior
     from .simulation.market import Market as Market
     from .simulation.model import ContagionModel as ContagionModel
+    from .stress.ranking import rank as rank
+    from .stress.reversal import reverse as reverse
+    from .studies.estimate import estimate_risk as estimate_risk
+    from .studies.landscapes import landscape as landscape
+    from .studies.sweeps import sweep as sweep
     from .system.banking_system import BankingSystem as BankingSystem
     from .system.generate import generate_system as generate_system
 
@@ -43,25 +43,25 @@ __version__ = "0.2.0"
 _HOMES = {
     "Bank": ".simulation.bank",
     "BankingSystem": ".system.banking_system",
-    "Behavior": ".behaviors.base",
+    "Behavior": ".behaviors",
     "ContagionModel": ".simulation.model",
-    "Crisis": ".simulation.crisis",
+    "Crisis": ".record.crisis",
     "Distribution": ".shocks.distributions",
     "FireSales": ".behaviors.fire_sales",
     "Market": ".simulation.market",
     "Rule": ".rules",
-    "Scenario": ".files.scenario",
-    "estimate_risk": ".risk.estimate",
+    "Scenario": ".scenario.scenario",
+    "estimate_risk": ".studies.estimate",
     "generate_system": ".system.generate",
-    "landscape": ".risk.landscapes",
-    "parameter": ".parameters",
-    "rank": ".risk.ranking",
+    "landscape": ".studies.landscapes",
+    "parameter": ".base.parameters",
+    "rank": ".stress.ranking",
     "read_returns": ".files.returns",
-    "read_scenario": ".files.scenario_files",
+    "read_scenario": ".scenario.toml",
     "read_system": ".files.tables",
     "reconstruct": ".files.tables",
-    "reverse": ".risk.reversal",
-    "sweep": ".risk.sweeps",
+    "reverse": ".stress.reversal",
+    "sweep": ".studies.sweeps",
     "two_banks": ".risk.two_banks",
 }
 __all__ = ["InputError", "InputWarning"]

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .parameters import Choice, parameter
+from .base.parameters import Choice, parameter
+from .base.tracing import is_ours
 from .system.banking_system import BankingSystem
-from .tracing import is_ours
 
 # A `Bank`, or in `risk` its like with an array over many crises in place of each number. So that
 # each rule is defined once, ours use only arithmetic that works for both.

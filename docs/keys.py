@@ -6,9 +6,9 @@ from pathlib import Path
 import tomlkit
 
 from anwser_abm import Behavior
-from anwser_abm.files.scenario import Scenario
-from anwser_abm.files.sections import SECTIONS
-from anwser_abm.parameters import Choice, Parameters, allowed, symbol
+from anwser_abm.base.parameters import Choice, Parameters, allowed, symbol
+from anwser_abm.scenario.scenario import Scenario
+from anwser_abm.scenario.sections import SECTIONS
 
 
 def table(classes: list[type[Parameters]]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from anwser_abm.risk.paper import reproduce
+from anwser_abm.papers.maeno import reproduce
 from anwser_abm.visualization.figures.style import to_files
 
 HERE = Path(__file__).parent

@@ -14,9 +14,9 @@ import typer.main
 
 import anwser_abm as aw
 from anwser_abm.cli import commands
-from anwser_abm.files.scenario_files import built_in
-from anwser_abm.files.sections import SECTIONS
-from anwser_abm.risk.study import Options
+from anwser_abm.scenario.sections import SECTIONS
+from anwser_abm.scenario.toml import built_in
+from anwser_abm.studies.study import Options
 from anwser_abm.visualization.app.facts import FACTS
 from anwser_abm.visualization.app.lessons import Check, Lesson, Step
 

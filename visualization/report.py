@@ -10,7 +10,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from .. import __version__
-from ..risk.paper import FAILS, HOLDS, PARTLY, Claim, Reproduction
+from ..papers.maeno import FAILS, HOLDS, PARTLY, Claim, Reproduction
 from . import bundle
 from .figures import paper
 from .figures.style import to_files

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..parameters import parameter
-from .base import Behavior
+from ..base.parameters import parameter
+from ..simulation.behavior import Behavior
 
 if TYPE_CHECKING:
     from ..simulation.bank import Bank

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..parameters import parameter
-from .base import Behavior
+from ..base.parameters import parameter
+from ..simulation.behavior import Behavior
 
 if TYPE_CHECKING:
     from ..system.banking_system import BankingSystem

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..errors import unknown
-from ..parameters import parameter
-from .base import Behavior
+from ..base.errors import unknown
+from ..base.parameters import parameter
+from ..simulation.behavior import Behavior
 
 if TYPE_CHECKING:
     from ..system.banking_system import BankingSystem

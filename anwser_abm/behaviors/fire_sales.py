@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import PositiveFloat
 
-from ..errors import unknown
-from ..parameters import parameter
-from .base import Behavior
+from ..base.errors import unknown
+from ..base.parameters import parameter
+from ..simulation.behavior import Behavior
 
 if TYPE_CHECKING:
     from ..simulation.bank import Bank

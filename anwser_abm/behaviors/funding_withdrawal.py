@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from ..parameters import parameter
-from .base import Behavior
+from ..base.parameters import parameter
+from ..simulation.behavior import Behavior
 
 if TYPE_CHECKING:
     from ..simulation.bank import Bank

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .base import Behavior
+from ..simulation.behavior import Behavior
 
 if TYPE_CHECKING:
     from ..system.banking_system import BankingSystem

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from ..errors import InputError, InputWarning
+from ..base.errors import InputError, InputWarning
 from . import app, paper, risk, run, scenarios, stress
 from .flags import examples
 

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from ..files.results import ResultFolder
-    from ..files.scenario import Scenario
+    from ..scenario.results import ResultFolder
+    from ..scenario.scenario import Scenario
 
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace earlier results even if you edited them.")
@@ -35,14 +35,14 @@ class Output:
 
     def reserve(self, command: str, inputs: Iterable[Path] = ()) -> None:
         """Check the folder at once, so that long work is not done in vain."""
-        from ..files.results import ResultFolder
+        from ..scenario.results import ResultFolder
 
         if self.out:
             self.folder = ResultFolder(self.out, command, inputs, self.overwrite)
 
     def write(self, path: Path, text: str, what: str, scenario: "Scenario") -> None:
-        from ..files.results import table_paths
         from ..files.writing import write_one
+        from ..scenario.results import table_paths
 
         write_one(path, text, table_paths(scenario), self.overwrite)
         print(f"Wrote {what} to {path}", file=sys.stderr)
@@ -56,7 +56,7 @@ class Output:
         plot: "Callable[[], Figure] | None" = None,
         others: Mapping[str, str | bytes] | None = None,
     ) -> None:
-        from ..files.results import to_json
+        from ..scenario.results import to_json
 
         if self.folder:
             files = dict(others or {})

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import warn
+from ..base.errors import warn
 from .delivery import Output
 from .flags import Precision, Quantile, option, pairs
 
 if TYPE_CHECKING:
-    from ..files.scenario import Scenario
+    from ..scenario.scenario import Scenario
 
 
 @dataclass
@@ -52,9 +52,9 @@ class ScenarioOptions:
     seed: Annotated[int | None, option("--seed", "N", "Fix all random draws.")] = None
 
     def load(self) -> "Scenario":
-        from ..files.plugins import load_plugin
-        from ..files.scenario import Scenario
-        from ..files.scenario_files import DEFAULT, read_scenario
+        from ..scenario.plugins import load_plugin
+        from ..scenario.scenario import Scenario
+        from ..scenario.toml import DEFAULT, read_scenario
 
         self._own = [kind for path in self.plugins or [] for kind in load_plugin(path)]
         if self.scenario is None and self.banks:
@@ -66,7 +66,7 @@ class ScenarioOptions:
     @contextlib.contextmanager
     def computing(self, command: str, output: Output) -> Iterator["Scenario"]:
         """Meanwhile a plugin's prints go to stderr, so that they cannot spoil the JSON."""
-        from ..files.scenario_files import locate
+        from ..scenario.toml import locate
 
         with contextlib.redirect_stdout(sys.stderr):
             scenario = self.load()
@@ -84,7 +84,7 @@ class ScenarioOptions:
 
     def _changes(self) -> dict[str, Any]:
         from ..files.returns import read_returns
-        from ..files.scenario_files import parse_value
+        from ..scenario.toml import parse_value
 
         tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
         changes: dict[str, Any] = {f"tables.{role}": str(f) for role, f in tables.items() if f}
@@ -119,7 +119,7 @@ class ShockOptions(ScenarioOptions):
         return scenario
 
     def _changes(self) -> dict[str, Any]:
-        from ..files.scenario_files import parse_value
+        from ..scenario.toml import parse_value
 
         items = (item for text in self.shock or [] for item in text.split(","))
         falls = pairs("--shock", items, "bonds=0.1,equities=0.05")
@@ -171,7 +171,7 @@ class RiskOptions(ScenarioOptions):
     ] = None
 
     def estimation(self, output: Output) -> dict[str, Any]:
-        from ..files.scenario_files import parse_value
+        from ..scenario.toml import parse_value
 
         given = {"precision": self.precision, "quantile": self.quantile}
         shares = {name: text and parse_value(text) for name, text in given.items()}

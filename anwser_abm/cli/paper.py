@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from ..errors import InputError
+from ..base.errors import InputError
 from .delivery import Output, Overwrite
 from .flags import Json, Precision, Quantile, examples, option, pairs
 
@@ -36,8 +36,8 @@ def two_banks(
     json: Json = False,
 ) -> None:
     """Solve the paper's two banks exactly."""
-    from ..files.scenario_files import parse_value, read_scenario
     from ..risk import two_banks
+    from ..scenario.toml import parse_value, read_scenario
     from .printing.paper import print_two_banks
 
     changes = pairs("--set", settings or [], "system.capital_ratio=0.07")
@@ -69,8 +69,8 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Redraw the paper's figures and test its claims, in one HTML report."""
-    from ..files.scenario_files import parse_value
-    from ..risk import paper
+    from ..papers import maeno as paper
+    from ..scenario.toml import parse_value
     from ..visualization.report import report
     from .printing.paper import print_claims
 

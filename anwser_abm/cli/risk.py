@@ -38,7 +38,7 @@ def risk(options: RiskOptions, output: Output) -> None:
 
     A scenario that generates its system is averaged over many such systems, unless --fixed.
     """
-    from ..risk.estimate import estimate_risk
+    from ..studies.estimate import estimate_risk
     from .printing.risk import print_risk
 
     with options.computing("risk", output) as scenario:
@@ -58,7 +58,7 @@ def landscape(
     ] = False,
 ) -> None:
     """Map the risk over the portfolios' diversity and exposure."""
-    from ..risk import landscapes
+    from ..studies import landscapes
     from .printing.risk import print_landscape
 
     with options.computing("landscape", output) as scenario:
@@ -81,8 +81,8 @@ def sweep(
     ] = None,
 ) -> None:
     """Estimate the risk at each value of one or two parameters."""
-    from ..files.scenario_files import parse_value
-    from ..risk import sweeps
+    from ..scenario.toml import parse_value
+    from ..studies import sweeps
     from .printing.risk import print_sweep
 
     with options.computing("sweep", output) as scenario:
@@ -104,8 +104,8 @@ def optimize(
     steps: Steps = None,
 ) -> None:
     """Find the diversity and exposure with the least risk."""
-    from ..risk import landscapes
-    from ..risk.optimum import check_objective
+    from ..studies import landscapes
+    from ..studies.optimum import check_objective
     from .printing.risk import print_optimum
 
     check_objective(objective)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import warn
+from ..base.errors import warn
 from .delivery import Output
 from .flags import GraphML, examples, option, with_options
 from .options import CrisisOptions
@@ -39,8 +39,8 @@ def run(
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
-    from ..files.results import crisis_tables
-    from ..simulation import narrative
+    from ..record import narrative
+    from ..scenario.results import crisis_tables
     from .printing.crisis import print_crisis
 
     with options.computing("run", output) as scenario:

@@ -17,7 +17,7 @@ def scenarios() -> None:
     """List the built-in scenarios."""
     from rich.table import Table
 
-    from ..files.scenario_files import built_in, read_scenario
+    from ..scenario.toml import built_in, read_scenario
     from .printing.terminal import console
 
     table = Table.grid(padding=(0, 3))
@@ -34,8 +34,8 @@ def new(
     source: Annotated[str, option("--from", "SCENARIO", "The scenario to start from.")] = "default",
 ) -> None:
     """Write a scenario file to edit, with every key explained."""
-    from ..files.scenario_files import read_scenario, to_toml
     from ..files.writing import write_files
+    from ..scenario.toml import read_scenario, to_toml
 
     scenario = read_scenario(source)
     tables = scenario.tables._files if scenario.tables else {}

@@ -26,7 +26,7 @@ EXAMPLES = {
 @with_options
 def rank(options: ShockOptions, output: Output) -> None:
     """Fail each bank in turn: who does most harm, and who is most exposed."""
-    from ..risk import ranking
+    from ..stress import ranking
     from .printing.stress import print_ranking
 
     with options.computing("rank", output) as scenario:
@@ -43,7 +43,7 @@ def reverse(
     failures: Annotated[int | None, option("--failures", "N", "Or how many; by default 1.")] = None,
 ) -> None:
     """Find the smallest fall that brings down a bank, or a number of banks."""
-    from ..risk import reversal
+    from ..stress import reversal
     from .printing.stress import print_reversal
 
     with options.computing("reverse", output) as scenario:
@@ -69,8 +69,8 @@ def reconstruct(
     graphml: GraphML = None,
 ) -> None:
     """Estimate the loans from each bank's interbank assets and liabilities."""
-    from ..files.results import system_tables
-    from ..files.scenario_files import parse_value
+    from ..scenario.results import system_tables
+    from ..scenario.toml import parse_value
     from .printing.stress import print_reconstruction
 
     with options.computing("reconstruct", output) as scenario:

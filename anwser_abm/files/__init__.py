@@ -1,1 +1,1 @@
-"""Tables and scenario files in, results out."""
+"""Bytes to tables, and back."""

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ..errors import InputError, warn
-from ..words import count
+from ..base.errors import InputError, warn
+from ..base.words import count
 from . import cells
 from .cells import Cell
 from .grids import Grid

@@ -15,8 +15,8 @@ from xml.etree.ElementTree import ParseError
 
 import networkx as nx
 
-from ..errors import InputError, warn
-from ..limits import check_time
+from ..base.errors import InputError, warn
+from ..base.limits import check_time
 from .cells import Cell
 from .text import Content, read_text
 

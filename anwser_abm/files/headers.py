@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..errors import InputError, expect, unknown, warn
-from ..words import listing
+from ..base.errors import InputError, expect, unknown, warn
+from ..base.words import listing
 from .cells import is_number, to_name
 from .grids import Grid
 from .units import BRACKETS

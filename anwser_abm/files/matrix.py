@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..errors import InputError, warn
+from ..base.errors import InputError, warn
 from ..system.problems import likeness
 from . import cells
 from .grids import Grid, Row

@@ -3,7 +3,7 @@
 import re
 from itertools import takewhile
 
-from ..errors import InputError, warn
+from ..base.errors import InputError, warn
 from ..system.problems import Problems, Table
 from . import cells
 from .columns import Columns

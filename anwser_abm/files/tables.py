@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError, warn
-from ..streams import Seed
+from ..base.errors import InputError, warn
+from ..base.streams import Seed
+from ..base.words import listing
 from ..system.banking_system import BankingSystem
 from ..system.reconstruction import Reconstruction, Totals
-from ..words import listing
 from . import cells, headers
 from .columns import Columns
 from .grids import Grid, read_grids

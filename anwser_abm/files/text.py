@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import charset_normalizer
 
-from ..errors import InputError, warn
+from ..base.errors import InputError, warn
 
 MOST_BYTES = 1_000_000_000
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from ..errors import InputError
-from ..words import listing
+from ..base.errors import InputError
+from ..base.words import listing
 
 BRACKETS = re.compile(r"\s*(?:[(\[]|, )([^)\]]*)[)\]]?$")  # or after a comma
 _SCALES = {

@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from ..errors import InputError, warn
+from ..base.errors import InputError, warn
 
 # The files that we wrote before, each with its digest then. Version 0.1 kept none.
 Earlier = Mapping[str, str | None]

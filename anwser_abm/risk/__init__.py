@@ -1,1 +1,1 @@
-"""Many crises: estimates of risk, the exact two-bank solution, and landscapes."""
+"""Statistics over random shocks."""

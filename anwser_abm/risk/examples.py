@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 
-from ..errors import InputError
-from ..files.scenario import Scenario
-from ..limits import chunks
+from ..base.errors import InputError
+from ..base.limits import chunks
+from ..engines.agents import engine_for
 from ..rules import buffers
+from ..scenario.scenario import Scenario
 from ..system.banking_system import BankingSystem
 from .methods import Importance, Plain
-from .trials import engine_for
 
 
 def ranked_shock(

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.random import Generator
 
 from .. import rules
-from ..errors import InputError, unknown
-from ..files.scenario import Scenario
-from ..limits import chunks
+from ..base.errors import InputError, unknown
+from ..base.limits import chunks
+from ..base.streams import stream
+from ..engines import kernels, tally
+from ..engines.agents import engine_for, needs_agents
+from ..scenario.scenario import Scenario
 from ..simulation.model import MAX_ROUNDS
-from ..streams import stream
 from ..system.banking_system import BankingSystem
-from . import kernels, tally, two_banks
+from . import two_banks
 from .proposal import Proposal, lattice
 from .tabulated import tabulated
-from .trials import engine_for, needs_agents
 
 _AGENT_COST = 200  # of a crisis on Mesa, against one on arrays
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from ..files.scenario import Scenario
-from ..simulation import narrative as crises
-from ..words import count, listing
+from ..base.words import count, listing
+from ..record import narrative as crises
+from ..scenario.scenario import Scenario
 from .result import Risk
 
 EDGE = "The worst case is on the edge of no failure at all, so its A can jump with a small change."

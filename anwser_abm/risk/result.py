@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .tally import EVER, FINAL, FIRST, INITIAL, LOST, LOST_SHARE
+from ..engines.tally import EVER, FINAL, FIRST, INITIAL, LOST, LOST_SHARE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

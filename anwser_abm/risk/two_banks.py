@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from scipy import special
 
-from ..errors import InputError, expect
-from ..parameters import Parameters, parameter
+from ..base.errors import InputError, expect
+from ..base.parameters import Parameters, parameter
 from ..rules import Rule, Shortfall, ZeroRecovery
 from ..shocks.distributions import Distribution, Laplace
 

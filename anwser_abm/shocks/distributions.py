@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 from scipy import special
 
-from ..errors import InputError, as_numbers
-from ..parameters import Choice, parameter
-from ..tracing import blame
+from ..base.errors import InputError, as_numbers
+from ..base.parameters import Choice, parameter
+from ..base.tracing import blame
 
 
 class Distribution(Choice):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..limits import check_time
+from ..base.errors import InputError
+from ..base.limits import check_time
+from ..base.words import odds
 from ..system.banking_system import BankingSystem
-from ..words import odds
 from .distributions import Distribution
 from .historical import Historical
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import field_validator
 
-from ..errors import InputError, nearest
-from ..parameters import parameter
+from ..base.errors import InputError, nearest
+from ..base.parameters import parameter
 from .distributions import Distribution
 
 

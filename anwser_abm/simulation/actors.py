@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from ..behaviors.base import Behavior, uses
-from ..errors import InputError, unknown
+from ..base.errors import InputError, unknown
+from ..base.tracing import blame
 from ..system.banking_system import BankingSystem
-from ..tracing import blame
 from .bank import Bank
+from .behavior import Behavior, uses
 
 if TYPE_CHECKING:
     from .model import ContagionModel

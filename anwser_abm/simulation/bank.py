@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from ..errors import InputError, unknown
-from ..tracing import blame
-from . import journal
-from .journal import LOAN, REVALUE, SELL, WRITE_DOWN, Row
+from ..base.errors import InputError, unknown
+from ..base.tracing import blame
+from ..record import journal
+from ..record.journal import LOAN, REVALUE, SELL, WRITE_DOWN, Row
 from .sheet import Sheet
 
 if TYPE_CHECKING:

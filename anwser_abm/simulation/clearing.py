@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mesa
 
-from . import journal
+from ..record import journal
 from .bank import Bank
 
 if TYPE_CHECKING:

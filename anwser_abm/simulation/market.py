@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import mesa
 import numpy as np
 
-from ..behaviors.base import any_acts
-from ..errors import InputError, unknown
+from ..base.errors import InputError, unknown
+from ..record.journal import PRICE
 from ..rules import buffers
 from ..shocks.distributions import Distribution
 from ..shocks.draws import Shock, draw, draw_crisis
 from ..system.banking_system import BankingSystem
-from .journal import PRICE
+from .behavior import any_acts
 
 if TYPE_CHECKING:
     from .bank import Bank

@@ -8,19 +8,19 @@ import mesa
 import networkx as nx
 import numpy as np
 
-from ..behaviors.base import Behaviors, choose_all, uses
-from ..errors import InputError, expect, unknown, warn
-from ..limits import Patience, check_memory, check_time
+from ..base.errors import InputError, expect, unknown, warn
+from ..base.limits import Patience, check_memory, check_time
+from ..base.streams import Seed, stream, whole_seed
+from ..base.words import listing
+from ..record.crisis import Crisis
 from ..rules import Rule
 from ..shocks.distributions import Distribution
-from ..streams import Seed, stream, whole_seed
 from ..system.banking_system import BankingSystem, describe_size
-from ..words import listing
 from .actors import Actor, prepared
 from .bank import Bank
+from .behavior import Behaviors, choose_all, uses
 from .clearing import ClearingHouse
 from .collectors import make_collector
-from .crisis import Crisis
 from .market import Market
 from .scheduler import StagedScheduler
 from .sheet import Sheet

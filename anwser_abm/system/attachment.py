@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compiled import kernel
-from ..limits import chunks
+from ..base.compiled import kernel
+from ..base.limits import chunks
 
 
 def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) -> np.ndarray:

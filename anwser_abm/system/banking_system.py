@@ -8,8 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, as_numbers, expect, unknown
-from ..words import count, listing
+from ..base.errors import InputError, as_numbers, expect, unknown
+from ..base.words import count, listing
 from . import frames, indices
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, warn
-from ..words import count, listing
+from ..base.errors import InputError, warn
+from ..base.words import count, listing
 from .problems import CONTROL_CHARACTERS, TOTAL, Problems, Table
 
 _ROUNDING = 1e-6  # published parts may exceed their published total by this share

@@ -8,10 +8,10 @@ import networkx as nx
 import numpy as np
 from pydantic import field_validator
 
-from ..errors import InputError, OutOfReach
-from ..parameters import Parameters, parameter
-from ..streams import Seed, stream
-from ..words import span
+from ..base.errors import InputError, OutOfReach
+from ..base.parameters import Parameters, parameter
+from ..base.streams import Seed, stream
+from ..base.words import span
 from .banking_system import BankingSystem
 from .frames import check_names
 from .networks import Given, Network

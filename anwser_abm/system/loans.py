@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from ..errors import OutOfReach
-from ..words import span
+from ..base.errors import OutOfReach
+from ..base.words import span
 from .indices import concentration
 
 MOST_HETEROGENEITY = 20  # beyond this, the smallest loans of a large network underflow

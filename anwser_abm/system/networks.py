@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 from pydantic import model_validator
 
-from ..errors import InputError, OutOfReach
-from ..limits import check_memory
-from ..parameters import Choice, parameter
-from ..words import span
+from ..base.errors import InputError, OutOfReach
+from ..base.limits import check_memory
+from ..base.parameters import Choice, parameter
+from ..base.words import span
 from . import loans
 
 Links = tuple[np.ndarray, np.ndarray]  # lenders, borrowers

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import field_validator
 from scipy import optimize, special
 
-from ..errors import InputError, OutOfReach
-from ..limits import check_memory, check_time
-from ..parameters import Choice, parameter
-from ..streams import Seed, stream
-from ..words import count, span
+from ..base.errors import InputError, OutOfReach
+from ..base.limits import check_memory, check_time
+from ..base.parameters import Choice, parameter
+from ..base.streams import Seed, stream
+from ..base.words import count, span
 from .frames import check_asset_names
 from .indices import diversity
 

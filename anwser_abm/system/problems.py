@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, nearest
-from ..words import count
+from ..base.errors import InputError, nearest
+from ..base.words import count
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 TOTAL = re.compile(r"\b((sub-?)?total[es]?|sum|summe|(ins)?gesamt|all banks)\b", re.IGNORECASE)

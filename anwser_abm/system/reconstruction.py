@@ -7,11 +7,11 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, warn
-from ..limits import check_time
-from ..parameters import Choice, parameter
-from ..streams import Seed, stream
-from ..words import amount, listing, percent, span
+from ..base.errors import InputError, warn
+from ..base.limits import check_time
+from ..base.parameters import Choice, parameter
+from ..base.streams import Seed, stream
+from ..base.words import amount, listing, percent, span
 from . import frames
 from .banking_system import BankingSystem
 from .fitting import DUST, fit, odds_factor, one_other, unequal_pair

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from ...errors import warn
-from ...files.results import with_inline_tables
-from ...files.scenario import Scenario
-from ...files.scenario_files import DEFAULT, built_in, read_scenario
+from ...base.errors import warn
+from ...scenario.results import with_inline_tables
+from ...scenario.scenario import Scenario
+from ...scenario.toml import DEFAULT, built_in, read_scenario
 from .lessons import Lesson, built_in_lessons, read_lesson
 
 OWN = "start"

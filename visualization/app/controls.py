@@ -4,12 +4,12 @@ import math
 import re
 from typing import Any
 
-from ...behaviors.base import Behavior
-from ...files.sections import GENERATED, SECTIONS
-from ...parameters import Choice, Parameters, bounds, choices, symbol
+from ...base.parameters import Choice, Parameters, bounds, choices, symbol
+from ...base.words import percent
+from ...behaviors import Behavior
+from ...scenario.sections import GENERATED, SECTIONS
 from ...system.networks import Regular
 from ...system.portfolios import most_diversity, most_exposure
-from ...words import percent
 from .experiment import Experiment
 
 Control = dict[str, Any]

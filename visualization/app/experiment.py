@@ -4,14 +4,14 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...errors import collecting_notes
-from ...files.scenario import Scenario
-from ...files.sections import GENERATED
+from ...base.errors import collecting_notes
+from ...engines.agents import needs_agents
+from ...record.crisis import Crisis
 from ...risk import examples
-from ...risk.trials import needs_agents
 from ...rules import share_lost_on_failure
+from ...scenario.scenario import Scenario
+from ...scenario.sections import GENERATED
 from ...simulation.actors import prepared
-from ...simulation.crisis import Crisis
 from ...system.banking_system import BankingSystem
 from . import limits
 

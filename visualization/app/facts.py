@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ...errors import InputError
-from ...risk.estimate import estimate_risk
+from ...base.errors import InputError
+from ...base.words import amount, listing, odds, percent
+from ...record.crisis import Crisis
 from ...risk.methods import Conditional
 from ...risk.result import Risk
-from ...simulation.crisis import Crisis
-from ...words import amount, listing, odds, percent
+from ...studies.estimate import estimate_risk
 from .experiment import Experiment
 
 

@@ -8,12 +8,12 @@ import threading
 import time
 from typing import Any
 
-from ...errors import InputError
-from ...files.scenario import Scenario
+from ...base.errors import InputError
+from ...engines.agents import needs_agents
 from ...risk import narrative
-from ...risk.landscapes import Grid, Landscape
-from ...risk.sweeps import records
-from ...risk.trials import needs_agents
+from ...scenario.scenario import Scenario
+from ...studies.landscapes import Grid, Landscape
+from ...studies.sweeps import records
 from . import limits
 from .experiment import Experiment
 

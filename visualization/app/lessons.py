@@ -10,11 +10,11 @@ from typing import Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
-from ...errors import InputError, collecting_notes, unknown
-from ...files.scenario import Scenario, check_version
-from ...files.scenario_files import from_values, read_toml
+from ...base.errors import InputError, collecting_notes, unknown
+from ...base.parameters import Parameters, parameter
 from ...files.text import Content
-from ...parameters import Parameters, parameter
+from ...scenario.scenario import Scenario, check_version
+from ...scenario.toml import from_values, read_toml
 from . import controls
 from .experiment import Experiment, dotted
 from .facts import FACTS, Facts

@@ -4,10 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from ...errors import InputError
-from ...files.scenario import Scenario
-from ...risk.trials import needs_agents
+from ...base.errors import InputError
+from ...engines.agents import needs_agents
 from ...rules import share_lost_on_failure
+from ...scenario.scenario import Scenario
 from ...system.banking_system import BankingSystem
 
 UPLOAD_BYTES, UNPACKED_BYTES = 8_000_000, 40_000_000

@@ -3,7 +3,7 @@
 from pathlib import Path
 from urllib.parse import quote
 
-from ...errors import InputError
+from ...base.errors import InputError
 from .. import bundle
 from ..player.page import STYLES
 

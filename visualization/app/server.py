@@ -11,8 +11,8 @@ from urllib.parse import unquote
 
 import uvicorn
 
-from ...errors import InputError, warn
-from ...files.scenario import Scenario
+from ...base.errors import InputError, warn
+from ...scenario.scenario import Scenario
 from .classroom import Classroom
 from .routes import application
 

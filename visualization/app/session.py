@@ -4,9 +4,9 @@ import logging
 import zlib
 from typing import Any
 
-from ...errors import InputError, collecting_notes, unknown
-from ...files.scenario import Scenario
-from ...limits import time_limit
+from ...base.errors import InputError, collecting_notes, unknown
+from ...base.limits import time_limit
+from ...scenario.scenario import Scenario
 from ..player.replay import replay
 from . import controls, downloads, landscapes, limits, stress, uploads
 from .classroom import Classroom

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ...errors import InputError
-from ...risk.ranking import rank_under
-from ...risk.reversal import reverse_under
-from ...risk.stress import Stress
+from ...base.errors import InputError
+from ...stress.ranking import rank_under
+from ...stress.reversal import reverse_under
+from ...stress.setting import Stress
 from . import limits
 from .experiment import Experiment
 

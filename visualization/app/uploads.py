@@ -4,12 +4,12 @@ import base64
 from collections.abc import Mapping
 from typing import Any
 
-from ...errors import InputError
-from ...files.results import with_inline_tables
-from ...files.scenario import Scenario
-from ...files.scenario_files import from_values, read_toml
+from ...base.errors import InputError
 from ...files.tables import read_system, read_totals
 from ...files.text import Content
+from ...scenario.results import with_inline_tables
+from ...scenario.scenario import Scenario
+from ...scenario.toml import from_values, read_toml
 from ...system.banking_system import BankingSystem
 from ...system.reconstruction import Reconstruction
 from . import limits

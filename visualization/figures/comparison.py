@@ -8,9 +8,9 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...simulation import narrative
-from ...simulation.comparison import AS_GIVEN, Comparison
-from ...simulation.journal import LOAN, PRICE
+from ...record import narrative
+from ...record.comparison import AS_GIVEN, Comparison
+from ...record.journal import LOAN, PRICE
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, styled
 

@@ -9,8 +9,8 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from ...simulation import narrative
-from ...simulation.crisis import Crisis
+from ...record import narrative
+from ...record.crisis import Crisis
 from ..layout import layout
 from ..palette import PALETTE
 from .style import styled

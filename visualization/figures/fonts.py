@@ -7,7 +7,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from ...errors import warn
+from ...base.errors import warn
 
 
 def find_fonts(figure: Figure) -> None:

@@ -6,8 +6,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...files.scenario import Scenario
-from ...risk.cascades import Cascades
+from ...engines.cascades import Cascades
+from ...scenario.scenario import Scenario
 from ...simulation.model import ContagionModel
 from ...system.banking_system import BankingSystem
 from ..palette import PALETTE

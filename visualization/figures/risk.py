@@ -5,9 +5,9 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from ...engines.tally import FINAL, INITIAL
 from ...risk import narrative
 from ...risk.result import Risk, stderr
-from ...risk.tally import FINAL, INITIAL
 from ..palette import PALETTE
 from .style import headline, styled
 

@@ -6,9 +6,9 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...risk.ranking import Ranking
-from ...risk.reversal import Reversal
-from ...words import percent
+from ...base.words import percent
+from ...stress.ranking import Ranking
+from ...stress.reversal import Reversal
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, styled
 

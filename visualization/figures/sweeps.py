@@ -14,8 +14,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...risk import narrative
-from ...risk.landscapes import Landscape
-from ...risk.sweeps import Sweep
+from ...studies.landscapes import Landscape
+from ...studies.sweeps import Sweep
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, styled
 

@@ -4,7 +4,7 @@ import json
 from html import escape
 from pathlib import Path
 
-from ...simulation.crisis import Crisis
+from ...record.crisis import Crisis
 from .. import bundle
 from .replay import replay
 

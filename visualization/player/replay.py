@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...simulation import narrative
-from ...simulation.crisis import Crisis
-from ...simulation.explanation import explain
-from ...simulation.journal import BORROW, OWE, RECEIVE_CAPITAL, SELL, WRITE_DOWN
+from ...record import narrative
+from ...record.crisis import Crisis
+from ...record.explanation import explain
+from ...record.journal import BORROW, OWE, RECEIVE_CAPITAL, SELL, WRITE_DOWN
 from ...system.banking_system import describe_size
 from ...system.indices import SYMBOLS
 from ..layout import layout

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from rich.table import Table
 
-from ...files.scenario import Scenario
-from ...simulation import narrative
-from ...simulation.comparison import Comparison
-from ...simulation.crisis import Crisis
+from ...base.words import amount, count, listing
+from ...record import narrative
+from ...record.comparison import Comparison
+from ...record.crisis import Crisis
+from ...scenario.scenario import Scenario
 from ...system.banking_system import describe_indices, describe_size
-from ...words import amount, count, listing
 from .terminal import console, table
 
 

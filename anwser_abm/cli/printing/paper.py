@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from ...files.scenario import Scenario
-from ...risk.paper import Reproduction
+from ...base.words import percent
+from ...papers.maeno import Reproduction
 from ...risk.two_banks import TwoBanks
-from ...words import percent
+from ...scenario.scenario import Scenario
 from .terminal import console, table
 
 

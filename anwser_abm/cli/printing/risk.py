@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 from rich.table import Table
 
-from ...files.scenario import Scenario
+from ...base.words import count, odds, percent, plus_minus
 from ...risk import narrative
-from ...risk.landscapes import Landscape
-from ...risk.optimum import Optimum
 from ...risk.result import Risk
-from ...risk.sweeps import Sweep
-from ...words import count, odds, percent, plus_minus
+from ...scenario.scenario import Scenario
+from ...studies.landscapes import Landscape
+from ...studies.optimum import Optimum
+from ...studies.sweeps import Sweep
 from .terminal import console, table
 
 _MOST_ROWS = 11

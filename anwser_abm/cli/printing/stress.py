@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ...files.scenario import Scenario
-from ...risk.ranking import Ranking
-from ...risk.reversal import Reversal
-from ...simulation import narrative
+from ...base.words import amount, listing, percent
+from ...record import narrative
+from ...scenario.scenario import Scenario
+from ...stress.ranking import Ranking
+from ...stress.reversal import Reversal
 from ...system.banking_system import BankingSystem, describe_indices, describe_size
-from ...words import amount, listing, percent
 from .terminal import console, table
 
 _MOST_ROWS = 10

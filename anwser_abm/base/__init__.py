@@ -1,0 +1,1 @@
+"""What every folder may use: parameters, errors, random streams, wording and limits."""

@@ -1,0 +1,59 @@
+"""Traces an error in a user's own code to their line."""
+
+import difflib
+import traceback
+from collections.abc import Collection
+from types import CodeType
+from typing import Any
+
+from .errors import InputError
+
+
+def is_ours(kind: type) -> bool:
+    """As against a class that a user wrote."""
+    return kind.__module__.partition(".")[0] == __name__.partition(".")[0]
+
+
+def blame(
+    problem: Exception, method: Any, bank: str | None = None, round: int | None = None
+) -> Exception:
+    """An error in a method of a user's class, as one sentence with their line, bank and round."""
+    kind = type(method.__self__)
+    if is_ours(kind):
+        return problem
+    theirs = {base.__module__ for base in kind.__mro__ if not is_ours(base)} - {"pydantic.main"}
+    line = last_line(problem, theirs)
+    if line is None and method.__module__ in theirs:  # it was the answer that was wrong
+        line = _line(method.__globals__, method.__code__, method.__code__.co_firstlineno)
+    where = f"{kind.__name__}.{method.__name__}"
+    where += f" for {bank}" if bank else ""
+    where += f" in round {round}" if round is not None and round >= 0 else ""
+    return InputError(f"{', '.join(filter(None, [line, where]))}: {in_words(problem)}")
+
+
+def last_line(problem: BaseException, modules: Collection[str]) -> str | None:
+    """The deepest line of these modules that the error passed through."""
+    lines = [
+        _line(frame.f_globals, frame.f_code, number)
+        for frame, number in traceback.walk_tb(problem.__traceback__)
+        if frame.f_globals.get("__name__") in modules
+    ]
+    return lines[-1] if lines else None
+
+
+def _line(module: dict[str, Any], code: CodeType, number: int) -> str:
+    """Code that was sent to a worker has lost its file's name, but its module has not."""
+    return f"{module.get('__file__', code.co_filename)}, line {number}"
+
+
+def in_words(problem: BaseException) -> str:
+    if isinstance(problem, InputError):
+        return str(problem)
+    if getattr(problem, "code", "") == "model-field-missing-annotation":
+        return "A parameter needs its type, as in `rate: float = 0.1`; add it."
+    text = f"{type(problem).__name__}: {' '.join(str(problem).split())[:400]}"
+    if isinstance(problem, AttributeError) and problem.name and problem.obj is not None:
+        names = [name for name in dir(problem.obj) if name[0] != "_"]
+        match = next(iter(difflib.get_close_matches(problem.name, names, 1, cutoff=0.8)), None)
+        return f"{text}; did you mean {match!r}?" if match not in (None, problem.name) else text
+    return text

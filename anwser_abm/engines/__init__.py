@@ -1,0 +1,1 @@
+"""Who fails in each of many crises."""

@@ -1,0 +1,1 @@
+"""One file a paper: its set-up and its claims."""

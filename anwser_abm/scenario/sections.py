@@ -1,0 +1,105 @@
+"""The sections of a scenario, and their keys as dotted paths."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, ClassVar
+
+from ..base.errors import InputError, nearest, unknown
+from ..base.parameters import Choice, Parameters, parameter
+from ..files.tables import File, read_system, read_totals
+from ..files.text import Content
+from ..rules import Rule
+from ..shocks.distributions import Distribution
+from ..system.banking_system import BankingSystem
+from ..system.generate import Sheets
+from ..system.networks import Network
+from ..system.portfolios import Portfolio
+from ..system.reconstruction import Reconstruction, Totals
+
+
+class Tables(Parameters):
+    """Tables to read the system from, in place of [system], [network] and [portfolio]."""
+
+    _section: ClassVar[str] = "tables"
+
+    banks: str = parameter(
+        "", "The table of banks: a path from the scenario file, or its lines of CSV"
+    )
+    loans: str = parameter("", "The table of loans")
+    holdings: str = parameter("", "The table of holdings")
+    columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
+
+    @property
+    def _files(self) -> dict[str, str]:
+        """The tables that are given by their paths."""
+        return {role: text for role, text in self._given().items() if "\n" not in text}
+
+    def _read(self) -> BankingSystem:
+        return read_system(**self._sources(), columns=self.columns)
+
+    def _read_totals(self) -> Totals:
+        sources = self._sources()
+        return read_totals(sources["banks"], sources.get("holdings"), self.columns)
+
+    def _sources(self) -> dict[str, File]:
+        return {
+            role: text if role in self._files else Content(f"tables.{role}", text.encode())
+            for role, text in self._given().items()
+        }
+
+    def _given(self) -> dict[str, str]:
+        tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
+        return {role: text for role, text in tables.items() if text}
+
+
+SECTIONS: dict[str, type[Parameters]] = {
+    family._section: family
+    for family in (Sheets, Network, Portfolio, Tables, Reconstruction, Distribution, Rule)
+}
+GENERATED = ("system", "network", "portfolio")
+_RIVALS = {"concentration": "heterogeneity", "heterogeneity": "concentration"}
+
+
+def flatten(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if key == "behaviors" and isinstance(value, Mapping) and value:
+            for name, own in value.items():
+                keys = own.items() if isinstance(own, Mapping) else ()
+                yield f"{key}.{name}", isinstance(own, Mapping) or own
+                yield from ((f"{key}.{name}.{inner}", item) for inner, item in keys)
+        elif key in SECTIONS and isinstance(value, Mapping):
+            yield from ((f"{key}.{inner}", item) for inner, item in value.items())
+        else:
+            yield key, value
+
+
+def drop_superseded(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """Forget the keys that the changes leave no place for, as a ring leaves none for `degree`."""
+    for name, family in SECTIONS.items():
+        if issubclass(family, Choice) and name in values:
+            chosen = changes.get(family._dotted(family._selector), values[name][family._selector])
+            keys = {family._selector, *family._option(chosen).model_fields}
+            keys -= {key for key, rival in _RIVALS.items() if family._dotted(rival) in changes}
+            values[name] = {key: value for key, value in values[name].items() if key in keys}
+
+
+def _keys(family: type[Parameters]) -> list[str]:
+    return family._every_key() if issubclass(family, Choice) else list(family.model_fields)
+
+
+def check_keys(values: Mapping[str, Any], top: Collection[str]) -> None:
+    """Across all sections, since a right key in the wrong one is as common as a misspelt key."""
+    known = [*top]
+    known += [family._dotted(key) for family in SECTIONS.values() for key in _keys(family)]
+    homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
+    for dotted, _ in flatten(values):
+        if dotted in known or dotted.startswith("behaviors."):
+            continue
+        section, dot, key = dotted.partition(".")
+        if not (dot and section in SECTIONS):
+            section, key = "", dotted
+        local = {name: f"{section}.{name}" for name in _keys(SECTIONS[section])} if section else {}
+        if match := nearest(key, homes | local):
+            home = (homes | local)[match]
+            where = "" if "." in home or not section else ", above the first section"
+            raise InputError(f"There is no key {dotted!r}; did you mean {home!r}{where}?")
+        raise unknown("key", key, local or top, section and f"{section}.")

@@ -1,0 +1,149 @@
+"""Scenarios as TOML: the built-in ones, a user's own, and the commented text that we write."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tomlkit
+
+from ..base.errors import InputError, expect, nearest, unknown
+from ..base.parameters import Choice, Parameters, symbol
+from ..base.words import listing
+from ..files.returns import read_returns
+from ..files.text import Content, read_text
+from .scenario import Scenario
+from .sections import SECTIONS
+
+Parsed = TypeVar("Parsed")
+
+DEFAULT = "default"
+_MOST_BYTES = 10_000_000
+_TABLES = (*SECTIONS, "behaviors", "shock")
+
+
+def built_in() -> dict[str, Path]:
+    folder = Path(str(resources.files("anwser_abm.scenarios")))
+    return {file.stem: file for file in sorted(folder.glob("*.toml"), key=lambda file: file.stem)}
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    expect("source", source, str | os.PathLike, "a built-in name, or the path of a TOML file")
+    known = built_in()
+    if isinstance(source, str) and source in known:
+        return known[source]
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on an impossible name)
+        match = nearest(Path(source).stem, known)
+        fix = f"did you mean {match!r}?" if match else "give a TOML file, or see: anwser scenarios"
+        raise InputError(f"There is no scenario or file {str(source)!r}; {fix}")
+    return Path(source)
+
+
+def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
+    """Read a built-in scenario by its name, or a TOML file by its path."""
+    path = locate(source)
+    scenario = read_toml(path, lambda values: from_values(_with_returns(values, path.parent)))
+    files = scenario.tables._files if scenario.tables else {}
+    return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
+
+
+def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -> Parsed:
+    """Every error names the file."""
+    text = read_text(file, _MOST_BYTES)
+    try:
+        values = tomllib.loads(text)
+    except (ValueError, RecursionError) as problem:
+        raise InputError(
+            f"{file} is not valid TOML: {problem}; write key = value, with text in straight "
+            'quotes ("), a point for decimals and / in paths.'
+        ) from None
+    if not values:
+        raise InputError(f"{file} has no keys; is it the right file?")
+    try:
+        return parse(values)
+    except InputError as problem:
+        raise InputError(f"{file}: {problem}") from None
+
+
+def _with_returns(values: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The scenario keeps the numbers and not the path, so nothing else ever opens that file."""
+    market = values.get("market")
+    if isinstance(market, dict) and isinstance(market.get("returns"), str):
+        returns = read_returns(folder / market["returns"])
+        return values | {"market": {"distribution": "historical"} | market | {"returns": returns}}
+    return values
+
+
+def from_values(values: Mapping[str, Any]) -> Scenario:
+    """Only a built-in scenario can be extended, so that a file never makes us open another."""
+    if isinstance(market := values.get("market"), Mapping) and isinstance(
+        market.get("returns"), str
+    ):
+        raise InputError("market.returns cannot name a file here; list the returns themselves.")
+    if "steps" in values:
+        raise InputError("This is a lesson; open and check it with: anwser app --lesson FILE")
+    if "extends" not in values:
+        return Scenario._parse(values)
+    name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}
+    if name not in built_in():
+        raise unknown("built-in scenario", name, built_in())
+    return read_scenario(name).replace({"title": "", "description": ""} | changes)
+
+
+def parse_value(text: str) -> Any:
+    """A value as typed on the command line: TOML, a percentage, or else plain text."""
+    text = text.strip()
+    try:
+        if text.endswith("%"):
+            return float(f"{text[:-1].strip()}e-2")  # 7% is exactly 0.07, as 7 / 100 may not be
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        try:
+            return float(text) if "." in text else text  # TOML has no .5
+        except ValueError:
+            return text
+
+
+def to_toml(scenario: Scenario) -> str:
+    """With every key written out, so that a later change of a default cannot change it."""
+    settings = scenario._settings()
+    document = tomlkit.document()
+    top = {key: value for key, value in settings.items() if key not in _TABLES}
+    _fill(document, top, scenario)
+    for name in SECTIONS:
+        if name in settings:
+            document[name] = _fill(tomlkit.table(), settings[name], getattr(scenario, name))
+    for name, behavior in scenario.behaviors.items():
+        table = _fill(tomlkit.table(), settings["behaviors"][name], behavior)
+        document.setdefault("behaviors", tomlkit.table(is_super_table=True))[name] = table
+    shock = tomlkit.table()
+    shock.comment(str(Scenario.model_fields["shock"].description))
+    shock.update(scenario.shock)
+    document["shock"] = shock
+    return tomlkit.dumps(document)
+
+
+def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
+    fields = type(section).model_fields
+    values = {key: value for key, value in values.items() if value is not None}  # TOML has none
+    for key, value in values.items():
+        item: Any = tomlkit.inline_table() if isinstance(value, dict) else tomlkit.item(value)
+        if isinstance(value, dict):
+            item.update(value)
+        elif isinstance(value, str) and "\n" in value:
+            item = tomlkit.string(value, multiline=True)
+        elif isinstance(value, tuple):
+            item.multiline(len(value) > 4)
+        table[key] = item
+        if key in fields:
+            note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
+        else:
+            note = listing(section._options, joint="or") if isinstance(section, Choice) else ""
+        if note:
+            item.comment(note.replace("\n", " "))
+    for key, field in fields.items():
+        if key not in values and key not in _TABLES:
+            table.add(tomlkit.comment(f"{key} = ...  # {field.description or 'not set'}"))
+    return table

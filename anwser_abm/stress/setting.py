@@ -1,0 +1,41 @@
+"""What the stress tests, `rank` and `reverse`, start from."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..base.errors import unknown
+from ..base.words import listing
+from ..scenario.scenario import Scenario
+from ..simulation.actors import prepared
+from ..system.banking_system import BankingSystem
+
+
+class Stress:
+    """One system as its behaviors have prepared it, with the given falls and forced failures."""
+
+    def __init__(
+        self, scenario: Scenario, system: BankingSystem | None, shock: Mapping[str, float] | None
+    ) -> None:
+        self.scenario = scenario
+        self.system = system = prepared(
+            system or scenario.build_system(), scenario.behaviors.values()
+        )
+        falls = scenario.shock if shock is None else Scenario._parse({"shock": shock}).shock
+        for stranger in sorted(falls.keys() - system.assets):
+            raise unknown("asset", stranger, system.assets)
+        for stranger in sorted(set(scenario.fail).difference(system.banks)):
+            raise unknown("bank", stranger, system.banks)
+        self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
+        self.forced = np.array([bank in scenario.fail for bank in system.banks])
+
+    def already_down(self, down: np.ndarray) -> str:
+        """Why a stress test may show zeros: these banks fail before it begins."""
+        names, system = [self.system.banks[n] for n in np.flatnonzero(down)], self.system
+        who, one = listing(names, most=3), len(names) == 1
+        if len(names) == len(system.banks) > 1:
+            who = f"All {len(names):,} banks"
+        if (system.capital[down] < 0).all():
+            return f"{who} {'is' if one else 'are'} insolvent before any shock"
+        cause = "by the shock alone" if self.falls.any() else "with no fall in prices"
+        return f"{who} fail{'s' * one} {cause}"

@@ -1,0 +1,1 @@
+"""Long work: estimates, sweeps and landscapes, cut into jobs for workers."""

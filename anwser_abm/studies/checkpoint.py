@@ -1,0 +1,105 @@
+"""Keeps a study's finished parts, so that it can go on after any break, to the same result."""
+
+import hashlib
+import io
+import json
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError, OutOfReach, warn
+from ..files.writing import replace_file
+from ..scenario.plugins import own_code
+from ..scenario.scenario import Scenario
+from .job import Job
+from .workers import Progress
+
+VERSION = 1
+_SECONDS = 1.0  # between saves at least
+_PATIENCE = 20  # and this many times as long as a save takes
+
+
+class Checkpoint:
+    """An npz file: each job's sums, and as JSON what they are sums of and how far they have got."""
+
+    def __init__(self, path: Path, jobs: Sequence[Job]) -> None:
+        self.path, self.jobs = path, jobs
+        self.subjects = [_subject(job) for job in jobs]
+        if path.exists():
+            self._resume()
+
+    def keep(self, steps: Iterator[Progress]) -> Iterator[Progress]:
+        due = time.monotonic() + _SECONDS
+        for step in steps:
+            if (start := time.monotonic()) > due:
+                self.save()
+                due = start + max(_SECONDS, _PATIENCE * (time.monotonic() - start))
+            yield step
+
+    def save(self) -> None:
+        places = [[job.first, job.blocks, job.added, str(job.problem or "")] for job in self.jobs]
+        record = json.dumps({"version": VERSION, "subjects": self.subjects, "places": places})
+        sums: dict[str, Any] = {f"sums{n}": job.sums for n, job in enumerate(self.jobs)}
+        np.savez(data := io.BytesIO(), record=np.frombuffer(record.encode(), np.uint8), **sums)
+        replace_file(self.path, data.getvalue())
+
+    def _resume(self) -> None:
+        try:
+            with np.load(self.path) as file:
+                record = json.loads(file["record"].tobytes())
+                version, subjects, places = (
+                    int(record["version"]),
+                    record["subjects"],
+                    record["places"],
+                )
+                sums = [file[f"sums{n}"] for n in range(len(places))]
+        except Exception:  # a damaged archive can raise nearly anything
+            raise InputError(f"{self.path} is no checkpoint that can be read; move it.") from None
+        if version > VERSION:
+            raise InputError(f"{self.path} is from a later version; upgrade anwser-abm.")
+        if change := _difference(subjects, self.subjects):
+            raise InputError(
+                f"{self.path} holds unfinished work with {change}; finish that, "
+                "write somewhere else, or delete the file."
+            )
+        for job, own, (*place, problem) in zip(self.jobs, sums, places, strict=True):
+            job.sums[:], (job.first, job.blocks, job.added) = own, place
+            job.problem = OutOfReach(problem) if problem else None
+        warn(f"Resuming from {self.path}.")
+
+
+def _subject(job: Job) -> dict[str, Any]:
+    """All that decides the job's sums. Tables count by what they hold, and not by their paths."""
+    scenario, system = job.cells.scenario, job.cells.system
+    digest = hashlib.sha256(json.dumps([system.banks, system.assets]).encode())
+    sheets = [system.capital, system.external_assets, system.cash, system.holdings]
+    for array in [*sheets, system.lenders, system.borrowers, system.amounts, job.cells.rows]:
+        if array is not None:
+            # Generated numbers may differ in their last digits between machines.
+            digest.update(array.astype("<f4" if scenario._is_random else "<f8").tobytes())
+    settings = scenario._settings()
+    for unused in ("title", "description", "shock", "fail", "conditional"):
+        del settings[unused]
+    if scenario.tables:
+        settings["tables"] = {"banks": "as digested"}
+    subject = {"scenario": settings, "options": job.goal._settings(), "code": own_code(scenario)}
+    return json.loads(json.dumps(subject | {"data": digest.hexdigest()}))
+
+
+def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]]) -> str:
+    if len(kept) != len(wanted):
+        return "other cells"
+    for old, new in zip(kept, wanted, strict=True):
+        try:  # as scenarios, so that a key that a later version adds is no difference
+            same = Scenario._parse(old["scenario"]) == Scenario._parse(new["scenario"])
+        except InputError:
+            same = False
+        if not same:
+            return "another scenario"
+        for part in ("options", "code", "data"):
+            if old[part] != new[part]:
+                return f"other {part}"
+    return ""

@@ -1,0 +1,66 @@
+"""The risk of one system, or of one scenario."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Unpack
+
+from ..base.errors import InputError, OutOfReach
+from ..base.streams import Seed, whole_seed
+from ..risk.result import Risk
+from ..rules import Rule
+from ..scenario.scenario import Scenario
+from ..shocks.distributions import Distribution
+from ..simulation.behavior import Behaviors, choose_all
+from ..system.banking_system import BankingSystem
+from .study import Options, Study
+
+
+def estimate_risk(
+    system: BankingSystem | Scenario,
+    *,
+    rule: str | Mapping[str, Any] | Rule | None = None,
+    behaviors: Behaviors | None = None,
+    market: str | Mapping[str, Any] | Distribution | None = None,
+    rng: Seed = None,
+    **options: Unpack[Options],
+) -> Risk:
+    """How many banks fail over all random shocks, on average and in the worst case.
+
+    Args:
+        system: One system, or a scenario. A scenario that draws its system is averaged over
+            fresh networks and portfolios, and their variation is part of the error.
+        rule: As for `ContagionModel`, or by default the scenario's.
+        behaviors: The same.
+        market: The same.
+        rng: A seed or generator, or by default the scenario's seed.
+        precision: The relative standard error that A and both means must reach; 0.01, or
+            0.05 with a behavior or a rule of your own, whose crises are played on Mesa.
+        quantile: What counts as the worst case; 0.999.
+        method: "exact", "conditional", "importance" or "plain"; the first of these that applies.
+        fixed: Keep to the one system of the scenario's seed.
+        workers: How many cores to use; all. The result does not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        checkpoint: A file in which to keep the work so far, and to resume from.
+        progress: Show a progress bar.
+    """
+    scenario, fixed = as_case(system, rule=rule, behaviors=behaviors, market=market, rng=rng)
+    study = Study([scenario], fixed, **options)
+    (risk,) = study.run()
+    if isinstance(risk, OutOfReach):
+        raise risk
+    return risk
+
+
+def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
+    """A scenario with the given rule, behaviors, market and rng, and any system that was given."""
+    if not isinstance(source, BankingSystem | Scenario):
+        raise InputError("system must be a BankingSystem or a Scenario; see read_scenario.")
+    scenario, system = (source, None) if isinstance(source, Scenario) else (Scenario(), source)
+    choosers: dict[str, tuple[str, Callable[[Any], Any]]] = {
+        "rule": ("contagion", Rule._choose),
+        "behaviors": ("behaviors", choose_all),
+        "market": ("market", Distribution._choose),
+        "rng": ("seed", whole_seed),
+    }
+    changes = {choosers[k][0]: choosers[k][1](v) for k, v in given.items() if v is not None}
+    fresh = {"seed": whole_seed(None)} if system and "rng" in given else {}
+    return scenario.model_copy(update=fresh | changes), system

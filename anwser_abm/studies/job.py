@@ -1,0 +1,192 @@
+"""The work of estimating risk, cut into parts that give the same sums on any number of workers.
+
+Draws come in independent batches, whose spread is the error, and each batch grows block by block.
+Over generated systems every block has a system of its own, so their variation is in the error too.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import cloudpickle
+import numpy as np
+
+from ..base.errors import InputError, OutOfReach, collecting_notes
+from ..base.limits import check_memory, time_limit
+from ..base.parameters import Parameters, parameter
+from ..base.streams import stream
+from ..engines import tally
+from ..risk import methods, result
+from ..scenario.scenario import Scenario
+from ..simulation.actors import prepared
+from ..system.banking_system import BankingSystem
+from ..system.portfolios import deal
+
+_MOST_BLOCKS = 2**14
+_BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
+_PART_SIZE = 30_000_000  # about this many loans are passed in a part
+_MOST_SUMS = 250_000_000
+
+
+class Goal(Parameters):
+    precision: float = parameter(0.01, "The relative standard error", ge=1e-5, le=0.5)
+    quantile: float = parameter(0.999, "What counts as the worst case", gt=0, lt=1)
+    method: str | None = parameter(None, "By default, the fastest that applies")
+    fixed: bool = parameter(False, "Keep the one system of the scenario's seed")
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Cases that differ only in their portfolios, and so share systems and draws."""
+
+    scenario: Scenario
+    system: BankingSystem  # the given one, or the one of the scenario's own seed
+    method: type[methods.Method]
+    build: Callable[[int], BankingSystem] | None  # other systems, unless this one is to be kept
+    rows: np.ndarray | None  # each cell's portfolios, if not the system's own
+
+    @property
+    def fixed(self) -> bool:
+        return self.build is None
+
+    @functools.cached_property
+    def pickled(self) -> bytes:
+        """For another process, with any class of the user's in full."""
+        return cloudpickle.dumps([getattr(self, field.name) for field in fields(self)])
+
+    @functools.cached_property
+    def own(self) -> methods.Method:
+        return self._on(self.system, self.scenario.seed)
+
+    def drawn(self, batch: int, block: int) -> methods.Method:
+        assert self.build
+        seed = int(stream(self.scenario.seed, "systems", batch, block).integers(2**63))
+        try:
+            return self._on(self.build(seed), seed)
+        except OutOfReach as problem:
+            raise OutOfReach(f"In one of the systems that were drawn, {problem}") from None
+
+    def _on(self, system: BankingSystem, seed: int) -> methods.Method:
+        system = prepared(system, self.scenario.behaviors.values())
+        if self.rows is None:
+            return self.method(self.scenario, system, system.holdings[None], self.fixed)
+        held = system.holdings.sum(axis=1, keepdims=True)
+        holdings = held * self.rows.take(deal(len(held), seed), axis=1)
+        return self.method(self.scenario, system, holdings, self.fixed)
+
+    def __len__(self) -> int:
+        return 1 if self.rows is None else len(self.rows)
+
+
+class Part(NamedTuple):
+    cells: Cells
+    batch: int
+    blocks: range
+
+    def run(self, seconds: float | None = None) -> np.ndarray | OutOfReach:
+        """A worker has none of its caller's context, so it is told any time limit."""
+        with time_limit(seconds), collecting_notes():  # they were said of the first system
+            return self._run()
+
+    def _run(self) -> np.ndarray | OutOfReach:
+        cells, batch, blocks = self
+        tallies = tally.blank(len(cells), len(cells.system.banks))
+        try:
+            if cells.fixed:
+                cells.own.add(tallies, batch, blocks)
+            else:
+                for block in blocks:
+                    cells.drawn(batch, block).add(tallies, batch, range(block, block + 1))
+        except OutOfReach as problem:
+            return problem
+        return tallies
+
+
+class Job:
+    """Plans rounds of parts, and adds up their tallies, until the goal is met."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        system: BankingSystem,
+        goal: Goal,
+        build: Callable[[int], BankingSystem] | None = None,
+        rows: Sequence[np.ndarray] | None = None,
+    ) -> None:
+        method = methods.choose(
+            goal.method, scenario, prepared(system, scenario.behaviors.values())
+        )
+        self.exact = method is methods.Exact
+        stack = None if rows is None else np.stack(rows)
+        fixed = goal.fixed or self.exact or not scenario._is_random
+        self.cells = cells = Cells(scenario, system, method, None if fixed else build, stack)
+        self.goal = goal
+        self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished parts
+        self.problem: OutOfReach | None = None
+        self.precision = math.nan  # the worst among the cells in which any bank has failed
+        # Lattices converge so fast that a few long batches beat many short ones.
+        lattices = cells.fixed and method is methods.Conditional
+        self.batches = 1 if self.exact else 8 if lattices else 32
+        if self.batches * len(cells) * tally.blank(1, len(system.banks)).size > _MOST_SUMS:
+            raise InputError(
+                f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "
+                "choose fewer steps."
+            )
+        size = 8 * 3 * self.batches * len(cells) * tally.blank(1, len(system.banks)).size
+        check_memory(
+            size, f"The risk of {len(system.banks):,} banks", "choose fewer, or fewer steps"
+        )
+        self.sums = np.zeros((self.batches, *tally.blank(len(cells), len(system.banks)).shape))
+
+    def plan(self) -> list[Part]:
+        """What is left of this round, or else the next round, which is empty at the end."""
+        if self.added == len(self._parts()):
+            self.first, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
+            self.added = 0
+        return self._parts()[self.added :]
+
+    def _parts(self) -> list[Part]:
+        system, cells = self.cells.system, self.cells
+        size = len(cells) * cells.own.cost * (len(system.amounts) + 20 * len(system.banks) + 2000)
+        step = 2 ** max(0, math.floor(math.log2(_PART_SIZE / size)))
+        return [
+            Part(cells, batch, range(first, min(first + step, self.blocks)))
+            for first in range(self.first, self.blocks, step)
+            for batch in range(self.batches)
+        ]
+
+    def _blocks_wanted(self) -> int:
+        if self.blocks == 0 or self.exact:
+            return 1
+        if self.problem:
+            return self.blocks
+        self.precision = float(np.fmax.reduce(result.precision(self.sums)))
+        excess = self.precision / self.goal.precision
+        if math.isnan(excess):
+            return max(self.blocks, min(2 * self.blocks, _BLOCKS_WITHOUT_FAILURE))
+        if excess <= 1:
+            return self.blocks
+        if self.cells.fixed:
+            return 2 * self.blocks  # a lattice is even only at powers of 2
+        # Aim past the goal. Creeping up to it would stop on a lucky error, which is too small.
+        return math.ceil(self.blocks * min(1.25 * excess**2, 4))
+
+    def add(self, part: Part, tallies: np.ndarray | OutOfReach) -> None:
+        self.added += 1
+        if isinstance(tallies, OutOfReach):
+            self.problem = self.problem or tallies
+        else:
+            self.sums[part.batch] += tallies
+
+    def risks(self) -> list[result.Risk]:
+        cells, blocks = self.cells, self.batches * self.blocks
+        means = self.sums / self.blocks
+        if self.exact:
+            means = np.broadcast_to(means, (2, *means.shape[1:]))  # which agree: the error is 0
+        facts = cells.method.name, blocks * cells.own.draws, 1 if cells.fixed else blocks
+        return [
+            result.Risk(means[:, cell], cells.system.banks, self.goal.quantile, *facts)
+            for cell in range(len(cells))
+        ]

@@ -1,0 +1,149 @@
+"""The risk of several scenarios at once."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from ..base.errors import OutOfReach, expect, unknown, warn
+from ..base.tracing import is_ours
+from ..base.words import percent
+from ..engines.agents import needs_agents
+from ..risk.result import Risk
+from ..scenario.scenario import Scenario
+from ..simulation.behavior import uses
+from ..simulation.model import MAX_ROUNDS
+from ..system.banking_system import BankingSystem
+from ..system.portfolios import rows
+from . import workers
+from .checkpoint import Checkpoint
+from .job import Goal, Job
+
+_PRECISION_ON_MESA = 0.05  # its crises take a thousand times as long
+_KINDS: dict[str, tuple[Any, str]] = {
+    "checkpoint": (str | os.PathLike, "the path of a file"),
+    "scheduler": (str, "the address of a Dask scheduler"),
+    "progress": (int, "True or False"),
+}
+
+
+class Options(TypedDict, total=False):
+    """See `estimate_risk`."""
+
+    precision: float | None
+    quantile: float
+    method: str | None
+    fixed: bool
+    workers: int | None
+    scheduler: str | None
+    checkpoint: str | os.PathLike[str] | None
+    progress: bool
+
+
+class Study:
+    """All cases use the same seeds. Those that differ only in their portfolios are one job."""
+
+    def __init__(
+        self,
+        cases: Sequence[Scenario],
+        system: BankingSystem | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        for key in options:
+            if key not in Options.__annotations__:
+                raise unknown("option", key, Options.__annotations__)
+        for key, kind in _KINDS.items():
+            expect(key, options.get(key), kind[0] | None, kind[1])
+        self.options = options
+        given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
+        slow = {"precision": _PRECISION_ON_MESA} if any(map(needs_agents, cases)) else {}
+        self.goal = Goal._parse(slow | given)
+        if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
+            warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
+        if any(case.shock or case.fail for case in cases):
+            warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
+        self._size = len(cases)
+        self._blank: dict[int, OutOfReach] = {}
+        self._jobs: list[tuple[Job, list[int]]] = []
+        if system is None:
+            self._plan(cases)
+        else:
+            self._jobs = [(Job(case, system, self.goal), [n]) for n, case in enumerate(cases)]
+
+    def _plan(self, cases: Sequence[Scenario]) -> None:
+        groups: dict[str, dict[int, Any]] = defaultdict(dict)
+        for n, case in enumerate(cases):
+            try:
+                shares = None if case.tables else rows(case.portfolio, case.system.banks)
+                if any(
+                    uses(b, "prepare") and not is_ours(type(b)) for b in case.behaviors.values()
+                ):
+                    shares = None  # it may read the portfolios, or change them
+            except OutOfReach as problem:
+                self._blank[n] = problem
+                continue
+            alike = case.model_copy(update={"portfolio": case.portfolio.asset_names})
+            groups[repr(alike) if shares is not None else str(n)][n] = shares
+        builders: dict[str, Callable[[int], BankingSystem]] = {}  # so that files are read once
+        for members in groups.values():
+            case = cases[next(iter(members))]
+            try:
+                key = repr([case.tables, case.reconstruction] if case.tables else case)
+                builders[key] = build = builders.get(key) or case._builder()
+                shared = [shares for shares in members.values() if shares is not None]
+                job = Job(case, build(case.seed), self.goal, build, shared or None)
+                self._jobs.append((job, list(members)))
+            except OutOfReach as problem:
+                self._blank |= dict.fromkeys(members, problem)
+
+    @property
+    def precision(self) -> float:
+        """The worst so far, as of the last round that was judged."""
+        return max((j.precision for j, _ in self._jobs if not math.isnan(j.precision)), default=0)
+
+    def work(self) -> Iterator[workers.Progress]:
+        jobs = [job for job, _ in self._jobs]
+        steps = workers.work(jobs, self.options.get("workers"), self.options.get("scheduler"))
+        path = self.options.get("checkpoint")
+        return Checkpoint(Path(path), jobs).keep(steps) if path else steps
+
+    def results(self) -> list[Risk | OutOfReach]:
+        found: dict[int, Risk | OutOfReach] = dict(self._blank)
+        for job, members in self._jobs:
+            risks = [job.problem] * len(members) if job.problem else job.risks()
+            found |= zip(members, risks, strict=True)
+        return [found[n] for n in range(self._size)]
+
+    def run(self) -> list[Risk | OutOfReach]:
+        steps = self.work()
+        try:
+            for _ in self._shown(steps) if self.options.get("progress") else steps:
+                pass
+        except KeyboardInterrupt:
+            if (path := self.options.get("checkpoint")) and Path(path).exists():
+                warn(f"The work so far is in {path}, and the same command goes on from there.")
+            raise
+        if self.precision > self.goal.precision:
+            warn(
+                f"The work limit came at a precision of {percent(self.precision)}, "
+                f"short of {percent(self.goal.precision)}; take the errors as rough."
+            )
+        return self.results()
+
+    def _shown(self, steps: Iterator[workers.Progress]) -> Iterator[None]:
+        console = Console(stderr=True)
+        columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+        hidden = not (console.is_terminal or console.is_jupyter)
+        with Progress(*columns, console=console, transient=True, disable=hidden) as bar:
+            task = bar.add_task("First estimate", total=None)
+            for step in steps:
+                bar.update(task, completed=step.done - 1e-9, total=step.planned)
+                if self.precision:
+                    errors = map(percent, (self.precision, self.goal.precision))
+                    bar.update(task, description="Error {}, aiming at {}".format(*errors))
+                yield

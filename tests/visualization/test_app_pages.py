@@ -1,0 +1,141 @@
+"""Landscapes and lessons, in a real browser."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import anwser_abm as aw
+from anwser_abm.visualization.app.lessons import built_in_lessons
+
+from ..systems import REFERENCE, ROOT
+from ..test_docs import blocks
+
+LESSONS = built_in_lessons()
+
+
+def finished(visitor):
+    visitor.page.wait_for_selector(".landscape[aria-busy=false] [data-cell]", timeout=90_000)
+
+
+def test_the_exact_landscape_and_a_crisis_from_it(visit):
+    visitor = visit(link="#landscape?scenario=paper-n2")
+    finished(visitor)
+    assert visitor.text(".status span") == "Exact, in closed form."
+    visitor.find("[data-cell='320']").first.click()
+    found = re.findall(r"\d+(?:\.\d+)?", visitor.text(".reading p"))
+    diversity, exposure, *_, ratio = map(float, found[:5])
+    exact = aw.two_banks((1 + exposure + diversity) / 2, (1 + exposure - diversity) / 2)
+    assert ratio == pytest.approx(exact.ratio_mean, abs=0.005)
+    visitor.press("Watch the worst case")
+    expect(visitor.find("aside")).to_contain_text(f"δ{diversity:g}")
+    visitor.find("[aria-label=Round]").press("End")
+    assert visitor.text(".tallies b") == str(exact.final_tail)
+
+
+def test_a_landscape_sharpens_stops_and_never_blocks(visit):
+    visitor = visit(link="#landscape?scenario=paper-n500")
+    expect(visitor.find(".status span")).to_contain_text("sharpening", timeout=90_000)
+    visitor.press("Stop")
+    rough = visitor.text(".status span")
+    visitor.page.wait_for_timeout(700)
+    assert visitor.text(".status span") == rough
+    visitor.press("Continue")
+    visitor.press("30 banks")  # while it is at work
+    finished(visitor)
+    visitor.find(".maps").press("ArrowRight")
+    visitor.press("Watch a typical crisis")
+    expect(visitor.find("aside")).to_contain_text("30 banks")
+    visitor.press("Step")
+    assert int(visitor.text(".tallies b")) > 0
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_from_start_to_end(visit, name):
+    visitor, lesson = visit(link="#lessons"), LESSONS[name]
+    visitor.page.get_by_text(lesson.title, exact=True).click()
+    for number, step in enumerate(lesson.steps):
+        expect(visitor.find(".lesson-panel h2")).to_have_text(step.title)
+        visitor.wait()
+        assert visitor.find(".timeline, .verdict").count() == 0  # nothing gives the answer away
+        guess = (step.answer - 1 + number % 2) % len(step.choices)
+        visitor.press(step.choices[guess])
+        visitor.press("Explain")
+        visitor.find(".scrolling .verdict").wait_for()
+        assert visitor.text(".scrolling .verdict").startswith("✓✗"[number % 2])
+        before = visitor.text(".explanation")
+        assert "{" not in before
+        assert visitor.find(".lesson-panel .control").count() == len(step.controls)
+
+        control, seen = visitor.find(".lesson-panel .control :is(input, select)").first, {before}
+        for key in (
+            ["Space"] if control.get_attribute("type") == "checkbox" else ["End", "ArrowUp", "Home"]
+        ):
+            control.press(key)
+            visitor.wait()
+            seen.add(visitor.text(".explanation"))
+        assert len(seen) > 1, "the explanation has the numbers of the learner's own run"
+        assert visitor.find(".problem").count() == 0
+        visitor.find(".lesson-panel .buttons .primary").click()
+    expect(visitor.find("[aria-label=Scenario]")).to_have_value(f"lesson/{name}")
+
+
+def test_a_teachers_own_lesson(visit, tmp_path):
+    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    file, visitor = Path(tmp_path / "mine.toml"), visit(link="#lessons")
+    file.write_text(text.replace("{final}", "{finale}"), "utf-8")
+    visitor.page.get_by_label("Open a lesson of your own").set_input_files(file)
+    expect(visitor.find(".problem")).to_contain_text("In step 1: There is no fact 'finale'")
+    markup = "<img src=x onerror=alert(1)>"
+    file.write_text(text.replace('question = "', f'question = "{markup}'), "utf-16")
+    visitor.page.get_by_label("Open a lesson of your own").set_input_files(file)
+    expect(visitor.find(".question")).to_contain_text(markup)
+    assert visit(link="#lessons").find(".cards a").count() == len(LESSONS)
+
+
+@pytest.mark.parametrize(("width", "height"), [(1920, 1080), (1366, 768), (820, 1180)])
+def test_every_page_fits(visit, width, height):
+    visitor = visit(width=width, height=height)
+    expect(visitor.find(".timeline")).to_be_in_viewport(ratio=0.99)
+    assert visitor.find(".picture").bounding_box()["height"] > 400
+    spilling = """[...document.querySelectorAll(".anwser *")].filter((element) => {
+      const { left, right, width } = element.getBoundingClientRect();
+      return width && (left < -1 || right > innerWidth + 1);
+    }).map((element) => element.outerHTML.slice(0, 80))"""
+    for link in (
+        "#crisis?round=3&bank=Cedar+Mutual",
+        "#stress",
+        "#landscape",
+        "#lessons?lesson=links",
+    ):
+        visitor.page.goto(visitor.address + link)
+        visitor.find("[data-cell], .choices, .waterfall, .fall").first.wait_for()
+        assert visitor.page.evaluate(spilling) == []
+
+
+def test_who_matters(visit):
+    visitor, scenario = visit(link="#stress?shock.bonds=0.08"), aw.read_scenario()
+    visitor.page.get_by_label("Bank to bring down").fill("Cedar Mutual")
+    visitor.press("With the shock")
+    visitor.page.wait_for_selector(".stress[aria-busy=false] .fall")
+    worst = aw.rank(scenario, shock={"bonds": 0.08}).table.iloc[0]
+    assert visitor.text(".ranking button").split("\n")[::2] == [
+        worst.bank,
+        f"breaks {worst.further_failures}",
+    ]
+    fall = aw.reverse(scenario, bank="Cedar Mutual").table["fall"][0]
+    assert visitor.text(".fall b") == f"{fall:.2%}"
+    visitor.find(".fall button").first.click()
+    expect(visitor.find(".verdict")).to_contain_text("Cedar Mutual failed")
+
+
+def test_totals_in_a_workbook_become_a_network(visit, tmp_path):
+    visitor, totals = visit(), pd.read_csv(REFERENCE / "forty" / "totals.csv")
+    totals.to_excel(tmp_path / "totals.xlsx", index=False)
+    visitor.press("Upload")
+    visitor.page.get_by_label("File of banks").set_input_files(tmp_path / "totals.xlsx")
+    visitor.page.get_by_label("Without loans").select_option("max-entropy")
+    visitor.press("Open")
+    expect(visitor.find("aside")).to_contain_text(f"{len(aw.reconstruct(totals).amounts):,} loans")

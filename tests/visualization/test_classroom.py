@@ -1,0 +1,213 @@
+"""What the app's server does and refuses, without a browser."""
+
+import base64
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import anwser_abm as aw
+from anwser_abm.risk import examples
+from anwser_abm.visualization.app import limits
+from anwser_abm.visualization.app.classroom import Classroom
+from anwser_abm.visualization.app.lessons import built_in_lessons, read_lesson
+from anwser_abm.visualization.app.session import Session
+
+from ..systems import REFERENCE, ROOT
+from ..test_docs import blocks
+
+LESSONS = built_in_lessons()
+BANKS = str(REFERENCE / "forty" / "banks.csv")
+
+
+@pytest.fixture
+def session():
+    return Session(Classroom.open(aw.read_scenario()))
+
+
+def run(session, changes, scenario="default", ask="run", **more):
+    return session.answer({"ask": ask, "scenario": scenario, "changes": changes} | more)
+
+
+def upload(session, ask="upload", **texts):
+    files = {
+        role: {"name": f"{role}.txt", "data": base64.b64encode(text.encode()).decode()}
+        for role, text in texts.items()
+    }
+    return session.answer({"ask": ask, "files": files})
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_every_claim_of_a_lesson_holds(name):
+    assert len(LESSONS) == 6
+    assert all(step.checks and 1 <= len(step.controls) <= 2 for step in LESSONS[name].steps)
+    LESSONS[name].try_steps()
+    assert list(LESSONS[name].false_claims()) == []
+    assert LESSONS[name].title in (ROOT / "docs" / "teaching.md").read_text("utf-8")
+
+
+def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
+    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    file = tmp_path / "mine.toml"
+    file.write_text(text, "utf-8")
+    assert list(read_lesson(file).false_claims()) == []
+    file.write_text(text.replace("final = 0", "final = 3"), "utf-8")
+    with pytest.warns(aw.InputWarning, match="step 1: with .* final is 0 and not 3"):
+        assert list(Classroom.open(aw.read_scenario(), [file]).lessons)[-1] == "own-mine"
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ('["system.capital_ratio"]', '["capital"]', "'capital' can have no control"),
+        ("shock.bonds = 0.09", "shock.bond = 0.09", "did you mean 'bonds'"),
+        ("shock.bonds = 0.09", "shock.bonds = 9", "for 9%, write 0.09"),
+        ("[0.05, 0.1, 0.005]", "[5, 10, 0.5]", "starts at 0.07"),
+        ("answer = 1", "select = 'Alder'", "did you mean 'Alder Bank'"),
+        ("answer = 1", "answer = 4", "the number of one"),
+        ("version = 1", "version = 2", "upgrade anwser-abm"),
+    ],
+)
+def test_a_teachers_mistakes(session, right, wrong, message):
+    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    assert message in upload(session, "lesson", lesson=text.replace(right, wrong))["error"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "refusal"),
+    [
+        ({"tables.banks": BANKS}, "cannot name tables"),
+        ({"tables": {"banks": BANKS}}, "cannot name tables"),
+        ({"extends": BANKS}, "no key"),
+        ({"behaviors.os": True}, "no behavior"),
+        ({"system.banks": 1001}, "up to 1,000"),
+        ({"system.banks": 500, "network.kind": "complete"}, "up to 30,000"),
+        ({"system.banks": 900, "network.degree": 1e9}, "up to 30,000"),
+        ({"portfolio.assets": 21}, "up to 20"),
+        ({"title": "x" * 20_000}, "20,000 characters"),
+        ([], "20,000 characters"),
+    ],
+)
+def test_what_a_link_cannot_do(session, changes, refusal):
+    assert refusal in run(session, changes)["error"]
+
+
+def test_nothing_from_a_visitor_opens_a_file(session, monkeypatch):
+    opened, real = [], Path.open
+    monkeypatch.setattr(
+        Path, "open", lambda path, *a, **k: opened.append(path) or real(path, *a, **k)
+    )
+    tables = f"tables.banks = '{BANKS}'"
+    step = "title = 'a'\nquestion = 'b'\nchoices = ['c', 'd']\nexplanation = 'e'"
+    answers = [
+        run(session, {}, scenario=BANKS),
+        upload(session, scenario=tables),
+        upload(session, scenario=f"extends = '{BANKS}'"),
+        upload(
+            session,
+            scenario=f"tables.banks = \"bank,equity\\nA,1\"\ntables.loans = '{BANKS}'",
+        ),
+        upload(session, "lesson", lesson=f"title = 't'\n[scenario]\n{tables}\n[[steps]]\n{step}"),
+    ]
+    assert all("error" in answer for answer in answers)
+    sly = upload(session, "lesson", lesson=f"title = 't'\n[[steps]]\n{step}\nset.{tables}")
+    assert "cannot name tables" in sly["error"]
+    assert Path(BANKS) not in opened
+
+
+def test_limits_on_uploads_and_work(session):
+    rows = "".join(f"b{n},1,9\n" for n in range(10_001))
+    assert "up to 10,000" in upload(session, banks=f"bank,equity,total_assets\n{rows}")["error"]
+    assert "8 MB" in upload(session, banks="x" * 8_000_100)["error"]
+    assert "up to 1,000" in upload(session, scenario="system.banks = 100000")["error"]
+    for ask in ("plane", "landscape"):
+        slow = run(session, {"behaviors.fire-sales": True}, "paper-n500", ask)
+        assert "too slow for the app" in slow["error"]
+
+    class Restless(aw.Behavior):
+        def is_waiting(self):
+            return True
+
+    frames = run(session, {"behaviors.restless": True}, "paper-n2")["replay"]["frames"]
+    assert frames[-1]["round"] == limits.ROUNDS
+    assert "Stopped after round 1,000 with restless" in frames[-1]["outcome"]
+
+
+@pytest.mark.parametrize("ask", ["plane", "landscape", "rank"])
+def test_slow_crises_meet_the_time_limit(session, monkeypatch, ask):
+    monkeypatch.setattr(limits, "SECONDS", 0.3)
+    trickle = {"trigger_ratio": 1, "rate": 0.0001, "panic": 0}
+    changes = {f"behaviors.bank-run.{key}": value for key, value in trickle.items()}
+    assert "0.3 seconds" in run(session, changes, ask=ask, shocked=False)["error"]
+
+
+def test_an_uploaded_scenario_becomes_a_link(session):
+    text = (ROOT / "scenarios" / "lender-of-last-resort.toml").read_text("utf-8")
+    link = upload(session, scenario=text)
+    stranger = Session(Classroom.open(aw.read_scenario()))
+    expected = run(session, {}, "lender-of-last-resort")["replay"]
+    assert run(stranger, link["changes"], link["scenario"])["replay"] == expected
+
+
+def test_the_hosts_paths_stay_private():
+    session = Session(Classroom.open(aw.Scenario().replace({"tables.banks": BANKS})))
+    saved = run(session, {}, "start", "download", kind="scenario")
+    assert "forty" not in base64.b64decode(saved["data"]).decode()
+
+
+def test_visitors_share_the_work_of_a_landscape(session):
+    def watch():
+        while not (answer := run(session, {"seed": 5}, ask="landscape"))["done"]:
+            pass
+        answers.append(answer)
+
+    answers, threads = [], [threading.Thread(target=watch) for _ in range(3)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    direct = aw.landscape(aw.read_scenario().replace({"seed": 5}), precision=0.005).table
+    assert answers[1:] == answers[:2]
+    assert [cell["ratio_mean"] for cell in answers[2]["cells"]] == list(
+        direct["ratio_mean"].dropna()
+    )
+
+
+def test_the_price_plane_is_the_models():
+    scenario = aw.read_scenario().replace({"fail": ["Birch Trust"]})
+    edges, first, final = examples.price_plane(scenario, scenario.build_system(), 36)
+    falls = (edges[1:] + edges[:-1]) / 2
+    for row, column in np.ndindex(6, 6):
+        crisis = scenario.replace({"shock": {"bonds": falls[column], "equities": falls[row]}}).run()
+        assert (crisis.initial, crisis.final) == (first[row, column], final[row, column])
+
+
+def test_a_worst_case_is_at_the_quantile():
+    scenario = aw.read_scenario().replace(
+        {"portfolio.diversity": 0.5, "system.capital_ratio": 0.08}
+    )
+    system, tail = scenario.build_system(), aw.estimate_risk(scenario, fixed=True).tail
+    for batch in range(4):
+        shock = examples.ranked_shock(scenario, system, 4096, batch, 0.001)
+        assert abs(scenario.replace({"shock": shock}).run().final - tail.final) <= 1
+    assert 0 < tail.final < 30
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "final"),
+    [
+        ("default", {"shock.bonds": 0.08}, 0),
+        ("default", {"shock.bonds": 0.09}, 30),
+        ("default", {"shock.bonds": 0.09, "system.capital_ratio": 0.08}, 0),
+        ("default", {"behaviors.extra-capital.shares.Poplar Bank": 0.02}, 0),
+        ("netting", {}, 1),
+        ("default", {"fail": "Alder Bank"}, 1),
+        ("default", {"fail": "Alder Bank", "shock.bonds": 0.08}, 16),
+        ("default", {"fail": "Dogwood Bank", "shock.bonds": 0.08}, 30),
+        ("fire-sales", {"behaviors.fire-sales.trigger_ratio": 0.02}, 0),
+        ("fire-sales", {"behaviors.fire-sales.trigger_ratio": 0.06}, 0),
+    ],
+)
+def test_the_answers_in_the_teachers_guide(name, changes, final):
+    assert aw.read_scenario(name).replace(changes).run().final == final
