@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .simulation.behavior import Behavior as Behavior
     from .simulation.market import Market as Market
     from .simulation.model import ContagionModel as ContagionModel
+    from .simulation.table import Table as Table
     from .stress.ranking import rank as rank
     from .stress.reversal import reverse as reverse
     from .studies.estimate import estimate_risk as estimate_risk
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from .studies.sweeps import sweep as sweep
     from .system.banking_system import BankingSystem as BankingSystem
     from .system.generate import generate_system as generate_system
+    from .visualization.component import player_component as player_component
 
 __version__ = "0.2.0"
 
@@ -51,10 +53,12 @@ _HOMES = {
     "Market": ".simulation.market",
     "Rule": ".rules",
     "Scenario": ".scenario.scenario",
+    "Table": ".simulation.table",
     "estimate_risk": ".studies.estimate",
     "generate_system": ".system.generate",
     "landscape": ".studies.landscapes",
     "parameter": ".base.parameters",
+    "player_component": ".visualization.component",
     "rank": ".stress.ranking",
     "read_returns": ".files.returns",
     "read_scenario": ".scenario.toml",

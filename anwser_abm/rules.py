@@ -7,7 +7,7 @@ import numpy as np
 
 from .base.parameters import Choice, parameter
 from .base.tracing import is_ours
-from .system.banking_system import BankingSystem
+from .system.banking_system import BankingSystem, tolerance
 
 # A `Bank`, or in `risk` its like with an array over many crises in place of each number. So that
 # each rule is defined once, ours use only arithmetic that works for both.
@@ -109,7 +109,7 @@ class DebtRank(Rule):
 def buffers(system: BankingSystem, rule: Rule) -> np.ndarray:
     """The most that each bank can lose and survive. A loss shrinks its assets as well."""
     minimum = rule.minimum_capital_ratio
-    return (system.capital - minimum * system.total_assets + system._tolerance) / (1 - minimum)
+    return (system.capital - minimum * system.total_assets + tolerance(system)) / (1 - minimum)
 
 
 def works_on_arrays(rule: Rule) -> bool:

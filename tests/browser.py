@@ -82,7 +82,7 @@ class Visitor:
         self.page.wait_for_selector("dialog[aria-busy=false]", state="attached")
 
     def wait(self):
-        idle = ".anwser-app[aria-busy=false], .anwser-alone .story"
+        idle = ".anwser-app[aria-busy=false]:not(:has(.explaining)), .anwser-alone .story"
         self.page.wait_for_selector(idle, timeout=60_000)
 
     def find(self, selector):

@@ -13,6 +13,7 @@ PALETTE = {
     "loan": "#8fa0b3",
     "failing-pale": "#fbe6d8",
     "call": "#7a4fa3",
+    "hidden": "#f0b98a",
     "help": "#00785a",
 }
 

@@ -1,7 +1,8 @@
 """The schema. A parameter is declared once; files, `--set`, the app and the docs all read it."""
 
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 import numpy as np
@@ -19,7 +20,7 @@ from pydantic.fields import FieldInfo
 
 from .errors import InputError, unknown, warn
 from .tracing import is_ours
-from .words import brief, listing
+from .words import brief, hyphenated, listing
 
 _CAUSES = ("price", "loan", "intervention")  # in the journal, beside the names of behaviors
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
@@ -39,12 +40,33 @@ _TYPES: dict[Any, str] = {
     dict[str, tuple[float, ...]]: "a path, or a table of lists",
     dict[str, Any]: "a table",
     dict[str, str]: "a table of names",
+    tuple[str, ...] | dict[str, Any]: 'a list of names, or a filter such as {country = "DE"}',
+    tuple[str, ...] | dict[str, str]: "a list of names, or a table of names",
 }
 
 
-Banks = Annotated[
-    tuple[str, ...], BeforeValidator(lambda one: [one] if type(one) in (str, int) else one)
-]
+def plain(value: Any) -> Any:
+    """As TOML and JSON can hold it: lists for arrays and the like, and no NumPy numbers."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return list(map(plain, value))
+    raise ValueError("it is no plain value")
+
+
+def _one_or_more(given: Any) -> Any:
+    if isinstance(given, Mapping):
+        return plain(given)
+    return [given] if type(given) in (str, int) else given
+
+
+Banks = Annotated[tuple[str, ...], BeforeValidator(_one_or_more)]
+Selection = Annotated[tuple[str, ...] | dict[str, Any], BeforeValidator(_one_or_more)]
+AtCost = Annotated[tuple[str, ...] | dict[str, str], BeforeValidator(_one_or_more)]
 
 
 def parameter(default: Any, help: str, *, symbol: str = "", label: str = "", **bounds: Any) -> Any:
@@ -77,7 +99,8 @@ def allowed(field: FieldInfo) -> str:
     if bounds(field).get("ge", 0) == bounds(field).get("le"):
         return f"{bounds(field)['le']}"
     limits = " and ".join(f"{_BOUNDS[bound]} {value:,}" for bound, value in bounds(field).items())
-    return ", ".join(filter(None, [_TYPES.get(field.annotation, str(field.annotation)), limits]))
+    kind = _TYPES.get(field.annotation) or getattr(field.annotation, "_in_words", field.annotation)
+    return ", ".join(filter(None, [str(kind), limits]))
 
 
 class Parameters(BaseModel):
@@ -159,6 +182,8 @@ class Choice(Parameters):
     _selector: ClassVar[str]
     name: ClassVar[str]
     _options: ClassVar[dict[str, type[Any]]]
+    # Ours that came after version 0.1. A user's class may have had the name first, and keeps it.
+    _yielding: ClassVar[tuple[str, ...]] = ()
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -167,7 +192,7 @@ class Choice(Parameters):
         if "name" not in vars(cls):
             if is_ours(cls):
                 return
-            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__.strip("_")).lower()
+            cls.name = hyphenated(cls.__name__)
             if cls._is_taken():
                 cls.name = f"my-{cls.name}"
         if "__init__" in vars(cls):
@@ -183,7 +208,8 @@ class Choice(Parameters):
 
     @classmethod
     def _is_taken(cls) -> bool:
-        return cls.name in _CAUSES or is_ours(cls._options.get(cls.name, object))
+        ours = is_ours(cls._options.get(cls.name, object))
+        return cls.name in _CAUSES or (ours and cls.name not in cls._yielding)
 
     @classmethod
     def _choose(cls, choice: Any) -> Self:

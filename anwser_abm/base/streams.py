@@ -10,7 +10,8 @@ Seed = int | np.random.Generator | None
 
 # These numbers are part of what a stored seed means. Add to them; never change them.
 _PURPOSES = {"network": 0, "portfolio": 1, "shock": 2, "agents": 3, "systems": 4, "risk": 5}
-Purpose = Literal["network", "portfolio", "shock", "agents", "systems", "risk"]
+_PURPOSES |= {"data": 6}
+Purpose = Literal["network", "portfolio", "shock", "agents", "systems", "risk", "data"]
 
 
 def stream(seed: Seed, purpose: Purpose, *part: int) -> np.random.Generator:

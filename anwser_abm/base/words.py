@@ -1,6 +1,7 @@
 """Numbers and lists as they appear in sentences."""
 
 import math
+import re
 from collections.abc import Iterable
 
 
@@ -60,3 +61,8 @@ def brief(value: object) -> str:
     """What a user gave, or only its kind if that would fill the screen."""
     text = repr(value)
     return text if len(text) <= 200 and "\n" not in text else f"a {type(value).__name__}"
+
+
+def hyphenated(name: str) -> str:
+    """A class's name as a user types it: CashHoarding is cash-hoarding."""
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", name.strip("_")).lower()

@@ -1,12 +1,10 @@
 """Public capital for banks that are about to fail."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from ..base.parameters import parameter
+from ..simulation.bank import Bank
 from ..simulation.behavior import Behavior
-
-if TYPE_CHECKING:
-    from ..simulation.bank import Bank
 
 
 class Bailout(Behavior):
@@ -33,25 +31,24 @@ class Bailout(Behavior):
         self.cost, self.rescues = 0.0, 0
 
     def intervene(self) -> None:
-        failing = [bank for bank in self.banks if bank.insolvent and not bank.failed]
-        for bank in sorted(failing, key=self._place):
-            if bank.name not in self.model.fail and self.cost + self._need(bank) <= self.funds:
-                bank.receive_capital(self._need(bank))
-                self.cost += self._need(bank)
+        for bank in self.queue(self._place):
+            need = self._need(bank)
+            if self.cost + need <= self.funds:
+                bank.receive_capital(need)
+                self.cost += need
                 self.rescues += 1
 
     def report(self) -> dict[str, float]:
         return {"cost": self.cost, "rescues": self.rescues}
 
-    def _need(self, bank: "Bank") -> float:
+    def _need(self, bank: Bank) -> float:
         """The capital comes as cash, so it adds to the assets too."""
         target = min(self.target_ratio + self.model.rule.minimum_capital_ratio, 0.99)
         return max(target * bank.total_assets - bank.equity, 0) / (1 - target)
 
-    def _place(self, bank: "Bank") -> tuple[float, str]:
-        keys = {
-            "largest": -bank.total_assets,
-            "most-indebted": -bank.interbank_liabilities,
-            "cheapest": self._need(bank),
-        }
-        return keys[self.priority], bank.name
+    def _place(self, bank: Bank) -> float | None:
+        if bank.failed or not bank.insolvent or bank.name in self.model.fail:
+            return None
+        if self.priority == "cheapest":
+            return self._need(bank)
+        return -(bank.total_assets if self.priority == "largest" else bank.interbank_liabilities)

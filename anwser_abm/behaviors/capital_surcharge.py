@@ -1,14 +1,10 @@
 """More capital where a failure would do most harm."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from ..base.parameters import parameter
 from ..simulation.behavior import Behavior
-
-if TYPE_CHECKING:
-    from ..system.banking_system import BankingSystem
+from ..system.banking_system import BankingSystem
 
 
 class CapitalSurcharge(Behavior):
@@ -21,7 +17,7 @@ class CapitalSurcharge(Behavior):
         0.025, "The added capital, as a share of assets", label="Surcharge", ge=0, le=0.5
     )
 
-    def prepare(self, system: "BankingSystem") -> "BankingSystem":
+    def prepare(self, system: BankingSystem) -> BankingSystem:
         assets = pd.Series(system.total_assets, system.banks)
         candidates = assets[sorted(set(self.only or system.banks))]  # a tie goes by name
         added = self.surcharge * candidates.nlargest(self.largest)

@@ -1,15 +1,11 @@
 """More capital for the banks of your choice."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from ..base.errors import unknown
 from ..base.parameters import parameter
 from ..simulation.behavior import Behavior
-
-if TYPE_CHECKING:
-    from ..system.banking_system import BankingSystem
+from ..system.banking_system import BankingSystem
 
 
 class ExtraCapital(Behavior):
@@ -19,7 +15,7 @@ class ExtraCapital(Behavior):
 
     shares: dict[str, float] = parameter({}, "Each bank's added capital, as a share of its assets")
 
-    def prepare(self, system: "BankingSystem") -> "BankingSystem":
+    def prepare(self, system: BankingSystem) -> BankingSystem:
         for stranger in sorted(self.shares.keys() - system.banks):
             raise unknown("bank", stranger, system.banks)
         shares = pd.Series(self.shares, dtype=float).filter(self.only or system.banks)

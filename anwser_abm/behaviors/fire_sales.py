@@ -2,21 +2,19 @@
 Ferrucci and Shin (2005)."""
 
 import math
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from pydantic import PositiveFloat
 
 from ..base.errors import unknown
 from ..base.parameters import parameter
-from ..simulation.behavior import Behavior
+from ..simulation.bank import Bank
+from ._trigger import Triggered
 
-if TYPE_CHECKING:
-    from ..simulation.bank import Bank
-
-_DEPTH = 0.05
+_DEPTH, _TINY = 0.05, 1e-12
 
 
-class FireSales(Behavior):
+class FireSales(Triggered):
     """Weak and failed banks sell their holdings, which pushes prices down for everyone.
 
     For a price impact of your own, subclass this and write `price_left`.
@@ -37,7 +35,11 @@ class FireSales(Behavior):
         0.04, "A bank sells when its equity / assets is below this", label="Sell below", ge=0, le=1
     )
     target_ratio: float = parameter(
-        0.05, "The equity / assets that it shrinks to", label="Sell until", gt=0, le=1
+        0.05,
+        "The equity / assets that it shrinks to; with a relative trigger, that of its start",
+        label="Sell until",
+        gt=0,
+        le=1,
     )
 
     def start(self) -> None:
@@ -47,11 +49,12 @@ class FireSales(Behavior):
         held = zip(system.assets, system.holdings.sum(axis=0).tolist(), strict=True)
         self.lot = {asset: self.depth.get(asset, _DEPTH) * quantity for asset, quantity in held}
 
-    def react(self, bank: "Bank") -> None:
+    def react(self, bank: Bank) -> None:
         if bank.failed:
             bank.sell(bank.holdings_value)
-        elif bank.capital_ratio < self.trigger_ratio:
-            excess = max(bank.total_assets - bank.equity / self.target_ratio, 0)
+        elif bank.capital_ratio < self._trigger(bank):
+            target = max(bank.starting_ratio, _TINY) if self.relative_trigger else self.target_ratio
+            excess = max(bank.total_assets - bank.equity / target, 0)
             from_cash = min(excess, bank.cash)
             bank.repay(from_cash)
             bank.sell(excess - from_cash)

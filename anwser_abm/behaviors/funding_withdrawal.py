@@ -1,16 +1,13 @@
 """Contagion that runs from lender to borrower."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 from ..base.parameters import parameter
-from ..simulation.behavior import Behavior
-
-if TYPE_CHECKING:
-    from ..simulation.bank import Bank
+from ..simulation.bank import Bank
+from ._trigger import Triggered
 
 
-class FundingWithdrawal(Behavior):
+class FundingWithdrawal(Triggered):
     """A lender that is weak, failed or short of cash does not roll over the loans that fall due.
 
     Every loan has an overnight part, a short-term part, and a long-term part that outlasts the
@@ -36,8 +33,8 @@ class FundingWithdrawal(Behavior):
         self.lent = {bank: bank.borrowers for bank in self.banks}
         self.stressed_rounds: Counter[Bank] = Counter()
 
-    def react(self, bank: "Bank") -> None:
-        stressed = bank.failed or bank.shortage or bank.capital_ratio < self.trigger_ratio
+    def react(self, bank: Bank) -> None:
+        stressed = bank.failed or bank.shortage or bank.capital_ratio < self._trigger(bank)
         if not stressed or self.stressed_rounds[bank] == self.term:
             return
         share = (1 - self.overnight) * self.short / self.term

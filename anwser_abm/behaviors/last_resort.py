@@ -1,13 +1,10 @@
 """Bagehot's rule: lend freely to solvent banks, against collateral."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from ..base.parameters import parameter
+from ..simulation.bank import Bank
 from ..simulation.behavior import Behavior
-
-if TYPE_CHECKING:
-    from ..simulation.bank import Bank
 
 
 class LenderOfLastResort(Behavior):

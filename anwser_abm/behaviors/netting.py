@@ -1,14 +1,10 @@
 """Bilateral netting."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from ..simulation.behavior import Behavior
-
-if TYPE_CHECKING:
-    from ..system.banking_system import BankingSystem
+from ..system.banking_system import BankingSystem
 
 
 class Netting(Behavior):
@@ -16,7 +12,7 @@ class Netting(Behavior):
 
     name = "netting"
 
-    def prepare(self, system: "BankingSystem") -> "BankingSystem":
+    def prepare(self, system: BankingSystem) -> BankingSystem:
         lenders, borrowers, banks = system.lenders, system.borrowers, len(system.banks)
         reverse = pd.Index(lenders * banks + borrowers).get_indexer(borrowers * banks + lenders)
         takes_part = pd.Index(system.banks).isin(self.only or system.banks)

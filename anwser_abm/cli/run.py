@@ -39,22 +39,22 @@ def run(
 
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
-    from ..record import narrative
+    from ..record.crisis import record_of
     from ..scenario.results import crisis_tables
     from .printing.crisis import print_crisis
 
     with options.computing("run", output) as scenario:
         crisis = scenario.run()
-        comparison = crisis.compare() if compare else None
+        comparison, notes = crisis.compare() if compare else None, crisis.notes
     explanations = {bank: crisis.explain(bank) for bank in explain or []}
-    for note in filter(None, [*crisis.system.notes, narrative.cut_short(crisis)]):
+    for note in notes:
         warn(note)
     record = crisis.to_dict() | ({"explanations": explanations} if explanations else {})
     tables = crisis_tables(crisis) if output.out else {}
     if comparison:
         record["comparison"], tables["comparison"] = comparison.to_dict(), comparison.table
     if graphml:
-        output.write(graphml, crisis._given.to_graphml(), "the system", scenario)
+        output.write(graphml, record_of(crisis).given.to_graphml(), "the system", scenario)
     if html:
         output.write(html, crisis.to_html(scenario.title), "the replay", scenario)
     show = functools.partial(print_crisis, crisis, scenario, explanations.values(), comparison)

@@ -30,7 +30,7 @@ class _Trial(ContagionModel):
     """Keeps no record, and starts from a system that is prepared already."""
 
     def _prepare(self) -> BankingSystem:
-        return self._given[0]
+        return self._given
 
     def _collect(self) -> None:
         pass
@@ -65,7 +65,7 @@ class Trials:
             shock=shock,
             fail=fail,
             rule=scenario.contagion,
-            behaviors=scenario.behaviors.values(),
+            behaviors=scenario.behaviors,
             market=scenario.market,
             max_rounds=scenario.max_rounds,
             rng=int.from_bytes(falls.tobytes(), "little"),  # as random as the shock, and as shared
@@ -77,8 +77,6 @@ class Trials:
         except InputError as problem:
             check_time()  # which is no fault of this crisis
             raise InputError(f"{problem} (in a crisis with {flags})") from problem
-        finally:
-            model._release()
         if model.round >= MAX_ROUNDS and model.round == scenario.max_rounds and not model.settled:
             # Thousands more of these would take hours.
             raise InputError(

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..base.limits import check_time
 from ..rules import Rule, buffers
-from ..system.banking_system import BankingSystem
+from ..system.banking_system import BankingSystem, tolerance
 
 
 class Cascades:
@@ -35,7 +35,7 @@ class Cascades:
         banks = SimpleNamespace(
             failed=failed,
             capital=system.capital[:, None],
-            equity=equity * (np.abs(equity) > system._tolerance[:, None]),
+            equity=equity * (np.abs(equity) > tolerance(system)[:, None]),
             external_assets=system.external_assets[:, None] - prices,
             interbank_assets=system.interbank_assets[:, None] - loans,
             interbank_liabilities=system.interbank_liabilities[:, None],
@@ -65,7 +65,7 @@ class Cascades:
             shares = np.maximum(self.shares_lost(prices, loans, ever[:, moving]), forced)
             before, loans = loans, self.loans @ shares
             ever[:, moving] |= prices + loans > self.buffers[:, None]
-            moved = (np.abs(loans - before) > self.system._tolerance[:, None]).any(axis=0)
+            moved = (np.abs(loans - before) > tolerance(self.system)[:, None]).any(axis=0)
             moved &= round < self.max_rounds and (settle or ~ever[:, moving].all(axis=0))
             if not moved.all():
                 losses[:, moving[~moved]] = loans[:, ~moved]

@@ -1,7 +1,9 @@
 """Numbers and names as spreadsheets write them."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 Cell = str | float  # a workbook has real numbers, and text has only text
 
@@ -18,6 +20,8 @@ _PLAIN = {
     mark: str.maketrans({mark: "."} | dict.fromkeys(groups))
     for mark, groups in _CONVENTIONS.items()
 }
+_GAPS = {"", "-", ".", "NA", "N/A", "n/a", "NaN", "nan", "#N/A"}
+_CODE = re.compile(r"0\d+|-?\d{16,}")  # which would lose digits as a number
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
@@ -55,6 +59,21 @@ def to_numbers(
         return cell if value is None or doubtful else value
 
     return [list(map(parse, column)) for column in columns], mark
+
+
+def to_data(column: Sequence[Cell], mark: str | None) -> list[Any]:
+    """A column that we only keep: as numbers or as true and false if all of it is, else as text."""
+    texts = list(map(to_name, column))
+    if {text.lower() for text in texts} <= {"true", "false"}:
+        return [text.lower() == "true" for text in texts]
+    mark = mark or decimal_mark(cell for cell in column if isinstance(cell, str)) or "."
+    values = [number(cell, mark) if isinstance(cell, str) else cell for cell in column]
+    others = {text for text, value in zip(texts, values, strict=True) if value is None}
+    if others - _GAPS or others == set(texts) or any(map(_CODE.fullmatch, texts)):
+        return texts
+    if not others and all(text.lstrip("-").isdecimal() for text in texts):
+        return list(map(int, texts))
+    return [math.nan if value is None else value for value in values]
 
 
 def is_number(cell: Cell) -> bool:

@@ -1,7 +1,8 @@
 """The cells under a header, as a DataFrame that remembers where they came from."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -48,6 +49,15 @@ class Columns:
         headers = {field: self.titles[place] for field, place in {**names, **amounts}.items()}
         frame.attrs = {"file": self.grid.title, "mark": mark, "headers": headers}
         return frame
+
+    def others(self, used: Collection[int], mark: str | None) -> dict[str, list[Any]]:
+        """The columns in other places. Of two with one title, the first."""
+        places = {title: n for n, title in reversed(list(enumerate(self.titles))) if title}
+        return {
+            title: cells.to_data(self[n], mark)
+            for title, n in reversed(places.items())
+            if n not in used
+        }
 
 
 def _is_remark(row: list[Cell]) -> bool:

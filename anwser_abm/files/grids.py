@@ -153,7 +153,7 @@ def _graph(name: str, text: str) -> list[Grid]:
         raise InputError(f'{name} is undirected; set edgedefault="directed", lender to borrower.')
     nodes = {node: graph.graph.get("node_default", {}) | data for node, data in graph.nodes.data()}
     names = {
-        node: data.pop("bank", data.pop("name", data.pop("label", node)))
+        node: next((data.pop(key) for key in ("bank", "name", "label") if key in data), node)
         for node, data in nodes.items()
     }
     banks, holdings = [], []

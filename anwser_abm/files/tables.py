@@ -10,6 +10,7 @@ from ..base.errors import InputError, warn
 from ..base.streams import Seed
 from ..base.words import listing
 from ..system.banking_system import BankingSystem
+from ..system.data import OF_BANKS, OF_LOANS
 from ..system.reconstruction import Reconstruction, Totals
 from . import cells, headers
 from .columns import Columns
@@ -37,7 +38,7 @@ def read_system(
     Args:
         banks: Columns `bank`, `capital` or `equity`, `external_assets` or `total_assets`, and
             optionally `cash`. GraphML, or a workbook with sheets named loans and holdings, brings
-            those tables too.
+            those tables too. Other columns are kept as `data`, and those of loans as `loan_data`.
         loans: Columns `lender`, `borrower` and `amount`, or a matrix with lenders in rows.
         holdings: A column `bank`, then an amount for each asset. Without this table, all external
             assets but cash are one asset, `external`.
@@ -176,9 +177,15 @@ def _table(header: Header, role: str) -> pd.DataFrame:
         and columns[0][:2] in (["0", "1"], [0, 1])
     ):
         warn(f"{header.grid.title}: banks are named by their row; --column bank=HEADER changes it.")
-    return columns.to_frame(
-        names, _assets(columns, names["bank"]) if role == "holdings" else amounts
-    )
+    if role == "holdings":
+        return columns.to_frame(names, _assets(columns, names["bank"]))
+    frame = columns.to_frame(names, amounts)
+    ours = set(map(headers.fold, OF_LOANS if role == "loans" else OF_BANKS))
+    others = columns.others(header.places.values(), frame.attrs["mark"])
+    data = {title: column for title, column in others.items() if headers.fold(title) not in ours}
+    whole = pd.concat([frame, pd.DataFrame(data, frame.index)], axis=1)
+    whole.attrs = frame.attrs
+    return whole
 
 
 def _assets(columns: Columns, bank: int) -> dict[str, int]:

@@ -1,13 +1,11 @@
 """The chain from a failure back to the shock. It follows each bank's last blow."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..base.words import amount
 from . import journal, narrative
-from .journal import OWE, PRICE, WRITE_DOWN, Entry
-
-if TYPE_CHECKING:
-    from .crisis import Crisis
+from .journal import OWE, PRICE, Entry
+from .record import Record
 
 _MOST_LINKS = 12
 
@@ -17,11 +15,13 @@ class Link(NamedTuple):
     text: str
 
 
-def chain(crisis: "Crisis", bank: str) -> list[Link]:
+def chain(record: Record, bank: str) -> list[Link]:
     links: list[Link] = []
-    round: int = crisis._last_round
+    round: int = record.last_round
     while len(links) < _MOST_LINKS:
-        text, culprit, round = _step_back(crisis, bank, round)
+        text, culprit, round = _step_back(record, bank, round)
+        if Link(bank, text) in links:  # two banks that hit each other in one round
+            return links
         links.append(Link(bank, text))
         if not culprit:
             return links
@@ -29,15 +29,15 @@ def chain(crisis: "Crisis", bank: str) -> list[Link]:
     return [*links, Link(bank, f"The chain goes on from {bank}.")]
 
 
-def _step_back(crisis: "Crisis", bank: str, round: int) -> tuple[str, str, int]:
+def _step_back(record: Record, bank: str, round: int) -> tuple[str, str, int]:
     """What brought the bank to its state in this round, who did so, and in which round."""
-    failure, reason = crisis._failure_round[bank], None
+    failure, reason = record.failure_round[bank], None
     if failure is not None and failure <= round:
-        round, reason = failure, crisis.reasons[bank]
+        round, reason = failure, record.reasons[bank]
     if reason == journal.FORCED:
-        return f"Round 0: {bank} was made to fail.", "", 0
-    blow = _last_blow(crisis, bank, round, reason)
-    if blow is None or (failure == 0 and crisis.system.capital[crisis._position[bank]] < 0):
+        return f"Round {round}: {bank} was made to fail.", "", 0
+    blow = _last_blow(record, bank, round, reason)
+    if blow is None or (failure == 0 and record.system.capital[record.position[bank]] < 0):
         if reason == journal.INSOLVENT:
             return f"Round 0: {bank} was insolvent from the start.", "", 0
         return (
@@ -51,23 +51,51 @@ def _step_back(crisis: "Crisis", bank: str, round: int) -> tuple[str, str, int]:
         asked = f"{when} was asked for {amount(blow.amount)} by {blow.source or 'depositors'}."
         return asked, blow.source or bank, blow.round
     if blow.cause == PRICE:
-        move = narrative.price_move(blow.source, crisis.shock[blow.source])
+        move = narrative.price_move(blow.source, record.shock.falls[blow.source])
         return f"{when} lost {lost} with {move}.", "", 0
-    if blow.action == WRITE_DOWN:
-        return f"{when} lost {lost} on {blow.source}.", blow.source, blow.round - 1
-    seller = crisis._largest_sellers[blow.round, blow.source]
-    who = "its own sales" if seller == bank else f"sales led by {seller}"
-    return f"{when} lost {lost} as {who} pushed {blow.source} down.", seller, blow.round - 1
+    return _tell(record, bank, blow, when, lost)
 
 
-def _last_blow(crisis: "Crisis", bank: str, round: int, reason: str | None) -> Entry | None:
+def _tell(record: Record, bank: str, blow: Entry, when: str, lost: str) -> tuple[str, str, int]:
+    other, cause = blow.source, blow.cause
+    match blow.action:
+        case journal.WRITE_DOWN:
+            return f"{when} lost {lost} on {other}.", other, blow.round - 1
+        case journal.CANCEL_LOAN:
+            return (
+                f"{when} lost {lost} as {other} wrote down its debt ({cause}).",
+                other,
+                blow.round,
+            )
+        case journal.ABSORB:
+            return f"{when} lost {lost} by absorbing {other} ({cause}).", other, blow.round
+        case journal.EXPENSE:
+            return f"{when} had to pay {lost} to {other or 'outsiders'} ({cause}).", "", 0
+        case journal.REVALUE_OWN:
+            return f"{when} lost {lost} on its own {other} ({cause}).", "", 0
+        case journal.SHOCK:
+            return f"{when} lost {lost} in a further shock to {other} ({cause}).", "", 0
+        case journal.REALIZE:
+            return (
+                f"{when} lost {lost} by selling {other} that it held at cost.",
+                bank,
+                blow.round - 1,
+            )
+    seller = record.largest_sellers.get((blow.round, other), "")
+    who = "its own sales" if seller == bank else f"sales led by {seller}" if seller else "trades"
+    return f"{when} lost {lost} as {who} pushed {other} down.", seller, blow.round - 1
+
+
+def _last_blow(record: Record, bank: str, round: int, reason: str | None) -> Entry | None:
     """The largest of the latest: losses for an insolvent bank, and demands for an illiquid one.
 
     A live bank has not yet seen the demands of the same round, so each step goes back in time.
     """
-    entries = [entry for entry in crisis._entries[bank] if entry.round <= round]
-    losses = [entry for entry in entries if entry.change < 0]
-    demands = [e for e in entries if e.action == OWE and (reason or e.round < round)]
+    entries = [entry for entry in record.by_bank[bank] if entry.round <= round]
+    losses = [entry for entry in entries if entry.change < 0 and entry.action != journal.ABSORBED]
+    demands = [
+        e for e in entries if e.action in (OWE, journal.EXPENSE) and (reason or e.round < round)
+    ]
     blows = {journal.INSOLVENT: losses, journal.ILLIQUID: demands}.get(
         str(reason), losses + demands
     )

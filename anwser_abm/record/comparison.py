@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..base.errors import InputError
+from .record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,20 +25,23 @@ class Comparison:
         saved: For each behavior, the banks that survive only because of it.
     """
 
-    def __init__(self, crisis: "Crisis") -> None:
-        behaviors = crisis._behaviors
+    def __init__(self, crisis: "Crisis", record: Record) -> None:
+        def again(*names: str) -> "Crisis":
+            return type(crisis)(record.rerun(behaviors={name: behaviors[name] for name in names}))
+
+        behaviors = record.behaviors
         if not behaviors:
             raise InputError("There is no behavior to compare; add one, as --behavior fire-sales.")
         self.crises = {AS_GIVEN: crisis}
         self.caused: dict[str, list[str]] = {}
         self.saved: dict[str, list[str]] = {}
         for name in behaviors:
-            without = crisis._again(behaviors=[b for b in behaviors.values() if b.name != name])
+            without = again(*(other for other in behaviors if other != name))
             self.crises[f"without {name}"] = without
             self.caused[name] = [bank for bank in crisis.reasons if bank not in without.reasons]
             self.saved[name] = [bank for bank in without.reasons if bank not in crisis.reasons]
         if len(behaviors) > 1:
-            self.crises["without any"] = crisis._again(behaviors=())
+            self.crises["without any"] = again()
         rows = [
             {"case": case, "initial": run.initial, "final": run.final}
             | {f"{cause}_loss": loss for cause, loss in run.losses.items()}

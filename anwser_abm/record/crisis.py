@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import expect, unknown
-from ..simulation.bank import Bank
-from ..simulation.behavior import Behavior
-from ..system.banking_system import BankingSystem
 from . import narrative
 from .comparison import Comparison
 from .explanation import explain
-from .journal import LOAN, PRICE, SELL, Entry
+from .journal import LOAN, PRICE, Entry
+from .notes import notes
+from .record import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,45 +37,37 @@ class Crisis:
         equity: Each bank's equity at the end.
         prices: Each asset's price at the end.
         settled: False if `max_rounds` came while losses were still moving.
-        history: A row for each round and bank: its balance sheet, and whether it has failed.
+        mergers: For each bank that was absorbed, the one that took it over.
     """
 
-    def __init__(self, model: "ContagionModel") -> None:
-        self.system = model.system
-        self.rule = model.rule.name
-        self.shock, self._distribution, self.probability = model.market._shock
-        self.settled = model.settled
-        self.prices = dict(model.market.prices)
-        self.equity = {name: bank.equity for name, bank in model.banks.items()}
-
-        self.reasons: dict[str, str] = {
-            n: str(bank.failure_reason) for n, bank in model.banks.items() if bank.failed
-        }
-        self._reports = model.datacollector.model_vars["reports"]
-        self.reports: dict[str, float] = self._reports[-1]
-
-        self._forced, self._minimum = model.fail, model.rule.minimum_capital_ratio
-        self._model = model._again()
-        self._given: BankingSystem = model._given[0]
-        self._behaviors: dict[str, Behavior] = model._given[1]
-        self._prices: list[dict[str, float]] = model.datacollector.model_vars["prices"]
-        self._last_round = model.round
-        self._rows = {name: bank._entries for name, bank in model.banks.items()}
-        self._failure_round = {name: bank.failure_round for name, bank in model.banks.items()}
-        self._position = {name: position for position, name in enumerate(model.banks)}
-
-        self.rounds: list[list[str]] = list(model.datacollector.model_vars["newly_failed"])
-        while len(self.rounds) > 1 and not self.rounds[-1]:
-            self.rounds.pop()
-        self.initial: int = len(self.rounds[0])
-        self.final: int = sum(map(len, self.rounds))
-
-        states = model.datacollector.get_agenttype_vars_dataframe(Bank)
-        order = np.lexsort((states["bank"].map(self._position), states["round"]))
-        self.history: pd.DataFrame = states.iloc[order].reset_index(drop=True)
+    def __init__(self, model: "ContagionModel | Record") -> None:
+        self._record = record = model if isinstance(model, Record) else record_of(model.so_far())
+        self.system = record.system
+        self.rule = record.rule.name
+        self.shock, self.probability = record.shock.falls, record.shock.probability
+        self.settled = record.settled
+        self.rounds: list[list[str]] = record.rounds
+        self.initial: int = record.initial
+        self.final: int = record.final
+        self.reasons: dict[str, str] = record.reasons
+        self.mergers: dict[str, str] = record.mergers
+        self.equity = record.equity
+        last = record.history.rounds[-1] if record.history.rounds else None
+        self.prices = last.prices if last else dict.fromkeys(self.system.assets, 1.0)
+        self.reports: dict[str, float] = last.reports if last else {}
 
     def __repr__(self) -> str:
-        return f"<Crisis: {narrative.outcome(self)}>"
+        return f"<Crisis: {narrative.outcome(self._record)}>"
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What a reader of the result should know, such as that a behavior needs no loss to act."""
+        return notes(self._record)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """A row for each round and bank: its balance sheet, and whether it has failed."""
+        return self._record.history.table()
 
     @property
     def ratio(self) -> float | None:
@@ -86,18 +77,19 @@ class Crisis:
     @cached_property
     def journal(self) -> pd.DataFrame:
         """A row for each change in a bank, with its cause. `change` is that in its equity."""
-        rows = [(bank, *row) for bank, booked in self._rows.items() for row in booked]
+        rows = [(bank, *entry) for bank, entry in self._record.entries]
         types = {"bank": str} | Entry.__annotations__
         journal = pd.DataFrame(rows, columns=list(types)).astype(types)
         journal.insert(0, "round", journal.pop("round"))
-        return journal.sort_values("round", kind="stable", ignore_index=True)
+        return journal
 
     @cached_property
     def by_round(self) -> pd.DataFrame:
         """A row for each round: new failures, |F_j|, its losses by cause, and the reports."""
-        failures = self.history.groupby("round")["failed"].sum()
-        counts = {"new_failures": np.diff(failures, prepend=0), "failures": failures}
-        return self._with_losses(pd.DataFrame(counts)).join(pd.DataFrame(self._reports))
+        rounds = self._record.history.rounds
+        new = np.array([len(round.failing) for round in rounds], int)
+        counts = pd.DataFrame({"new_failures": new, "failures": new.cumsum()}).rename_axis("round")
+        return self._with_losses(counts).join(pd.DataFrame([round.reports for round in rounds]))
 
     @cached_property
     def losses(self) -> dict[str, float]:
@@ -110,24 +102,26 @@ class Crisis:
         """A row for each bank: when it failed, and the losses between its capital and equity."""
         banks = pd.DataFrame(
             {
-                "failure_round": pd.array(list(self._failure_round.values()), dtype="Int64"),
+                "failure_round": pd.array(list(self._record.failure_round.values()), dtype="Int64"),
                 "reason": pd.Series(self.reasons, dtype=str).reindex(self.system.banks).array,
                 "total_assets": self.system.total_assets,
                 "capital": self.system.capital,
             },
             index=pd.Index(self.system.banks, name="bank"),
         )
+        if self.mergers:
+            banks["absorbed_by"] = pd.Series(self.mergers)
         return self._with_losses(banks).assign(equity=list(self.equity.values()))
 
     def explain(self, bank: str) -> str:
         """In words and numbers: what used up this bank's capital, and the chain to the shock."""
-        if str(bank) not in self._position:
+        if str(bank) not in self._record.position:
             raise unknown("bank", bank, self.system.banks)
-        return str(explain(self, str(bank)))
+        return str(explain(self._record, str(bank)))
 
     def compare(self) -> Comparison:
         """Run the same system and shock without each behavior, to see what it changed."""
-        return Comparison(self)
+        return Comparison(self, self._record)
 
     def plot(self) -> "Figure":
         """The network at the end, beside the failures in each round."""
@@ -150,33 +144,10 @@ class Crisis:
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `anwser run --json` prints it."""
         outcome = ("rounds", "initial", "final", "ratio", "settled", "equity", "prices")
-        causes = ("reasons", "losses", "reports", "rule", "shock", "probability")
+        causes = ("reasons", "losses", "reports", "rule", "shock", "probability", "mergers")
         return {key: getattr(self, key) for key in outcome + causes} | {
             "indices": self.system.indices
         }
-
-    def _again(self, **changes: Any) -> "Crisis":
-        return self._model(**changes).run()
-
-    @cached_property
-    def _entries(self) -> dict[str, list[Entry]]:
-        return {bank: list(map(Entry._make, rows)) for bank, rows in self._rows.items()}
-
-    @cached_property
-    def _by_round(self) -> list[list[tuple[str, Entry]]]:
-        rounds: list[list[tuple[str, Entry]]] = [[] for _ in range(self._last_round + 1)]
-        for bank, entries in self._entries.items():
-            for entry in entries:
-                rounds[entry.round].append((bank, entry))
-        return rounds
-
-    @cached_property
-    def _largest_sellers(self) -> dict[tuple[int, str], str]:
-        """For each round and asset."""
-        sales = [
-            (e.amount, b, e) for b, own in self._entries.items() for e in own if e.action == SELL
-        ]
-        return {(sale.round, sale.source): bank for _, bank, sale in sorted(sales)}
 
     def _with_losses(self, table: pd.DataFrame) -> pd.DataFrame:
         for cause in self.losses:
@@ -184,3 +155,7 @@ class Crisis:
             change = entries.groupby(table.index.name)["change"].sum()
             table[f"{cause}_loss"] = 0.0 - change.reindex(table.index, fill_value=0.0)
         return table.reset_index()
+
+
+def record_of(crisis: Crisis) -> Record:
+    return crisis._record

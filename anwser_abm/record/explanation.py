@@ -2,24 +2,38 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..base.words import amount, count, listing, percent
 from . import journal
 from .chain import Link, chain
 from .journal import PRICE, REVALUE, WRITE_DOWN, Entry
-
-if TYPE_CHECKING:
-    from .crisis import Crisis
+from .record import Record
 
 _MOST_LOSSES = 6
-_DEEDS = {
+_DEEDS = {  # that move cash, and not equity
     journal.SELL: "sold {} of its holdings",
+    journal.BUY: "bought {} of holdings",
+    journal.LEND: "lent {}",
     journal.BORROW: "borrowed {}",
     journal.REPAY: "repaid {} of outside debt",
     journal.OWE: "was asked for {}",
     journal.PAY: "paid {}",
-    journal.COLLECT: "got back {} of its loans",
+    journal.COLLECT: "collected {} that it was owed",
+}
+_CHANGES = {  # in equity: what one is called, and what several small ones are
+    REVALUE: ("{}, moved by sales", "other price move"),
+    journal.SHOCK: ("{}, in a further shock", "other price move"),
+    journal.REALIZE: ("{}, sold after being held at cost", "other sale"),
+    journal.REVALUE_OWN: ("its own {}, revalued", "other revaluation"),
+    WRITE_DOWN: ("loan to {}", "smaller loan"),
+    journal.RECEIVE_CAPITAL: ("new capital", "other rescue"),
+    journal.EXPENSE: ("payment to {}", "other payment"),
+    journal.INCOME: ("payment from {}", "other receipt"),
+    journal.CANCEL_DEBT: ("debt to {}, cancelled", "other cancelled debt"),
+    journal.CANCEL_LOAN: ("loan to {}, cancelled", "other cancelled loan"),
+    journal.ABSORB: ("equity of {}, which it absorbed", "other merger"),
+    journal.ABSORBED: ("equity passed to {}", "other merger"),
 }
 
 
@@ -47,32 +61,41 @@ class Explanation:
         return "\n".join(lines)
 
 
-def explain(crisis: "Crisis", bank: str) -> Explanation:
-    capital = float(crisis.system.capital[crisis._position[bank]])
-    failure, booked = crisis._failure_round[bank], crisis._entries[bank]
+def explain(record: Record, bank: str) -> Explanation:
+    capital = float(record.system.capital[record.position[bank]])
+    failure, booked = record.failure_round[bank], record.by_bank[bank]
+    booked = [entry for entry in booked if entry.action != journal.ABSORBED]
     entries = [entry for entry in booked if failure is None or entry.round <= failure]
     remarks = _deeds(entries, capital)
+    if (hidden := record.hidden_losses.get(bank, 0.0)) > 1e-9 * abs(capital):
+        remarks.append(
+            f"In the end, its assets held at cost hide a loss of {amount(hidden, capital)}."
+        )
     if later := -sum(entry.change for entry in booked[len(entries) :]):
+        left = capital + sum(entry.change for entry in booked)
         remarks.append(
             f"After failing it {'lost' if later > 0 else 'regained'} {amount(abs(later), capital)}"
-            f"{' more' * (later > 0)}, which left equity of {amount(crisis.equity[bank], capital)}."
+            f"{' more' * (later > 0)}, which left equity of {amount(left, capital)}."
         )
+    if failure is not None and bank in record.mergers:
+        remarks.append(f"Then {record.mergers[bank]} absorbed it.")
     return Explanation(
-        verdict=_verdict(crisis, bank, capital, entries),
-        losses=_losses(crisis, entries, capital),
+        verdict=_verdict(record, bank, capital, entries),
+        losses=_losses(record, entries, capital),
         remarks=remarks,
-        chain=[] if failure is None else chain(crisis, bank),
+        chain=[] if failure is None else chain(record, bank),
     )
 
 
-def _verdict(crisis: "Crisis", bank: str, capital: float, entries: list[Entry]) -> str:
+def _verdict(record: Record, bank: str, capital: float, entries: list[Entry]) -> str:
     lost = -sum(entry.change for entry in entries)
     had, change, left = (amount(x, capital) for x in (capital, abs(lost), capital - lost))
-    if bank in crisis.reasons:
-        failed = f"{bank} failed in round {crisis._failure_round[bank]}"
-        match reason := crisis.reasons[bank]:
+    if bank in record.reasons:
+        when = f"in round {record.failure_round[bank]}"
+        failed = f"{bank} failed {when}"
+        match reason := record.reasons[bank]:
             case journal.FORCED:
-                return f"{bank} was made to fail in round 0. Its capital was {had}."
+                return f"{bank} was made to fail {when}. Its capital was {had}."
             case journal.ILLIQUID:
                 return f"{failed} for lack of cash, although it still had equity of {left}."
             case journal.INSOLVENT if capital < 0:
@@ -80,10 +103,13 @@ def _verdict(crisis: "Crisis", bank: str, capital: float, entries: list[Entry]) 
             case journal.INSOLVENT if lost > capital:
                 return f"{failed}: it lost {change}, against capital of {had}."
             case journal.INSOLVENT:
-                minimum = percent(crisis._minimum)
+                minimum = percent(record.rule.minimum_capital_ratio)
                 return f"{failed}: its equity of {left} was below {minimum} of its assets."
         return f"{failed} ({reason}), with equity of {left}."
-    survived = f"{bank} {'survived' if crisis.settled else 'has survived so far'}"
+    if bank in record.mergers:
+        heir, round = record.mergers[bank], record.by_bank[bank][-1].round
+        return f"{bank} did not fail: {heir} absorbed it in round {round}, with equity of {left}."
+    survived = f"{bank} {'survived' if record.settled else 'has survived so far'}"
     if help := sum(e.change for e in entries if e.action == journal.RECEIVE_CAPITAL):
         return f"{survived}, with new capital of {amount(help, capital)}, and has {left} left."
     if lost == 0:
@@ -93,19 +119,18 @@ def _verdict(crisis: "Crisis", bank: str, capital: float, entries: list[Entry]) 
     return f"{survived}: it lost {change} of its capital of {had}, and has {left} left."
 
 
-def _losses(crisis: "Crisis", entries: list[Entry], capital: float) -> list[Loss]:
+def _losses(record: Record, entries: list[Entry], capital: float) -> list[Loss]:
     totals: dict[tuple[str, str, str], float] = defaultdict(float)
     for entry in entries:
         if entry.change:
             totals[entry.cause, entry.action, entry.source] -= entry.change
     ranked = sorted(totals.items(), key=lambda item: -abs(item[1]))
-    rows = [(loss, _source(crisis, *key)) for key, loss in ranked[:_MOST_LOSSES]]
+    rows = [(loss, _source(record, *key)) for key, loss in ranked[:_MOST_LOSSES]]
     rest: dict[str, dict[tuple[str, str, str], float]] = defaultdict(dict)
     for key, loss in ranked[_MOST_LOSSES:]:
-        noun = {REVALUE: "other price move", WRITE_DOWN: "smaller loan"}.get(key[1], "other rescue")
-        rest[noun][key] = loss
+        rest[_CHANGES[key[1]][1]][key] = loss
     for noun, losses in rest.items():
-        label = count(len(losses), noun) if len(losses) > 1 else _source(crisis, *min(losses))
+        label = count(len(losses), noun) if len(losses) > 1 else _source(record, *min(losses))
         rows.append((sum(losses.values()), label))
     return [
         Loss(loss, amount(loss, capital), f"{loss / capital:z.0%}" if capital > 0 else "", source)
@@ -113,15 +138,18 @@ def _losses(crisis: "Crisis", entries: list[Entry], capital: float) -> list[Loss
     ]
 
 
-def _source(crisis: "Crisis", cause: str, action: str, source: str) -> str:
+def _source(record: Record, cause: str, action: str, source: str) -> str:
     if cause == PRICE:
-        fall = crisis.shock[source]
+        fall = record.shock.falls[source]
         return f"{source}, {'down' if fall > 0 else 'a gain: up'} {percent(abs(fall))}"
     if action == WRITE_DOWN:
-        failure = crisis._failure_round[source]
+        failure = record.failure_round[source]
         fate = "was weakened" if failure is None else f"failed in round {failure}"
         return f"loan to {source}, which {fate}"
-    return f"{f'{source}, moved by sales' if action == REVALUE else 'new capital'} ({cause})"
+    what = _CHANGES[action][0].format(source or "outsiders")
+    if action == REVALUE and source in record.bought:
+        what = f"{source}, moved by trades"
+    return f"{what} ({cause})"
 
 
 def _deeds(entries: list[Entry], capital: float) -> list[str]:

@@ -1,23 +1,31 @@
 """Every change to a bank is booked with its cause. Explanations and charts read this."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
 
-# Causes. Any other is the name of a behavior.
+# Causes. Any other is the name of a behavior, or of a user's own agent.
 PRICE = "price"  # the shock
 LOAN = "loan"  # a borrower's trouble, through the loss rule
+BY_HAND = "intervention"  # or by a scenario's timeline
 
-# Actions that change equity.
-REVALUE = "revalue"  # the source is an asset, and the amount the fall in its price
-WRITE_DOWN = "write-down"  # the source is a borrower
+# Actions that change equity. The source is the asset or the other bank, if there is one.
+REVALUE = "revalue"  # the amount is the fall in price: by the first shock, or by trades
+SHOCK = "shock"  # the same, by a later shock
+REALIZE = "realize"  # the hidden loss on what was sold
+REVALUE_OWN = "revalue-own"  # the source is the part of its external assets
+WRITE_DOWN = "write-down"  # by the loss rule
 RECEIVE_CAPITAL = "receive-capital"
+EXPENSE, INCOME = "expense", "income"  # the two legs of `pay`
+CANCEL_DEBT, CANCEL_LOAN = "cancel-debt", "cancel-loan"  # of `write_down`
+ABSORB, ABSORBED = "absorb", "absorbed"
 
-# Actions that do not. The source is the asset or the other bank, if there is one.
-SELL = "sell"
-BORROW = "borrow"
+# Actions that do not.
+SELL, BUY = "sell", "buy"
+LEND, BORROW = "lend", "borrow"
 REPAY = "repay"
 OWE = "owe"  # a lender or the depositors have asked for their money
-PAY = "pay"
-COLLECT = "collect"
+PAY, COLLECT = "pay", "collect"
 FAIL = "fail"  # a behavior's decision; the source is its reason
 
 # Reasons for a failure, beside a behavior's own.
@@ -33,4 +41,15 @@ class Entry(NamedTuple):
     change: float  # in equity, so a loss is negative
 
 
-Row = tuple[int, str, str, str, float, float]  # an entry as it is booked; this is faster to make
+def entries(lines: list[tuple[Any, ...]], banks: Sequence[str]) -> Iterator[tuple[str, Entry]]:
+    """From the lines that the ledger wrote: by round, and then in the order of the banks.
+
+    A line is a round, a bank's position, and the rest of an `Entry`. Write-downs are so many that
+    a bank's share one line in each round, which ends in the loss by each borrower's position.
+    """
+    for round, bank, *rest in sorted(lines, key=itemgetter(0, 1)):
+        if len(rest) > 1:
+            yield banks[bank], Entry(round, *rest)
+        else:
+            for borrower, loss in sorted(rest[0].items()):
+                yield banks[bank], Entry(round, LOAN, WRITE_DOWN, banks[borrower], loss, -loss)

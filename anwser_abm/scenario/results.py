@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import __version__
 from ..base.errors import collecting_notes
-from ..files.cells import shield
+from ..files.csv import to_csv
 from ..files.writing import (
     BLANK_SEAL,
     Earlier,
@@ -20,7 +20,7 @@ from ..files.writing import (
     sealed,
     write_files,
 )
-from ..record.crisis import Crisis
+from ..record.crisis import Crisis, record_of
 from ..system.banking_system import BankingSystem
 from .plugins import own_code
 from .scenario import Scenario
@@ -41,20 +41,6 @@ def to_json(result: Mapping[str, Any], scenario: Scenario | None, **last: Any) -
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
 
-def to_csv(table: pd.DataFrame) -> str:
-    """With a byte-order mark where Excel would otherwise garble a name."""
-    texts = table.select_dtypes(exclude=["number", "bool"])
-    risky = [key for key in texts if any(_shield(c) is not c for c in texts[key].unique())]
-    names = {key: texts[key].map(_shield) for key in risky}
-    shielded = table.assign(**names).rename(columns=shield)
-    text = shielded.to_csv(index=False, lineterminator="\n")
-    return text if text.isascii() else f"\ufeff{text}"
-
-
-def _shield(cell: Any) -> Any:
-    return shield(cell) if type(cell) is str else cell
-
-
 def system_tables(system: BankingSystem) -> dict[str, pd.DataFrame]:
     return dict(zip(("banks", "loans", "holdings"), system.to_pandas(), strict=True))
 
@@ -69,7 +55,7 @@ def with_inline_tables(scenario: Scenario, system: BankingSystem) -> Scenario:
 def crisis_tables(crisis: Crisis) -> dict[str, pd.DataFrame]:
     """With the system as it was given: the scenario beside it has the behaviors that change it."""
     names = ("by_round", "by_bank", "history", "journal")
-    return system_tables(crisis._given) | {name: getattr(crisis, name) for name in names}
+    return system_tables(record_of(crisis).given) | {name: getattr(crisis, name) for name in names}
 
 
 class ResultFolder:

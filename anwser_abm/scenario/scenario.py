@@ -7,12 +7,14 @@ from typing import Any, Self
 from pydantic import ValidationInfo, field_validator
 
 from ..base.errors import InputError, expect
-from ..base.parameters import Banks, Choice, Parameters, parameter
+from ..base.parameters import AtCost, Banks, Choice, Parameters, Selection, parameter
+from ..behaviors import Behavior
 from ..record.crisis import Crisis
 from ..rules import Rule
 from ..shocks.distributions import Distribution
-from ..simulation.behavior import Behavior, choose_all
-from ..simulation.model import MAX_ROUNDS, ContagionModel
+from ..simulation.behavior import choose_all
+from ..simulation.model import MAX_ROUNDS, Accounting, ContagionModel
+from ..simulation.timeline import Event, read_events
 from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets, build
 from ..system.networks import Network
@@ -36,6 +38,8 @@ class Scenario(Parameters):
     shock: dict[str, float] = parameter(
         {}, "Each asset's fall, 0.1 for 10%; with neither this nor fail, a shock is drawn"
     )
+    counted: Selection = Accounting.model_fields["counted"]  # type: ignore[assignment]
+    at_cost: AtCost = Accounting.model_fields["at_cost"]  # type: ignore[assignment]
 
     system: Sheets = Sheets()
     network: Network = Network._choose(None)
@@ -45,6 +49,7 @@ class Scenario(Parameters):
     market: Distribution = Distribution._choose(None)
     contagion: Rule = Rule._choose(None)
     behaviors: dict[str, Behavior] = {}  # noqa: RUF012 (pydantic copies it)
+    timeline: tuple[Event, ...] = ()
 
     @classmethod
     def _parse(cls, values: Any) -> Self:
@@ -77,6 +82,11 @@ class Scenario(Parameters):
     def _parse_behaviors(cls, given: Any) -> dict[str, Behavior]:
         return choose_all(given)
 
+    @field_validator("timeline", mode="before")
+    @classmethod
+    def _parse_timeline(cls, given: Any) -> tuple[Event, ...]:
+        return read_events(given)
+
     @field_validator("shock", mode="before")
     @classmethod
     def _falls_are_numbers(cls, falls: Any) -> Any:
@@ -90,7 +100,8 @@ class Scenario(Parameters):
         used = [name for name in SECTIONS if not (self.tables and name in GENERATED)]
         sections = {name: section._settings() for name in used if (section := getattr(self, name))}
         sections["behaviors"] = {name: one._settings() for name, one in self.behaviors.items()}
-        return self.model_dump(exclude={*SECTIONS, "behaviors"}) | sections
+        events = {"timeline": [event._settings() for event in self.timeline]}
+        return self.model_dump(exclude={*SECTIONS, "behaviors", "timeline"}) | sections | events
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with some keys changed, as in {"system.capital_ratio": 0.1, "seed": 2}.
@@ -109,11 +120,14 @@ class Scenario(Parameters):
         for dotted, value in changes.items():
             # The last part may be an asset's name, which may contain a dot.
             depth = {"tables": 2, "behaviors": 3}.get(dotted.partition(".")[0], 1)
+            depth += dotted.startswith("system.data.")
             *path, key = dotted.split(".", depth)
             place = values
             for name in path:
                 if isinstance(place.get(name), bool) and place is values.get("behaviors"):
                     place[name] = {}  # switched on by name, and now given a parameter
+                if name in ("only", "counted", "at_cost") and isinstance(place.get(name), tuple):
+                    place[name] = dict.fromkeys(place[name], "") if name == "at_cost" else {}
                 place = place.setdefault(name, {})
                 if not isinstance(place, dict):
                     raise InputError(f"There is no key {dotted!r}; {name} has no keys of its own.")
@@ -144,11 +158,14 @@ class Scenario(Parameters):
             shock=self.shock or None,
             fail=self.fail,
             rule=self.contagion,
-            behaviors=self.behaviors.values(),
+            behaviors=self.behaviors,
             market=self.market,
             conditional=self.conditional,
             max_rounds=self.max_rounds,
             rng=self.seed,
+            timeline=self.timeline,  # type: ignore[arg-type]
+            counted=self.counted,
+            at_cost=self.at_cost,
         ).run()
 
 

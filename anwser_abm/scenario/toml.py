@@ -14,6 +14,7 @@ from ..base.parameters import Choice, Parameters, symbol
 from ..base.words import listing
 from ..files.returns import read_returns
 from ..files.text import Content, read_text
+from ..simulation.table import tables_from
 from .scenario import Scenario
 from .sections import SECTIONS
 
@@ -21,7 +22,7 @@ Parsed = TypeVar("Parsed")
 
 DEFAULT = "default"
 _MOST_BYTES = 10_000_000
-_TABLES = (*SECTIONS, "behaviors", "shock")
+_TABLES = (*SECTIONS, "behaviors", "shock", "timeline")
 
 
 def built_in() -> dict[str, Path]:
@@ -44,7 +45,8 @@ def locate(source: str | os.PathLike[str]) -> Path:
 def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
     """Read a built-in scenario by its name, or a TOML file by its path."""
     path = locate(source)
-    scenario = read_toml(path, lambda values: from_values(_with_returns(values, path.parent)))
+    with tables_from(path.parent):
+        scenario = read_toml(path, lambda values: from_values(_with_returns(values, path.parent)))
     files = scenario.tables._files if scenario.tables else {}
     return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
 
@@ -84,6 +86,11 @@ def from_values(values: Mapping[str, Any]) -> Scenario:
         raise InputError("market.returns cannot name a file here; list the returns themselves.")
     if "steps" in values:
         raise InputError("This is a lesson; open and check it with: anwser app --lesson FILE")
+    for table in (
+        behaviors.values() if isinstance(behaviors := values.get("behaviors"), dict) else ()
+    ):
+        if isinstance(table, dict) and table.get("only") == []:
+            table["only"] = ()  # as we write it for all banks
     if "extends" not in values:
         return Scenario._parse(values)
     name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}
@@ -122,6 +129,10 @@ def to_toml(scenario: Scenario) -> str:
     shock.comment(str(Scenario.model_fields["shock"].description))
     shock.update(scenario.shock)
     document["shock"] = shock
+    if settings["timeline"]:
+        document["timeline"] = tomlkit.aot()
+        for event in settings["timeline"]:
+            document["timeline"].append({key: _item(value) for key, value in event.items()})
     return tomlkit.dumps(document)
 
 
@@ -129,14 +140,7 @@ def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
     fields = type(section).model_fields
     values = {key: value for key, value in values.items() if value is not None}  # TOML has none
     for key, value in values.items():
-        item: Any = tomlkit.inline_table() if isinstance(value, dict) else tomlkit.item(value)
-        if isinstance(value, dict):
-            item.update(value)
-        elif isinstance(value, str) and "\n" in value:
-            item = tomlkit.string(value, multiline=True)
-        elif isinstance(value, tuple):
-            item.multiline(len(value) > 4)
-        table[key] = item
+        table[key] = item = _item(value)
         if key in fields:
             note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
         else:
@@ -147,3 +151,15 @@ def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
         if key not in values and key not in _TABLES:
             table.add(tomlkit.comment(f"{key} = ...  # {field.description or 'not set'}"))
     return table
+
+
+def _item(value: Any) -> Any:
+    """On one line, but for long lists and for text with lines of its own."""
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _item(x) if isinstance(x, dict) else x for key, x in value.items()})
+        return table
+    if isinstance(value, str) and "\n" in value:
+        return tomlkit.string(value, multiline=True)
+    item = tomlkit.item(value)
+    return item.multiline(len(value) > 4) if isinstance(value, tuple) else item

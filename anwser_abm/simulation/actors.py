@@ -1,17 +1,16 @@
 """Gives behaviors their turns, and traces their errors to the user's line."""
 
-import copy
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from ..base.errors import InputError, unknown
+from ..base.errors import InputError, warn
 from ..base.tracing import blame
 from ..system.banking_system import BankingSystem
-from .bank import Bank
-from .behavior import Behavior, uses
+from .behavior import Behavior, copy_for, join, uses
+from .clearing import ClearingHouse
 
 if TYPE_CHECKING:
     from .model import ContagionModel
@@ -19,13 +18,12 @@ if TYPE_CHECKING:
 
 def prepared(system: BankingSystem, behaviors: Iterable[Behavior]) -> BankingSystem:
     """The system after each behavior, in turn, has changed it."""
-    for behavior in behaviors:
-        if behavior.only and (strangers := set(behavior.only).difference(system.banks)):
-            raise unknown("bank", min(strangers), system.banks)
-        if not uses(behavior, "prepare"):
+    for given in behaviors:
+        if not (given.only or uses(given, "prepare")):
             continue
+        behavior = copy_for(given, system)
         try:
-            changed = copy.deepcopy(behavior).prepare(system)
+            changed = behavior.prepare(system)
             if not isinstance(changed, BankingSystem):
                 raise InputError("prepare must return a system, as system.replace(...) gives.")
             if (changed.banks, changed.assets) != (system.banks, system.assets):
@@ -39,9 +37,21 @@ def prepared(system: BankingSystem, behaviors: Iterable[Behavior]) -> BankingSys
 
 
 def _changed(before: BankingSystem, after: BankingSystem) -> set[str]:
-    sheets = [system.to_pandas()[0].set_index("bank") for system in (before, after)]
-    moved = (sheets[0] != sheets[1]).any(axis=1) | (before.holdings != after.holdings).any(axis=1)
-    return set(moved.index[moved])
+    moved = (before.holdings != after.holdings).any(axis=1)
+    for item in ("capital", "external_assets", "cash", "interbank_assets", "interbank_liabilities"):
+        moved |= getattr(before, item) != getattr(after, item)
+    return {before.banks[n] for n in moved.nonzero()[0]}
+
+
+def price_movers(behaviors: Mapping[str, Behavior]) -> list[str]:
+    """A behavior that is given twice, for different banks, still has only one market."""
+    movers: dict[type, str] = {}
+    for name, behavior in behaviors.items():
+        if uses(behavior, "price_factor"):
+            movers.setdefault(type(behavior), name)
+    if len(movers) > 1:
+        warn("Several behaviors move prices, so each sale has the impact of all of them.")
+    return list(movers.values())
 
 
 class Actor(mesa.Agent):
@@ -49,11 +59,18 @@ class Actor(mesa.Agent):
 
     model: "ContagionModel"
 
-    def __init__(self, model: "ContagionModel", behavior: Behavior) -> None:
+    def __init__(
+        self,
+        model: "ContagionModel",
+        name: str,
+        given: Behavior,
+        seed: int,
+        clearing: ClearingHouse,
+    ) -> None:
         super().__init__(model)
-        self.behavior = copy.deepcopy(behavior)
-        self.behavior.model = model
-        self.banks = tuple(self.behavior.banks)  # in case the user sorts their list
+        self.name, self._clearing = name, clearing
+        self.behavior = join(copy_for(given, model.system), name, model, seed)
+        self._banks = tuple(self.behavior.banks)  # in case the user sorts their list
 
     def start(self) -> None:
         self._turn(self.behavior.start)
@@ -62,9 +79,16 @@ class Actor(mesa.Agent):
         self._turn(self.behavior.intervene)
 
     def react(self) -> None:
-        if uses(self.behavior, "react"):
-            for bank in self.banks:
-                self._turn(self.behavior.react, bank)
+        if not uses(self.behavior, "react"):
+            return
+        react = self.behavior.react
+        with self._clearing.acting(self.name):
+            for bank in self._banks:
+                try:
+                    if bank.absorbed_by is None:
+                        react(bank)
+                except Exception as problem:
+                    raise blame(problem, react, bank.name, self.model.round)  # noqa: B904
 
     def is_waiting(self) -> bool:
         return bool(self._turn(self.behavior.is_waiting))
@@ -79,7 +103,7 @@ class Actor(mesa.Agent):
         if not hasattr(series, "items"):
             mistake = InputError(f"report gave {series!r}; return a dict of numbers.")
             raise blame(mistake, hook, round=self.model.round)
-        return {f"{self.behavior.name}.{key}": self._number(x, hook) for key, x in series.items()}
+        return {f"{self.name}.{key}": self._number(x, hook) for key, x in series.items()}
 
     def _number(self, value: Any, hook: Callable[..., Any]) -> float:
         if not (hasattr(value, "__float__") and math.isfinite(value)):
@@ -88,12 +112,8 @@ class Actor(mesa.Agent):
         return float(value)
 
     def _turn(self, hook: Callable[..., Any], *arguments: Any) -> Any:
-        clearing = self.model._clearing
-        before, clearing.cause = clearing.cause, self.behavior.name
         try:
-            return hook(*arguments)
+            with self._clearing.acting(self.name):
+                return hook(*arguments)
         except Exception as problem:
-            bank = next((given.name for given in arguments if isinstance(given, Bank)), None)
-            raise blame(problem, hook, bank, self.model.round)  # noqa: B904
-        finally:
-            clearing.cause = before
+            raise blame(problem, hook, round=self.model.round)  # noqa: B904

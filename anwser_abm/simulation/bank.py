@@ -4,26 +4,49 @@ import math
 from collections.abc import Mapping
 from numbers import Real
 from operator import attrgetter
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import mesa
 
 from ..base.errors import InputError, unknown
+from ..base.frozen import Snapshot
 from ..base.tracing import blame
+from ..base.words import brief
 from ..record import journal
-from ..record.journal import LOAN, REVALUE, SELL, WRITE_DOWN, Row
-from .sheet import Sheet
+from .account import Account
+from .clearing import ClearingHouse
+from .ledger import Ledger
 
 if TYPE_CHECKING:
     from .model import ContagionModel
 
+MOST = 1e100  # for a verb that nothing else would cut down
+_VERBS = {  # that change each figure
+    "equity": "revalue, pay, receive_capital or write_down",
+    "external_assets": "revalue",
+    "cash": "sell, buy, borrow, repay, lend or pay",
+    "deposits": "pay_out, repay or write_down",
+    "outside_loans": "borrow or repay",
+    "interbank_assets": "lend or call_loan",
+    "interbank_liabilities": "write_down",
+    "failed": "fail",
+}
+
+
+class Loans(Snapshot):
+    __slots__ = ()
+    advice = (
+        "A loan cannot be set, or the books would not balance; use bank.lend, bank.call_loan or "
+        "borrower.write_down. For a table of your own, take dict(...) of it."
+    )
+
 
 def _read_only(path: str) -> Any:
     def refuse(bank: "Bank", value: Any) -> None:
+        name = path.rpartition(".")[2].strip("_")
         raise InputError(
-            f"A bank's {path.rpartition('.')[2].strip('_')} cannot be set, or the books would not "
-            "balance; use sell, repay, call_loan, pay_out, receive_capital, borrow or fail."
+            f"A bank's {name} cannot be set, or the books would not balance; "
+            f"use {_VERBS.get(name, 'one of its verbs, such as sell, pay or fail')}."
         )
 
     return property(attrgetter(path), refuse)
@@ -34,48 +57,83 @@ class Bank(mesa.Agent):
 
     Behaviors read its attributes, and change it only through its verbs. A verb is a request. It is
     settled after every bank has decided, and cut down to what is possible then, so `math.inf`
-    asks for all there is. A failed bank can still sell and call loans, and nothing else.
+    asks for all there is. A failed bank can still sell, call loans, and gain or lose by `pay`,
+    `write_down` and `revalue`, but no cash leaves it.
     """
 
     model: "ContagionModel"
 
-    external_assets: float = _read_only("_sheet.external_assets")
-    interbank_assets: float = _read_only("_sheet.interbank_assets")
-    equity: float = _read_only("_sheet.equity")
-    interbank_liabilities: float = _read_only("_sheet.interbank_liabilities")
-    deposits: float = _read_only("_sheet.deposits")
-    outside_loans: float = _read_only("_sheet.outside_loans")
-    cash: float = _read_only("_sheet.cash")
-    name: str = _read_only("_name")
+    name: str = _read_only("_account.name")
+    data: Mapping[str, Any] = _read_only("_data")  # its other columns in the table of banks
     capital: float = _read_only("_capital")  # c: equity before the crisis
-    failed: bool = _read_only("_failed")
-    failure_round: int | None = _read_only("_failure_round")
-    failure_reason: str | None = _read_only("_failure_reason")
-    share_lost: float = _read_only("_share_lost")  # of each loan to this bank
+    starting_ratio: float = _read_only("_starting_ratio")  # and equity / assets then
 
-    def __init__(self, model: "ContagionModel", position: int, sheet: Sheet) -> None:
+    external_assets: float = _read_only("_account.external_assets")
+    cash: float = _read_only("_account.cash")
+    holdings: Mapping[str, float] = _read_only("_account.holdings")  # quantities; prices start at 1
+    interbank_assets: float = _read_only("_account.interbank_assets")
+    equity: float = _read_only("_account.equity")
+    interbank_liabilities: float = _read_only("_account.interbank_liabilities")
+    deposits: float = _read_only("_account.deposits")
+    outside_loans: float = _read_only("_account.outside_loans")
+    due: float = _read_only("_account.due")  # what it has been asked for, and has not yet paid
+
+    failed: bool = _read_only("_account.failed")
+    failure_round: int | None = _read_only("_account.failure_round")
+    failure_reason: str | None = _read_only("_account.failure_reason")
+    share_lost: float = _read_only("_account.share_lost")  # of each loan to this bank
+
+    def __init__(
+        self,
+        model: "ContagionModel",
+        account: Account,
+        data: Mapping[str, Any],
+        ledger: Ledger,
+        clearing: ClearingHouse,
+    ) -> None:
+        self._account, self._data, self._ledger, self._clearing = account, data, ledger, clearing
+        self._capital, self._starting_ratio = account.equity, self.capital_ratio
         super().__init__(model)
-        self._name, self._capital = model.system.banks[position], sheet.equity
-        self._failure_round: int | None = None
-        self._failure_reason: str | None = None
-        self._share_lost = 0.0
-        self._sheet, self._position, self._failed = sheet, position, False
-        self._tolerance = float(model.system._tolerance[position])
-        self._doom = journal.FORCED if self.name in model.fail else None
-        self._notices: list[tuple[int, str, float]] = []  # borrower's position and name, loss
-        self._offers: dict[tuple[str, str], float] = {}  # asset and cause: quantity
-        self._dues: dict[tuple[Bank | None, str], float] = {}  # lender or depositors, and cause
-        self._overdue = 0.0
-        self._entries: list[Row] = []
 
     def __repr__(self) -> str:
         return f"<Bank {self.name}>"
+
+    # Its part in a round, as in the paper. The scheduler calls these.
+
+    def mark_to_market(self) -> None:
+        """Take the loss on its holdings, and write down its loans as the borrowers announced."""
+        account = self._account
+        self._ledger.revalue_holdings(account)
+        if account.notices:
+            self._ledger.write_down_loans(account)
+        if abs(account.equity) <= account.tolerance:
+            account.equity = 0.0
+
+    def check_solvency(self) -> None:
+        """Fail once losses exceed capital, or when a debt is due and nothing is left to sell."""
+        account = self._account
+        if account.failed:
+            return
+        if account.ordered_to_fail:
+            self._ledger.fail(account, account.ordered_to_fail)
+        elif self.insolvent:
+            self._ledger.fail(account, journal.INSOLVENT)
+        elif account.dues and self.shortage and self.holdings_value <= account.tolerance:
+            self._ledger.fail(account, journal.ILLIQUID)
+
+    def announce_losses(self) -> None:
+        """Tell the lenders what they will not get back. They book it in the next round."""
+        account = self._account
+        if account.interbank_liabilities > account.tolerance:
+            share = 1.0 if account.failure_reason == journal.FORCED else self._ask_the_rule()
+            if share != account.share_lost or not account.lenders_informed:
+                self._ledger.announce(account, share)
 
     # What a behavior sees.
 
     @property
     def total_assets(self) -> float:
-        return self._sheet.external_assets + self._sheet.interbank_assets
+        return self._account.external_assets + self._account.interbank_assets
 
     @property
     def debts(self) -> float:
@@ -84,131 +142,123 @@ class Bank(mesa.Agent):
     @property
     def capital_ratio(self) -> float:
         """Equity / assets, and 0 with no assets."""
-        assets = self.total_assets
-        return self._sheet.equity / assets if assets > self._tolerance else 0.0
+        account = self._account
+        assets = account.external_assets + account.interbank_assets
+        return account.equity / assets if assets > account.tolerance else 0.0
 
     @property
     def insolvent(self) -> bool:
         """Losses exceed capital, or leave less of it than the rule's minimum."""
-        minimum = self.model.rule.minimum_capital_ratio
-        return self._sheet.equity < (minimum and minimum * self.total_assets) - self._tolerance
-
-    @property
-    def holdings(self) -> Mapping[str, float]:
-        """The quantity of each asset. Prices start at 1."""
-        return MappingProxyType(self._sheet.holdings)
+        return self._account.is_insolvent(self.model.rule.minimum_capital_ratio)
 
     @property
     def holdings_value(self) -> float:
-        prices = self.model.market._prices
-        return sum([quantity * prices[asset] for asset, quantity in self._sheet.holdings.items()])
+        """At today's prices, also for what is held at cost."""
+        prices, value = self._ledger.prices, 0.0
+        for asset, quantity in self._account.holdings.items():
+            value += quantity * prices[asset]
+        return value
 
     @property
-    def due(self) -> float:
-        """What lenders and depositors have asked for, and have not yet got."""
-        return math.fsum(self._dues.values())
+    def hidden_loss(self) -> float:
+        """How far the assets that it holds at cost are worth less than its books say."""
+        return self._account.hidden_loss(self._ledger.prices)
 
     @property
     def shortage(self) -> float:
         """The part of what is due that cash does not cover."""
-        lack = self.due - self._sheet.cash
-        return lack if lack > self._tolerance else 0.0
+        lack = self.due - self._account.cash
+        return lack if lack > self._account.tolerance else 0.0
 
     @property
     def borrowers(self) -> dict["Bank", float]:
         """The banks that this one has lent to, with each loan's face value."""
-        return {bank: loan["amount"] for bank, loan in self.model.graph.succ[self].items()}
+        return Loans(
+            {bank: loan.amount for bank, loan in self._ledger.graph.loans_by(self).items()}
+        )
 
     @property
     def lenders(self) -> dict["Bank", float]:
         """The banks that this one has borrowed from, with each loan's face value."""
-        return {bank: loan["amount"] for bank, loan in self.model.graph.pred[self].items()}
+        return Loans(
+            {bank: loan.amount for bank, loan in self._ledger.graph.loans_to(self).items()}
+        )
+
+    @property
+    def absorbed_by(self) -> "Bank | None":
+        heir = self._account.absorbed_by
+        return None if heir is None else self._ledger.banks[heir]
 
     # What a behavior can ask for.
 
     def sell(self, amount: float, asset: str | None = None) -> None:
         """Offer this much at today's prices: of one asset, or the same share of every holding."""
-        if asset is not None and asset not in self._sheet.holdings:
-            raise unknown("asset", asset, self._sheet.holdings)
-        self._request("sell", amount, asset)
+        self._request("sell", amount, self._asset(asset))
 
-    def repay(self, amount: float) -> None:
-        """Repay outside debt with cash that is not due to anyone: loans first, then deposits."""
-        self._request("repay", amount)
+    def buy(self, amount: float, asset: str | None = None) -> None:
+        """Bid this much spare cash: for one asset, or for more of what it holds, in proportion."""
+        self._request("buy", amount, self._asset(asset))
+
+    def lend(self, borrower: "Bank", amount: float) -> None:
+        """A new loan, from spare cash."""
+        self._request("lend", amount, self._other("lend", borrower))
 
     def call_loan(self, borrower: "Bank", amount: float = math.inf) -> None:
         """The borrower must pay: from cash, then by selling, or else it fails as illiquid."""
-        if not self.model.graph.has_edge(self, borrower):
+        if not (isinstance(borrower, Bank) and borrower in self._ledger.graph.loans_by(self)):
             raise InputError(f"{self.name} has no loan to {borrower!r}; choose in bank.borrowers.")
-        self._request("call_loan", amount, borrower)
+        self._request("call_loan", amount, borrower.name)
+
+    def write_down(self, amount: float, lender: "Bank | None" = None) -> None:
+        """Cancel this much of its debt to the lender, or to outside creditors, at their cost."""
+        name = "" if lender is None else self._other("write_down", lender)
+        if name and lender not in self._ledger.graph.loans_to(self):
+            raise InputError(f"{self.name} has no loan from {name}; choose in bank.lenders.")
+        self._request("write_down", amount, name)
+
+    def pay(self, amount: float, to: "Bank | None" = None) -> None:
+        """An expense or a payout: its equity falls, and the receiver's rises.
+
+        It is a debt that is due at once, as a called loan is. If the payer fails first, the loss
+        rule decides what the receiver loses.
+        """
+        self._request("pay", amount, "" if to is None else self._other("pay", to), most=MOST)
 
     def pay_out(self, amount: float) -> None:
         """Depositors leave. The bank must pay them, as it must a called loan."""
         self._request("pay_out", amount)
 
-    def receive_capital(self, amount: float) -> None:
-        """Cash from outside that need not be repaid."""
-        self._request("receive_capital", amount, most=1e100)
+    def repay(self, amount: float) -> None:
+        """Repay outside debt with cash that is not due to anyone: loans first, then deposits."""
+        self._request("repay", amount)
 
     def borrow(self, amount: float) -> None:
         """Cash from outside the system, as from a central bank. It is never called."""
-        self._request("borrow", amount, most=1e100)
+        self._request("borrow", amount, most=MOST)
+
+    def receive_capital(self, amount: float) -> None:
+        """Cash from outside that need not be repaid."""
+        self._request("receive_capital", amount, most=MOST)
+
+    def revalue(self, change: float) -> None:
+        """A gain on its own external assets, or a loss if negative. No price moves."""
+        if not (isinstance(change, Real) and float(change) <= MOST):
+            raise InputError(f"revalue got {brief(change)}; give a gain, or a loss such as -5.")
+        self._ask("revalue", "", float(change))
+
+    def absorb(self, other: "Bank") -> None:
+        """Take over the other's assets, debts and loans. If it has not failed, it never will."""
+        self._ask("absorb", self._other("absorb", other), 0.0)
 
     def fail(self, reason: str) -> None:
         """Fail when failures are next declared. What lenders lose is up to the loss rule."""
         if reason in (journal.INSOLVENT, journal.ILLIQUID, journal.FORCED):
             raise InputError(f"The reason {reason!r} is the model's own; word yours otherwise.")
-        self._request("fail", math.inf, str(reason) or "no reason given")
+        self._ask("fail", str(reason) or "no reason given", 0.0)
 
-    # Its stages of a round.
-
-    def _revalue(self) -> None:
-        """Mark the holdings to today's prices, and write down loans as the borrowers announced."""
-        sheet, market, round = self._sheet, self.model.market, self.model.round
-        for cause, asset, fall in market._moves:
-            # What is being sold gets the mean of the old and the new price.
-            if loss := fall * (sheet.holdings[asset] - self._offered(asset) / 2):
-                sheet.lose_on_holdings(loss)
-                self._book(cause, REVALUE, asset, fall, -loss)
-        if self._offers:
-            for (asset, cause), quantity in sorted(self._offers.items()):
-                sheet.exchange(asset, quantity, market._paid[asset])
-                self._book(cause, SELL, asset, quantity * market._paid[asset])
-            self._offers.clear()
-        if notices := self._notices:
-            notices.sort()  # so that the journal does not depend on who announced first
-            sheet.lose_on_loans(math.fsum([notice[2] for notice in notices]))
-            self._entries += [(round, LOAN, WRITE_DOWN, name, x, -x) for _, name, x in notices]
-            notices.clear()
-        if abs(sheet.equity) <= self._tolerance:
-            sheet.equity = 0.0
-
-    def _check_solvency(self) -> None:
-        """Fail once losses exceed capital, or when a debt is due and nothing is left to sell."""
-        if self._failed:
-            return
-        reason = self._doom or (self.insolvent and journal.INSOLVENT)
-        if not reason and self._dues and self.shortage and self.holdings_value <= self._tolerance:
-            reason = journal.ILLIQUID
-        if reason:
-            self._failed, self._failure_round, self._failure_reason = True, self.model.round, reason
-            self._dues.clear()
-            self.model.failures += 1
-
-    def _announce_losses(self) -> None:
-        """Tell the lenders what they will not get back. They book it in the next round."""
-        if self._sheet.interbank_liabilities <= self._tolerance:
-            return
-        share = 1.0 if self._doom is journal.FORCED else self._ask_the_rule()
-        if share == self._share_lost:
-            return
-        self._share_lost, position, name = share, self._position, self._name
-        # The graph's plain dictionary: its public view takes as long again as this whole loop.
-        for lender, loan in self.model.graph._pred[self].items():
-            loss = loan["amount"] * share - loan["lost"]
-            if abs(loss) > lender._tolerance:
-                loan["lost"] += loss
-                lender._notices.append((position, name, loss))
+    def remove(self) -> NoReturn:
+        """Mesa's way to end an agent would leave this one's debts and loans with nobody."""
+        raise InputError("A bank cannot be removed; use bank.fail(reason), or other.absorb(bank).")
 
     def _ask_the_rule(self) -> float:
         try:
@@ -219,19 +269,25 @@ class Bank(mesa.Agent):
         except Exception as problem:
             raise blame(problem, self.model.rule.share_lost, self.name, self.model.round)  # noqa: B904
 
-    def _offered(self, asset: str) -> float:
-        offers = self._offers
-        return math.fsum([offers[key] for key in offers if key[0] == asset]) if offers else 0.0
+    def _asset(self, asset: str | None) -> str:
+        if asset is not None and not (isinstance(asset, str) and asset in self._account.holdings):
+            raise unknown("asset", asset, self._account.holdings)
+        return asset or ""
 
-    def _request(
-        self, verb: str, amount: float, target: Any = None, most: float = math.inf
-    ) -> None:
-        if not (isinstance(amount, float | Real) and -self._tolerance <= amount <= most):
+    def _other(self, verb: str, other: Any) -> str:
+        if not isinstance(other, Bank) or other.model is not self.model:
+            raise InputError(f"{verb} got {brief(other)} for a bank; give model.banks[name].")
+        if other is self:
+            raise InputError(f"{verb} got {self.name} itself; give another bank.")
+        return other.name
+
+    def _request(self, verb: str, amount: float, target: str = "", most: float = math.inf) -> None:
+        tolerance = self._account.tolerance
+        if not (isinstance(amount, (float, int, Real)) and -tolerance <= amount <= most):
             raise InputError(f"{verb} got {amount}; give an amount of 0 or more, as max(0, x) is.")
-        if amount > self._tolerance:
-            self.model._clearing.request(verb, self, float(amount), target)
+        if amount > tolerance:
+            self._ask(verb, target, float(amount))
 
-    def _book(
-        self, cause: str, action: str, source: str, amount: float, change: float = 0.0
-    ) -> None:
-        self._entries.append((self.model.round, cause, action, source, amount, change))
+    def _ask(self, verb: str, target: str, amount: float) -> None:
+        clearing = self._clearing
+        clearing.requests[verb].append((self._account.name, clearing.cause, target, amount))

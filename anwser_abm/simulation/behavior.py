@@ -1,19 +1,24 @@
 """The hooks of a behavior."""
 
+import copy
 import difflib
 import functools
 import importlib
 import inspect
-from collections.abc import Iterable, Mapping
+import itertools
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import ConfigDict
+from pydantic import ConfigDict, field_validator
 
 from ..base.errors import InputError, unknown, warn
-from ..base.parameters import Banks, Choice, Parameters, parameter
+from ..base.parameters import Choice, Parameters, Selection, parameter
 from ..base.streams import stream
 from ..base.tracing import is_ours
+from ..system.selection import select
+from .table import bound_tables
 
 if TYPE_CHECKING:
     from ..system.banking_system import BankingSystem
@@ -29,14 +34,22 @@ class Behavior(Choice):
     Subclass this, declare parameters as typed attributes, and write the methods that you need.
     The name comes from the class: `CashHoarding` is "cash-hoarding". Every crisis gets its own
     copy, so whatever you keep on `self` is fresh. From `start` on, `self.model` is the model and
-    `self.banks` the banks that the behavior applies to.
+    `self.banks` the banks that the behavior applies to. In a hook, `self.only` is their names,
+    even if it was given as a filter such as {"country": "DE"}.
     """
 
     model_config = ConfigDict(frozen=False)
     _section: ClassVar[str] = "behaviors"
     _selector: ClassVar[str] = "name"
+    _yielding: ClassVar[tuple[str, ...]] = (
+        "credit-default-swaps",
+        "leverage-target",
+        "margin-calls",
+        "redemptions",
+        "resolution",
+    )
 
-    only: Banks = parameter((), "The banks that it applies to; by default all")
+    only: Selection = parameter((), "The banks that it applies to; by default all")
 
     if not TYPE_CHECKING:
         __setattr__ = object.__setattr__  # pydantic would refuse state that is no parameter
@@ -79,7 +92,20 @@ class Behavior(Choice):
     @functools.cached_property
     def rng(self) -> np.random.Generator:
         """This behavior's own random stream, so that adding another leaves its draws alone."""
-        return stream(self.model._root_seed, "agents", *self.name.encode())
+        self.model  # noqa: B018 (it says so if there is no crisis yet)
+        return stream(vars(self)["_seed"], "agents", *self.name.encode())
+
+    def queue(self, place: Callable[["Bank"], float | None]) -> list["Bank"]:
+        """`self.banks` by their `place`, smallest first and then by name. None leaves one out."""
+        places = [(place(bank), bank.name, bank) for bank in self.banks]
+        return [bank for *_, bank in sorted(row for row in places if row[0] is not None)]
+
+    @field_validator("only")
+    @classmethod
+    def _say_that_none_means_all(cls, only: Any) -> Any:
+        if not only:  # the default is not validated, and a scenario leaves an empty one out
+            warn(f"`only` is empty, so {cls.name} applies to all banks; if you mean that, omit it.")
+        return only
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -98,8 +124,10 @@ class Behavior(Choice):
     @classmethod
     def _option(cls, name: Any) -> type[Self]:
         importlib.import_module("anwser_abm.behaviors")  # ours join the family as a plugin's do
-        if isinstance(name, str) and name in cls._options:
-            return cls._options[name]
+        if isinstance(name, str):
+            for known in (name, re.sub(r"-\d+$", "", name)):  # "bailout-2" is a second bailout
+                if known in cls._options:
+                    return cls._options[known]
         problem = unknown("behavior", name, cls._options)
         raise InputError(f"{problem} For one of your own, add --plugin FILE.py.")
 
@@ -119,27 +147,58 @@ def any_acts(behaviors: Iterable[Behavior]) -> bool:
     return any(uses(behavior, "start", "intervene", "react") for behavior in behaviors)
 
 
+def copy_for(behavior: Behavior, system: "BankingSystem") -> Behavior:
+    own = copy.deepcopy(behavior)
+    own.only = select(system, behavior.only)
+    return own
+
+
+def join(behavior: Behavior, name: str, model: Any, seed: int) -> Behavior:
+    """Make a copy part of a crisis."""
+    vars(behavior).update(bound_tables(behavior, model), name=name, model=model, _seed=seed)
+    return behavior
+
+
 def choose_all(given: Any) -> dict[str, Behavior]:
-    """From names, instances, or a scenario's table, where true and false switch one on or off."""
+    """From names, instances, or a scenario's table, where true and false switch one on or off.
+
+    A second one of the same name is numbered, as in "bailout-2".
+    """
     if isinstance(given, Mapping):
-        kinds = [(Behavior._option(name), values) for name, values in given.items()]
-        chosen = [
-            kind._parse({} if own is True else own) for kind, own in kinds if own is not False
-        ]
+        chosen = [(name, one) for name, own in given.items() for one in _from_table(name, own)]
     else:
         several = isinstance(given, Iterable) and not isinstance(given, str | Behavior)
-        chosen = [_choose(item) for item in (given if several else [given])]
+        chosen = [(one.name, one) for one in map(_choose, given if several else [given])]
     named: dict[str, Behavior] = {}
-    for behavior in chosen:
+    for name, behavior in chosen:
         if not uses(behavior, *_HOOKS):
             raise InputError(
                 f"{type(behavior).__name__} does nothing; give it a method such as `react`, "
                 "`intervene` or `prepare`."
             )
-        if behavior.name in named:
-            raise InputError(f"The behavior {behavior.name!r} is given twice; keep one.")
-        named[behavior.name] = behavior
+        if any((one.name, one.only) == (behavior.name, behavior.only) for one in named.values()):
+            raise InputError(
+                f"The behavior {behavior.name!r} is given twice for the same banks; "
+                "keep one, or give each its own `only`."
+            )
+        numbered = (f"{behavior.name}-{n}" for n in itertools.count(2))
+        named[next(n for n in itertools.chain([name], numbered) if n not in named)] = behavior
     return named
+
+
+def _from_table(name: str, own: Any) -> list[Behavior]:
+    if isinstance(own, Behavior):
+        return [own]
+    kind, own = Behavior._option(name), {} if own is True else own
+    tables = [] if own is False else own if isinstance(own, list) and own else [own]
+    return [kind._parse(_without_empty_only(table)) for table in tables]
+
+
+def _without_empty_only(values: Any) -> Any:
+    """As we write a behavior for all banks, here and in files. That needs no warning."""
+    if isinstance(values, Mapping) and isinstance(values.get("only"), tuple) and not values["only"]:
+        return {key: value for key, value in values.items() if key != "only"}
+    return values
 
 
 def _choose(item: Any) -> Behavior:

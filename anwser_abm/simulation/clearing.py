@@ -1,160 +1,251 @@
-"""Settles what behaviors asked for, and makes the payments that follow."""
+"""Settles what behaviors asked for, as far as it can be, and makes the payments that follow."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+import contextlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import mesa
 
 from ..record import journal
-from .bank import Bank
+from .account import Account, Claim, add_orders
+from .ledger import Ledger
+from .merger import merge
 
 if TYPE_CHECKING:
     from .model import ContagionModel
 
 # Money comes in before any is promised, and what must be paid goes before what may be.
-_VERBS = ("receive_capital", "borrow", "sell", "call_loan", "pay_out", "repay", "fail")
-_ALSO_AFTER_FAILURE = ("sell", "call_loan")
-_BY_HAND = "intervention"
+VERBS = (
+    "receive_capital",
+    "borrow",
+    "revalue",
+    "write_down",
+    "sell",
+    "call_loan",
+    "pay_out",
+    "pay",
+    "repay",
+    "lend",
+    "buy",
+    "fail",
+    "absorb",
+)
+ALSO_AFTER_FAILURE = ("revalue", "write_down", "sell", "call_loan", "pay")
+_INHERITED = ("pay", "absorb")  # by the heir of a bank that was absorbed
 
-
-class Request(NamedTuple):
-    place: tuple[int, int, str, str, float]  # in the queue, whoever asked first
-    verb: str
-    bank: Bank
-    amount: float
-    target: Any
-    cause: str
+# A bank's name, the cause, the asset or other bank or "", and the amount. In this order they are
+# settled, whoever asked first. It is a plain tuple because there are thousands in a round.
+Request = tuple[str, str, str, float]
 
 
 class ClearingHouse(mesa.Agent):
     model: "ContagionModel"
 
-    def __init__(self, model: "ContagionModel") -> None:
+    def __init__(self, model: "ContagionModel", ledger: Ledger) -> None:
         super().__init__(model)
-        self.cause = _BY_HAND  # or the behavior whose turn it is
-        self._requests: list[Request] = []
-        self._debtors: set[Bank] = set()
+        self.cause = journal.BY_HAND  # or whoever has the turn
+        self.requests: dict[str, list[Request]] = {verb: [] for verb in (*VERBS, "shock")}
+        self.traders: set[Account] = set()  # with offers or bids for the market
+        self._ledger, self._minimum = ledger, model.rule.minimum_capital_ratio
+        self._debtors: set[Account] = set()
         self._granted = False
 
     @property
-    def busy(self) -> bool:
-        """Whether anything has happened, or is due, that no round has seen yet."""
-        return self._granted or bool(self._requests) or any(bank._dues for bank in self._debtors)
+    def is_asked(self) -> bool:
+        return any(self.requests.values())
 
-    def request(self, verb: str, bank: Bank, amount: float, target: Any) -> None:
-        name = target.name if isinstance(target, Bank) else target or ""
-        place = _VERBS.index(verb), bank._position, self.cause, name, amount
-        self._requests.append(Request(place, verb, bank, amount, target, self.cause))
+    @property
+    def is_busy(self) -> bool:
+        """Whether anything has happened, or is due, that no round has seen yet."""
+        unpaid = any(debtor.dues for debtor in self._debtors)
+        return self._granted or self.is_asked or unpaid or bool(self.traders)
+
+    @contextlib.contextmanager
+    def acting(self, cause: str) -> Iterator[None]:
+        """Meanwhile, requests are booked under this cause."""
+        before, self.cause = self.cause, cause
+        try:
+            yield
+        finally:
+            self.cause = before
+
+    def take(self, verb: str) -> list[Request]:
+        requests, self.requests[verb] = self.requests[verb], []
+        return sorted(requests)
 
     def settle(self) -> None:
-        requests, self._requests, self._granted = self._requests, [], False
-        for _, verb, bank, amount, target, cause in sorted(requests, key=lambda r: r.place):
-            if verb in _ALSO_AFTER_FAILURE or not bank.failed:
-                self._granted |= getattr(self, f"_{verb}")(bank, amount, target, cause)
+        self._granted, named = False, self._ledger.named
+        self._lent_in: dict[Account, float] = {}
+        for verb in VERBS:
+            grant, alive = getattr(self, f"_{verb}"), verb not in ALSO_AFTER_FAILURE
+            for name, cause, target, amount in self.take(verb):
+                bank = self._ledger.heir(named[name]) if verb in _INHERITED else named[name]
+                if bank.absorbed_by is None and not (alive and bank.failed):
+                    self._granted |= grant(bank, amount, target, cause)
 
     def pay_debts(self) -> None:
         """Each solvent bank pays what its cash allows, the same share to everyone who waits.
 
         All shares are worked out first, so no payment depends on another of the same round.
         """
-        debtors = sorted((bank for bank in self._debtors if bank._dues), key=lambda b: b._position)
-        shares = [min(bank.cash / bank.due, 1.0) if _may_pay(bank) else 0.0 for bank in debtors]
+        debtors = sorted((bank for bank in self._debtors if bank.dues), key=lambda b: b.position)
+        shares = [min(bank.cash / bank.due, 1.0) if self.may_pay(bank) else 0.0 for bank in debtors]
         for bank, share in zip(debtors, shares, strict=True):
-            for (lender, cause), due in list(bank._dues.items()) if share else ():
-                self._pay(bank, lender, due * share, cause)
-                bank._dues[lender, cause] -= due * share
-                if bank._dues[lender, cause] <= bank._tolerance:
-                    del bank._dues[lender, cause]
-            bank._overdue = bank.due
+            for claim, due in list(bank.dues.items()) if share else ():
+                creditor = None if claim.creditor is None else self._ledger.accounts[claim.creditor]
+                self._ledger.pay(bank, creditor, due * share, claim.cause)
+                bank.dues[claim] -= due * share
+                if bank.dues[claim] <= bank.tolerance:
+                    del bank.dues[claim]
+            bank.overdue = bank.due
+            self._ledger.changed.add(bank.position)
         self._debtors = set(debtors)
 
     def raise_cash(self) -> None:
         """A bank that could not pay offers holdings, unless enough are on offer already."""
-        prices = self.model.market.prices
         for bank in self._debtors:
-            if bank._dues and bank._overdue > bank.cash:
-                coming = sum(bank._offered(asset) * price for asset, price in prices.items())
-                _, cause = max(bank._dues, key=bank._dues.__getitem__)
-                self._sell(bank, bank._overdue - bank.cash - coming, None, cause)
+            if bank.dues and bank.overdue > bank.cash:
+                coming = sum(bank.offered(a) * price for a, price in self._ledger.prices.items())
+                largest = max(bank.dues, key=bank.dues.__getitem__)
+                self._sell(bank, bank.overdue - bank.cash - coming, "", largest.cause)
 
-    def _pay(self, bank: Bank, lender: Bank | None, amount: float, cause: str) -> None:
-        bank._book(cause, journal.PAY, lender.name if lender else "", amount)
-        bank._sheet.take_in(-amount, "interbank_liabilities" if lender else "deposits")
-        if lender is None:
-            return
-        loan = self.model.graph[lender][bank]
-        if regained := loan["lost"] and loan["lost"] * min(amount / loan["amount"], 1.0):
-            loan["lost"] -= regained
-            lender._sheet.lose_on_loans(-regained)
-            lender._book(journal.LOAN, journal.WRITE_DOWN, bank.name, -regained, regained)
-        loan["amount"] = max(loan["amount"] - amount, 0.0)
-        lender._sheet.collect(amount)
-        lender._book(cause, journal.COLLECT, bank.name, amount)
+    def may_pay(self, bank: Account) -> bool:
+        """One that is about to fail must not let some creditors escape."""
+        return not (bank.ordered_to_fail or bank.is_insolvent(self._minimum))
 
     # One method a verb. Each says whether it changed anything.
 
-    def _receive_capital(self, bank: Bank, amount: float, _: None, cause: str) -> bool:
-        bank._sheet.take_in(amount, "equity")
-        bank._book(cause, journal.RECEIVE_CAPITAL, "", amount, amount)
+    def _receive_capital(self, bank: Account, amount: float, _: str, cause: str) -> bool:
+        self._ledger.receive_capital(bank, amount, cause)
         return True
 
-    def _borrow(self, bank: Bank, amount: float, _: None, cause: str) -> bool:
-        bank._sheet.take_in(amount, "outside_loans")
-        bank._book(cause, journal.BORROW, "", amount)
+    def _borrow(self, bank: Account, amount: float, _: str, cause: str) -> bool:
+        self._ledger.borrow(bank, amount, cause)
         return True
 
-    def _sell(self, bank: Bank, amount: float, asset: str | None, cause: str) -> bool:
-        prices = self.model.market.prices
-        free = {a: bank.holdings[a] - bank._offered(a) for a in ([asset] if asset else prices)}
-        value = sum(quantity * prices[a] for a, quantity in free.items())
-        if amount <= 0 or value <= bank._tolerance:
+    def _revalue(self, bank: Account, change: float, _: str, cause: str) -> bool:
+        change = max(change, min(-bank.external_assets, 0.0))
+        if abs(change) <= bank.tolerance:
             return False
-        for a, quantity in free.items():
+        self._ledger.revalue_own(bank, change, cause)
+        return True
+
+    def _write_down(self, bank: Account, amount: float, lender: str, cause: str) -> bool:
+        creditor = self._other(lender)
+        outside = 0.0 if creditor else bank.outside_loans
+        amount = min(amount, max(self._owed(bank, creditor), 0.0) + outside)
+        if amount <= bank.tolerance:
+            return False
+        self._ledger.cancel(bank, creditor, amount, cause)
+        position, left = _position(creditor), max(self._owed(bank, creditor), 0.0)
+        if (due := bank.due_to(position)) > left:  # nothing is due that is no longer owed
+            cut = {c: x * left / due if c.creditor == position else x for c, x in bank.dues.items()}
+            bank.dues = {claim: x for claim, x in cut.items() if x > bank.tolerance}
+            bank.overdue = min(bank.overdue, bank.due)
+        return True
+
+    def _sell(self, bank: Account, amount: float, asset: str, cause: str) -> bool:
+        prices, offers, value = self._ledger.prices, bank.offers, 0.0
+        free = {asset: bank.holdings[asset]} if asset else bank.holdings.copy()
+        for asset in free:
+            if asset in offers:
+                free[asset] -= bank.offered(asset)
+            value += free[asset] * prices[asset]
+        if amount <= 0 or value <= bank.tolerance:
+            return False
+        share = min(amount / value, 1.0)
+        for asset, quantity in free.items():
             if quantity > 0:
-                offer = quantity * min(amount / value, 1.0)
-                bank._offers[a, cause] = bank._offers.get((a, cause), 0.0) + offer
-        self.model.market._sellers.add(bank)
+                add_orders(offers, asset, cause, quantity * share)
+        self.traders.add(bank)
         return True
 
-    def _call_loan(self, bank: Bank, amount: float, borrower: Bank, cause: str) -> bool:
-        owed = self.model.graph[bank][borrower]["amount"]
-        return not borrower.failed and self._demand(borrower, bank, owed, amount, cause)
+    def _call_loan(self, bank: Account, amount: float, name: str, cause: str) -> bool:
+        borrower = self._ledger.heir(self._ledger.named[name])
+        return not borrower.failed and self._demand(borrower, bank, amount, cause)
 
-    def _pay_out(self, bank: Bank, amount: float, _: None, cause: str) -> bool:
-        return self._demand(bank, None, bank.deposits, amount, cause)
+    def _pay_out(self, bank: Account, amount: float, _: str, cause: str) -> bool:
+        return self._demand(bank, None, amount, cause)
 
-    def _demand(
-        self, bank: Bank, lender: Bank | None, owed: float, amount: float, cause: str
-    ) -> bool:
-        amount = min(amount, owed - _asked(bank, lender))
-        if amount <= bank._tolerance:
+    def _pay(self, bank: Account, amount: float, name: str, cause: str) -> bool:
+        creditor = self._other(name)
+        if creditor is bank:  # the two have merged
             return False
-        bank._dues[lender, cause] = bank._dues.get((lender, cause), 0.0) + amount
-        bank._book(cause, journal.OWE, lender.name if lender else "", amount)
+        self._ledger.incur(bank, creditor, amount, cause)
+        if not bank.failed:  # or else it is one more claim on what is left
+            self._make_due(bank, creditor, amount, cause)
+        return True
+
+    def _repay(self, bank: Account, amount: float, _: str, cause: str) -> bool:
+        deposits = bank.deposits - bank.due_to(None) if bank.dues else bank.deposits
+        amount = min(amount, bank.spare_cash, bank.outside_loans + max(deposits, 0))
+        if amount <= bank.tolerance or not self.may_pay(bank):
+            return False
+        self._ledger.repay(bank, amount, cause)
+        return True
+
+    def _lend(self, bank: Account, amount: float, name: str, cause: str) -> bool:
+        """Not from what it has just been lent, or the order of the banks would matter."""
+        borrower = self._ledger.heir(self._ledger.named[name])
+        amount = min(amount, bank.spare_cash - self._lent_in.get(bank, 0.0))
+        if (
+            amount <= bank.tolerance
+            or borrower is bank
+            or borrower.failed
+            or not self.may_pay(bank)
+        ):
+            return False
+        self._ledger.lend(bank, borrower, amount, cause)
+        self._lent_in[borrower] = self._lent_in.get(borrower, 0.0) + amount
+        return True
+
+    def _buy(self, bank: Account, amount: float, asset: str, cause: str) -> bool:
+        prices = self._ledger.prices
+        mix = {asset: 1.0} if asset else {a: bank.holdings[a] * prices[a] for a in prices}
+        mix = {asset: weight for asset, weight in mix.items() if weight > 0 and prices[asset] > 0}
+        amount, total = min(amount, bank.spare_cash), sum(mix.values())
+        if amount <= bank.tolerance or not mix or not self.may_pay(bank):
+            return False
+        for asset, weight in mix.items():
+            add_orders(bank.bids, asset, cause, amount * weight / total)
+        self.traders.add(bank)
+        return True
+
+    def _fail(self, bank: Account, _: float, reason: str, cause: str) -> bool:
+        if bank.ordered_to_fail is None:
+            bank.ordered_to_fail = reason
+            self._ledger.book(bank, cause, journal.FAIL, reason, 0.0)
+        return True
+
+    def _absorb(self, bank: Account, _: float, name: str, cause: str) -> bool:
+        other = self._ledger.named[name]
+        if other is bank or other.absorbed_by is not None:
+            return False
+        merge(self._ledger, bank, other, cause)
         self._debtors.add(bank)
+        if bank.offers or bank.bids:
+            self.traders.add(bank)
         return True
 
-    def _repay(self, bank: Bank, amount: float, _: None, cause: str) -> bool:
-        owed = bank.outside_loans + max(bank.deposits - _asked(bank, None), 0)
-        amount = min(amount, bank.cash - bank.due, owed)
-        if amount <= bank._tolerance or not _may_pay(bank):
+    def _demand(self, bank: Account, creditor: Account | None, amount: float, cause: str) -> bool:
+        amount = min(amount, self._owed(bank, creditor) - bank.due_to(_position(creditor)))
+        if amount <= bank.tolerance:
             return False
-        loans = min(amount, bank.outside_loans)
-        bank._sheet.take_in(-loans, "outside_loans")
-        bank._sheet.take_in(loans - amount, "deposits")
-        bank._book(cause, journal.REPAY, "", amount)
+        self._make_due(bank, creditor, amount, cause)
+        self._ledger.book(bank, cause, journal.OWE, creditor.name if creditor else "", amount)
         return True
 
-    def _fail(self, bank: Bank, _: float, reason: str, cause: str) -> bool:
-        if bank._doom is None:
-            bank._doom = reason
-            bank._book(cause, journal.FAIL, reason, 0.0)
-        return True
+    def _make_due(self, bank: Account, creditor: Account | None, amount: float, cause: str) -> None:
+        claim = Claim(_position(creditor), cause)
+        bank.dues[claim] = bank.dues.get(claim, 0.0) + amount
+        self._debtors.add(bank)
+
+    def _owed(self, bank: Account, creditor: Account | None) -> float:
+        return self._ledger.owed(bank, creditor) if creditor else bank.deposits
+
+    def _other(self, name: str) -> Account | None:
+        return self._ledger.heir(self._ledger.named[name]) if name else None
 
 
-def _asked(bank: Bank, lender: Bank | None) -> float:
-    return sum(due for (asker, _), due in bank._dues.items() if asker is lender)
-
-
-def _may_pay(bank: Bank) -> bool:
-    """One that is about to fail must not let some creditors escape."""
-    return not (bank._doom or bank.insolvent)
+def _position(creditor: Account | None) -> int | None:
+    return creditor.position if creditor else None

@@ -1,91 +1,110 @@
 """The market agent."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import mesa
-import numpy as np
 
 from ..base.errors import InputError, unknown
-from ..record.journal import PRICE
-from ..rules import buffers
-from ..shocks.distributions import Distribution
-from ..shocks.draws import Shock, draw, draw_crisis
-from ..system.banking_system import BankingSystem
-from .behavior import any_acts
+from ..record.history import Move
+from ..record.journal import PRICE, REVALUE, SHOCK
+from .account import scale_orders
+from .actors import Actor
+from .clearing import ClearingHouse
+from .ledger import Ledger
 
 if TYPE_CHECKING:
-    from .bank import Bank
     from .model import ContagionModel
+
+STEEPEST_RISE = 2.0  # purchases can at most double a price in one round
+HIGHEST_PRICE = 1e100
 
 
 class Market(mesa.Agent):
-    """Sets the assets' prices. They start at 1, fall by the shock in round 0, and then by sales."""
+    """Sets the assets' prices. They start at 1, and move by shocks and by the banks' trades."""
 
     model: "ContagionModel"
 
     def __init__(
         self,
         model: "ContagionModel",
-        system: BankingSystem,
-        given: Mapping[str, float] | None,
-        distribution: Distribution,
-        conditional: bool,
-        rng: np.random.Generator,
+        falls: Mapping[str, float],
+        movers: Sequence[Actor],
+        ledger: Ledger,
+        clearing: ClearingHouse,
     ) -> None:
         super().__init__(model)
-        self._prices = dict.fromkeys(model.system.assets, 1.0)
-        self._moves: list[tuple[str, str, float]] = []  # in this round: cause, asset, fall
-        self._paid: dict[str, float] = {}  # the price that this round's sellers get
-        self._sellers: set[Bank] = set()
-        if given is not None:
-            self._shock = Shock(dict.fromkeys(self._prices, 0.0) | self._checked(given))
-        elif conditional:
-            self._shock = draw_crisis(system, buffers(system, model.rule), distribution, rng)
-        else:
-            self._shock = draw(system, distribution, rng)
-        if any_acts(model._given[1].values()):  # a price at which assets are traded stops at 0
-            falls = {asset: min(fall, 1.0) for asset, fall in self._shock.falls.items()}
-            self._shock = self._shock._replace(falls=falls)
+        self._falls, self._movers, self._ledger, self._clearing = falls, movers, ledger, clearing
+        self._moved_in = -1
 
     @property
     def prices(self) -> Mapping[str, float]:
-        """Read-only: a price moves by the shock or by sales, so that every bank is revalued."""
-        return MappingProxyType(self._prices)
+        """Read-only: a price moves by a shock or by trades, so that every bank is revalued."""
+        return self._ledger.prices
 
-    def _move_prices(self) -> None:
-        self._moves = []
-        if self.model.round == 0:
-            for asset, fall in self._shock.falls.items():
-                self._move(PRICE, asset, fall)
-        elif self._sellers:
-            self._fill_offers()
+    def shock(self, falls: Mapping[str, float]) -> None:
+        """A further fall from today's prices, as in {"bonds": 0.05}, or a rise if negative.
 
-    def _fill_offers(self) -> None:
-        """All at once, at the mean of the price before and after."""
-        for asset, before in self._prices.items():
-            if quantity := math.fsum(bank._offered(asset) for bank in self._sellers):
-                for actor in self.model._actors:
-                    fall = self._prices[asset] * (1 - actor.price_factor(asset, quantity))
-                    self._move(actor.behavior.name, asset, fall)
-            self._paid[asset] = (before + self._prices[asset]) / 2
-        self._sellers.clear()
+        Like a bank's verb it is a request. It strikes when prices next move, as a round begins.
+        """
+        for asset, fall in checked_falls(falls, self.prices).items():
+            if fall > 1:
+                raise InputError(f"{asset} cannot fall by {fall:.0%}; give at most 1, 0.1 for 10%.")
+            if fall * self.prices[asset]:
+                self._clearing.requests["shock"].append(("", self._clearing.cause, asset, fall))
 
-    def _move(self, cause: str, asset: str, fall: float) -> None:
-        if fall:
-            self._prices[asset] -= fall
-            self._moves.append((cause, asset, fall))
+    def move_prices(self) -> None:
+        """Its part in a round: shocks strike, and then all offers and bids are filled at once."""
+        ledger = self._ledger
+        if self._moved_in == ledger.round:
+            return
+        self._moved_in = ledger.round
+        for asset, fall in self._falls.items() if ledger.round == 0 else ():
+            ledger.move_price(Move(PRICE, REVALUE, asset, fall))
+        for _, cause, asset, fall in self._clearing.take("shock"):
+            ledger.move_price(Move(cause, SHOCK, asset, fall * self.prices[asset]))
+        if self._clearing.traders:
+            self._fill_orders()
+        if ledger.moves and max(self.prices.values()) > HIGHEST_PRICE:
+            raise InputError(
+                f"Prices have risen without bound by round {ledger.round}; limit them."
+            )
 
-    def _checked(self, given: Any) -> dict[str, float]:
-        if not hasattr(given, "items"):
-            example = {next(iter(self._prices)): 0.1}
-            raise InputError(f"The shock is {given!r}; give each asset's fall, as in {example}.")
-        for asset, fall in given.items():
-            if asset not in self._prices:
-                raise unknown("asset", asset, self._prices)
-            if not (isinstance(fall, Real) and math.fabs(fall) < 1e100):
-                raise InputError(f"The fall of {asset} is {fall!r}; give a number, 0.1 for 10%.")
-        return {asset: float(fall) for asset, fall in given.items()}
+    def _fill_orders(self) -> None:
+        """Bids count against offers. All trade at the mean of the price before and after."""
+        traders, ledger = self._clearing.traders, self._ledger
+        buyers = [bank for bank in traders if bank.bids]
+        for bank in buyers:  # what has since fallen due comes first
+            bank.bids = {asset: x for asset, x in bank.bids.items() if self.prices[asset] > 0}
+            left = (bids := math.fsum(map(bank.bid, bank.bids))) + min(bank.spare_cash, 0.0)
+            if bank.failed or left <= bank.tolerance:
+                bank.bids.clear()
+            else:
+                scale_orders(bank.bids, left / bids)
+        for asset, before in self.prices.items():
+            sold = math.fsum([bank.offered(asset) for bank in traders])
+            if bids := math.fsum(bank.bid(asset) for bank in buyers):
+                sold -= bids / before
+            for actor in self._movers if sold else ():
+                factor = actor.price_factor(asset, abs(sold))
+                factor = factor if sold > 0 else 1 / max(factor, 1 / STEEPEST_RISE)
+                ledger.move_price(
+                    Move(actor.name, REVALUE, asset, self.prices[asset] * (1 - factor))
+                )
+            ledger.paid[asset] = (before + self.prices[asset]) / 2
+        ledger.changed.update(bank.position for bank in traders)
+        traders.clear()
+
+
+def checked_falls(given: Any, assets: Mapping[str, Any] | Sequence[str]) -> dict[str, float]:
+    if not hasattr(given, "items"):
+        example = {next(iter(assets)): 0.1}
+        raise InputError(f"The shock is {given!r}; give each asset's fall, as in {example}.")
+    for asset, fall in given.items():
+        if asset not in assets:
+            raise unknown("asset", asset, assets)
+        if not (isinstance(fall, Real) and math.fabs(fall) < 1e100):
+            raise InputError(f"The fall of {asset} is {fall!r}; give a number, 0.1 for 10%.")
+    return {asset: float(fall) for asset, fall in given.items()}

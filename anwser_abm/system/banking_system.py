@@ -1,6 +1,7 @@
 """The immutable banking system that every simulation starts from."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ..base.errors import InputError, as_numbers, expect, unknown
 from ..base.words import count, listing
-from . import frames, indices
+from . import data, frames, indices
 
 
 def _read_only(values: Any, dtype: type = float) -> np.ndarray:
@@ -36,19 +37,22 @@ class BankingSystem:
     lenders: np.ndarray  # for each loan, a position in `banks`
     borrowers: np.ndarray
     amounts: np.ndarray  # w
+    data: Mapping[str, np.ndarray] = field(default_factory=dict)  # the banks' other columns
+    loan_data: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.name in ("banks", "assets"):
+        for name, value in _values(self).items():
+            if name in ("banks", "assets"):
                 value = tuple(value)
+            elif name in ("data", "loan_data"):
+                value = data.Data({key: _read_only(x, x.dtype) for key, x in value.items()})
             else:
-                value = _read_only(value, int if field.name in ("lenders", "borrowers") else float)
-            object.__setattr__(self, field.name, value)
+                value = _read_only(value, int if name in ("lenders", "borrowers") else float)
+            object.__setattr__(self, name, value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A plain copy or pickle would come back with writable arrays.
-        return _rebuild, ({field.name: getattr(self, field.name) for field in fields(self)},)
+        return _rebuild, (_values(self),)
 
     def __repr__(self) -> str:
         return f"<BankingSystem: {describe_size(self)}>"
@@ -72,14 +76,6 @@ class BankingSystem:
     def deposits(self) -> np.ndarray:
         """d = a − c − b: all debt to outsiders."""
         return _read_only(self.total_assets - self.capital - self.interbank_liabilities)
-
-    @cached_property
-    def _tolerance(self) -> np.ndarray:
-        """For each bank, the amount that is rounding error and not money.
-
-        100 × 0.07 exceeds 7 in floating point, yet a bank that loses exactly its capital survives.
-        """
-        return _read_only(1e-12 * self.total_assets)
 
     @property
     def indices(self) -> dict[str, float | None]:
@@ -109,7 +105,7 @@ class BankingSystem:
             "of size 0": self.total_assets == 0,
             "insolvent before any shock": self.capital < 0,
             "with negative deposits (capital and interbank debt exceed assets)": (
-                self.deposits < -self._tolerance
+                self.deposits < -tolerance(self)
             ),
         }
         return [
@@ -122,21 +118,33 @@ class BankingSystem:
     def replace(self, **arrays: Any) -> Self:
         """A copy with new `capital`, `external_assets`, `cash`, `holdings` or loan `amounts`.
 
-        Deposits take up the difference. A loan of 0 is dropped.
+        Deposits take up the difference. A loan of 0 is dropped. `data` and `loan_data` add
+        columns, as in data={"country": ["DE", "FR"]}, or replace those of the same names.
         """
+        columns = {
+            name: {
+                **getattr(self, name),
+                **data.checked(name, arrays.pop(name, {}), len(rows), own),
+            }
+            for name, rows, own in [
+                ("data", self.banks, data.OF_BANKS),
+                ("loan_data", self.amounts, data.OF_LOANS),
+            ]
+        }
         for name, given in arrays.items():
             if name not in _CHANGEABLE:
-                raise unknown("array to replace", name, _CHANGEABLE)
+                raise unknown("array to replace", name, [*_CHANGEABLE, *columns])
             values, shape = as_numbers(name, given), getattr(self, name).shape
             least = -1e100 if name == "capital" else 0
             if values.shape != shape or not ((values >= least) & (values < 1e100)).all():
                 sign = "" if least else ", none negative"
                 raise InputError(f"{name} must be finite numbers of shape {shape}{sign}.")
-        new = replace(self, **arrays)
+        new = replace(self, **arrays, **columns)
         if (new.cash + new.holdings.sum(axis=1) > new.external_assets * (1 + 1e-6)).any():
             raise InputError("Cash and holdings would exceed external_assets; raise those too.")
-        loans = ("lenders", "borrowers", "amounts")
-        return replace(new, **{name: getattr(new, name)[new.amounts > 0] for name in loans})
+        kept = new.amounts > 0
+        loans = {name: getattr(new, name)[kept] for name in ("lenders", "borrowers", "amounts")}
+        return replace(new, **loans, loan_data={key: x[kept] for key, x in new.loan_data.items()})
 
     @classmethod
     def from_pandas(
@@ -151,10 +159,11 @@ class BankingSystem:
     def to_pandas(self) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
         """The tables of banks, loans and holdings, as `from_pandas` takes them."""
         names = np.array(self.banks, dtype=object)
-        banks = pd.DataFrame({"bank": names, **{item: getattr(self, item) for item in _SHEET}})
+        sheets = {item: getattr(self, item) for item in _SHEET}
+        banks = pd.DataFrame({"bank": names, **sheets, **self.data})
         loans = pd.DataFrame(
             {"lender": names[self.lenders], "borrower": names[self.borrowers]}
-            | {"amount": self.amounts}
+            | {"amount": self.amounts, **self.loan_data}
         )
         holdings = pd.DataFrame(self.holdings, columns=list(self.assets), copy=True)
         holdings.insert(0, "bank", names)
@@ -167,10 +176,13 @@ class BankingSystem:
         if not graph.is_directed():
             raise InputError("The graph is undirected; give an nx.DiGraph, lender to borrower.")
         banks = pd.DataFrame([{**sheet, "bank": bank} for bank, sheet in graph.nodes(data=True)])
-        loans = pd.DataFrame(
-            [(*ends, loan.get("amount", loan.get("weight"))) for *ends, loan in graph.edges.data()],
-            columns=["lender", "borrower", "amount"],
-        )
+        edges = [
+            {"amount": loan.get("weight")}
+            | {key: value for key, value in loan.items() if key != "weight" or "amount" in loan}
+            | {"lender": lender, "borrower": borrower}
+            for lender, borrower, loan in graph.edges.data()
+        ]
+        loans = pd.DataFrame(edges) if edges else None
         if "holdings" not in banks:
             return cls.from_pandas(banks, loans)
         portfolios = [held for _, held in graph.nodes(data="holdings", default={})]
@@ -179,18 +191,22 @@ class BankingSystem:
         return cls.from_pandas(banks, loans, holdings.assign(bank=banks["bank"]))
 
     def to_networkx(self) -> nx.DiGraph:
-        """Nodes carry balance sheets and `holdings`. Edges, lender to borrower, carry `amount`."""
+        """Nodes carry sheets, data and `holdings`. Edges, lender to borrower, carry `amount`."""
         banks, loans, holdings = self.to_pandas()
         banks["holdings"] = holdings.drop(columns="bank").to_dict("records")
         graph = nx.DiGraph()
         graph.add_nodes_from(banks.set_index("bank").to_dict("index").items())
-        graph.add_weighted_edges_from(loans.itertuples(index=False), weight="amount")
+        graph.add_edges_from(
+            (loan.pop("lender"), loan.pop("borrower"), loan) for loan in loans.to_dict("records")
+        )
         return graph
 
     def to_graphml(self) -> str:
         """The text of a file for Gephi and the like, which `read_system` reads too."""
         graph = self.to_networkx()
-        for _, sheet in graph.nodes(data=True):
+        for bank, sheet in graph.nodes(data=True):
+            if "name" in sheet or "label" in sheet:  # which a reader would take for its name
+                sheet["bank"] = bank
             sheet.update({f"holdings.{asset}": x for asset, x in sheet.pop("holdings").items()})
         start = ['<?xml version="1.0" encoding="utf-8"?>', "<!-- Written by anwser-abm -->"]
         return "\n".join([*start, *nx.generate_graphml(graph), ""])
@@ -207,8 +223,20 @@ _SHEET = (
 )
 
 
+def _values(system: BankingSystem) -> dict[str, Any]:
+    return {item.name: getattr(system, item.name) for item in fields(system)}
+
+
 def _rebuild(values: dict[str, Any]) -> BankingSystem:
     return BankingSystem(**values)
+
+
+def tolerance(system: BankingSystem) -> np.ndarray:
+    """For each bank, the amount that is rounding error and not money.
+
+    100 × 0.07 exceeds 7 in floating point, yet a bank that loses exactly its capital survives.
+    """
+    return 1e-12 * system.total_assets
 
 
 def describe_size(system: BankingSystem) -> str:

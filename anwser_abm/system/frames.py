@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..base.errors import InputError, warn
 from ..base.words import count, listing
+from .data import OF_BANKS, OF_LOANS, extra_columns
 from .problems import CONTROL_CHARACTERS, TOTAL, Problems, Table
 
 _ROUNDING = 1e-6  # published parts may exceed their published total by this share
@@ -21,11 +22,13 @@ def to_fields(
     names = _names(table)
     if loans is None:
         loans = pd.DataFrame(columns=["lender", "borrower", "amount"])
-    lenders, borrowers, amounts = _loans(Table(loans, "loans", problems), names)
-    lent, borrowed = (np.bincount(ends, amounts, len(names)) for ends in (lenders, borrowers))
+    links = _loans(Table(loans, "loans", problems), names)
+    lent, borrowed = (
+        np.bincount(links[ends], links["amounts"], len(names)) for ends in ("lenders", "borrowers")
+    )
     sheets = _sheets(table, names, lent, borrowed, holdings)
     problems.report()
-    return sheets | {"lenders": lenders, "borrowers": borrowers, "amounts": amounts}
+    return sheets | links
 
 
 def to_totals(
@@ -86,7 +89,7 @@ def _sheets(
         ),
     )
     sheets = {"capital": capital, "external_assets": external, "cash": cash, "holdings": held}
-    return {"banks": names, "assets": assets} | sheets
+    return {"banks": names, "assets": assets, "data": extra_columns(table.frame, OF_BANKS)} | sheets
 
 
 def _is_total(name: str, size: float, sizes: np.ndarray) -> bool:
@@ -96,7 +99,7 @@ def _is_total(name: str, size: float, sizes: np.ndarray) -> bool:
     return word[0] == name.strip(":") or "sub" in word[0].lower() or 2.5 * size > np.nansum(sizes)
 
 
-def _loans(table: Table, banks: list[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _loans(table: Table, banks: list[str]) -> dict[str, Any]:
     lenders, borrowers = (table.positions(x, table.names(x), banks) for x in ("lender", "borrower"))
     amounts = table.numbers("amount")
     real = (amounts > 0) & (lenders >= 0) & (borrowers >= 0)
@@ -108,9 +111,19 @@ def _loans(table: Table, banks: list[str]) -> tuple[np.ndarray, np.ndarray, np.n
     if zeros := (amounts == 0).sum():
         warn(f"{table.title}: left out {count(zeros, 'loan')} of amount 0.")
     loan, pairs = pd.factorize((lenders * len(banks) + borrowers)[real])
+    columns = {key: x[real] for key, x in extra_columns(table.frame, OF_LOANS).items()}
     if repeats := len(loan) - len(pairs):
-        warn(f"{table.title}: summed {count(repeats, 'repeated loan')} between the same banks.")
-    return pairs // len(banks), pairs % len(banks), np.bincount(loan, amounts[real], len(pairs))
+        rest = f" Each keeps its first row's {listing(columns)}." if columns else ""
+        warn(
+            f"{table.title}: summed {count(repeats, 'repeated loan')} between the same banks.{rest}"
+        )
+    first = np.unique(loan, return_index=True)[1] if columns else slice(None)
+    return {
+        "lenders": pairs // len(banks),
+        "borrowers": pairs % len(banks),
+        "amounts": np.bincount(loan, amounts[real], len(pairs)),
+        "loan_data": {key: column[first] for key, column in columns.items()},
+    }
 
 
 def _external_assets(table: Table, lent: np.ndarray) -> np.ndarray:

@@ -9,10 +9,11 @@ import numpy as np
 from pydantic import field_validator
 
 from ..base.errors import InputError, OutOfReach
-from ..base.parameters import Parameters, parameter
+from ..base.parameters import Parameters, parameter, plain
 from ..base.streams import Seed, stream
 from ..base.words import span
 from .banking_system import BankingSystem
+from .data import dealt
 from .frames import check_names
 from .networks import Given, Network
 from .portfolios import Portfolio, deal, rows
@@ -57,6 +58,14 @@ class Sheets(Parameters):
         lt=1,
     )
     names: tuple[str, ...] = parameter((), "Names for the first banks; the rest are numbered")
+    data: dict[str, Any] = parameter(
+        {}, "Further columns: for each a list, one value for all, or the share that has each value"
+    )
+
+    @field_validator("data")
+    @classmethod
+    def _as_plain_data(cls, columns: dict[str, Any]) -> dict[str, Any]:
+        return plain(columns)
 
     @field_validator("names")
     @classmethod
@@ -75,6 +84,7 @@ def generate_system(
     names: Sequence[str] | None = None,
     network: str | Mapping[str, Any] | nx.DiGraph | None = None,
     portfolio: str | Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
     rng: Seed = None,
 ) -> BankingSystem:
     """Build a system as the paper does. What is left out has its default from a scenario file.
@@ -90,6 +100,8 @@ def generate_system(
             {"degree": 25, "concentration": 0.25}, or a graph with edges from lender to borrower.
             To size a graph's loans by the power law, give {"graph": graph, "concentration": 0.5}.
         portfolio: A family such as "uniform", or the keys of [portfolio].
+        data: Columns for `bank.data`. Each is a list, one value for all banks, or shares that are
+            dealt out at random, as in {"kind": {"bank": 0.8, "fund": 0.2}}.
         rng: A seed or generator. A scenario with the same seed gives the same system.
     """
     if isinstance(network, nx.Graph):
@@ -108,6 +120,7 @@ def generate_system(
         "cash_ratio": cash_ratio,
         "illiquid_ratio": illiquid_ratio,
         "names": names,
+        "data": data,
     }
     sheets = Sheets._parse({key: value for key, value in given.items() if value is not None})
     return build(sheets, chosen, Portfolio._choose(portfolio), rng)
@@ -132,6 +145,7 @@ def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) ->
         lenders=lenders,
         borrowers=borrowers,
         amounts=amounts,
+        data=dealt(sheets.data, sheets.banks, seed),
     )
 
 

@@ -24,6 +24,7 @@ def test_the_ranking_matches_the_reference(anwser, rule, tmp_path):
     assert ranked["bank"][0] in anwser("rank", *table_flags("forty"), "--rule", rule).out
 
 
+@pytest.mark.filterwarnings("ignore:.* by the shock alone")
 @given(shocked(), rules, st.sampled_from([(), (), "bailout"]), st.sampled_from([0, 0.02]))
 def test_a_ranking_is_the_model_run_for_each_bank(case, name, behaviors, minimum):
     (system, shock), rule = case, {"rule": name, "minimum_capital_ratio": minimum}
@@ -56,7 +57,8 @@ def test_reverse_on_paper():
     assert found["fall"].tolist() == pytest.approx([0.04, 0.07, 0.1, 0.07], abs=2e-9)
     assert found["final"].tolist() == [1, 2, 3, 2]
     assert aw.reverse(small({"A": (101, 100)})).to_dict()["falls"][0]["fall"] is None
-    assert aw.reverse(small({"A": (-1, 100)})).table["fall"][0] == 0
+    with pytest.warns(aw.InputWarning, match="insolvent before"):
+        assert aw.reverse(small({"A": (-1, 100)})).table["fall"][0] == 0
 
 
 @given(systems, rules, st.data())

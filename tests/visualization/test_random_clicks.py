@@ -1,9 +1,9 @@
 """A visitor who tries every control in random order. A fresh page on the same link is the check."""
 
 import json
+import os
 import random
 
-import pytest
 from playwright.sync_api import expect
 
 CONTROLS = (
@@ -58,8 +58,8 @@ def check_landscape(visitor, replies):
     assert not cells or cells == len(reply.json().get("cells", range(cells)))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_random_clicks(visit, seed):
+def test_random_clicks(visit):
+    seed = int(os.environ.get("CLICKS_SEED", 0))
     rng, visitor, twin = random.Random(seed), visit(), visit()
     page, replies, used = visitor.page, [], {}
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import anyio.to_thread
 from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.gzip import GZipMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
@@ -38,7 +40,7 @@ def application(classroom: Classroom, root_path: str = "") -> Starlette:
             Route(f"{root}/alive", alive),
             Route(f"{root}/ask", desk.ask, methods=["POST"]),
         ]
-    return Starlette(routes=routes)
+    return Starlette(routes=routes, middleware=[Middleware(GZipMiddleware, compresslevel=1)])
 
 
 class Desk:

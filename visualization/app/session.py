@@ -7,7 +7,8 @@ from typing import Any
 from ...base.errors import InputError, collecting_notes, unknown
 from ...base.limits import time_limit
 from ...scenario.scenario import Scenario
-from ..player.replay import replay
+from ...simulation.table import tables_from
+from ..player.replay import explanation, replay
 from . import controls, downloads, landscapes, limits, stress, uploads
 from .classroom import Classroom
 from .experiment import Experiment
@@ -16,6 +17,7 @@ from .lessons import Lesson
 Message = dict[str, Any]
 
 _BLANK, _UPLOAD, _LESSON = "blank", "upload", "lesson/"
+_EXPLAINED = 100  # up to so many banks, every explanation comes with the crisis
 
 
 class Session:
@@ -26,7 +28,7 @@ class Session:
 
     def answer(self, request: Message) -> Message:
         try:
-            with collecting_notes() as notes, time_limit(limits.SECONDS):
+            with collecting_notes() as notes, time_limit(limits.SECONDS), tables_from(None):
                 answer = getattr(self, f"on_{request['ask']}")(request)
             return {"notes": list(map(controls.in_plain_words, notes))} | answer
         except InputError as problem:
@@ -53,11 +55,17 @@ class Session:
             "shock": crisis.shock,
             "fail": scenario.fail,
             "extra": getattr(scenario.behaviors.get("extra-capital"), "shares", {}),
-            "replay": replay(crisis),
+            "replay": replay(crisis, len(crisis.equity) <= _EXPLAINED, request.get("known", ())),
         }
         if "step" not in request:
             return answer | {"groups": controls.groups(experiment)}
         return answer | self._lesson(request["scenario"]).teach(request["step"], experiment)
+
+    def on_explain(self, request: Message) -> Message:
+        crisis = self._experiment(request).crisis
+        if request["bank"] not in crisis.equity:
+            raise unknown("bank", request["bank"], crisis.equity)
+        return explanation(crisis, request["bank"])
 
     def on_draw(self, request: Message) -> Message:
         return {"shock": self._experiment(request).draw(request["kind"], int(request["number"]))}

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...record import narrative
 from ...record.comparison import AS_GIVEN, Comparison
+from ...record.crisis import record_of
 from ...record.journal import LOAN, PRICE
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, styled
@@ -21,7 +22,7 @@ _CAUSES = {PRICE: "The shock", LOAN: "Loans"}
 def plot_comparison(comparison: Comparison) -> Figure:
     figure, (rounds, losses) = pyplot.subplots(1, 2, figsize=(11.5, 4.6))
     crises = comparison.crises
-    headline(figure, narrative.shock(crises[AS_GIVEN]))
+    headline(figure, narrative.shock(record_of(crises[AS_GIVEN])))
     length = max(len(crisis.rounds) for crisis in crises.values()) + 1
     for n, (case, crisis) in enumerate(crises.items()):
         new = [len(banks) for banks in crisis.rounds]

@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ...record import narrative
-from ...record.crisis import Crisis
+from ...record.crisis import Crisis, record_of
 from ..layout import layout
 from ..palette import PALETTE
 from .style import styled
@@ -23,7 +23,7 @@ def plot_crisis(crisis: Crisis) -> Figure:
     figure, (network, rounds) = pyplot.subplots(
         1, 2, figsize=(12, 5.8), width_ratios=(1.8, 1), layout="constrained"
     )
-    title = f"{narrative.shock(crisis)}\n{narrative.outcome(crisis)}"
+    title = f"{narrative.shock(record_of(crisis))}\n{narrative.outcome(record_of(crisis))}"
     figure.suptitle(title, x=0.01, ha="left", color=PALETTE["ink"], parse_math=False)
     draw_network(network, crisis)
     _draw_rounds(rounds, crisis)

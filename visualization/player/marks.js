@@ -6,8 +6,16 @@ const TURN = 2 * Math.PI;
 const BEND = 0.09; // keeps the two loans of a pair apart
 const TINY = 3.5; // below this radius a bank has no room for detail
 
-export const BADGES = { sells: "↓", run: "!", helped: "+" };
-const BADGE_LOOKS = { sells: ["ink", 0.75], run: ["call", -0.75], helped: ["help", 0] }; // colour, side
+export const BADGES = { sells: "↓", buys: "↑", run: "!", pays: "−", helped: "+" };
+const BADGE_LOOKS = { // colour, side
+  sells: ["ink", 0.75], buys: ["ink", 1.4], run: ["call", -0.75], pays: ["call", -1.4], helped: ["help", 0],
+};
+
+// For a column of data. None is like the colour of a failure.
+const HUES = ["#1f6fa8", "#009e73", "#d9a400", "#c4699e", "#56b4e9", "#5b3a94"];
+const RAMP = ["#a5cde6", "#5ba3d0", "#1f6fa8", "#0b3560"];
+export const OTHER_HUE = "#aab3bd";
+export const hueOf = ({ ordered }, group) => (ordered ? RAMP : HUES)[group] ?? OTHER_HUE;
 
 /** The point at t along the gentle curve from one bank to another. */
 function along({ x, y }, from, to, t) {
@@ -90,18 +98,30 @@ function disc(pen, { x, y, r }, bank, extra = 0, half = Math.PI) {
   pen.arc(x[bank], y[bank], r[bank] + extra, TURN / 4 - half, TURN / 4 + half);
 }
 
-/** A live bank is a glass, filled to the share of its capital that is left. */
-export function drawLive(pen, scene, bank, left) {
+/** A live bank is a glass, filled to the share of its capital that is left. What is `hidden` is pale. */
+export function drawLive(pen, scene, bank, left, hidden, hue) {
   const { colour, r } = scene;
+  const fillTo = (share, tone) => {
+    disc(pen, scene, bank, 0, Math.acos(1 - 2 * clamp(share, 0, 1)));
+    paint(pen, tone);
+  };
   disc(pen, scene, bank);
-  if (r[bank] <= TINY) paint(pen, colour.loan);
-  else paint(pen, colour["sound-pale"], colour.sound, Math.min(1.5, r[bank] / 5));
-  disc(pen, scene, bank, 0, Math.acos(1 - 2 * clamp(left, 0, 1)));
-  paint(pen, colour.sound);
+  if (r[bank] <= TINY) paint(pen, hue ?? colour.loan);
+  else paint(pen, hue ? colour.paper : colour["sound-pale"], hue ?? colour.sound, Math.min(1.5, r[bank] / 5));
+  if (hidden) fillTo(left, colour.hidden);
+  fillTo(left - hidden, hue ?? colour.sound);
+}
+
+/** Only the outline is left of a bank that another has taken over. */
+export function drawAbsorbed(pen, scene, bank, hue) {
+  disc(pen, scene, bank);
+  pen.setLineDash([4, 3]);
+  paint(pen, scene.colour.paper, hue ?? scene.colour.help, 1.5);
+  pen.setLineDash([]);
 }
 
 /** A failed bank is crossed out, and a ring marks the round in which it fails. */
-export function drawFailed(pen, scene, bank, now) {
+export function drawFailed(pen, scene, bank, now, hue) {
   const { colour, x, y, r } = scene;
   const [tone, tiny] = [now ? colour.failing : colour.failed, r[bank] <= TINY];
   if (now && !tiny) {
@@ -109,7 +129,7 @@ export function drawFailed(pen, scene, bank, now) {
     paint(pen, colour.paper, tone, Math.min(2, r[bank] / 4));
   }
   disc(pen, scene, bank);
-  paint(pen, !tiny && tone);
+  paint(pen, !tiny && tone, hue, clamp(r[bank] / 3.5, 1.5, 5));
   const arm = tiny ? r[bank] * (now ? 1.3 : 0.85) : 0.38 * r[bank];
   pen.beginPath();
   for (const side of [-1, 1]) {

@@ -3,11 +3,12 @@ import { asNetwork, byRound } from "./arrange.js";
 import { createCamera } from "./camera.js";
 import { clamp, h } from "./dom.js";
 import {
-  drawBadges, drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans, drawNames, drawRing, placeNames,
+  drawAbsorbed, drawBadges, drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans, drawNames,
+  drawRing, hueOf, placeNames,
 } from "./marks.js";
-import { capitalLeft, hasFailed, stateInWords } from "./replay.js";
+import { capitalAtStake, capitalLeft, hasFailed, heirOf, stateInWords } from "./replay.js";
 
-const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help"];
+const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help", "hidden"];
 const MOST_LOANS = 900; // the rest show only at a bank in focus
 const MOST_NAMES = 45;
 const TRAVEL = 900; // milliseconds for a round's losses to travel and land
@@ -20,7 +21,7 @@ export function createNetwork(onPick) {
   const pen = canvas.getContext("2d");
   const backdrop = document.createElement("canvas"); // the quiet loans, which are slow to draw
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
-  let replay, view, size, places, scene, names, largestLoans, request;
+  let replay, view, size, places, scene, names, largestLoans, request, column;
   let [hovered, arrangement, steppedAt] = [null, asNetwork, -Infinity];
 
   const camera = createCamera(canvas, {
@@ -92,7 +93,9 @@ export function createNetwork(onPick) {
       const own = [...loans.width.keys()].filter((n) => loans.lender[n] === focus || loans.borrower[n] === focus);
       drawLoans(pen, scene, loans, own, size.colour.ink, 0.4);
     }
+    drawFlows(pen, scene, frame.newLoans, size.colour.loan);
     if (chain.length < 2) {
+      drawFlows(pen, scene, frame.payments, size.colour.help);
       drawFlows(pen, scene, frame.calls, size.colour.call, true);
       drawFlows(pen, scene, frame.losses, size.colour.failing);
     }
@@ -101,17 +104,22 @@ export function createNetwork(onPick) {
     for (const bank of scene.visible) {
       if (dimmed(bank) < 1) drawBlank(pen, scene, bank);
       pen.globalAlpha = dimmed(bank);
+      const groups = replay.banks.groups[column];
+      const hue = groups && hueOf(groups, groups.group[bank]);
       if (hasFailed(replay, landed > 0.6 ? frame : before, bank)) {
-        drawFailed(pen, scene, bank, replay.banks.failureRound[bank] === frame.round);
+        drawFailed(pen, scene, bank, replay.banks.failureRound[bank] === frame.round, hue);
+      } else if (heirOf(replay, frame, bank)) {
+        drawAbsorbed(pen, scene, bank, hue);
       } else {
         const [was, is] = [before, frame].map((at) => capitalLeft(replay, at, bank));
-        drawLive(pen, scene, bank, was + landed * (is - was));
+        drawLive(pen, scene, bank, was + landed * (is - was), capitalAtStake(replay, frame, bank), hue);
       }
     }
     pen.globalAlpha = 1;
     if (time < LANDING) {
       drawDrops(pen, scene, frame.losses, size.colour.failing, time / LANDING);
       drawDrops(pen, scene, frame.calls, size.colour.call, time / LANDING);
+      drawDrops(pen, scene, frame.payments, size.colour.help, time / LANDING);
     }
     if (selected !== null) drawRing(pen, scene, selected, 3);
     if (hovered !== null) drawRing(pen, scene, hovered, 1.5);
@@ -171,12 +179,16 @@ export function createNetwork(onPick) {
     /** With `travel`, the losses are seen to move before they land. */
     show(frame, selected, travel) {
       const failed = selected !== null && hasFailed(replay, frame, selected);
-      const chain = failed ? replay.banks.explanation[selected].chain.map(([bank]) => bank) : [];
+      const chain = failed ? replay.banks.explanation[selected]?.chain.map(([bank]) => bank) ?? [] : [];
       const moves = travel && view && view.frame !== frame && !calm.matches;
       steppedAt = moves ? performance.now() : -Infinity;
       if (view?.selected !== selected || view.chain.length !== chain.length) names = null;
       view = { frame, before: moves ? view.frame : frame, selected, chain };
       hover(null);
+      draw();
+    },
+    colourBy(title) {
+      column = title;
       draw();
     },
     arrange(kind) {

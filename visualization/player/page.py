@@ -13,7 +13,7 @@ STYLES = (_HERE / "base.css", _HERE / "player.css", _HERE / "panels.css")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
 
-def page(crisis: Crisis, title: str = "") -> str:
+def page(crisis: Crisis, title: str = "", round: int = -1) -> str:
     # With no "<" left, no name can end the script that holds the data.
     data = json.dumps(replay(crisis), separators=(",", ":")).replace("<", "\\u003c")
     return f"""<!doctype html>
@@ -30,13 +30,14 @@ def page(crisis: Crisis, title: str = "") -> str:
 <script type="application/json" id="replay">{data}</script>
 <script type="module">
 {bundle.script(_HERE / "player.js")}
-createPlayer(document.body).load([JSON.parse(document.getElementById("replay").textContent)]);
+const crisis = JSON.parse(document.getElementById("replay").textContent);
+createPlayer(document.body).load([crisis], {{ round: {round} }});
 </script>
 </html>
 """
 
 
-def frame(crisis: Crisis) -> str:
+def frame(crisis: Crisis, round: int = -1) -> str:
     """A frame of its own needs no widget extension, and stays in a saved notebook."""
     look = 'title="A crisis" sandbox="allow-scripts" style="width: 100%; height: 640px; border: 0"'
-    return f'<div><iframe {look} srcdoc="{escape(page(crisis))}"></iframe></div>'
+    return f'<div><iframe {look} srcdoc="{escape(page(crisis, round=round))}"></iframe></div>'

@@ -4,13 +4,14 @@ import { hasFailed, stateInWords } from "./replay.js";
 
 const MOST_BUTTONS = 24;
 const MOST_ROWS = 7;
+const UNEXPLAINED = { verdict: "…", losses: [], remarks: [], chain: [] }; // until the server answers
 
 const row = (label, value) => h("tr", {}, h("th", {}, label), h("td", {}, value));
 
 export function tallies(replay, frame) {
-  const first = frame.round < 0 ? 0 : replay.frames[1].failing.length;
+  const first = frame.round < 0 ? 0 : replay.frames[1].failures;
   return h("div.tallies", {},
-    tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length)}`),
+    tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length - replay.banks.uncounted.length)}`),
     tally(whole(first), "at first"),
     tally(first ? (frame.failures / first).toFixed(2) : "–", "all / first, A"),
   );
@@ -60,7 +61,8 @@ export function systemPanel(replay, frame, onPick, details) {
 /** `actions` maps a button's label to what it does with the bank's name. */
 export function bankPanel(replay, frame, bank, onPick, actions) {
   const { name, explanation } = replay.banks;
-  const { verdict, losses, remarks, chain } = explanation[bank];
+  const { verdict, losses, remarks, chain } = explanation[bank] ?? UNEXPLAINED;
+  const data = Object.entries(replay.banks.data).filter(([, values]) => values[bank]);
   return [
     h("div.bank-name", {},
       h("h2", {}, name[bank]),
@@ -80,6 +82,7 @@ export function bankPanel(replay, frame, bank, onPick, actions) {
       h("h3", {}, "The chain back to the shock"),
       h("ol.chain", {}, chain.map(([, text]) => h("li", {}, text))),
     ),
+    data.length && h("div", {}, h("h3", {}, "Its data"), h("table", {}, data.map(([title, values]) => row(title, values[bank])))),
     h("div", {}, h("h3", {}, "Holds at the start"), h("table", {}, Object.entries(replay.banks.holdings).map(([asset, held]) =>
       row(asset, money(held[bank], replay.frames[0].sheets.external_assets[bank]))))),
     counterparties("Owes at the start", replay, bank, "borrower", "lender"),
@@ -127,7 +130,7 @@ function balanceSheet(start, frame, bank) {
         h("td", {}, money(items.reduce((sum, item) => sum + sheets[item][bank], 0), scale)),
       ),
     );
-  const any = (item) => frames.some(({ sheets }) => sheets[item][bank]);
+  const any = (item) => frames.some(({ sheets }) => sheets[item]?.[bank]);
   return h("table.sheet", {},
     h("tr", {}, h("th", {}, h("h3", {}, "Balance sheet")),
       frames.map((_, n) => h("td.quiet", {}, n ? "Now" : "At the start"))),
@@ -137,7 +140,8 @@ function balanceSheet(start, frame, bank) {
     line("tr.total", "Total assets", "external_assets", "interbank_assets"),
     line("tr", "Deposits", "deposits"),
     line("tr", "Owed to banks", "interbank_liabilities"),
-    any("outside_loans") && line("tr", "Emergency loans", "outside_loans"),
+    any("outside_loans") && line("tr", "Loans from outside", "outside_loans"),
     line("tr.total", "Capital (equity)", "equity"),
+    any("hidden_loss") && line("tr.quiet", "Hidden loss", "hidden_loss"),
   );
 }

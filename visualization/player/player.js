@@ -1,6 +1,6 @@
 // Plays one crisis, or two side by side. Nothing here asks a server for anything.
 import { createSwitch, fill, h } from "./dom.js";
-import { BADGES } from "./marks.js";
+import { BADGES, hueOf, OTHER_HUE } from "./marks.js";
 import { createNetwork } from "./network.js";
 import { bankPanel, systemDetails, systemPanel, tallies } from "./panels.js";
 import { frameAt, unpack } from "./replay.js";
@@ -13,7 +13,17 @@ const LEGEND = {
   loan: "Debt to a lender",
   loss: "Loss to the lender",
 };
-const LEGEND_IF_SEEN = { call: "Loan called in", sells: "Sells", run: "Depositors leave", helped: "Gets help" };
+const LEGEND_IF_SEEN = {
+  hidden: "Hidden loss",
+  absorbed: "Absorbed",
+  call: "Loan called in",
+  payment: "Pays, lends or merges",
+  sells: "Sells",
+  buys: "Buys",
+  run: "Depositors leave",
+  pays: "Pays out",
+  helped: "Gets cash or relief",
+};
 
 /**
  * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
@@ -44,14 +54,16 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
     h("button", { "aria-label": label, title: label, onclick: () => every(({ network }) => network.zoomBy(factor)) }, sign);
   const arrangement = createSwitch("Layout", { network: "Network", round: "By round" }, (kind) =>
     sides.forEach(({ network }) => network.arrange(kind)));
+  const colouring = h("select", { "aria-label": "Colour by", onchange: recolour });
+  const hues = h("div.legend.hues");
   const root = h("div.anwser-player", { tabindex: -1 },
     h("div.stage", {},
       h("div.toolbar", {},
         arrangement.element,
         h("div.switch", {}, zoom("Zoom out", "−", 1 / 1.6), zoom("Zoom in", "+", 1.6), zoom("Show all", "Fit", 0)),
-        search, suggestions, tools,
+        colouring, search, suggestions, tools,
       ),
-      pictures, legend, timeline.element,
+      pictures, hues, legend, timeline.element,
     ),
     panel,
   );
@@ -69,6 +81,27 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
     else if (key === "/") search.focus();
     else return;
     event.preventDefault();
+  }
+
+  function recolour() {
+    const groups = replays.at(-1).banks.groups[colouring.value];
+    const key = (hue, label) => h("span", {}, h("i.hue", { style: `background: ${hue}` }), label);
+    hues.hidden = !groups;
+    fill(hues, groups && [
+      groups.labels.map((label, n) => key(hueOf(groups, n), label)),
+      groups.group.includes(-1) && key(OTHER_HUE, "Other"),
+    ]);
+    sides.forEach(({ network }) => network.colourBy(colouring.value));
+  }
+
+  /** The app explains a bank of a large system only when it is chosen. */
+  async function explain({ banks, explainer }, bank) {
+    if (bank === null || bank in banks.explanation) return;
+    banks.explanation[bank] = undefined;
+    root.classList.add("explaining");
+    banks.explanation[bank] = await explainer(banks.name[bank]);
+    root.classList.remove("explaining");
+    show();
   }
 
   function matches() {
@@ -109,6 +142,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
       title.textContent = over ? "It is over" : frame.title;
       story.textContent = locked ? "First make your prediction." : over ? frame.outcome : frame.story;
       fill(caption, replays.length > 1 && [h("p", { title: replay.label }, replay.label), tallies(replay, frame)]);
+      explain(replay, position(replay));
       network.show(frame, position(replay), travel);
     });
     const replay = replays.at(-1);
@@ -126,7 +160,17 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
       selected = view.bank === undefined ? selected : view.bank;
       fill(pictures, sides.slice(0, replays.length).map(({ element }) => element));
       root.classList.toggle("pair", replays.length > 1);
-      const seen = replays.flatMap(({ frames }) => frames.flatMap((f) => [...Object.keys(f.badges), f.calls.length && "call"]));
+      const seen = replays.flatMap(({ frames, banks }) => frames.flatMap((f) => [
+        ...Object.keys(f.badges),
+        f.calls.length && "call",
+        f.payments.length && "payment",
+        f.sheets.hidden_loss && "hidden",
+        Object.keys(banks.absorbed).length && "absorbed",
+      ]));
+      const [columns, chosen] = [Object.keys(replays.at(-1).banks.groups), colouring.value];
+      colouring.hidden = !columns.length;
+      fill(colouring, h("option", { value: "" }, "One colour"), columns.map((value) => h("option", { value }, `Colour by ${value}`)));
+      colouring.value = columns.includes(chosen) ? chosen : "";
       const keys = [...Object.entries(LEGEND), ...Object.entries(LEGEND_IF_SEEN).filter(([key]) => seen.includes(key))];
       fill(legend, keys.map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"));
       fill(details, systemDetails(replays.at(-1)));
@@ -136,6 +180,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
         fill(longest, h("b", {}, title), h("span", {}, story));
         network.load(replay);
       });
+      recolour();
       timeline.load(replays, view.round);
     },
     /** While locked, nothing gives away how the crisis ends. */

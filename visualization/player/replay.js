@@ -1,8 +1,11 @@
 // Reads the data that replay.py makes.
 
 /** Add what the data leaves implicit: each frame's whole sheets, and who has failed. */
-export function unpack(data) {
+export function unpack({ picture, ...rest }) {
+  const data = { ...rest, loans: picture.loans, banks: { ...picture.banks, ...rest.banks } };
   const { radius, failureRound, name } = data.banks;
+  const uncounted = new Set(data.banks.uncounted);
+  let newLoans = [];
   const largestFirst = [...radius.keys()].sort((a, b) => radius[b] - radius[a]);
   let sheets = {};
   let failures = 0;
@@ -13,8 +16,9 @@ export function unpack(data) {
       banks.forEach((bank, n) => (sheets[item][bank] = values[n]));
     }
     const failing = largestFirst.filter((bank) => failureRound[bank] === frame.round);
-    failures += failing.length;
-    return { ...frame, sheets, failing, failures };
+    failures += failing.filter((bank) => !uncounted.has(bank)).length;
+    newLoans = [...newLoans, ...frame.lent];
+    return { ...frame, sheets, failing, failures, newLoans };
   });
   const sorted = Float64Array.from(data.loans.amount).sort();
   const largest = Math.max(sorted.at(-1), 2.5 * sorted[sorted.length >> 1]); // equal loans stay thin
@@ -32,9 +36,24 @@ export function capitalLeft(replay, frame, bank) {
   return capital > 0 ? frame.sheets.equity[bank] / capital : 0;
 }
 
+/** The name of the bank that has taken this one over by now, if any. */
+export function heirOf(replay, frame, bank) {
+  const [round, heir] = replay.banks.absorbed[bank] ?? [Infinity];
+  return round <= frame.round ? heir : null;
+}
+
+/** The share of its capital that a hidden loss would take. */
+export function capitalAtStake(replay, frame, bank) {
+  const capital = replay.frames[0].sheets.equity[bank];
+  return capital > 0 ? Math.max(0, frame.sheets.hidden_loss?.[bank] ?? 0) / capital : 0;
+}
+
 export function stateInWords(replay, frame, bank) {
+  const heir = heirOf(replay, frame, bank);
+  if (heir && !hasFailed(replay, frame, bank)) return `Absorbed by ${heir}`;
   if (!hasFailed(replay, frame, bank)) {
-    return `Standing, with ${Math.round(100 * capitalLeft(replay, frame, bank))}% of its capital`;
+    const [left, hidden] = [capitalLeft, capitalAtStake].map((share) => Math.round(100 * share(replay, frame, bank)));
+    return `Standing, with ${left}% of its capital${hidden ? `, less ${hidden}% in hidden losses` : ""}`;
   }
   const { failureRound, reason } = replay.banks;
   const why = { insolvent: "", illiquid: ", out of cash" }[reason[bank]] ?? ` (${reason[bank]})`;

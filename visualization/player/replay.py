@@ -1,20 +1,22 @@
 """A crisis as the plain data that the player shows."""
 
+import hashlib
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ...record import narrative
-from ...record.crisis import Crisis
+from ...record import journal, narrative
+from ...record.crisis import Crisis, record_of
 from ...record.explanation import explain
-from ...record.journal import BORROW, OWE, RECEIVE_CAPITAL, SELL, WRITE_DOWN
-from ...system.banking_system import describe_size
+from ...record.record import Record
+from ...record.story import story
+from ...system.banking_system import BankingSystem, describe_size
 from ...system.indices import SYMBOLS
 from ..layout import layout
 
-_SHEET = ["external_assets", "cash", "interbank_assets", "deposits", "outside_loans"]
-_SHEET += ["interbank_liabilities", "equity"]
 _INDICES = {
     "capital_ratio": "Capital / assets",
     "interbank_ratio": "Interbank loans / assets",
@@ -23,125 +25,224 @@ _INDICES = {
     "diversity": "Portfolio diversity",
     "exposure": "Exposure to one asset",
 }
-_BADGES = {SELL: "sells", OWE: "run", RECEIVE_CAPITAL: "helped", BORROW: "helped"}
-_MOST_ASSETS = 8
+_BADGES = {
+    journal.SELL: "sells",
+    journal.BUY: "buys",
+    journal.OWE: "run",
+    journal.EXPENSE: "pays",
+    journal.RECEIVE_CAPITAL: "helped",
+    journal.BORROW: "helped",
+    journal.CANCEL_DEBT: "helped",
+}
+_FLOWS = {  # each runs from an entry's source to its bank
+    journal.WRITE_DOWN: "losses",
+    journal.CANCEL_LOAN: "losses",
+    journal.OWE: "calls",
+    journal.INCOME: "payments",
+    journal.BORROW: "payments",
+    journal.ABSORB: "payments",
+}
+_MOST_ASSETS, _MOST_COLUMNS, _MOST_COLOURS = 8, 12, 6
 _QUIET_FRAMES = 24  # after this round, one with no failure gets no frame of its own
 _MOST_FLOWS = 500
 
 
-def replay(crisis: Crisis) -> dict[str, Any]:
-    system = crisis.system
-    x, y, radius = layout(system)
+def replay(crisis: Crisis, explained: bool = True, known: Collection[str] = ()) -> dict[str, Any]:
+    """The app's page asks for an explanation when it needs one, and keeps the `known` pictures."""
+    record, system = record_of(crisis), crisis.system
+    heirs = {bank: record.by_bank[bank] for bank in record.mergers}
+    key = _digest(system)
     return {
+        "key": key,
+        "picture": None if key in known else _picture(system),
         "banks": {
-            "name": list(system.banks),
-            "x": x.round(4).tolist(),
-            "y": y.round(4).tolist(),
-            "radius": radius.round(4).tolist(),
-            "failureRound": list(crisis._failure_round.values()),
-            "reason": [crisis.reasons.get(bank) for bank in system.banks],
-            "holdings": dict(
-                zip(system.assets, system.holdings.T[:_MOST_ASSETS].tolist(), strict=False)
-            ),
-            "explanation": [_explanation(crisis, bank) for bank in system.banks],
+            "failureRound": list(record.failure_round.values()),
+            "reason": [record.reasons.get(bank) for bank in system.banks],
+            "uncounted": [n for n, counted in enumerate(record.counted) if not counted],
+            "absorbed": {
+                record.position[bank]: (entry.round, entry.source)
+                for bank, entries in heirs.items()
+                for entry in entries
+                if entry.action == journal.ABSORBED
+            },
+            "explanation": [explanation(crisis, bank) for bank in system.banks if explained],
         },
-        "loans": {
-            "lender": system.lenders.tolist(),
-            "borrower": system.borrowers.tolist(),
-            "amount": [float(f"{amount:.6g}") for amount in system.amounts.tolist()],
-        },
-        "frames": _frames(crisis),
-        "shock": narrative.shock(crisis),
-        "origin": narrative.origin(crisis),
+        "frames": _frames(record),
+        "shock": narrative.shock(record),
+        "origin": narrative.origin(record),
         "size": describe_size(system),
         "indices": [
             (f"{_INDICES[key]}, {SYMBOLS[key]}", f"{round(value, 9):.3g}")
             for key, value in system.indices.items()
             if key in _INDICES and value is not None
         ],
-        "notes": system.notes,
+        "notes": [note for note in crisis.notes if note != narrative.cut_short(record)],
     }
 
 
-def _explanation(crisis: Crisis, bank: str) -> dict[str, Any]:
-    told = explain(crisis, bank)
-    return vars(told) | {"chain": [(crisis._position[name], text) for name, text in told.chain]}
+def explanation(crisis: Crisis, bank: str) -> dict[str, Any]:
+    record = record_of(crisis)
+    told = explain(record, bank)
+    return vars(told) | {"chain": [(record.position[name], text) for name, text in told.chain]}
 
 
-def _frames(crisis: Crisis) -> list[dict[str, Any]]:
-    system = crisis.system
-    history = crisis.history[_SHEET].to_numpy().reshape(-1, len(system.banks), len(_SHEET))
-    start = {"equity": system.capital, "outside_loans": 0 * system.cash}
+def _digest(system: BankingSystem) -> str:
+    """Of all that is in the picture."""
+    texts = system.banks, system.assets, {title: x.tolist() for title, x in system.data.items()}
+    digest = hashlib.sha1(repr(texts).encode(), usedforsecurity=False)
+    for array in (
+        system.total_assets,
+        system.holdings,
+        system.lenders,
+        system.borrowers,
+        system.amounts,
+    ):
+        digest.update(array.tobytes())
+    return digest.hexdigest()[:16]
+
+
+def _picture(system: BankingSystem) -> dict[str, Any]:
+    """What no shock, rule or capital ratio changes."""
+    x, y, radius = layout(system)
+    columns = dict(list(system.data.items())[:_MOST_COLUMNS])
+    holdings = zip(system.assets[:_MOST_ASSETS], system.holdings.T, strict=False)
+    return {
+        "banks": {
+            "name": list(system.banks),
+            "x": x.round(4).tolist(),
+            "y": y.round(4).tolist(),
+            "radius": radius.round(4).tolist(),
+            "holdings": {asset: _rounded(held) for asset, held in holdings},
+            "data": {title: list(map(_in_words, x.tolist())) for title, x in columns.items()},
+            "groups": {title: found for title, x in columns.items() if (found := _groups(x))},
+        },
+        "loans": {
+            "lender": system.lenders.tolist(),
+            "borrower": system.borrowers.tolist(),
+            "amount": _rounded(system.amounts, 5),
+        },
+    }
+
+
+def _groups(column: np.ndarray) -> dict[str, Any] | None:
+    """To colour by: the commonest values, or ranges of numbers. −1 is for any other."""
+    cells = pd.Series(column).where(column != "") if column.dtype == object else pd.Series(column)
+    counts = cells.value_counts()
+    if column.dtype != object and len(counts) > _MOST_COLOURS:
+        ranks = pd.qcut(cells.rank(method="min"), 4, labels=False, duplicates="drop")
+        ranges = cells.groupby(ranks).agg(["min", "max"]).astype(float)
+        labels = [
+            f"{_in_words(low)} to {_in_words(high)}" for low, high in ranges.to_numpy().tolist()
+        ]
+        return {
+            "labels": labels,
+            "group": ranges.index.get_indexer(ranks).tolist(),
+            "ordered": True,
+        }
+    if len(counts) < 2 or (
+        len(counts) > _MOST_COLOURS and counts.iloc[0] == 1
+    ):  # all alike, or names
+        return None
+    values = counts.index[:_MOST_COLOURS].sort_values()
+    return {
+        "labels": list(map(_in_words, values.tolist())),
+        "group": values.get_indexer(cells).tolist(),
+    }
+
+
+def _in_words(value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return "" if value != value else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def _rounded(values: np.ndarray, digits: int = 7) -> list[float]:
+    """More than the player shows, and a third of the text."""
+    size = np.floor(np.log10(np.abs(values).clip(1e-15)))
+    up, down = 10 ** (digits - 1 - size).clip(0), 10 ** (size + 1 - digits).clip(0)
+    return ((values * up / down).round() / up * down).tolist()
+
+
+def _frames(record: Record) -> list[dict[str, Any]]:
+    system, history = record.system, record.history
+    start = {"equity": system.capital, "hidden_loss": record.hidden_at_first}
     before = np.column_stack(
-        [start[item] if item in start else getattr(system, item) for item in _SHEET]
+        [start.get(item, getattr(system, item, 0 * system.cash)) for item in history.items]
     )
-    frames = [
+    frames: list[dict[str, Any]] = [
         {
             "round": -1,
             "title": "Before the shock",
             "story": "Press Play to let the shock strike, or Step to go one round at a time.",
-            "sheets": _changes(before, np.nan * before),
-            "losses": [],
-            "calls": [],
-            "badges": {},
+            "sheets": _changes(history.items, before, np.nan * before),
             "prices": dict.fromkeys(system.assets, 1.0),
             "reports": {},
         }
+        | _marks(record, 0, -1)
     ]
-    first = 0
-    for last in _rounds_to_show(crisis):
-        frames.append(
-            {
-                "round": last,
-                "title": f"Round {last}" if first == last else f"Rounds {first} to {last}",
-                "story": narrative.story(crisis, first, last),
-                "sheets": _changes(history[last], before),
-                "losses": _flows(crisis, first, last, WRITE_DOWN),
-                "calls": _flows(crisis, first, last, OWE),
-                "badges": _badges(crisis, first, last),
-                "prices": crisis._prices[last],
-                "reports": crisis._reports[last],
-            }
-        )
-        first, before = last + 1, history[last]
-    ending = (narrative.outcome, narrative.other_reasons, narrative.cut_short)
-    frames[-1]["outcome"] = " ".join(filter(None, (sentence(crisis) for sentence in ending)))
+    first, shown = 0, _rounds_to_show(record)
+    for last, state in enumerate(history.states()):
+        if last in shown:
+            frames.append(
+                {
+                    "round": last,
+                    "title": f"Round {last}" if first == last else f"Rounds {first} to {last}",
+                    "story": story(record, first, last),
+                    "sheets": _changes(history.items, state, before),
+                    "prices": history.rounds[last].prices,
+                    "reports": history.rounds[last].reports,
+                }
+                | _marks(record, first, last)
+            )
+            first, before = last + 1, state.copy()
+    if history.rounds and not record.is_running:
+        ending = (narrative.outcome, narrative.other_fates, narrative.cut_short)
+        frames[-1]["outcome"] = " ".join(filter(None, (sentence(record) for sentence in ending)))
     return frames
 
 
-def _rounds_to_show(crisis: Crisis) -> list[int]:
+def _rounds_to_show(record: Record) -> set[int]:
     """Losses can trickle on for hundreds of rounds, which then share a frame."""
-    eventful = crisis._last_round if crisis._behaviors else len(crisis.rounds) - 1
-    failures = (round for round, banks in enumerate(crisis.rounds) if banks)
-    return sorted({*range(min(eventful, _QUIET_FRAMES) + 1), *failures, crisis._last_round})
+    failures = {round for round, banks in enumerate(record.failing) if banks}
+    by_hand = {line[0] for line in record.lines if line[2] == journal.BY_HAND}
+    shocks = {n for n, round in enumerate(record.history.rounds) if round.shocks}
+    eventful = record.last_round if record.behaviors or by_hand else max(failures, default=0)
+    marked = sorted(by_hand | shocks)[: 4 * _QUIET_FRAMES]
+    return {*range(min(eventful, _QUIET_FRAMES) + 1), *failures, *marked, record.last_round}
 
 
-def _changes(now: np.ndarray, before: np.ndarray) -> dict[str, tuple[list[int], list[float]]]:
+def _changes(items: tuple[str, ...], now: np.ndarray, before: np.ndarray) -> dict[str, Any]:
     """For each item, the banks at which it changed, and its new values."""
-    moved = {item: np.flatnonzero(now[:, n] != before[:, n]) for n, item in enumerate(_SHEET)}
+    moved = {n: np.flatnonzero(now[:, n] != before[:, n]) for n in range(len(items))}
     return {
-        item: (banks.tolist(), now[banks, _SHEET.index(item)].tolist())
-        for item, banks in moved.items()
-        if len(banks)
+        items[n]: (banks.tolist(), _rounded(now[banks, n]))
+        for n, banks in moved.items()
+        if len(banks) and items[n] != "failed"
     }
 
 
-def _badges(crisis: Crisis, first: int, last: int) -> dict[str, list[int]]:
-    """Who does something that no line between two banks can show."""
-    badges = defaultdict(set)
-    for entries in crisis._by_round[first : last + 1]:
-        for bank, entry in entries:
-            if entry.action in _BADGES and not (entry.action == OWE and entry.source):
-                badges[_BADGES[entry.action]].add(crisis._position[bank])
-    return {badge: sorted(banks) for badge, banks in badges.items()}
-
-
-def _flows(crisis: Crisis, first: int, last: int, action: str) -> list[tuple[Any, ...]]:
-    """From which bank to which, largest first, with a weight against the largest."""
-    totals: dict[tuple[int, int], float] = defaultdict(float)
-    for entries in crisis._by_round[first : last + 1]:
-        for bank, entry in entries:
-            if entry.action == action and entry.source:
-                totals[crisis._position[entry.source], crisis._position[bank]] += entry.amount
-    largest = sorted(((total, *ends) for ends, total in totals.items() if total > 0), reverse=True)
-    return [(*ends, round(total / largest[0][0], 3)) for total, *ends in largest[:_MOST_FLOWS]]
+def _marks(record: Record, first: int, last: int) -> dict[str, Any]:
+    """Lines between banks, largest first, and badges for what no such line can show."""
+    position = record.position
+    totals: dict[str, dict[tuple[int, int], float]] = {
+        k: defaultdict(float) for k in _FLOWS.values()
+    }
+    badges, lent = defaultdict(set), set()
+    for entries in record.by_round[first : last + 1]:
+        for bank, (_, _, action, source, amount, _) in entries:
+            if source and action in _FLOWS:
+                size = abs(amount) if action == journal.ABSORB else amount
+                totals[_FLOWS[action]][position[source], position[bank]] += size
+                if action == journal.BORROW:
+                    lent.add((position[bank], position[source], 0.3))
+            elif action in _BADGES and not (
+                source and action in (journal.EXPENSE, journal.CANCEL_DEBT)
+            ):
+                badges[_BADGES[action]].add(position[bank])
+    marks: dict[str, Any] = {"badges": {badge: sorted(banks) for badge, banks in badges.items()}}
+    for kind, flows in totals.items():
+        largest = sorted((ends for ends in flows if flows[ends] > 0), key=flows.__getitem__)[::-1]
+        marks[kind] = [
+            (*ends, round(flows[ends] / flows[largest[0]], 2)) for ends in largest[:_MOST_FLOWS]
+        ]
+    return marks | {"lent": sorted(lent)[:_MOST_FLOWS]}

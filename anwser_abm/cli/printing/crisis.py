@@ -7,7 +7,7 @@ from rich.table import Table
 from ...base.words import amount, count, listing
 from ...record import narrative
 from ...record.comparison import Comparison
-from ...record.crisis import Crisis
+from ...record.crisis import Crisis, record_of
 from ...scenario.scenario import Scenario
 from ...system.banking_system import describe_indices, describe_size
 from .terminal import console, table
@@ -16,19 +16,19 @@ from .terminal import console, table
 def print_crisis(
     crisis: Crisis, scenario: Scenario, explanations: Iterable[str], comparison: Comparison | None
 ) -> None:
-    out = console()
+    out, record = console(), record_of(crisis)
     if scenario.title:
         out.print(scenario.title, style="bold")
     setting = narrative.setting(crisis.rule, scenario.behaviors)
     out.print(f"{describe_size(crisis.system)}; {setting}; seed {scenario.seed}.")
     out.print(describe_indices(crisis.system), style="dim")
     out.print()
-    out.print(narrative.shock(crisis), style="bold")
-    if origin := narrative.origin(crisis):
+    out.print(narrative.shock(record), style="bold")
+    if origin := narrative.origin(record):
         out.print(origin)
     out.print(_rounds(crisis), soft_wrap=False)
-    out.print(narrative.outcome(crisis), style="bold")
-    if reasons := narrative.other_reasons(crisis):
+    out.print(narrative.outcome(record), style="bold")
+    if reasons := narrative.other_fates(record):
         out.print(reasons)
     for name, value in crisis.reports.items():
         out.print(f"{name}: {f'{value:,.0f}' if value.is_integer() else amount(value)}")
@@ -48,7 +48,8 @@ def _rounds(crisis: Crisis) -> Table:
     eventful = (rounds["new_failures"] > 0) | (rounds["round"] == 0)
     for _, rows in rounds.groupby((eventful | eventful.shift(fill_value=True)).cumsum()):
         first, last = rows["round"].iloc[[0, -1]]
-        banks = narrative.largest_first(crisis, first) if first < len(crisis.rounds) else []
+        new = set(crisis.rounds[first] if first < len(crisis.rounds) else ())
+        banks = [bank for bank in record_of(crisis).failing[first] if bank in new]
         shown.add_row(
             f"{first}" if first == last else f"{first}-{last}",
             f"{len(banks):,}",

@@ -4,12 +4,14 @@
 const PULSE = 600; // milliseconds between signs of life
 const PATIENCE = 1200; // and for each, so that a silence is noticed within two seconds
 const LONGEST = 60_000; // far beyond the server's own limit on a request
+const MOST_PICTURES = 8;
 
 /** `onConnection(connected)` is told of each change. */
 export function connect(onConnection) {
   const root = location.pathname.replace(/\/?$/, "/");
   const visitor = crypto.getRandomValues(new Uint32Array(4)).join("-");
   const uploads = new Map(); // what the server must be sent again if it has forgotten us
+  const pictures = new Map(); // of the latest systems, by their digests
   const unanswered = new Set();
   let connected = true;
 
@@ -47,15 +49,27 @@ export function connect(onConnection) {
   }
 
   async function ask(what, request = {}) {
-    const message = { ...request, ask: what };
-    const { error, forgotten, ...answer } = await post({ ...message, uploaded: [...uploads.keys()] });
+    const [message, known] = [{ ...request, ask: what }, new Map(pictures)];
+    const { error, forgotten, ...answer } = await post({ ...message, uploaded: [...uploads.keys()], known: [...known.keys()] });
     if (forgotten) {
       for (const [kind, upload] of uploads) if (!(await post(upload)).kept) uploads.delete(kind);
       return ask(what, request);
     }
     if (error) throw new Error(error);
     if (answer.kept) uploads.set(what, message);
+    if (answer.replay) complete(answer.replay, message, known);
     return answer;
+  }
+
+  /** The server leaves out a picture that we have, and a large system's explanations. */
+  function complete(replay, message, known) {
+    replay.picture ??= known.get(replay.key);
+    pictures.delete(replay.key);
+    pictures.set(replay.key, replay.picture);
+    if (pictures.size > MOST_PICTURES) pictures.delete(pictures.keys().next().value);
+    replay.explainer = (bank) => ask("explain", { ...message, bank }).catch(({ message: verdict }) => (
+      { verdict, losses: [], remarks: [], chain: [] }
+    ));
   }
 
   setTimeout(pulse, PULSE);

@@ -1,0 +1,49 @@
+"""What a reader of a crisis should know, beside its numbers."""
+
+from collections import defaultdict
+
+from ..base.errors import InputError, collecting_notes
+from ..base.words import count
+from . import journal, narrative
+from .record import Record
+
+# What happens to a bank because another one acts.
+_PASSIVE = (journal.REVALUE, journal.COLLECT, journal.INCOME, journal.CANCEL_LOAN, journal.ABSORB)
+
+
+def notes(record: Record) -> list[str]:
+    return list(
+        filter(None, [*record.system.notes, *too_eager(record), narrative.cut_short(record)])
+    )
+
+
+def too_eager(record: Record) -> list[str]:
+    """Behaviors that act with no loss at all, as when real banks start below a trigger."""
+    if not _first_movers(record):
+        return []
+    try:
+        with collecting_notes():  # said before
+            calm = record.rerun(shock={}, fail=(), timeline=(), max_rounds=1)
+    except InputError:  # a user's code need not expect a crisis without a cause
+        return []
+    sentences = []
+    for name, banks in _first_movers(calm).items():
+        relative = getattr(record.behaviors[name], "relative_trigger", None) == 0
+        fix = f" To judge each by its own start, set behaviors.{name}.relative_trigger." * relative
+        sentences.append(
+            f"{name} acts before any loss: with no shock at all, it would act on {len(banks):,} of "
+            f"{count(len(record.system.banks), 'bank')}.{fix}"
+        )
+    return sentences
+
+
+def _first_movers(record: Record) -> dict[str, set[str]]:
+    """For each behavior, the banks that it acts on in round 0. Their trades are booked in 1."""
+    banks = defaultdict(set)
+    if record.behaviors:
+        early = [line for line in record.lines if line[0] < 2 and len(line) > 3]
+        for bank, entry in journal.entries(early, record.system.banks):
+            in_time = entry.round == 0 or entry.action in (journal.SELL, journal.BUY)
+            if in_time and entry.cause in record.behaviors and entry.action not in _PASSIVE:
+                banks[entry.cause].add(bank)
+    return banks

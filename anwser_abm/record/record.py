@@ -1,0 +1,102 @@
+"""All that is known of a crisis, for the code that tells it. `Crisis` is its public face."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..rules import Rule
+from ..shocks.draws import Shock
+from ..system.banking_system import BankingSystem
+from . import journal
+from .history import History
+from .journal import Entry
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    given: BankingSystem
+    system: BankingSystem  # as the behaviors prepared it
+    rule: Rule
+    behaviors: Mapping[str, Any]
+    shock: Shock
+    counted: list[bool]  # the rows that count as banks in F_j
+    hidden_at_first: list[float]  # each bank's hidden loss before the shock
+    settled: bool
+    is_running: bool  # the model had rounds left to play
+    lines: list[tuple[Any, ...]]  # of the journal
+    history: History
+    failure_round: dict[str, int | None]
+    reasons: dict[str, str]
+    mergers: dict[str, str]  # each absorbed bank, and who took it over
+    equity: dict[str, float]
+    rerun: Callable[..., "Record"]  # the same crisis, but for these arguments of the model
+
+    @property
+    def last_round(self) -> int:
+        return len(self.history.rounds) - 1
+
+    @cached_property
+    def rounds(self) -> list[list[str]]:
+        """The new failures in each round, up to the last one."""
+        rounds = [list(round.failing) for round in self.history.rounds] or [[]]
+        while len(rounds) > 1 and not rounds[-1]:
+            rounds.pop()
+        return rounds
+
+    @property
+    def initial(self) -> int:
+        return len(self.rounds[0])
+
+    @cached_property
+    def final(self) -> int:
+        return sum(map(len, self.rounds))
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        return {bank: position for position, bank in enumerate(self.system.banks)}
+
+    @cached_property
+    def entries(self) -> list[tuple[str, Entry]]:
+        return list(journal.entries(self.lines, self.system.banks))
+
+    @cached_property
+    def by_bank(self) -> dict[str, list[Entry]]:
+        own: dict[str, list[Entry]] = {bank: [] for bank in self.system.banks}
+        for bank, entry in self.entries:
+            own[bank].append(entry)
+        return own
+
+    @cached_property
+    def by_round(self) -> list[list[tuple[str, Entry]]]:
+        rounds: list[list[tuple[str, Entry]]] = [[] for _ in self.history.rounds]
+        for booked in self.entries:
+            rounds[booked[1].round].append(booked)
+        return rounds
+
+    @cached_property
+    def failing(self) -> list[list[str]]:
+        """Who fails in each round, largest first, with the rows that do not count as banks."""
+        rounds: list[list[str]] = [[] for _ in self.history.rounds]
+        sizes = self.system.total_assets
+        for bank in sorted(self.reasons, key=lambda bank: -sizes[self.position[bank]]):
+            rounds[self.failure_round[bank] or 0].append(bank)
+        return rounds
+
+    @cached_property
+    def largest_sellers(self) -> dict[tuple[int, str], str]:
+        """For each round and asset."""
+        sales = [(e.amount, bank, e) for bank, e in self.entries if e.action == journal.SELL]
+        return {(sale.round, sale.source): bank for _, bank, sale in sorted(sales)}
+
+    @cached_property
+    def bought(self) -> set[str]:
+        return {entry.source for _, entry in self.entries if entry.action == journal.BUY}
+
+    @cached_property
+    def hidden_losses(self) -> dict[str, float]:
+        """At the end. Empty if nothing is held at cost."""
+        if "hidden_loss" not in self.history.items or not self.history.rounds:
+            return {}
+        *_, last = self.history.states()
+        return dict(zip(self.system.banks, last[:, -1].tolist(), strict=True))

@@ -1,0 +1,119 @@
+"""What happens in each round, in sentences."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ..base.words import amount, count, listing
+from . import journal
+from .journal import Entry
+from .narrative import price_move, shock
+from .record import Record
+
+Booked = list[tuple[str, Entry]]
+_SHORT_LIST = 3
+# Each action's verb, and the rest of its sentence with no other bank in it, and with one.
+_DEEDS = {
+    journal.RECEIVE_CAPITAL: ("get", "{} of new capital", ""),
+    journal.CANCEL_DEBT: ("cancel", "{} of debt to outside creditors", "{} of debt to {}"),
+    journal.BORROW: ("borrow", "{} from outside", ""),
+    journal.LEND: ("lend", "", "{} to {}"),
+    journal.EXPENSE: ("must pay", "{} to outsiders", "{} to {}"),
+    journal.PAY: ("pay", "{} of what was demanded", ""),
+}
+
+
+def story(record: Record, first: int, last: int) -> str:
+    """A round, or a stretch of rounds in which only the last can have failures."""
+    done: dict[str, Booked] = defaultdict(list)
+    for entries in record.by_round[first : last + 1]:
+        for booked in entries:
+            done[booked[1].action].append(booked)
+    events = [shock(record)] * (first == 0)
+    events += [*_markets(record, done, first, last), *_losses(done), *_deeds(done)]
+    return " ".join([*events, _failures(record, first, last), *_demands(done)])
+
+
+def _failures(record: Record, first: int, last: int) -> str:
+    banks = record.failing[last]
+    if not banks:
+        over = record.final and last >= len(record.rounds)
+        return "No more banks fail." if over else "No bank fails."
+    why = " for lack of cash" * all(record.reasons[bank] == journal.ILLIQUID for bank in banks)
+    if len(banks) > _SHORT_LIST:
+        fail = f"{len(banks):,} banks fail{why}, the largest being {listing(banks[:2])}"
+    else:
+        fail = f"{listing(banks)} {'fail' if banks[1:] else 'fails'}{why}"
+    if first and all(record.reasons[bank] == journal.FORCED for bank in banks):
+        return f"{listing(banks, _SHORT_LIST)} {'are' if banks[1:] else 'is'} made to fail."
+    return f"{'As a result' if first else 'At once'}, {fail}."
+
+
+def _markets(record: Record, done: dict[str, Booked], first: int, last: int) -> Iterator[str]:
+    rounds = record.history.rounds
+    before, after = rounds[max(first - 1, 0)].prices, rounds[last].prices
+    shocked = dict(before)
+    for round in rounds[max(first, 1) : last + 1]:
+        for move in round.shocks:
+            shocked[move.asset] -= move.fall
+    if moves := _moves(before, shocked):
+        yield f"A further shock: {moves}."
+    trades = [
+        _they(done[a], verb)
+        for a, verb in ((journal.SELL, "sell"), (journal.BUY, "buy"))
+        if done[a]
+    ]
+    if trades:
+        moves = _moves(shocked, after)
+        yield (
+            f"{listing(trades)}, which pushes {moves}."
+            if moves
+            else f"{listing(trades)} of holdings."
+        )
+    if hidden := sum(entry.amount for _, entry in done[journal.REALIZE]):
+        kind = "loss" if hidden > 0 else "gain"
+        yield f"That brings a hidden {kind} of {amount(abs(hidden))} to light."
+
+
+def _moves(before: dict[str, float], after: dict[str, float]) -> str:
+    falls = {asset: 1 - after[asset] / price for asset, price in before.items() if price}
+    return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-9), 2)
+
+
+def _losses(done: dict[str, Booked]) -> Iterator[str]:
+    if loans := done[journal.WRITE_DOWN]:
+        lost = sum(entry.amount for _, entry in loans)
+        verb = "lose" if lost > 0 else "regain"
+        yield f"Lenders {verb} {amount(abs(lost))} on {_others(loans, 'borrower')}."
+    for verb, sign in (("lose", 1), ("gain", -1)):
+        if own := [booked for booked in done[journal.REVALUE_OWN] if sign * booked[1].amount > 0]:
+            yield f"{_they(own, verb)} on external assets."
+
+
+def _deeds(done: dict[str, Booked]) -> Iterator[str]:
+    for action, (verb, outside, between) in _DEEDS.items():
+        inside = [booked for booked in done[action] if booked[1].source]
+        if between and inside:
+            yield f"{_they(inside, verb, between, _others(inside, 'bank'))}."
+        rest = [b for b in done[action] if not b[1].source or action == journal.PAY]
+        if outside and rest:
+            yield f"{_they(rest, verb, outside)}."
+    if mergers := [f"{bank} absorbs {entry.source}" for bank, entry in done[journal.ABSORB]]:
+        yield f"{listing(mergers, _SHORT_LIST)}."
+
+
+def _demands(done: dict[str, Booked]) -> Iterator[str]:
+    for by_banks, askers in ((True, "Lenders call in"), (False, "Depositors ask for")):
+        if total := sum(e.amount for _, e in done[journal.OWE] if bool(e.source) == by_banks):
+            yield f"{askers} {amount(total)}."
+
+
+def _they(entries: Booked, verb: str, what: str = "{}", other: str = "") -> str:
+    banks, total = {bank for bank, _ in entries}, amount(abs(sum(e.amount for _, e in entries)))
+    if len(banks) > 1:
+        return f"{len(banks):,} banks {verb} {what.format(total, other)}"
+    return f"{min(banks)} {verb}{'s' * (' ' not in verb)} {what.format(total, other)}"
+
+
+def _others(entries: Booked, noun: str) -> str:
+    others = {entry.source for _, entry in entries}
+    return min(others) if len(others) == 1 else count(len(others), noun)

@@ -1,0 +1,66 @@
+"""One bank takes over another's books."""
+
+from typing import Any
+
+from ..record import journal
+from .account import Account, add_orders
+from .ledger import Ledger
+
+_ASSETS = ("external_assets", "interbank_assets", "cash")
+_DEBTS = ("interbank_liabilities", "deposits", "outside_loans", "overdue")
+
+
+def merge(ledger: Ledger, heir: Account, other: Account, cause: str) -> None:
+    """Loans between the two cancel. All else moves over, and `other` is left empty."""
+    for lender, borrower in ((heir, other), (other, heir)):
+        if owed := ledger.owed(borrower, lender):
+            ledger.shrink(lender, borrower, owed)
+    _move_loans(ledger, heir, other)
+    _move_sheet(heir, other)
+    _move_unfinished(heir, other)
+    equity = other.equity
+    ledger.book(heir, cause, journal.ABSORB, other.name, equity, equity)
+    ledger.book(other, cause, journal.ABSORBED, heir.name, equity, -equity)
+    other.absorbed_by, other.ordered_to_fail = heir.position, None
+
+
+def _move_loans(ledger: Ledger, heir: Account, other: Account) -> None:
+    bank, named = ledger.banks[other.position], ledger.named
+    moves = [(heir, named[b.name], loan) for b, loan in ledger.graph.loans_by(bank).items()]
+    moves += [(named[b.name], heir, loan) for b, loan in ledger.graph.loans_to(bank).items()]
+    for lender, borrower, old in moves:
+        if old.amount:
+            new = ledger.loan(lender, borrower)
+            new.columns = new.columns if new.amount else old.columns
+            new.amount, new.lost = new.amount + old.amount, new.lost + old.lost
+            old.amount = old.lost = 0.0
+        for claim in [claim for claim in borrower.dues if claim.creditor == other.position]:
+            _add(borrower.dues, {claim._replace(creditor=heir.position): borrower.dues.pop(claim)})
+    heir.lenders_informed = False
+
+
+def _move_sheet(heir: Account, other: Account) -> None:
+    for item in (*_ASSETS, *_DEBTS):
+        setattr(heir, item, getattr(heir, item) + getattr(other, item))
+        setattr(other, item, 0.0)
+    heir.tolerance += other.tolerance
+    for asset, quantity in other.holdings.items():
+        heir.holdings.put(asset, heir.holdings[asset] + quantity)
+        other.holdings.put(asset, 0.0)
+    _add(heir.cost, other.cost)
+
+
+def _move_unfinished(heir: Account, other: Account) -> None:
+    _add(heir.notices, other.notices)
+    _add(heir.dues, other.dues)
+    heir.dues = {claim: due for claim, due in heir.dues.items() if claim.creditor != heir.position}
+    for own, theirs in ((heir.offers, other.offers), (heir.bids, other.bids)):
+        for asset in list(theirs):
+            for cause, amount in theirs.pop(asset).items():
+                add_orders(own, asset, cause, amount)
+
+
+def _add(own: dict[Any, float], theirs: dict[Any, float]) -> None:
+    """And leave theirs empty."""
+    for key in list(theirs):
+        own[key] = own.get(key, 0.0) + theirs.pop(key)

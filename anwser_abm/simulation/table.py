@@ -1,0 +1,234 @@
+"""A table as a behavior's parameter, such as a list of contracts."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+from pydantic import BaseModel
+from pydantic_core import core_schema
+
+from ..base.errors import InputError, unknown
+from ..base.words import brief, count, listing
+from ..files import cells
+from ..files.columns import Columns
+from ..files.csv import to_csv
+from ..files.tables import open_grids
+from ..files.text import Content
+from ..system.data import Data
+
+_folder: ContextVar[Path | None] = ContextVar("folder", default=Path())
+_NUMBERS = (float, int)
+
+
+@contextlib.contextmanager
+def tables_from(folder: Path | None) -> Iterator[None]:
+    """Where the path of a table leads from. With None, as in the app, no file is opened."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+class Row(Data):
+    """Its cells by column, and as attributes."""
+
+    __slots__ = ()
+    advice = "A table cannot be changed; keep what changes on your behavior."
+
+    def __getattribute__(self, name: str) -> Any:
+        """A column such as "values" comes before the dict's own method."""
+        return self[name] if dict.__contains__(self, name) else super().__getattribute__(name)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(str(unknown("column", name, self)))
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return id(self)  # so that a behavior can keep state for each row
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+
+class Table:
+    """Rows that a behavior takes as a parameter: `swaps: aw.Table`.
+
+    Give that parameter a DataFrame, a list of dicts, the path of a file, or lines of CSV. In a
+    crisis, a column of banks' names holds the banks themselves:
+
+        for swap in self.swaps.where(reference=bank):
+            swap.seller.pay(swap.notional, to=swap.buyer)
+
+    `Table.of` names the columns that it must have.
+    """
+
+    _in_words: ClassVar[str] = "a table: the path of a file, or its lines of CSV"
+
+    def __init__(self, source: Any = "") -> None:
+        self._cells, self._mark = _read(source)
+        self._kinds: dict[str, Any] = {}
+        self._fill({title: cells.to_data(own, self._mark) for title, own in self._cells.items()})
+
+    @classmethod
+    def of(cls, **columns: type) -> Self:
+        """An empty table, as a parameter's default: `Table.of(buyer=aw.Bank, notional=float)`.
+
+        A table that takes its place is checked against these kinds: `aw.Bank`, float or str.
+        """
+        for title, kind in columns.items():
+            if kind not in (*_NUMBERS, str) and getattr(kind, "__name__", "") != "Bank":
+                raise InputError(
+                    f"The column {title} is {brief(kind)}; give aw.Bank, float or str."
+                )
+        empty = cls()
+        empty._kinds = columns
+        return empty
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and self._text() == other._text()
+
+    def __hash__(self) -> int:
+        return hash(self._text())
+
+    def __repr__(self) -> str:
+        return f"<Table: {count(len(self), 'row')} of {listing(self._cells)}, #{hash(self):x}>"
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    def where(self, **wanted: Any) -> list[Any]:
+        """The rows that have these values. It takes no longer in a long table."""
+        titles = tuple(wanted)
+        if titles not in self._indexes:
+            index: dict[tuple[Any, ...], list[Row]] = {}
+            for row in self._rows:
+                index.setdefault(tuple(_key(row[title]) for title in titles), []).append(row)
+            self._indexes[titles] = index
+        return list(self._indexes[titles].get(tuple(map(_key, wanted.values())), ()))
+
+    def to_pandas(self) -> pd.DataFrame:
+        """With banks by their names."""
+        return pd.DataFrame(
+            {t: [getattr(row[t], "name", row[t]) for row in self] for t in self._cells}
+        )
+
+    def _fill(self, columns: Mapping[str, list[Any]]) -> None:
+        self._rows = [
+            Row(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+        ]
+        self._indexes: dict[tuple[str, ...], dict[tuple[Any, ...], list[Row]]] = {}
+
+    def _text(self) -> str:
+        """As CSV with decimal points, which is how it travels in scenarios and results."""
+        if not self._cells:
+            return ""
+        texts = {
+            t: [_as_text(cell, row[t]) for cell, row in zip(own, self, strict=True)]
+            for t, own in self._cells.items()
+        }
+        return to_csv(pd.DataFrame(texts, dtype=object)).lstrip("\ufeff")
+
+    def _bound(self, banks: Mapping[str, Any], declared: Any) -> "Table":
+        """With the agents in place of their names."""
+        kinds = declared._kinds if isinstance(declared, Table) else {}
+        for title in kinds if self._cells else ():
+            if title not in self._cells:
+                raise unknown("column", title, self._cells)
+        columns = {}
+        for title, own in self._cells.items():
+            names, values = list(map(cells.to_name, own)), [row[title] for row in self]
+            is_text = any(isinstance(value, str) for value in values)
+            named = (
+                is_text and 2 * sum(name in banks for name in names) >= sum(map(bool, names)) > 0
+            )
+            kind = kinds.get(title, object if named else None)
+            columns[title] = _as_kind(kind, title, names, values, banks)
+        bound = Table()
+        bound._cells = self._cells
+        bound._fill(columns)
+        return bound
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: Any) -> Any:
+        return core_schema.no_info_plain_validator_function(
+            lambda given: given if isinstance(given, cls) else cls(given),
+            serialization=core_schema.plain_serializer_function_ser_schema(cls._text),
+        )
+
+
+def bound_tables(behavior: BaseModel, model: Any) -> dict[str, Table]:
+    bound = {}
+    for name, field in type(behavior).model_fields.items():
+        if isinstance(table := getattr(behavior, name), Table):
+            try:
+                bound[name] = table._bound(model.banks, field.default)
+            except InputError as problem:
+                raise InputError(f"In the table {name!r}: {problem}") from None
+    return bound
+
+
+def _as_kind(
+    kind: Any, title: str, names: list[str], values: list[Any], banks: Mapping[str, Any]
+) -> list[Any]:
+    if kind in (None, str):
+        return names if kind else values
+    if kind in _NUMBERS:
+        for line, (name, value) in enumerate(zip(names, values, strict=True), 1):
+            if value != value or (isinstance(value, str) and not cells.is_number(name)):
+                raise InputError(f"The {title} in row {line} is {name!r}; give a number.")
+        return [float(value) for value in values]
+    for name in names:
+        if name not in banks and (name or kind is not object):
+            raise unknown("bank", name, banks)
+    return [banks.get(name) for name in names]
+
+
+def _read(source: Any) -> tuple[dict[str, list[cells.Cell]], str | None]:
+    """The cells of each column as they were written, and the decimal mark."""
+    if isinstance(source, list | tuple | Mapping | pd.DataFrame):
+        try:
+            frame = pd.DataFrame(source)
+        except (ValueError, TypeError):
+            raise InputError("The table's columns differ in length; give each row all.") from None
+        frame = frame.reset_index() if frame.index.name else frame
+        source = to_csv(frame).lstrip("\ufeff") if len(frame.columns) else ""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A table is {brief(source)}; give a DataFrame, or the path of a file.")
+    if source == "":
+        return {}, None
+    if "\n" in str(source):
+        file: Any = Content("The table", str(source).encode())
+    elif (folder := _folder.get()) is None:
+        raise InputError(f"A table cannot be a file here; give the lines of {source} themselves.")
+    else:
+        file = folder / source
+    grid = next(grid for grid in open_grids(file) if grid.top)
+    line, header = grid.top[0]
+    titles = list(map(cells.to_name, header))
+    for title in filter(None, titles):
+        if titles.count(title) > 1:
+            raise InputError(f"{grid.title} has the column {title!r} twice; keep one.")
+    columns = Columns(grid, line, titles, all_used=True)
+    own = {title: columns[n] for n, title in enumerate(titles) if title}
+    texts = (cell for column in own.values() for cell in column if isinstance(cell, str))
+    return own, cells.decimal_mark(texts)
+
+
+def _as_text(cell: cells.Cell, value: Any) -> Any:
+    return value if isinstance(value, float) else cells.to_name(cell)
+
+
+def _key(value: Any) -> Any:
+    """A bank and its name are the same, even if that is a number."""
+    name = getattr(value, "name", value)
+    return float(name) if isinstance(name, str) and name.isdecimal() and name[0] != "0" else name
