@@ -1,17 +1,15 @@
 """Loss rules: the share of a loan that its lender loses, given the borrower's state."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from .base.parameters import Choice, parameter
-from .base.tracing import is_ours
 from .system.banking_system import BankingSystem, tolerance
 
-# A `Bank`, or in `risk` its like with an array over many crises in place of each number. So that
-# each rule is defined once, ours use only arithmetic that works for both.
-Borrower = Any
+if TYPE_CHECKING:
+    from .simulation.bank import Bank
 
 _TINY = 1e-100  # in place of a divisor of 0
 
@@ -34,7 +32,7 @@ class Rule(Choice):
     )
 
     @abstractmethod
-    def share_lost(self, bank: Borrower) -> float:
+    def share_lost(self, bank: "Bank") -> float:
         """Asked each round of every bank that has borrowed. The answer is clipped to [0, 1]."""
 
 
@@ -43,7 +41,7 @@ class ZeroRecovery(Rule):
 
     name = "zero-recovery"
 
-    def share_lost(self, bank: Borrower) -> float:
+    def share_lost(self, bank: "Bank") -> float:
         return 1.0 * bank.failed
 
 
@@ -54,7 +52,7 @@ class FixedRecovery(Rule):
 
     recovery: float = parameter(0.4, "The share that is repaid", label="Share repaid", ge=0, le=1)
 
-    def share_lost(self, bank: Borrower) -> float:
+    def share_lost(self, bank: "Bank") -> float:
         return (1 - self.recovery) * bank.failed
 
 
@@ -63,7 +61,7 @@ class Shortfall(Rule):
 
     name = "shortfall"
 
-    def share_lost(self, bank: Borrower) -> float:
+    def share_lost(self, bank: "Bank") -> float:
         return -bank.equity / (bank.interbank_liabilities + _TINY)
 
 
@@ -72,8 +70,8 @@ class EisenbergNoe(Rule):
 
     name = "eisenberg-noe"
 
-    def share_lost(self, bank: Borrower) -> float:
-        return -bank.equity / np.maximum(bank.debts, _TINY)
+    def share_lost(self, bank: "Bank") -> float:
+        return -bank.equity / max(bank.debts, _TINY)
 
 
 class RogersVeraart(Rule):
@@ -88,12 +86,12 @@ class RogersVeraart(Rule):
         0.8, "The share of loans to banks that survives", label="Loans to banks kept", ge=0, le=1
     )
 
-    def share_lost(self, bank: Borrower) -> float:
+    def share_lost(self, bank: "Bank") -> float:
         estate = (
             self.external_recovery * bank.external_assets
             + self.interbank_recovery * bank.interbank_assets
         )
-        return bank.failed * (1 - estate / np.maximum(bank.debts, _TINY))
+        return bank.failed * (1 - estate / max(bank.debts, _TINY))
 
 
 class DebtRank(Rule):
@@ -101,8 +99,8 @@ class DebtRank(Rule):
 
     name = "debtrank"
 
-    def share_lost(self, bank: Borrower) -> float:
-        capital = np.maximum(bank.capital, 0)
+    def share_lost(self, bank: "Bank") -> float:
+        capital = max(bank.capital, 0)
         return (capital - bank.equity) / (capital + _TINY)
 
 
@@ -110,10 +108,6 @@ def buffers(system: BankingSystem, rule: Rule) -> np.ndarray:
     """The most that each bank can lose and survive. A loss shrinks its assets as well."""
     minimum = rule.minimum_capital_ratio
     return (system.capital - minimum * system.total_assets + tolerance(system)) / (1 - minimum)
-
-
-def works_on_arrays(rule: Rule) -> bool:
-    return is_ours(type(rule))
 
 
 def share_lost_on_failure(rule: Rule) -> float | None:

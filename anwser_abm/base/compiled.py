@@ -5,6 +5,7 @@ import pickle
 import sys
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,6 +20,12 @@ def kernel(function: Function) -> Function:
     with contextlib.suppress(RuntimeError):  # neither our folder nor the user's can be written
         compiled._cache = _HealingCache(function)  # what `cache=True` does, with our cache
     return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """A part of a kernel. Python cannot call it, which halves the time to compile."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **wrappers)(function))
 
 
 class _Checksummed(caching.CompileResultCacheImpl):
@@ -38,6 +45,12 @@ class _HealingCache(caching.FunctionCache):
     """Whatever is wrong with the cache costs only the time to compile again."""
 
     _impl_class = _Checksummed
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """Numba watches only the kernel's own file, but its subroutines may be in the next."""
+        folder = Path(self._py_func.__code__.co_filename).parent
+        sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
+        return *super()._index_key(signature, codegen), zlib.crc32(sources)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -24,7 +24,7 @@ def blame(
     theirs = {base.__module__ for base in kind.__mro__ if not is_ours(base)} - {"pydantic.main"}
     line = last_line(problem, theirs)
     if line is None and method.__module__ in theirs:  # it was the answer that was wrong
-        line = _line(method.__globals__, method.__code__, method.__code__.co_firstlineno)
+        line = line_of(method.__globals__, method.__code__, method.__code__.co_firstlineno)
     where = f"{kind.__name__}.{method.__name__}"
     where += f" for {bank}" if bank else ""
     where += f" in round {round}" if round is not None and round >= 0 else ""
@@ -34,14 +34,14 @@ def blame(
 def last_line(problem: BaseException, modules: Collection[str]) -> str | None:
     """The deepest line of these modules that the error passed through."""
     lines = [
-        _line(frame.f_globals, frame.f_code, number)
+        line_of(frame.f_globals, frame.f_code, number)
         for frame, number in traceback.walk_tb(problem.__traceback__)
         if frame.f_globals.get("__name__") in modules
     ]
     return lines[-1] if lines else None
 
 
-def _line(module: dict[str, Any], code: CodeType, number: int) -> str:
+def line_of(module: dict[str, Any], code: CodeType, number: int) -> str:
     """Code that was sent to a worker has lost its file's name, but its module has not."""
     return f"{module.get('__file__', code.co_filename)}, line {number}"
 

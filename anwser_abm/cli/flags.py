@@ -17,9 +17,13 @@ def option(name: str, metavar: str, help: str) -> Any:
 
 
 GraphML = Annotated[Path | None, option("--graphml", "FILE", "Write the system as GraphML.")]
+Engine = Annotated[
+    str | None,
+    option("--engine", "NAME", "arrays or agents; by default the fastest that is exact."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Precision = Annotated[
-    str | None, option("--precision", "P", "The relative standard error; 1%, or 5% on Mesa.")
+    str | None, option("--precision", "P", "The relative standard error; 1%, or 5% with behaviors.")
 ]
 Quantile = Annotated[
     str, option("--quantile", "Q", "What counts as the worst case; by default 0.999.")

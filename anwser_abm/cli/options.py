@@ -11,7 +11,7 @@ import typer
 
 from ..base.errors import warn
 from .delivery import Output
-from .flags import Precision, Quantile, option, pairs
+from .flags import Engine, Precision, Quantile, option, pairs
 
 if TYPE_CHECKING:
     from ..scenario.scenario import Scenario
@@ -165,6 +165,7 @@ class RiskOptions(ScenarioOptions):
     fixed: Annotated[
         bool, typer.Option("--fixed", help="Keep the seed's one system, and draw only shocks.")
     ] = False
+    engine: Engine = None
     workers: Annotated[int | None, option("--workers", "N", "Cores to use; by default all.")] = None
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Work on a Dask cluster instead.")
@@ -175,7 +176,10 @@ class RiskOptions(ScenarioOptions):
 
         given = {"precision": self.precision, "quantile": self.quantile}
         shares = {name: text and parse_value(text) for name, text in given.items()}
-        others = {name: getattr(self, name) for name in ("method", "fixed", "workers", "scheduler")}
+        others = {
+            name: getattr(self, name)
+            for name in ("method", "fixed", "engine", "workers", "scheduler")
+        }
         checkpoint = output.folder and output.folder.checkpoint
         return shares | others | {"progress": True, "checkpoint": checkpoint}
 

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Annotated
 
 from .delivery import Output
-from .flags import GraphML, examples, option, with_options
+from .flags import Engine, GraphML, examples, option, with_options
 from .options import ScenarioOptions, ShockOptions
 
 EXAMPLES = {
@@ -24,13 +24,13 @@ EXAMPLES = {
 
 
 @with_options
-def rank(options: ShockOptions, output: Output) -> None:
+def rank(options: ShockOptions, output: Output, engine: Engine = None) -> None:
     """Fail each bank in turn: who does most harm, and who is most exposed."""
     from ..stress import ranking
     from .printing.stress import print_ranking
 
     with options.computing("rank", output) as scenario:
-        found = ranking.rank(scenario)
+        found = ranking.rank(scenario, engine=engine)
     show, tables = partial(print_ranking, found, scenario), {"ranking": found.table}
     output.deliver(found.to_dict(), scenario, show, tables, found.plot)
 
@@ -41,13 +41,14 @@ def reverse(
     output: Output,
     bank: Annotated[str | None, option("--bank", "NAME", "The bank that is to fail.")] = None,
     failures: Annotated[int | None, option("--failures", "N", "Or how many; by default 1.")] = None,
+    engine: Engine = None,
 ) -> None:
     """Find the smallest fall that brings down a bank, or a number of banks."""
     from ..stress import reversal
     from .printing.stress import print_reversal
 
     with options.computing("reverse", output) as scenario:
-        found = reversal.reverse(scenario, bank=bank, failures=failures)
+        found = reversal.reverse(scenario, bank=bank, failures=failures, engine=engine)
     record = found.to_dict() | {"goal": {"bank": bank, "failures": failures}}
     show, tables = (
         partial(print_reversal, found, scenario),

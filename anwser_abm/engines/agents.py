@@ -1,62 +1,58 @@
-"""Who fails in each of many crises, on the Mesa model. Behaviors and users' rules need this."""
+"""The agent engine: a Mesa model for each crisis. It can play anything."""
 
-from collections.abc import Collection
+import dataclasses
 
 import numpy as np
 
 from ..base.errors import InputError
 from ..base.limits import check_time
 from ..base.words import listing
-from ..rules import works_on_arrays
 from ..scenario.scenario import Scenario
-from ..simulation.behavior import any_acts
+from ..simulation.behavior import uses
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem
-from .cascades import Cascades
-
-
-def needs_agents(scenario: Scenario) -> bool:
-    return any_acts(scenario.behaviors.values()) or not works_on_arrays(scenario.contagion)
-
-
-def engine_for(scenario: Scenario, system: BankingSystem) -> "Cascades | Trials":
-    """The fastest that can play this scenario. The behaviors must have prepared the system."""
-    if needs_agents(scenario):
-        return Trials(system, scenario)
-    return Cascades(system, scenario.contagion, scenario.max_rounds)
+from .outcome import Outcome
 
 
 class _Trial(ContagionModel):
-    """Keeps no record, and starts from a system that is prepared already."""
+    """Keeps no history, and starts from a system that is prepared already."""
 
     def _prepare(self) -> BankingSystem:
         return self._given
 
     def _collect(self) -> None:
-        pass
+        self._ask_for_reports()
 
 
-class Trials:
-    """Plays each crisis on the Mesa model. It can stand in for `Cascades` in an estimate."""
+class Agents:
+    """Plays many crises in one system, which the behaviors must have prepared."""
 
-    def __init__(self, system: BankingSystem, scenario: Scenario) -> None:
-        self.system, self.scenario = system, scenario
+    name = "agents"
 
-    def safe_fall(self, holdings: np.ndarray) -> float:
-        return -np.inf  # a behavior may act on any shock
-
-    def fates(
-        self, holdings: np.ndarray, falls: np.ndarray, fail: Collection[str] = ()
-    ) -> tuple[np.ndarray, np.ndarray]:
-        system = self.system.replace(holdings=holdings)
-        models = (self.play(system, shock, fail, settle=False) for shock in falls)
-        rounds = np.array(
-            [[b.failure_round for b in m.banks.values()] for m in models], dtype=float
-        )
-        return rounds == 0, rounds >= 0
+    def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
+        self.scenario, self.system = scenario, system
 
     def play(
-        self, system: BankingSystem, falls: np.ndarray, fail: Collection[str], settle: bool
+        self, holdings: np.ndarray, falls: np.ndarray, forced: np.ndarray, settle: bool
+    ) -> Outcome:
+        """`forced` says who is made to fail. Without `settle`, a crisis may stop once all have."""
+        system, names = (
+            dataclasses.replace(self.system, holdings=holdings),
+            np.array(self.system.banks),
+        )
+        forced = np.broadcast_to(forced, (len(falls), len(names)))
+        rounds, equity = np.empty((2, *forced.shape))
+        reports: dict[str, np.ndarray] = {}
+        for n, shock in enumerate(falls):
+            model = self._crisis(system, shock, names[forced[n]].tolist(), settle)
+            rounds[n] = np.array([bank.failure_round for bank in model.banks.values()], float)
+            equity[n] = [bank.equity for bank in model.banks.values()]
+            for name, value in model.reports.items():
+                reports.setdefault(name, np.zeros(len(falls)))[n] = value
+        return Outcome(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
+
+    def _crisis(
+        self, system: BankingSystem, falls: np.ndarray, fail: list[str], settle: bool
     ) -> ContagionModel:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
@@ -64,12 +60,10 @@ class Trials:
             system,
             shock=shock,
             fail=fail,
-            rule=scenario.contagion,
-            behaviors=scenario.behaviors,
-            market=scenario.market,
-            max_rounds=scenario.max_rounds,
             rng=int.from_bytes(falls.tobytes(), "little"),  # as random as the shock, and as shared
+            **scenario._mechanics,
         )
+        settle = settle or any(uses(behavior, "report") for behavior in scenario.behaviors.values())
         flags = "--shock " + ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
         try:
             while model.running and (settle or model.failures < len(system.banks)):
@@ -77,8 +71,10 @@ class Trials:
         except InputError as problem:
             check_time()  # which is no fault of this crisis
             raise InputError(f"{problem} (in a crisis with {flags})") from problem
-        if model.round >= MAX_ROUNDS and model.round == scenario.max_rounds and not model.settled:
-            # Thousands more of these would take hours.
+        endless = (
+            model.round >= MAX_ROUNDS and model.round == scenario.max_rounds and not model.settled
+        )
+        if endless and model.failures < len(system.banks):  # thousands more would take hours
             raise InputError(
                 f"With {listing(scenario.behaviors) or scenario.contagion.name}, the crisis of "
                 f"{flags} had not settled after {model.round:,} rounds; "

@@ -3,13 +3,11 @@
 import numpy as np
 
 from ..base.compiled import kernel
-from . import tally
-from .tally import EVER, FINAL, FIRST, LOST, LOST_SHARE, LOST_SQUARE
+from .tally import EVER, FINAL, FIRST, LOST, LOST_SHARE, LOST_SQUARE, place
 
 Loans = tuple[np.ndarray, np.ndarray, np.ndarray]  # by borrower: where its run starts, lender, loss
 
 _0, _1, _2 = np.uint64(0), np.uint64(1), np.uint64(2)
-_place = kernel(tally.place)
 
 
 def by_borrower(
@@ -130,7 +128,7 @@ def _record(
         lost += sizes[order[k]]
         stops_here = weight * (chances[k] - (chances[k + 1] if k + 1 < len(order) else 0))
         if stops_here > 0 and lost > 0:
-            where = np.uint64(_place(lost, bins))
+            where = np.uint64(place(lost, bins))
             sums[LOST, where] += stops_here
             sums[LOST_SHARE, where] += stops_here * lost
             sums[LOST_SQUARE, where] += stops_here * lost**2

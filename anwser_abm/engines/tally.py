@@ -1,6 +1,10 @@
 """What every method adds up: a few rows of probabilities, from which all statistics follow."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
+
+from ..base.compiled import kernel
 
 INITIAL = 0  # at k: the probability that more than k banks fail in round 0
 FINAL = 1  # at k: that more than k fail in all
@@ -13,26 +17,55 @@ LOST_SQUARE = 6  # and times its square, which bounds the error of binning
 _FEWEST_BINS = 512
 
 
-def blank(cells: int, banks: int) -> np.ndarray:
-    return np.zeros((cells, 7, max(banks, _FEWEST_BINS)))
+class Sums(NamedTuple):
+    """For some batches of draws, and each cell."""
+
+    tallies: np.ndarray
+    reports: dict[str, np.ndarray]  # the mean of each of the behaviors' series
+
+    def add_report(self, name: str, where: Any, values: np.ndarray) -> None:
+        self.reports.setdefault(name, np.zeros(self.tallies.shape[:2]))[where] += values
 
 
-def place(share: np.ndarray, bins: int) -> np.ndarray:
+def blank(batches: int, cells: int, banks: int) -> Sums:
+    return Sums(np.zeros((batches, cells, *shape(banks))), {})
+
+
+def shape(banks: int) -> tuple[int, int]:
+    return 7, max(banks, _FEWEST_BINS)
+
+
+@kernel
+def place(share: float, bins: int) -> float:
     """A share's bin, before rounding down. Bins are narrow near none and near all."""
     lost, kept = np.sqrt(np.sqrt(share)), np.sqrt(np.sqrt(np.abs(1 - share)))
     return lost / (lost + kept) * (bins - 1)
 
 
+@kernel
 def add_crises(
-    tally: np.ndarray, first: np.ndarray, ever: np.ndarray, weights: np.ndarray, sizes: np.ndarray
+    tallies: np.ndarray,
+    cell: int,
+    batches: np.ndarray,
+    fates: tuple[np.ndarray, np.ndarray],
+    weights: np.ndarray,
+    sizes: np.ndarray,
+    counted: np.ndarray,
 ) -> None:
-    """`first` and `ever` say who fails, crises by banks. `sizes` are shares of all assets."""
-    banks, bins = len(sizes), tally.shape[1]
-    for counts, each, failed in ((INITIAL, FIRST, first), (FINAL, EVER, ever)):
-        exactly = np.bincount(failed.sum(axis=1), weights, banks + 1)
-        tally[counts, :banks] += np.cumsum(exactly[:0:-1])[::-1]
-        tally[each, :banks] += np.einsum("c,cb->b", weights, failed)
-    shares = np.einsum("cb,b->c", ever, sizes)
-    where = place(shares, bins).astype(int)
-    for power, row in enumerate((LOST, LOST_SHARE, LOST_SQUARE)):
-        tally[row] += np.bincount(where, weights * (shares > 0) * shares**power, bins)
+    """`fates` say who fails first and at all, crises by banks. `sizes` are shares of all assets."""
+    for crisis, weight in enumerate(weights):
+        tally, share = tallies[batches[crisis], cell], 0.0
+        if not fates[1][crisis].any():
+            continue
+        for counts, each, failed in ((INITIAL, FIRST, fates[0]), (FINAL, EVER, fates[1])):
+            number = 0
+            for bank in range(len(sizes)):
+                tally[each, bank] += weight * failed[crisis, bank]
+                number += failed[crisis, bank] & counted[bank]
+            for k in range(number):
+                tally[counts, k] += weight
+        for bank in range(len(sizes)):
+            share += sizes[bank] * fates[1][crisis, bank]
+        where = int(place(share, tally.shape[1]))
+        for power, row in enumerate((LOST, LOST_SHARE, LOST_SQUARE)):
+            tally[row, where] += weight * (share > 0) * share**power

@@ -1,8 +1,11 @@
 """Every change to a bank is booked with its cause. Explanations and charts read this."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
+
+import numpy as np
 
 # Causes. Any other is the name of a behavior, or of a user's own agent.
 PRICE = "price"  # the shock
@@ -41,15 +44,22 @@ class Entry(NamedTuple):
     change: float  # in equity, so a loss is negative
 
 
+# A round's borrowers and losses, and from where to where they are one lender's.
+WriteDowns = tuple[np.ndarray, np.ndarray, int, int]
+
+
 def entries(lines: list[tuple[Any, ...]], banks: Sequence[str]) -> Iterator[tuple[str, Entry]]:
     """From the lines that the ledger wrote: by round, and then in the order of the banks.
 
     A line is a round, a bank's position, and the rest of an `Entry`. Write-downs are so many that
-    a bank's share one line in each round, which ends in the loss by each borrower's position.
+    a bank's share one line in each round, which ends in `WriteDowns`.
     """
-    for round, bank, *rest in sorted(lines, key=itemgetter(0, 1)):
-        if len(rest) > 1:
-            yield banks[bank], Entry(round, *rest)
-        else:
-            for borrower, loss in sorted(rest[0].items()):
-                yield banks[bank], Entry(round, LOAN, WRITE_DOWN, banks[borrower], loss, -loss)
+    make = functools.partial(tuple.__new__, Entry)  # which is three times as fast as Entry(...)
+    for round, position, *rest in sorted(lines, key=itemgetter(0, 1)):
+        if len(rest) > 2:
+            yield banks[position], make((round, *rest))
+            continue
+        borrowers, losses, start, end = rest[1]
+        own = zip(borrowers[start:end].tolist(), losses[start:end].tolist(), strict=True)
+        for borrower, loss in sorted(own):
+            yield banks[position], make((round, LOAN, WRITE_DOWN, banks[borrower], loss, -loss))

@@ -26,13 +26,18 @@ def too_eager(record: Record) -> list[str]:
             calm = record.rerun(shock={}, fail=(), timeline=(), max_rounds=1)
     except InputError:  # a user's code need not expect a crisis without a cause
         return []
+    return eager_behaviors(calm)
+
+
+def eager_behaviors(calm: Record) -> list[str]:
+    """From the first two rounds of a crisis with no shock."""
     sentences = []
     for name, banks in _first_movers(calm).items():
-        relative = getattr(record.behaviors[name], "relative_trigger", None) == 0
+        relative = getattr(calm.behaviors[name], "relative_trigger", None) == 0
         fix = f" To judge each by its own start, set behaviors.{name}.relative_trigger." * relative
         sentences.append(
             f"{name} acts before any loss: with no shock at all, it would act on {len(banks):,} of "
-            f"{count(len(record.system.banks), 'bank')}.{fix}"
+            f"{count(len(calm.system.banks), 'bank')}.{fix}"
         )
     return sentences
 
@@ -41,7 +46,7 @@ def _first_movers(record: Record) -> dict[str, set[str]]:
     """For each behavior, the banks that it acts on in round 0. Their trades are booked in 1."""
     banks = defaultdict(set)
     if record.behaviors:
-        early = [line for line in record.lines if line[0] < 2 and len(line) > 3]
+        early = [line for line in record.lines if line[0] < 2 and line[2] != journal.LOAN]
         for bank, entry in journal.entries(early, record.system.banks):
             in_time = entry.round == 0 or entry.action in (journal.SELL, journal.BUY)
             if in_time and entry.cause in record.behaviors and entry.action not in _PASSIVE:

@@ -9,25 +9,26 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.limits import chunks
-from ..engines.agents import engine_for
+from ..engines.choice import Engines
 from ..rules import buffers
-from ..scenario.scenario import Scenario
 from ..system.banking_system import BankingSystem
+from ..system.selection import mask
 from .methods import Importance, Plain
 
 
 def ranked_shock(
-    scenario: Scenario, system: BankingSystem, crises: int, batch: int, rarity: float | None
+    engines: Engines, system: BankingSystem, crises: int, batch: int, rarity: float | None
 ) -> dict[str, float]:
     """The shock that this share of all shocks is worse than: by failures, and then by losses.
 
     With no `rarity`, the median among those that break a bank. Each `batch` gives another.
     """
-    sampling = Importance if Importance.applies(scenario, system) else Plain
-    method = sampling(scenario, system, system.holdings[None], True)
+    sampling = Importance if Importance.applies(engines, system) else Plain
+    method = sampling(engines, system, system.holdings[None], True)
     blocks = 2 ** max(0, math.floor(math.log2(crises / method.draws)))
-    falls, weights = method._falls(batch, range(blocks))
-    final = engine_for(scenario, system).fates(system.holdings, falls)[1].sum(axis=1)
+    falls, weights = method.falls(batch, range(blocks))
+    ever = engines.on(system).play(system.holdings, falls, np.array(False), False).ever
+    final = ever[:, method.counted].sum(axis=1)
     if rarity is None:
         if not final.any():
             raise InputError("No shock that was tried breaks a bank; choose the worst case.")
@@ -39,19 +40,21 @@ def ranked_shock(
 
 
 def price_plane(
-    scenario: Scenario, system: BankingSystem, crises: int
+    engines: Engines, system: BankingSystem, crises: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The falls along each axis, and the first and final failures at [second fall, first fall]."""
     if len(system.assets) != 2:
         raise InputError("The price plane is for systems with two assets.")
-    held = system.holdings.sum(axis=1)
+    held, scenario = system.holdings.sum(axis=1), engines.scenario
     deadly = buffers(system, scenario.contagion)[held > 0] / held[held > 0]
     reach = float(f"{np.clip(3 * np.median(deadly) if len(deadly) else 1, 0.03, 1):.1g}")
     edges = np.linspace(-reach / 3, reach, math.isqrt(crises) + 1)
     falls = (edges[1:] + edges[:-1]) / 2
-    engine, counts = engine_for(scenario, system), []
+    engine, counts = engines.on(system), []
+    forced, counted = np.isin(system.banks, scenario.fail), mask(system, scenario.counted)
     for rows in chunks(len(falls), len(falls) * len(system.banks)):
         grid = np.stack(np.meshgrid(falls, falls[rows]), axis=-1).reshape(-1, 2)
-        counts.append(np.sum(engine.fates(system.holdings, grid, scenario.fail), axis=2))
+        fates = engine.play(system.holdings, grid, forced, False)[:2]
+        counts.append([failed[:, counted].sum(axis=1) for failed in fates])
     first, final = np.hstack(counts).reshape(2, len(falls), len(falls))
     return edges, first, final

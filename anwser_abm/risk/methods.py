@@ -1,5 +1,6 @@
 """The ways to estimate risk. Each adds blocks of draws to a tally, without bias."""
 
+import functools
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -11,15 +12,17 @@ from ..base.errors import InputError, unknown
 from ..base.limits import chunks
 from ..base.streams import stream
 from ..engines import kernels, tally
-from ..engines.agents import engine_for, needs_agents
-from ..scenario.scenario import Scenario
-from ..simulation.model import MAX_ROUNDS
-from ..system.banking_system import BankingSystem
+from ..engines.choice import KERNELS, Engine, Engines
+from ..engines.outcome import is_eventful
+from ..system.banking_system import BankingSystem, tolerance
+from ..system.selection import mask
 from . import two_banks
 from .proposal import Proposal, lattice
 from .tabulated import tabulated
 
-_AGENT_COST = 200  # of a crisis on Mesa, against one on arrays
+_EVENTFUL_COST = 200  # against a crisis with no behavior; a stored checkpoint depends on it
+_TRIED_BATCHES = 4
+_NOBODY = np.array(False)  # is made to fail
 
 
 class Method(ABC):
@@ -32,20 +35,31 @@ class Method(ABC):
     needs: ClassVar[str] = ""
 
     def __init__(
-        self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray, alone: bool
+        self, engines: Engines, system: BankingSystem, holdings: np.ndarray, alone: bool
     ) -> None:
-        self.scenario, self.system, self.holdings, self.alone = scenario, system, holdings, alone
+        self.scenario = scenario = engines.scenario
+        self.engines, self.system, self.holdings, self.alone = engines, system, holdings, alone
         self.market, self.assets = scenario.market._for_assets(system.assets), len(system.assets)
         self.buffers = rules.buffers(system, scenario.contagion)
-        self.sizes = system.total_assets / (system.total_assets.sum() or 1)
-        self.agents = needs_agents(scenario)
+        self.counted = mask(system, scenario.counted)
+        self.sizes = (
+            self.counted * system.total_assets / (system.total_assets[self.counted].sum() or 1)
+        )
+        self.eventful = is_eventful(scenario)
         self._prepare()
+
+    @property
+    def engine(self) -> str:
+        return KERNELS
 
     def _prepare(self) -> None:
         return
 
+    def try_engine(self) -> None:
+        return
+
     @staticmethod
-    def applies(scenario: Scenario, system: BankingSystem) -> bool:
+    def applies(engines: Engines, system: BankingSystem) -> bool:
         return True
 
     @property
@@ -56,11 +70,11 @@ class Method(ABC):
     @property
     def cost(self) -> float:
         """Of a block, in passes over all loans. It only sizes the parts."""
-        return max(self.draws, 1) * (_AGENT_COST if self.agents else 1)
+        return max(self.draws, 1) * (_EVENTFUL_COST if self.eventful else 1)
 
     @abstractmethod
-    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
-        """Each block adds an estimate of the whole tally."""
+    def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
+        """Each block of each batch adds an estimate of the whole tally."""
 
     def _rng(self, batch: int, blocks: range) -> Generator:
         return stream(self.scenario.seed, "risk", batch, blocks.start)
@@ -95,30 +109,30 @@ class Exact(Method):
     draws = 0
 
     @staticmethod
-    def applies(scenario: Scenario, system: BankingSystem) -> bool:
-        held = system.holdings.sum(axis=1)
+    def applies(engines: Engines, system: BankingSystem) -> bool:
+        held, scenario = system.holdings.sum(axis=1), engines.scenario
         return (
             system.holdings.shape == (2, 2)
             and len(system.amounts) == 2
             and held.all()
             and all(x[0] == x[1] for x in (system.capital, system.amounts, system.total_assets))
             and np.isclose(held[0], held[1], rtol=1e-12, atol=0)
-            and runs_to_the_end(scenario, system)
+            and engines.has_kernels(system)
             and two_banks.is_solvable(scenario.contagion, scenario.market)
         )
 
-    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
+    def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         held = self.system.holdings[0].sum()
         unit = held * self.market.scale
         sheet = self.system.capital[0] / unit, self.system.amounts[0] / unit
-        for sums, (x1, x2) in zip(tallies, (self.holdings[:, :, 0] / held).tolist(), strict=True):
+        for cell, (x1, x2) in enumerate((self.holdings[:, :, 0] / held).tolist()):
             p = two_banks.chances(x1, x2, *sheet, self.scenario.contagion)
             first, ever = np.array(p.first), np.array(p.ever)
             # The five outcomes with a failure: each bank alone, each with contagion, both at once.
             weights = np.r_[ever - p.both_finally, (ever - first)[::-1], p.both].clip(0)
             alone, both = np.eye(2, dtype=bool), np.ones((3, 2), dtype=bool)
-            firsts, evers = np.r_[alone, alone, both[:1]], np.r_[alone, both]
-            tally.add_crises(sums, firsts, evers, len(blocks) * weights, self.sizes)
+            fates, rows = (np.r_[alone, alone, both[:1]], np.r_[alone, both]), np.zeros(5, int)
+            tally.add_crises(sums.tallies, cell, rows, fates, weights, self.sizes, self.counted)
 
 
 class Conditional(Method):
@@ -129,7 +143,10 @@ class Conditional(Method):
     """
 
     name = "conditional"
-    needs = "independent falls, zero-recovery or fixed-recovery, and no behavior or max_rounds"
+    needs = (
+        "independent falls, zero-recovery or fixed-recovery, "
+        "and no behavior, max_rounds, timeline, counted, at_cost or engine"
+    )
 
     def _prepare(self) -> None:
         scenario, system, holdings = self.scenario, self.system, self.holdings
@@ -146,15 +163,18 @@ class Conditional(Method):
         self.proposal = Proposal(others, others, low, low, self._tilts(others, tail))
 
     @staticmethod
-    def applies(scenario: Scenario, system: BankingSystem) -> bool:
-        on_failure = rules.share_lost_on_failure(scenario.contagion) is not None
-        return on_failure and scenario.market._independent and runs_to_the_end(scenario, system)
+    def applies(engines: Engines, system: BankingSystem) -> bool:
+        return engines.scenario.market._independent and engines.searches(system)
 
     @property
     def draws(self) -> int:
         return self.assets * max(1, {1: 1, 2: 8, 3: 8, 4: 4}.get(self.assets, 2) >> self.brief)
 
-    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
+    def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
+        for tallies, batch in zip(sums.tallies, batches, strict=True):
+            self._add(tallies, batch, blocks)
+
+    def _add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
         table, (evenly, rng) = self.table, self._lattice(self.assets, batch, blocks)
         asset = np.arange(self.assets).repeat(evenly.shape[1])
         if self.assets == 1:
@@ -181,18 +201,54 @@ class Sampling(Method):
     """Draw all the falls, and play each crisis."""
 
     @abstractmethod
-    def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         """Rows of falls, and their weights."""
 
-    def add(self, tallies: np.ndarray, batch: int, blocks: range) -> None:
-        falls, weights = self._falls(batch, blocks)
+    @property
+    def engine(self) -> str:
+        return self.engines.name
+
+    def try_engine(self) -> None:
+        """On the first draws of the estimate itself."""
+        if self.eventful:
+            falls = np.vstack([self.falls(batch, range(1))[0] for batch in range(_TRIED_BATCHES)])
+            self.engines.tried(self.system, self.holdings[0], falls, _NOBODY)
+
+    def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
+        falls, weights = map(
+            np.concatenate, zip(*(self.falls(b, blocks) for b in batches), strict=True)
+        )
+        batch, weights = (
+            np.arange(len(batches)).repeat(len(falls) // len(batches)),
+            weights / self.draws,
+        )
         largest = falls.max(axis=1)
-        engine = engine_for(self.scenario, self.system)
-        for sums, holdings in zip(tallies, self.holdings, strict=True):
-            rows = np.flatnonzero(largest > engine.safe_fall(holdings))
-            for part in chunks(len(rows), 4 * len(self.sizes)):
-                fates = engine.fates(holdings, falls[rows[part]])
-                tally.add_crises(sums, *fates, weights[rows[part]] / self.draws, self.sizes)
+        for cell, holdings in enumerate(self.holdings):
+            harmful = np.flatnonzero(largest > self._safe_fall(holdings))
+            for part in chunks(len(harmful), len(self.sizes), most=2_000_000):
+                rows = harmful[part]
+                first, ever, _, reports = self._engine.play(holdings, falls[rows], _NOBODY, False)
+                crises = batch[rows], (first, ever), weights[rows]
+                tally.add_crises(sums.tallies, cell, *crises, self.sizes, self.counted)
+                for name, values in reports.items():
+                    means = np.bincount(batch[rows], weights[rows] * values, len(batches))
+                    sums.add_report(name, (slice(None), cell), means)
+
+    @functools.cached_property
+    def _engine(self) -> Engine:
+        return self.engines.on(self.system)
+
+    def _safe_fall(self, holdings: np.ndarray) -> float:
+        """Nothing happens unless some asset falls by more than this."""
+        held = holdings.sum(axis=1)
+        if self.eventful or (self.buffers < 0).any():
+            return -np.inf
+        fall = (1 - 1e-9) * (self.buffers[held > 0] / held[held > 0]).min(initial=1e99)
+        (equity,) = self._engine.play(
+            holdings, np.full((1, self.assets), fall), _NOBODY, True
+        ).equity
+        no_loan_is_lost = equity >= self.system.capital - fall * held - tolerance(self.system)
+        return fall if no_loan_is_lost.all() else 0.0
 
 
 class Importance(Sampling):
@@ -202,8 +258,8 @@ class Importance(Sampling):
     needs = "a distribution of falls, and not a table of returns"
 
     @staticmethod
-    def applies(scenario: Scenario, system: BankingSystem) -> bool:
-        return scenario.market._continuous
+    def applies(engines: Engines, system: BankingSystem) -> bool:
+        return engines.scenario.market._continuous
 
     def _prepare(self) -> None:
         held = self.system.holdings.sum(axis=1)
@@ -215,10 +271,10 @@ class Importance(Sampling):
 
     @property
     def draws(self) -> int:
-        ways, about = self.proposal.ways, 8 if self.agents else 32
+        ways, about = self.proposal.ways, 8 if self.eventful else 32
         return ways * max(2, about >> (ways - 1).bit_length())
 
-    def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         evenly, rng = self._lattice(self.proposal.ways, batch, blocks)
         ways = np.arange(self.proposal.ways).repeat(evenly.shape[1])
         u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
@@ -232,13 +288,13 @@ class Plain(Sampling):
 
     @property
     def draws(self) -> int:
-        return 256 if self.agents else max(2**13 // self.assets, 256)
+        return 256 if self.eventful else max(2**13 // self.assets, 256)
 
     @property
     def cost(self) -> float:
-        return super().cost / (4 if self.agents else 100)  # most draws are calm
+        return super().cost / (4 if self.eventful else 100)  # most draws are calm
 
-    def _falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         draws = self.draws * len(blocks)
         return self.market._sample(draws, self.assets, self._rng(batch, blocks)), np.ones(draws)
 
@@ -246,17 +302,12 @@ class Plain(Sampling):
 METHODS = {method.name: method for method in (Exact, Conditional, Importance, Plain)}
 
 
-def choose(name: str | None, scenario: Scenario, system: BankingSystem) -> type[Method]:
+def choose(name: str | None, engines: Engines, system: BankingSystem) -> type[Method]:
     """By default, the fastest that applies."""
     if name is None:
-        return next(method for method in METHODS.values() if method.applies(scenario, system))
+        return next(method for method in METHODS.values() if method.applies(engines, system))
     if name not in METHODS:
         raise unknown("method", name, METHODS)
-    if not METHODS[name].applies(scenario, system):
+    if not METHODS[name].applies(engines, system):
         raise InputError(f"The method {name} needs {METHODS[name].needs}; leave the method out.")
     return METHODS[name]
-
-
-def runs_to_the_end(scenario: Scenario, system: BankingSystem) -> bool:
-    """The methods that play no rounds can have neither agents nor a horizon."""
-    return not needs_agents(scenario) and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)

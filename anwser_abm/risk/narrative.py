@@ -34,7 +34,9 @@ def method(*cells: Risk | None) -> str:
         return "Exact, in closed form."
     most = "up to " if any(risk.draws < draws for risk in risks) else ""
     where = "one system" if systems == 1 else count(systems, "drawn system")
-    return f"By {names}, from {most}{count(draws, 'draw')} on {where}."
+    played = listing(dict.fromkeys(risk.engine for risk in risks if risk.engine != "kernels"))
+    played = played and f", played on {played}"
+    return f"By {names}, from {most}{count(draws, 'draw')} on {where}{played}."
 
 
 def worst_case(quantile: float) -> str:

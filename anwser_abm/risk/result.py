@@ -64,6 +64,9 @@ class Risk:
 
     Attributes:
         method: "exact", "conditional", "importance" or "plain".
+        engine: What played the crises: "kernels", "arrays" or "agents".
+        reports: The mean of what each behavior reports at the end, as in {"bailout.cost": 0.4}.
+        reports_stderr: The standard error of each.
         draws: How many shocks were played.
         systems: How many systems they were played on.
     """
@@ -71,14 +74,18 @@ class Risk:
     def __init__(
         self,
         batches: np.ndarray,
+        reports: dict[str, np.ndarray],
         banks: tuple[str, ...],
         quantile: float,
         method: str,
+        engine: str,
         draws: int,
         systems: int,
     ) -> None:
         self._batches, self._banks, self._quantile = batches, banks, quantile
-        self.method, self.draws, self.systems = method, draws, systems
+        self.method, self.engine, self.draws, self.systems = method, engine, draws, systems
+        self.reports = {name: float(means.mean()) for name, means in reports.items()}
+        self.reports_stderr = {name: float(stderr(means)) for name, means in reports.items()}
 
     def __repr__(self) -> str:
         mean, tail = self.mean, self.tail
@@ -183,7 +190,10 @@ class Risk:
         facts = ("probability", "probability_stderr", "precision", "method", "draws", "systems")
         return (
             {name: asdict(getattr(self, name)) for name in parts}
-            | {name: getattr(self, name) for name in facts}
+            | {
+                name: getattr(self, name)
+                for name in (*facts, "engine", "reports", "reports_stderr")
+            }
             | {name: getattr(self, name).to_dict("records") for name in ("distribution", "by_bank")}
         )
 

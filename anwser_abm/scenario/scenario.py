@@ -157,16 +157,16 @@ class Scenario(Parameters):
             self.build_system() if system is None else system,
             shock=self.shock or None,
             fail=self.fail,
-            rule=self.contagion,
-            behaviors=self.behaviors,
-            market=self.market,
             conditional=self.conditional,
-            max_rounds=self.max_rounds,
             rng=self.seed,
-            timeline=self.timeline,  # type: ignore[arg-type]
-            counted=self.counted,
-            at_cost=self.at_cost,
+            **self._mechanics,
         ).run()
+
+    @property
+    def _mechanics(self) -> dict[str, Any]:
+        """The arguments of the model that hold for every shock."""
+        keys = ("behaviors", "market", "max_rounds", "timeline", "counted", "at_cost")
+        return {"rule": self.contagion} | {key: getattr(self, key) for key in keys}
 
 
 def check_version(values: Mapping[str, Any], latest: int) -> None:

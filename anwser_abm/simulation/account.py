@@ -1,5 +1,6 @@
 """One bank's books: its balance sheet, its state, and its business that is not yet finished."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from ..base.frozen import Frozen
 from ..system.banking_system import BankingSystem, tolerance
 from ..system.holdings import at_market
+from .loans import Notice
 
 Orders = dict[str, dict[str, float]]  # by asset, and then by cause
 
@@ -53,7 +55,7 @@ class Account:
     share_lost: float = 0.0  # of each loan to this bank
     lenders_informed: bool = True  # False once there is a loan that has not heard of that share
 
-    notices: dict[int, float] = field(default_factory=dict)  # losses to book, by borrower
+    notices: list[Notice] = field(default_factory=list)  # of losses on loans, not yet booked
     offers: Orders = field(default_factory=dict)  # quantities
     bids: Orders = field(default_factory=dict)  # money
     dues: dict[Claim, float] = field(default_factory=dict)
@@ -96,6 +98,7 @@ def open_accounts(
     system: BankingSystem, at_cost: Sequence[str] | Mapping[str, str]
 ) -> Iterator[Account]:
     quantities, places = at_market(system, at_cost)
+    held_at_cost = [system.assets[n] for n in places]
     sheets = [system.external_assets, system.interbank_assets, system.capital]
     sheets += [system.interbank_liabilities, system.deposits, system.cash]
     return map(
@@ -103,8 +106,8 @@ def open_accounts(
         range(len(system.banks)),
         system.banks,
         *(item.tolist() for item in (tolerance(system), *sheets)),
-        (Holdings(zip(system.assets, row, strict=True)) for row in quantities.tolist()),
-        ({system.assets[n]: row[n] for n in places} for row in system.holdings.tolist()),
+        map(Holdings, map(zip, itertools.repeat(system.assets), quantities.tolist())),
+        map(dict, map(zip, itertools.repeat(held_at_cost), system.holdings[:, places].tolist())),
     )
 
 

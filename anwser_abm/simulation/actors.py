@@ -81,11 +81,11 @@ class Actor(mesa.Agent):
     def react(self) -> None:
         if not uses(self.behavior, "react"):
             return
-        react = self.behavior.react
+        react, has_mergers = self.behavior.react, self._clearing.has_merged
         with self._clearing.acting(self.name):
             for bank in self._banks:
                 try:
-                    if bank.absorbed_by is None:
+                    if not (has_mergers and bank.absorbed_by):
                         react(bank)
                 except Exception as problem:
                     raise blame(problem, react, bank.name, self.model.round)  # noqa: B904

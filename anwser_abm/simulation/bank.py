@@ -16,6 +16,7 @@ from ..record import journal
 from .account import Account
 from .clearing import ClearingHouse
 from .ledger import Ledger
+from .loans import Side
 
 if TYPE_CHECKING:
     from .model import ContagionModel
@@ -33,7 +34,7 @@ _VERBS = {  # that change each figure
 }
 
 
-class Loans(Snapshot):
+class Amounts(Snapshot):
     __slots__ = ()
     advice = (
         "A loan cannot be set, or the books would not balance; use bank.lend, bank.call_loan or "
@@ -102,10 +103,11 @@ class Bank(mesa.Agent):
 
     def mark_to_market(self) -> None:
         """Take the loss on its holdings, and write down its loans as the borrowers announced."""
-        account = self._account
-        self._ledger.revalue_holdings(account)
+        account, ledger = self._account, self._ledger
+        if ledger.moves or account.offers or account.bids:
+            ledger.revalue_holdings(account)
         if account.notices:
-            self._ledger.write_down_loans(account)
+            ledger.write_down_loans(account)
         if abs(account.equity) <= account.tolerance:
             account.equity = 0.0
 
@@ -116,7 +118,7 @@ class Bank(mesa.Agent):
             return
         if account.ordered_to_fail:
             self._ledger.fail(account, account.ordered_to_fail)
-        elif self.insolvent:
+        elif account.is_insolvent(self.model.rule.minimum_capital_ratio):
             self._ledger.fail(account, journal.INSOLVENT)
         elif account.dues and self.shortage and self.holdings_value <= account.tolerance:
             self._ledger.fail(account, journal.ILLIQUID)
@@ -173,16 +175,12 @@ class Bank(mesa.Agent):
     @property
     def borrowers(self) -> dict["Bank", float]:
         """The banks that this one has lent to, with each loan's face value."""
-        return Loans(
-            {bank: loan.amount for bank, loan in self._ledger.graph.loans_by(self).items()}
-        )
+        return self._amounts(self._ledger.loans.made_by)
 
     @property
     def lenders(self) -> dict["Bank", float]:
         """The banks that this one has borrowed from, with each loan's face value."""
-        return Loans(
-            {bank: loan.amount for bank, loan in self._ledger.graph.loans_to(self).items()}
-        )
+        return self._amounts(self._ledger.loans.made_to)
 
     @property
     def absorbed_by(self) -> "Bank | None":
@@ -205,14 +203,16 @@ class Bank(mesa.Agent):
 
     def call_loan(self, borrower: "Bank", amount: float = math.inf) -> None:
         """The borrower must pay: from cash, then by selling, or else it fails as illiquid."""
-        if not (isinstance(borrower, Bank) and borrower in self._ledger.graph.loans_by(self)):
+        if not (
+            isinstance(borrower, Bank) and self._has_loan(self._ledger.loans.made_by, borrower)
+        ):
             raise InputError(f"{self.name} has no loan to {borrower!r}; choose in bank.borrowers.")
         self._request("call_loan", amount, borrower.name)
 
     def write_down(self, amount: float, lender: "Bank | None" = None) -> None:
         """Cancel this much of its debt to the lender, or to outside creditors, at their cost."""
         name = "" if lender is None else self._other("write_down", lender)
-        if name and lender not in self._ledger.graph.loans_to(self):
+        if lender is not None and not self._has_loan(self._ledger.loans.made_to, lender):
             raise InputError(f"{self.name} has no loan from {name}; choose in bank.lenders.")
         self._request("write_down", amount, name)
 
@@ -269,6 +269,16 @@ class Bank(mesa.Agent):
         except Exception as problem:
             raise blame(problem, self.model.rule.share_lost, self.name, self.model.round)  # noqa: B904
 
+    def _amounts(self, side: Side) -> Amounts:
+        banks, amounts = self._ledger.banks, self._ledger.loans.amount
+        return Amounts({banks[n]: amounts[row] for n, row in side[self._account.position].items()})
+
+    def _has_loan(self, side: Side, other: "Bank") -> bool:
+        return (
+            other._ledger is self._ledger
+            and other._account.position in side[self._account.position]
+        )
+
     def _asset(self, asset: str | None) -> str:
         if asset is not None and not (isinstance(asset, str) and asset in self._account.holdings):
             raise unknown("asset", asset, self._account.holdings)
@@ -290,4 +300,4 @@ class Bank(mesa.Agent):
 
     def _ask(self, verb: str, target: str, amount: float) -> None:
         clearing = self._clearing
-        clearing.requests[verb].append((self._account.name, clearing.cause, target, amount))
+        clearing.requests[verb].append((self._account.position, clearing.cause, target, amount))

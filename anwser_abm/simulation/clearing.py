@@ -33,9 +33,9 @@ VERBS = (
 ALSO_AFTER_FAILURE = ("revalue", "write_down", "sell", "call_loan", "pay")
 _INHERITED = ("pay", "absorb")  # by the heir of a bank that was absorbed
 
-# A bank's name, the cause, the asset or other bank or "", and the amount. In this order they are
-# settled, whoever asked first. It is a plain tuple because there are thousands in a round.
-Request = tuple[str, str, str, float]
+# A bank's position, the cause, the asset or other bank or "", and the amount. They are settled
+# in this order, whoever asked first. It is a plain tuple because a round can have thousands.
+Request = tuple[int, str, str, float]
 
 
 class ClearingHouse(mesa.Agent):
@@ -48,7 +48,7 @@ class ClearingHouse(mesa.Agent):
         self.traders: set[Account] = set()  # with offers or bids for the market
         self._ledger, self._minimum = ledger, model.rule.minimum_capital_ratio
         self._debtors: set[Account] = set()
-        self._granted = False
+        self._granted = self.has_merged = False
 
     @property
     def is_asked(self) -> bool:
@@ -71,15 +71,19 @@ class ClearingHouse(mesa.Agent):
 
     def take(self, verb: str) -> list[Request]:
         requests, self.requests[verb] = self.requests[verb], []
+        if verb == "absorb":  # rivals for one bank go by name, and not by the order of a table
+            return sorted(requests, key=lambda r: (self._ledger.accounts[r[0]].name, r))
         return sorted(requests)
 
     def settle(self) -> None:
-        self._granted, named = False, self._ledger.named
+        self._granted, accounts = False, self._ledger.accounts
         self._lent_in: dict[Account, float] = {}
         for verb in VERBS:
             grant, alive = getattr(self, f"_{verb}"), verb not in ALSO_AFTER_FAILURE
-            for name, cause, target, amount in self.take(verb):
-                bank = self._ledger.heir(named[name]) if verb in _INHERITED else named[name]
+            for position, cause, target, amount in self.take(verb):
+                bank = accounts[position]
+                if bank.absorbed_by is not None and verb in _INHERITED:
+                    bank = self._ledger.heir(bank)
                 if bank.absorbed_by is None and not (alive and bank.failed):
                     self._granted |= grant(bank, amount, target, cause)
 
@@ -146,17 +150,19 @@ class ClearingHouse(mesa.Agent):
 
     def _sell(self, bank: Account, amount: float, asset: str, cause: str) -> bool:
         prices, offers, value = self._ledger.prices, bank.offers, 0.0
-        free = {asset: bank.holdings[asset]} if asset else bank.holdings.copy()
-        for asset in free:
-            if asset in offers:
-                free[asset] -= bank.offered(asset)
-            value += free[asset] * prices[asset]
+        free: dict[str, float] = {asset: bank.holdings[asset]} if asset else bank.holdings
+        if offers:
+            free = {asset: quantity - bank.offered(asset) for asset, quantity in free.items()}
+        for asset, quantity in free.items():
+            value += quantity * prices[asset]
         if amount <= 0 or value <= bank.tolerance:
             return False
-        share = min(amount / value, 1.0)
+        share = amount / value if amount < value else 1.0
         for asset, quantity in free.items():
-            if quantity > 0:
+            if quantity > 0 and asset in offers:
                 add_orders(offers, asset, cause, quantity * share)
+            elif quantity > 0:
+                offers[asset] = {cause: quantity * share}
         self.traders.add(bank)
         return True
 
@@ -222,6 +228,7 @@ class ClearingHouse(mesa.Agent):
         if other is bank or other.absorbed_by is not None:
             return False
         merge(self._ledger, bank, other, cause)
+        self.has_merged = True
         self._debtors.add(bank)
         if bank.offers or bank.bids:
             self.traders.add(bank)

@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 import networkx as nx
 
 from ..base.frozen import ReadOnlyError
-from ..system import data
-from ..system.banking_system import BankingSystem
+from ..system.data import Data
+from .loans import Loans
 
 _BOOKED = ("amount", "lost")
 _ADVICE = "A loan cannot be set, or the books would not balance; use lend, call_loan or write_down."
@@ -16,29 +16,30 @@ _ADVICE = "A loan cannot be set, or the books would not balance; use lend, call_
 class Loan(MutableMapping[str, Any]):
     """An edge's attributes: the face `amount`, how much of it is `lost`, and the loan's data."""
 
-    __slots__ = ("amount", "columns", "lender", "lost")
+    __slots__ = ("_loans", "_row")
 
-    def __init__(self, lender: int, amount: float, columns: data.Data) -> None:
-        self.lender = lender  # its position
-        self.amount = amount
-        self.lost = 0.0
-        self.columns = columns
+    def __init__(self, loans: Loans, row: int) -> None:
+        self._loans, self._row = loans, row
+
+    @property
+    def _columns(self) -> Data:
+        return self._loans.columns[self._row]
 
     def __getitem__(self, key: str) -> Any:
-        return getattr(self, key) if key in _BOOKED else self.columns[key]
+        return getattr(self._loans, key)[self._row] if key in _BOOKED else self._columns[key]
 
     def __setitem__(self, key: str, value: Any) -> None:
         if key in _BOOKED:
             _refuse()
-        self.columns = data.Data({**self.columns, key: value})
+        self._loans.columns[self._row] = Data({**self._columns, key: value})
 
     def __delitem__(self, key: str) -> None:
         if key in _BOOKED:
             _refuse()
-        self.columns = data.Data({k: value for k, value in self.columns.items() if k != key})
+        self._loans.columns[self._row] = Data({k: x for k, x in self._columns.items() if k != key})
 
     def __iter__(self) -> Iterator[str]:
-        return iter(dict.fromkeys([*_BOOKED, *self.columns]))
+        return iter(dict.fromkeys([*_BOOKED, *self._columns]))
 
     def __len__(self) -> int:
         return len(list(iter(self)))
@@ -49,38 +50,26 @@ class Loan(MutableMapping[str, Any]):
     def copy(self) -> dict[str, Any]:
         return dict(self)
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        """A view again if the whole model is being copied."""
+        return Loan(memo[id(self._loans)], self._row) if id(self._loans) in memo else self.copy()
+
 
 class CreditGraph(nx.DiGraph):
-    """It fills networkx's two dicts of neighbours itself, which is five times as fast."""
+    """Its edges show the ledger's loans as they are now. A copy of it is an ordinary graph."""
 
-    def fill(self, banks: Sequence[Any], system: BankingSystem) -> None:
-        """From then on only `loan` changes its shape. A copy of it is an ordinary graph."""
+    def fill(self, banks: Sequence[Any], loans: Loans) -> None:
         self.add_nodes_from(banks)
-        self._blank = data.gaps(system.loan_data)
-        lent, borrowed = ([side[bank] for bank in banks] for side in (self._succ, self._pred))
-        lenders, borrowers = system.lenders.tolist(), system.borrowers.tolist()
-        loans = map(
-            Loan, lenders, system.amounts.tolist(), data.rows(system.loan_data, len(lenders))
-        )
-        for lender, borrower, loan in zip(lenders, borrowers, loans, strict=True):
-            lent[lender][banks[borrower]] = borrowed[borrower][banks[lender]] = loan
+        for row, (lender, borrower) in enumerate(zip(loans.lender, loans.borrower, strict=True)):
+            self.show(banks[lender], banks[borrower], Loan(loans, row))
         for change in ("add", "remove"):
             for what in ("node", "nodes_from", "edge", "edges_from"):
                 setattr(self, f"{change}_{what}", _refuse)
         self.clear = self.clear_edges = _refuse
 
-    def loans_by(self, lender: Any) -> dict[Any, Loan]:
-        return self._succ[lender]
-
-    def loans_to(self, borrower: Any) -> dict[Any, Loan]:
-        return self._pred[borrower]
-
-    def loan(self, lender: Any, borrower: Any, position: int) -> Loan:
-        """A new edge if need be. `position` is the lender's."""
-        if borrower not in self._succ[lender]:
-            loan = Loan(position, 0.0, self._blank)
-            self._succ[lender][borrower] = self._pred[borrower][lender] = loan
-        return self._succ[lender][borrower]
+    def show(self, lender: Any, borrower: Any, loan: Loan) -> None:
+        """`add_edge` would copy the loan's figures as they are now."""
+        self._succ[lender][borrower] = self._pred[borrower][lender] = loan
 
 
 def _refuse(*_: Any, **__: Any) -> NoReturn:

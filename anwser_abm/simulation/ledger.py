@@ -3,15 +3,18 @@
 The ledger does as it is told. What a bank may do, and how much of it, is for the clearing house.
 """
 
+import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from ..base.frozen import Frozen
 from ..record import journal
 from ..record.history import Move
+from ..system.banking_system import BankingSystem
 from .account import Account, scale_orders
 from .graph import CreditGraph, Loan
+from .loans import Loans
 
 
 class Prices(Frozen):
@@ -21,13 +24,14 @@ class Prices(Frozen):
 
 class Ledger:
     def __init__(
-        self, accounts: Iterable[Account], assets: Sequence[str], counted: list[bool]
+        self, system: BankingSystem, accounts: Iterable[Account], counted: list[bool]
     ) -> None:
         self.accounts = list(accounts)
         self.named = {account.name: account for account in self.accounts}
         self.banks: list[Any] = []  # the agents, which are the graph's nodes, in the same order
-        self.graph = CreditGraph()
-        self.prices = Prices(dict.fromkeys(assets, 1.0))
+        self.loans = Loans(system)
+        self._announced: dict[int, float] = {}  # the share lost, by borrower
+        self.prices = Prices(dict.fromkeys(system.assets, 1.0))
         self.round = -1
         self.moves: list[Move] = []  # of prices, in this round
         self.paid: dict[str, float] = {}  # the prices of this round's trades
@@ -37,6 +41,12 @@ class Ledger:
         self.failing: list[int] = []  # of those, in this round
         self.changed: set[int] = set()  # in this round, by position
         self._changed_before: set[int] = set(range(len(self.accounts)))
+
+    @functools.cached_property
+    def graph(self) -> CreditGraph:
+        graph = CreditGraph()
+        graph.fill(self.banks, self.loans)
+        return graph
 
     def open_round(self) -> None:
         self.round, self.moves, self.failing = self.round + 1, [], []
@@ -61,18 +71,23 @@ class Ledger:
         amount: float,
         change: float = 0.0,
     ) -> None:
-        """Equity changes here, and only with a line in the journal."""
+        """Equity changes only with a line in the journal."""
         account.equity += change
         self.changed.add(account.position)
         self.lines.append((self.round, account.position, cause, action, source, amount, change))
 
-    def loan(self, lender: Account, borrower: Account) -> Loan:
-        ends = self.banks[lender.position], self.banks[borrower.position]
-        return self.graph.loan(*ends, lender.position)
+    def loan(self, lender: Account, borrower: Account) -> int:
+        """Its row, which is opened if need be."""
+        if (row := self.loans.made_by[lender.position].get(borrower.position)) is None:
+            row = self.loans.open(lender.position, borrower.position)
+            if "graph" in vars(self):
+                ends = self.banks[lender.position], self.banks[borrower.position]
+                self.graph.show(*ends, Loan(self.loans, row))
+        return row
 
     def owed(self, borrower: Account, lender: Account) -> float:
-        loan = self.graph.loans_by(self.banks[lender.position]).get(self.banks[borrower.position])
-        return 0.0 if loan is None else loan.amount
+        row = self.loans.made_by[lender.position].get(borrower.position)
+        return 0.0 if row is None else self.loans.amount[row]
 
     def heir(self, account: Account) -> Account:
         """The bank itself, or the one that its business has gone to."""
@@ -92,27 +107,30 @@ class Ledger:
         """Book this round's moves in prices, and the bank's own trades."""
         if account.revalued_in == self.round:
             return
-        account.revalued_in, trading = self.round, account.offers or account.bids
+        account.revalued_in, offers, bids = self.round, account.offers, account.bids
         for cause, action, asset, fall in self.moves:
             held = account.holdings[asset]
-            if trading and action == journal.REVALUE:  # a trade is at the mean of the two prices
-                held -= account.offered(asset) / 2
-                held += account.bid(asset) / self.paid[asset] / 2 if asset in account.bids else 0.0
+            if asset in offers and action == journal.REVALUE:  # a trade is at the mean price
+                held -= math.fsum(offers[asset].values()) / 2
+            if asset in bids and action == journal.REVALUE:
+                held += account.bid(asset) / self.paid[asset] / 2
             if (loss := fall * held) and asset not in account.cost:
                 account.external_assets -= loss
-                self.book(account, cause, action, asset, fall, -loss)
-        if trading:
-            for orders, trade in ((account.offers, self._sell), (account.bids, self._buy)):
-                for asset in sorted(orders):
-                    for cause, amount in sorted(orders.pop(asset).items()):
-                        trade(account, asset, amount, cause)
+                account.equity -= loss  # as `book` would, which is too slow for every holding
+                self.lines.append((self.round, account.position, cause, action, asset, fall, -loss))
+        for asset in sorted(offers) if offers else ():
+            for cause, quantity in sorted(offers.pop(asset).items()):
+                self._sell(account, asset, quantity, cause)
+        for asset in sorted(bids) if bids else ():
+            for cause, money in sorted(bids.pop(asset).items()):
+                self._buy(account, asset, money, cause)
 
     def _sell(self, account: Account, asset: str, quantity: float, cause: str) -> None:
         held, proceeds = account.holdings[asset], quantity * self.paid[asset]
         account.holdings.put(asset, held - quantity if held > quantity else 0.0)
         account.cash += proceeds
-        self.book(account, cause, journal.SELL, asset, proceeds)
-        if held and asset in account.cost:
+        self.lines.append((self.round, account.position, cause, journal.SELL, asset, proceeds, 0.0))
+        if asset in account.cost and held:
             cost = account.cost[asset] * min(quantity / held, 1.0)
             account.cost[asset] -= cost
             if loss := cost - proceeds:
@@ -156,25 +174,24 @@ class Ledger:
             self.failing.append(account.position)
 
     def announce(self, borrower: Account, share: float) -> None:
-        """Each lender gets a notice of its further loss, or of what it regains."""
         borrower.share_lost, borrower.lenders_informed = share, True
-        accounts, position = self.accounts, borrower.position
-        for loan in self.graph.loans_to(self.banks[position]).values():
-            loss, lender = loan.amount * share - loan.lost, accounts[loan.lender]
-            if loss > lender.tolerance or -loss > lender.tolerance:
-                loan.lost += loss
-                if not (notices := lender.notices):
-                    self.changed.add(loan.lender)
-                notices[position] = notices[position] + loss if position in notices else loss
+        self._announced[borrower.position] = share
+
+    def deliver_notices(self) -> None:
+        """Each lender hears what the announcements mean for its own loans."""
+        shares, self._announced = self._announced, {}
+        for lender, notice in self.loans.write_off(shares) if shares else ():
+            self.accounts[lender].notices.append(notice)
+            self.changed.add(lender)
 
     def write_down_loans(self, lender: Account) -> None:
         """Book the notices."""
-        notices, lender.notices = lender.notices, {}
-        loss = math.fsum(notices.values())
-        lender.interbank_assets -= loss
-        lender.equity -= loss
+        for loss, details in lender.notices:
+            lender.interbank_assets -= loss
+            lender.equity -= loss
+            self.lines.append((self.round, lender.position, journal.LOAN, details))
+        lender.notices.clear()
         self.changed.add(lender.position)
-        self.lines.append((self.round, lender.position, notices))
 
     # Money from outside the system, and to it.
 
@@ -235,19 +252,20 @@ class Ledger:
             self.book(creditor, cause, journal.CANCEL_LOAN, debtor.name, amount, -amount)
 
     def _grow(self, lender: Account, borrower: Account, amount: float) -> None:
-        self.loan(lender, borrower).amount += amount
+        row = self.loan(lender, borrower)
+        self.loans.amount[row] += amount
         lender.interbank_assets += amount
         borrower.interbank_liabilities += amount
         borrower.lenders_informed = False
 
     def shrink(self, lender: Account, borrower: Account, amount: float) -> None:
         """What the lender had written down on this part of the loan is written back."""
-        loan = self.loan(lender, borrower)
-        if regained := loan.lost and loan.lost * amount / max(loan.amount, amount):
-            loan.lost -= regained
+        row, amounts, lost = self.loan(lender, borrower), self.loans.amount, self.loans.lost
+        if regained := lost[row] and lost[row] * (amount / max(amounts[row], amount)):
+            lost[row] -= regained
             lender.interbank_assets += regained
             self.book(lender, journal.LOAN, journal.WRITE_DOWN, borrower.name, -regained, regained)
-        loan.amount = max(loan.amount - amount, 0.0)
+        amounts[row] = max(amounts[row] - amount, 0.0)
         lender.interbank_assets -= amount
         borrower.interbank_liabilities -= amount
 

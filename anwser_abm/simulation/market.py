@@ -53,7 +53,7 @@ class Market(mesa.Agent):
             if fall > 1:
                 raise InputError(f"{asset} cannot fall by {fall:.0%}; give at most 1, 0.1 for 10%.")
             if fall * self.prices[asset]:
-                self._clearing.requests["shock"].append(("", self._clearing.cause, asset, fall))
+                self._clearing.requests["shock"].append((-1, self._clearing.cause, asset, fall))
 
     def move_prices(self) -> None:
         """Its part in a round: shocks strike, and then all offers and bids are filled at once."""
@@ -84,7 +84,8 @@ class Market(mesa.Agent):
             else:
                 scale_orders(bank.bids, left / bids)
         for asset, before in self.prices.items():
-            sold = math.fsum([bank.offered(asset) for bank in traders])
+            offers = [bank.offers[asset].values() for bank in traders if asset in bank.offers]
+            sold = math.fsum(map(math.fsum, offers))
             if bids := math.fsum(bank.bid(asset) for bank in buyers):
                 sold -= bids / before
             for actor in self._movers if sold else ():

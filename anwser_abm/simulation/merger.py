@@ -25,15 +25,15 @@ def merge(ledger: Ledger, heir: Account, other: Account, cause: str) -> None:
 
 
 def _move_loans(ledger: Ledger, heir: Account, other: Account) -> None:
-    bank, named = ledger.banks[other.position], ledger.named
-    moves = [(heir, named[b.name], loan) for b, loan in ledger.graph.loans_by(bank).items()]
-    moves += [(named[b.name], heir, loan) for b, loan in ledger.graph.loans_to(bank).items()]
+    loans, accounts = ledger.loans, ledger.accounts
+    moves = [(heir, accounts[n], row) for n, row in loans.made_by[other.position].items()]
+    moves += [(accounts[n], heir, row) for n, row in loans.made_to[other.position].items()]
     for lender, borrower, old in moves:
-        if old.amount:
+        if loans.amount[old]:
             new = ledger.loan(lender, borrower)
-            new.columns = new.columns if new.amount else old.columns
-            new.amount, new.lost = new.amount + old.amount, new.lost + old.lost
-            old.amount = old.lost = 0.0
+            loans.columns[new] = loans.columns[new if loans.amount[new] else old]
+            for column in (loans.amount, loans.lost):
+                column[new], column[old] = column[new] + column[old], 0.0
         for claim in [claim for claim in borrower.dues if claim.creditor == other.position]:
             _add(borrower.dues, {claim._replace(creditor=heir.position): borrower.dues.pop(claim)})
     heir.lenders_informed = False
@@ -51,7 +51,7 @@ def _move_sheet(heir: Account, other: Account) -> None:
 
 
 def _move_unfinished(heir: Account, other: Account) -> None:
-    _add(heir.notices, other.notices)
+    heir.notices, other.notices = heir.notices + other.notices, []
     _add(heir.dues, other.dues)
     heir.dues = {claim: due for claim, due in heir.dues.items() if claim.creditor != heir.position}
     for own, theirs in ((heir.offers, other.offers), (heir.bids, other.bids)):

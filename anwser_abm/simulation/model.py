@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 import mesa
+import networkx as nx
 import numpy as np
 
 from ..base.errors import InputError, expect, unknown
@@ -36,6 +37,7 @@ from .scheduler import StagedScheduler
 from .timeline import Timeline, read_events, starts_a_crisis
 
 MAX_ROUNDS = 10_000
+_MESAS_IDS = getattr(mesa.Agent, "_ids", {})
 _ROOM_TO_GO_ON = 400e6
 _BYTES_A_BANK, _BYTES_A_LOAN = 2500, 500  # as measured, with what a usual crisis records
 
@@ -117,7 +119,7 @@ class ContagionModel(mesa.Model):
             self._shock = self._shock._replace(falls=falls)
 
         accounts = open_accounts(self.system, self._accounting.at_cost)
-        self._ledger = Ledger(accounts, system.assets, self._counted.tolist())
+        self._ledger = Ledger(self.system, accounts, self._counted.tolist())
         self._populate()
         self._hidden_at_first = [
             bank.hidden_loss if self._accounting.at_cost else 0.0 for bank in self._ledger.banks
@@ -132,6 +134,12 @@ class ContagionModel(mesa.Model):
         for actor in self._actors:
             actor.start()
         self._stages = list(self.scheduler.stages)
+
+    @property
+    def graph(self) -> nx.DiGraph:
+        """The banks are its nodes. An edge runs from lender to borrower, and has the loan's
+        `amount`, how much of it is `lost`, and its data."""
+        return self._ledger.graph
 
     @property
     def round(self) -> int:
@@ -212,7 +220,7 @@ class ContagionModel(mesa.Model):
     def register_agent(self, agent: mesa.Agent) -> None:
         """Mesa 3.3 counts ids in a global, which keeps each model alive and is not pickled."""
         self._agent_ids = agent.unique_id = self._agent_ids + 1
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        _MESAS_IDS.pop(self, None)
         super().register_agent(agent)
 
     def _prepare(self) -> BankingSystem:
@@ -237,8 +245,6 @@ class ContagionModel(mesa.Model):
         for account, row in zip(ledger.accounts, rows, strict=True):
             ledger.banks.append(Bank(self, account, row, ledger, clearing))
         self.banks: dict[str, Bank] = dict(zip(self.system.banks, ledger.banks, strict=True))
-        self.graph = ledger.graph
-        self.graph.fill(ledger.banks, self.system)
         for name in self.fail:
             ledger.named[name].ordered_to_fail = journal.FORCED
         actors = {
@@ -248,9 +254,12 @@ class ContagionModel(mesa.Model):
         self.behaviors = {name: actor.behavior for name, actor in actors.items()}
         movers += [actors[name] for name in price_movers(self._chosen)]
 
+    def _ask_for_reports(self) -> None:
+        self.reports = {key: x for actor in self._actors for key, x in actor.report().items()}
+
     def _collect(self) -> None:
         ledger, changed = self._ledger, list(self._ledger.changed)
-        self.reports = {key: x for actor in self._actors for key, x in actor.report().items()}
+        self._ask_for_reports()
         holders = ledger.banks if self._accounting.at_cost else ledger.accounts
         states = map(attrgetter(*self._history.items), map(holders.__getitem__, changed))
         failing = [self.system.banks[n] for n in sorted(ledger.failing)]
@@ -262,11 +271,7 @@ class ContagionModel(mesa.Model):
 
     def _progress(self) -> str:
         check_memory(_ROOM_TO_GO_ON, f"After round {self.round:,}, the crisis", "lower max_rounds")
-        causes = {
-            line[2]
-            for line in self._ledger.lines[-10_000:]
-            if len(line) > 3 and line[0] == self.round
-        }
+        causes = {line[2] for line in self._ledger.lines[-10_000:] if line[0] == self.round}
         busy = [actor.name for actor in self._actors if actor.name in causes or actor.is_waiting()]
         return (
             f"Round {self.round:,} of at most {self.max_rounds:,} (max_rounds): "

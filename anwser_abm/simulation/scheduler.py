@@ -1,6 +1,5 @@
 """The order of a round."""
 
-from operator import methodcaller
 from typing import NamedTuple
 
 import mesa
@@ -75,6 +74,7 @@ class StagedScheduler:
 
     def _visit_active_banks(self, method: str) -> None:
         """A bank to which nothing has happened has nothing to do, and most banks are such."""
-        banks, act = self._ledger.banks, methodcaller(method)
+        banks, act = self._ledger.banks, getattr(Bank, method)
         for position in self._ledger.active():
             act(banks[position])
+        self._ledger.deliver_notices()

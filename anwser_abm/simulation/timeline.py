@@ -123,7 +123,9 @@ class Timeline:
             return requests[event.verb].append(event.request)
         model.market.shock(event.shock)
         for name in select(model.system, event.fail):
-            requests["fail"].append((name, journal.BY_HAND, journal.FORCED, 0.0))
+            requests["fail"].append(
+                (model.system.banks.index(name), journal.BY_HAND, journal.FORCED, 0.0)
+            )
         given: Mapping[str, Any] = event.arguments
         arguments = {key: model.banks[x] if key in _OTHER_BANKS else x for key, x in given.items()}
         for name in select(model.system, event.bank):

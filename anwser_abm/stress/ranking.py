@@ -1,6 +1,7 @@
 """Who matters most: fail each bank in turn."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import pandas as pd
 from .. import rules
 from ..base.compiled import kernel
 from ..base.errors import InputError, warn
-from ..base.limits import chunks
+from ..base.limits import chunks, current_limit
 from ..engines import kernels
-from ..engines.agents import Trials, needs_agents
-from ..engines.cascades import Cascades
-from ..risk.methods import runs_to_the_end
+from ..engines.choice import KERNELS, Engine
+from ..engines.debtrank import VICTIMS_AT_ONCE, DebtRankings
+from ..engines.outcome import is_eventful
 from ..scenario.scenario import Scenario
 from ..simulation.behavior import Behaviors
 from ..studies.estimate import as_case
+from ..studies.workers import on_threads
 from ..system.banking_system import BankingSystem
 from .setting import Stress
 
@@ -34,9 +36,11 @@ class Ranking:
             others follow, and `stress` is the share of their capital that the others lose, each
             capped at 1 and weighted by its share of all assets. When others fail, it is
             `brought_down_by` so many of them, and loses `mean_loss` of its capital on average.
+        engine: What played the crises: "kernels", "arrays" or "agents".
     """
 
-    def __init__(self, system: BankingSystem, scores: np.ndarray) -> None:
+    def __init__(self, system: BankingSystem, scores: np.ndarray, engine: str) -> None:
+        self.engine = engine
         table = pd.DataFrame(
             {
                 "bank": system.banks,
@@ -65,7 +69,7 @@ class Ranking:
         return plot_ranking(self)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"banks": self.table.to_dict("records")}
+        return {"banks": self.table.to_dict("records"), "engine": self.engine}
 
 
 def rank(
@@ -74,60 +78,82 @@ def rank(
     shock: Mapping[str, float] | None = None,
     rule: str | Mapping[str, Any] | rules.Rule | None = None,
     behaviors: Behaviors | None = None,
+    counted: Iterable[str] | Mapping[str, Any] | None = None,
+    at_cost: Iterable[str] | Mapping[str, str] | None = None,
+    engine: str | None = None,
 ) -> Ranking:
     """Make each bank fail in turn, and count what that adds to the crisis without it.
 
     Args:
         system: One system, or a scenario, of which the seed's own system is used.
         shock: Falls in prices that come with each failure. By default the scenario's, or none.
-        rule, behaviors: As for `ContagionModel`, or by default the scenario's.
+        rule, behaviors, counted, at_cost: As for `ContagionModel`, or by default the scenario's.
+        engine: As for `estimate_risk`.
     """
-    return rank_under(Stress(*as_case(system, rule=rule, behaviors=behaviors), shock))
+    case = as_case(system, rule=rule, behaviors=behaviors, counted=counted, at_cost=at_cost)
+    return rank_under(Stress(*case, shock, engine))
 
 
 def rank_under(stress: Stress) -> Ranking:
     scenario, banks = stress.scenario, stress.system
-    if not (len(banks.amounts) or needs_agents(scenario)):
+    if not (len(banks.amounts) or is_eventful(scenario)):
         raise InputError("With no loans, no failure can spread; give --loans, or --reconstruct.")
-    share = rules.share_lost_on_failure(scenario.contagion)
-    sizes = banks.total_assets / (banks.total_assets.sum() or 1)
-    (calm_failed,), (calm_losses,) = _play(stress, [None])
+    count, assets = len(banks.banks), banks.total_assets * stress.counted
+    sizes, largest = assets / (assets.sum() or 1), np.argsort(banks.total_assets)[::-1]
+    engine = stress.engines.tried(banks, banks.holdings, *_crises(stress, [None, *largest[:3]]))
+    (calm_failed,), (calm_losses,) = _play(stress, engine, [None])
     if (down := calm_failed & ~stress.forced).any():
         warn(f"{stress.already_down(down)}. The figures count only what a failure adds to that.")
-    scores = np.zeros((4, len(sizes)))
-    if share is not None and runs_to_the_end(scenario, banks):
-        loans = kernels.by_borrower(banks.lenders, banks.borrowers, banks.amounts, len(sizes))
-        passed = np.where(stress.forced, 1.0, share * calm_failed)
-        sheets = banks.capital, rules.buffers(banks, scenario.contagion), sizes
-        calm = calm_failed, calm_losses, passed
-        for part in chunks(len(sizes), len(banks.amounts), most=200_000_000):
-            _fail_each(scores, part.start, part.stop, loans, share, sheets, calm)
-        return Ranking(banks, scores)
-    for part in chunks(len(sizes), len(sizes), most=100_000):
-        some = list(range(len(sizes))[part])
-        failed, losses = _play(stress, some)
-        added = failed.astype(float) - calm_failed
-        worse = _distress(losses, banks.capital) - _distress(calm_losses, banks.capital)
-        added[range(len(some)), some] = worse[range(len(some)), some] = 0
-        scores[_FURTHER, some], scores[_STRESS, some] = added.sum(axis=1), worse @ sizes
-        scores[_BROUGHT_DOWN] += (added > 0).sum(axis=0)
-        scores[_LOSS] += worse.sum(axis=0)
-    return Ranking(banks, scores)
+    if stress.engines.searches(banks):
+        return Ranking(banks, _search(stress, sizes, calm_failed, calm_losses), KERNELS)
+    play = functools.partial(_play, stress, engine)
+    if quick := stress.engines.has_kernels(banks) and type(scenario.contagion) is rules.DebtRank:
+        play = DebtRankings(banks, scenario.contagion, stress.falls, stress.forced).play
+    calm_distress = _distress(calm_losses, banks.capital)
+
+    def score(part: slice) -> np.ndarray:
+        scores, victims = np.zeros((4, count)), list(range(count)[part])
+        failed, losses = play(victims)
+        added = failed.astype(np.int8) - calm_failed
+        worse = _distress(losses, banks.capital) - calm_distress
+        added[range(len(victims)), victims] = worse[range(len(victims)), victims] = 0
+        scores[_FURTHER, victims] = (added * stress.counted).sum(axis=1)
+        scores[_STRESS, victims] = np.einsum("vb,b->v", worse, sizes)
+        scores[_BROUGHT_DOWN], scores[_LOSS] = (added > 0).sum(axis=0), worse.sum(axis=0)
+        return scores
+
+    parts = chunks(count, 1, most=VICTIMS_AT_ONCE)
+    alone = engine.name == "agents" or current_limit()
+    scores = sum(map(score, parts) if alone else on_threads(score, parts), np.zeros((4, count)))
+    return Ranking(banks, scores, KERNELS if quick else engine.name)
 
 
-def _play(stress: Stress, victims: Sequence[int | None]) -> tuple[np.ndarray, np.ndarray]:
+def _crises(stress: Stress, victims: Sequence[int | None]) -> tuple[np.ndarray, np.ndarray]:
+    """For each victim, the falls and who is made to fail."""
+    forced = stress.forced | (np.array(victims)[:, None] == np.arange(len(stress.forced)))
+    return np.tile(stress.falls, (len(victims), 1)), forced
+
+
+def _play(
+    stress: Stress, engine: Engine, victims: Sequence[int | None]
+) -> tuple[np.ndarray, np.ndarray]:
     """For each victim, who fails and what each bank loses."""
-    scenario, system = stress.scenario, stress.system
-    forced = stress.forced | (np.array(victims)[:, None] == np.arange(len(system.banks)))
-    if needs_agents(scenario):
-        trials, names = Trials(system, scenario), np.array(system.banks)
-        models = (trials.play(system, stress.falls, names[row].tolist(), True) for row in forced)
-        ends = np.array([[(b.failed, b.equity) for b in m.banks.values()] for m in models], float)
-        return ends[..., 0] > 0, system.capital - ends[..., 1]
-    prices = np.repeat((system.holdings @ stress.falls)[:, None], len(victims), axis=1)
-    engine = Cascades(system, scenario.contagion, scenario.max_rounds)
-    _, ever, loans = engine.play(prices, forced.T, settle=True)
-    return ever.T, (prices + loans).T
+    outcome = engine.play(stress.system.holdings, *_crises(stress, victims), settle=True)
+    return outcome.ever, stress.system.capital - outcome.equity
+
+
+def _search(
+    stress: Stress, sizes: np.ndarray, failed: np.ndarray, losses: np.ndarray
+) -> np.ndarray:
+    banks, rule = stress.system, stress.scenario.contagion
+    share, scores = rules.share_lost_on_failure(rule), np.zeros((4, len(sizes)))
+    assert share is not None
+    loans = kernels.by_borrower(banks.lenders, banks.borrowers, banks.amounts, len(sizes))
+    sheets = banks.capital, rules.buffers(banks, rule), sizes
+    calm = failed, losses, np.where(stress.forced, 1.0, share * failed)
+    for part in chunks(len(sizes), len(banks.amounts), most=200_000_000):
+        _fail_each(scores, part.start, part.stop, loans, share, sheets, calm)
+    return scores
 
 
 def _distress(losses: Any, capital: Any) -> Any:

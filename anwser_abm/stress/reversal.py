@@ -1,6 +1,6 @@
 """The reverse stress test: the smallest fall that does a given harm."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from ..base.errors import InputError, unknown, warn
 from ..base.limits import chunks
 from ..base.words import count, listing, percent
-from ..engines.agents import engine_for, needs_agents
+from ..engines.outcome import is_eventful
 from ..rules import Rule
 from ..scenario.scenario import Scenario
 from ..simulation.behavior import Behaviors
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 ALL = "all assets"
 _PRECISION = 1e-9
-_SCAN, _SCAN_ON_MESA = 400, 50
+_SCAN, _EVENTFUL_SCAN = 400, 50
 
 
 class Reversal:
@@ -33,10 +33,11 @@ class Reversal:
         table: A row for each asset, and one for "all assets" falling alike: the smallest `fall`
             that does it, and the failures then. It is missing if not even 100% does.
         curves: For each of those, the failures at falls from 0 to 100%.
+        engine: What played the crises: "arrays" or "agents".
     """
 
-    def __init__(self, goal: str, table: pd.DataFrame, curves: pd.DataFrame) -> None:
-        self._goal, self.table, self.curves = goal, table, curves
+    def __init__(self, goal: str, table: pd.DataFrame, curves: pd.DataFrame, engine: str) -> None:
+        self._goal, self.table, self.curves, self.engine = goal, table, curves, engine
 
     def __repr__(self) -> str:
         return f"<Reversal: the falls that bring down {self._goal}; see .table and .plot()>"
@@ -48,7 +49,7 @@ class Reversal:
         return plot_reversal(self)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"falls": records(self.table)}
+        return {"falls": records(self.table), "engine": self.engine}
 
 
 def reverse(
@@ -58,6 +59,9 @@ def reverse(
     failures: int | None = None,
     rule: str | Mapping[str, Any] | Rule | None = None,
     behaviors: Behaviors | None = None,
+    counted: Iterable[str] | Mapping[str, Any] | None = None,
+    at_cost: Iterable[str] | Mapping[str, str] | None = None,
+    engine: str | None = None,
 ) -> Reversal:
     """Find the smallest fall of each asset, and of all alike, that brings down some banks.
 
@@ -65,10 +69,11 @@ def reverse(
         system: One system, or a scenario, of which the seed's own system is used.
         bank: The bank that is to fail, directly or by contagion.
         failures: Or how many are to fail. With neither, one.
-        rule, behaviors: As for `ContagionModel`, or by default the scenario's.
+        rule, behaviors, counted, at_cost: As for `ContagionModel`, or by default the scenario's.
+        engine: As for `estimate_risk`.
     """
-    stress = Stress(*as_case(system, rule=rule, behaviors=behaviors), {})
-    return reverse_under(stress, bank, failures)
+    case = as_case(system, rule=rule, behaviors=behaviors, counted=counted, at_cost=at_cost)
+    return reverse_under(Stress(*case, {}, engine), bank, failures)
 
 
 def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Reversal:
@@ -84,11 +89,13 @@ def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Rev
 
     if ALL in assets:
         raise InputError(f"An asset is named {ALL!r}, as all of them together are; rename it.")
-    search = _Search(stress, slice(None) if bank is None else [banks.index(str(bank))], wanted)
+    tried = np.outer(np.linspace(0, 0.5, 16) ** 2, np.ones(len(assets)))
+    stress.engines.tried(system, system.holdings, tried, stress.forced)
+    search = _Search(stress, stress.counted if bank is None else [banks.index(str(bank))], wanted)
     directions = dict(zip(assets, np.eye(len(assets)), strict=True))
     directions |= {ALL: np.ones(len(assets))} if len(assets) > 1 else {}
     # Squares, so that the steps are fine where falls are small.
-    scan = np.linspace(0, 1, 1 + (_SCAN_ON_MESA if needs_agents(stress.scenario) else _SCAN)) ** 2
+    scan = np.linspace(0, 1, 1 + (_EVENTFUL_SCAN if is_eventful(stress.scenario) else _SCAN)) ** 2
     rows, curves = [], []
     for asset, direction in directions.items():
         initial, final, done = search.play(direction, scan)
@@ -98,9 +105,9 @@ def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Rev
         rows.append({"asset": asset} | search.narrow(direction, scan, done))
     types = {"fall": float, "initial": "Int64", "final": "Int64"}
     table = pd.DataFrame(rows, columns=["asset", *types]).astype(types)
-    down = search.engine.fates(system.holdings, stress.falls[None], stress.scenario.fail)[1][0]
+    down = search.engine.play(system.holdings, stress.falls[None], stress.forced, False).ever[0]
     if (down & ~stress.forced).any() and table["fall"].eq(0).any():
-        further = _Search(stress, slice(None), int(down.sum()) + 1)
+        further = _Search(stress, stress.counted, int(down[stress.counted].sum()) + 1)
         falls = {
             a: further.narrow(d, scan, further.play(d, scan)[2]) for a, d in directions.items()
         }
@@ -112,25 +119,24 @@ def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Rev
     elif bank is None and (down & ~stress.forced).any():
         warn(f"{stress.already_down(down & ~stress.forced)}; that counts among the failures.")
     goal = count(wanted, "bank") if bank is None else str(bank)
-    return Reversal(goal, table, pd.concat(curves, ignore_index=True))
+    return Reversal(goal, table, pd.concat(curves, ignore_index=True), search.engine.name)
 
 
 class _Search:
     """Until `wanted` of the `watched` banks fail."""
 
-    def __init__(self, stress: Stress, watched: slice | list[int], wanted: int) -> None:
+    def __init__(self, stress: Stress, watched: np.ndarray | list[int], wanted: int) -> None:
         self.stress, self.watched, self.wanted = stress, watched, wanted
-        self.engine = engine_for(stress.scenario, stress.system)
+        self.engine = stress.engines.on(stress.system)
 
     def play(self, direction: np.ndarray, falls: np.ndarray) -> np.ndarray:
         """For each fall: first failures, all failures, and whether that is enough."""
         system, results = self.stress.system, []
         for part in chunks(len(falls), len(system.banks)):
-            first, ever = self.engine.fates(
-                system.holdings, np.outer(falls[part], direction), self.stress.scenario.fail
-            )
+            shocks, counted = np.outer(falls[part], direction), self.stress.counted
+            first, ever, *_ = self.engine.play(system.holdings, shocks, self.stress.forced, False)
             enough = ever[:, self.watched].sum(axis=1) >= self.wanted
-            results.append([first.sum(axis=1), ever.sum(axis=1), enough])
+            results.append([first[:, counted].sum(axis=1), ever[:, counted].sum(axis=1), enough])
         return np.hstack(results)
 
     def narrow(self, direction: np.ndarray, scan: np.ndarray, done: np.ndarray) -> dict[str, Any]:

@@ -6,18 +6,24 @@ import numpy as np
 
 from ..base.errors import unknown
 from ..base.words import listing
+from ..engines.choice import Engines
 from ..scenario.scenario import Scenario
 from ..simulation.actors import prepared
 from ..system.banking_system import BankingSystem
+from ..system.selection import mask
 
 
 class Stress:
     """One system as its behaviors have prepared it, with the given falls and forced failures."""
 
     def __init__(
-        self, scenario: Scenario, system: BankingSystem | None, shock: Mapping[str, float] | None
+        self,
+        scenario: Scenario,
+        system: BankingSystem | None,
+        shock: Mapping[str, float] | None,
+        engine: str | None = None,
     ) -> None:
-        self.scenario = scenario
+        self.scenario, self.engines = scenario, Engines(scenario, engine)
         self.system = system = prepared(
             system or scenario.build_system(), scenario.behaviors.values()
         )
@@ -28,6 +34,7 @@ class Stress:
             raise unknown("bank", stranger, system.banks)
         self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
         self.forced = np.array([bank in scenario.fail for bank in system.banks])
+        self.counted = mask(system, scenario.counted)
 
     def already_down(self, down: np.ndarray) -> str:
         """Why a stress test may show zeros: these banks fail before it begins."""

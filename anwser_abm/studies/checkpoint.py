@@ -13,11 +13,12 @@ import numpy as np
 from ..base.errors import InputError, OutOfReach, warn
 from ..files.writing import replace_file
 from ..scenario.plugins import own_code
-from ..scenario.scenario import Scenario
+from ..scenario.toml import from_values
+from ..simulation.behavior import uses
 from .job import Job
 from .workers import Progress
 
-VERSION = 1
+VERSION = 2
 _SECONDS = 1.0  # between saves at least
 _PATIENCE = 20  # and this many times as long as a save takes
 
@@ -41,8 +42,14 @@ class Checkpoint:
 
     def save(self) -> None:
         places = [[job.first, job.blocks, job.added, str(job.problem or "")] for job in self.jobs]
-        record = json.dumps({"version": VERSION, "subjects": self.subjects, "places": places})
-        sums: dict[str, Any] = {f"sums{n}": job.sums for n, job in enumerate(self.jobs)}
+        reports = [
+            {name: x.tolist() for name, x in job.sums.reports.items()} if job.has_reports else None
+            for job in self.jobs
+        ]
+        record = json.dumps(
+            {"version": VERSION, "subjects": self.subjects, "places": places, "reports": reports}
+        )
+        sums: dict[str, Any] = {f"sums{n}": job.sums.tallies for n, job in enumerate(self.jobs)}
         np.savez(data := io.BytesIO(), record=np.frombuffer(record.encode(), np.uint8), **sums)
         replace_file(self.path, data.getvalue())
 
@@ -55,6 +62,7 @@ class Checkpoint:
                     record["subjects"],
                     record["places"],
                 )
+                reports = record.get("reports", [None] * len(places))  # version 1 has none
                 sums = [file[f"sums{n}"] for n in range(len(places))]
         except Exception:  # a damaged archive can raise nearly anything
             raise InputError(f"{self.path} is no checkpoint that can be read; move it.") from None
@@ -65,9 +73,21 @@ class Checkpoint:
                 f"{self.path} holds unfinished work with {change}; finish that, "
                 "write somewhere else, or delete the file."
             )
-        for job, own, (*place, problem) in zip(self.jobs, sums, places, strict=True):
-            job.sums[:], (job.first, job.blocks, job.added) = own, place
-            job.problem = OutOfReach(problem) if problem else None
+        for job, own, means, (*place, problem) in zip(
+            self.jobs, sums, reports, places, strict=True
+        ):
+            if own.shape != job.sums.tallies.shape:
+                raise InputError(f"{self.path} holds work by another method; delete the file.")
+            job.sums.tallies[:], (job.first, job.blocks, job.added) = own, place
+            job.sums.reports.update({name: np.array(x) for name, x in (means or {}).items()})
+            job.problem, job.has_reports = (
+                OutOfReach(problem) if problem else None,
+                means is not None,
+            )
+            if means is None and any(
+                uses(b, "report") for b in job.cells.scenario.behaviors.values()
+            ):
+                warn(f"{self.path} kept no reports of behaviors, so this result has none.")
         warn(f"Resuming from {self.path}.")
 
 
@@ -85,8 +105,18 @@ def _subject(job: Job) -> dict[str, Any]:
         del settings[unused]
     if scenario.tables:
         settings["tables"] = {"banks": "as digested"}
-    subject = {"scenario": settings, "options": job.goal._settings(), "code": own_code(scenario)}
-    return json.loads(json.dumps(subject | {"data": digest.hexdigest()}))
+    columns = [
+        {title: x.tolist() for title, x in data.items()} for data in (system.data, system.loan_data)
+    ]
+    subject = {
+        "scenario": settings,
+        "options": job.goal.model_dump(exclude={"engine"}),  # all engines give the same sums
+        "method": job.cells.method.name,
+        "code": own_code(scenario),
+        "data": digest.hexdigest(),
+        "columns": hashlib.sha256(json.dumps(columns).encode()).hexdigest(),
+    }
+    return json.loads(json.dumps(subject))
 
 
 def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]]) -> str:
@@ -94,12 +124,12 @@ def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]]) -> str
         return "other cells"
     for old, new in zip(kept, wanted, strict=True):
         try:  # as scenarios, so that a key that a later version adds is no difference
-            same = Scenario._parse(old["scenario"]) == Scenario._parse(new["scenario"])
+            same = from_values(old["scenario"]) == from_values(new["scenario"])
         except InputError:
             same = False
         if not same:
             return "another scenario"
-        for part in ("options", "code", "data"):
-            if old[part] != new[part]:
+        for part in ("options", "code", "data", "method", "columns"):
+            if old.get(part, new[part]) != new[part]:
                 return f"other {part}"
     return ""

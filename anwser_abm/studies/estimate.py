@@ -1,6 +1,6 @@
 """The risk of one system, or of one scenario."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Unpack
 
 from ..base.errors import InputError, OutOfReach
@@ -10,6 +10,7 @@ from ..rules import Rule
 from ..scenario.scenario import Scenario
 from ..shocks.distributions import Distribution
 from ..simulation.behavior import Behaviors, choose_all
+from ..simulation.model import Accounting
 from ..system.banking_system import BankingSystem
 from .study import Options, Study
 
@@ -21,6 +22,8 @@ def estimate_risk(
     behaviors: Behaviors | None = None,
     market: str | Mapping[str, Any] | Distribution | None = None,
     rng: Seed = None,
+    counted: Iterable[str] | Mapping[str, Any] | None = None,
+    at_cost: Iterable[str] | Mapping[str, str] | None = None,
     **options: Unpack[Options],
 ) -> Risk:
     """How many banks fail over all random shocks, on average and in the worst case.
@@ -31,18 +34,29 @@ def estimate_risk(
         rule: As for `ContagionModel`, or by default the scenario's.
         behaviors: The same.
         market: The same.
+        counted: The same.
+        at_cost: The same.
         rng: A seed or generator, or by default the scenario's seed.
         precision: The relative standard error that A and both means must reach; 0.01, or
-            0.05 with a behavior or a rule of your own, whose crises are played on Mesa.
+            0.05 with a behavior or a rule of your own.
         quantile: What counts as the worst case; 0.999.
         method: "exact", "conditional", "importance" or "plain"; the first of these that applies.
         fixed: Keep to the one system of the scenario's seed.
+        engine: "arrays" or "agents", to force one. By default the fastest that is exact.
         workers: How many cores to use; all. The result does not depend on it.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         checkpoint: A file in which to keep the work so far, and to resume from.
         progress: Show a progress bar.
     """
-    scenario, fixed = as_case(system, rule=rule, behaviors=behaviors, market=market, rng=rng)
+    scenario, fixed = as_case(
+        system,
+        rule=rule,
+        behaviors=behaviors,
+        market=market,
+        rng=rng,
+        counted=counted,
+        at_cost=at_cost,
+    )
     study = Study([scenario], fixed, **options)
     (risk,) = study.run()
     if isinstance(risk, OutOfReach):
@@ -51,7 +65,7 @@ def estimate_risk(
 
 
 def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
-    """A scenario with the given rule, behaviors, market and rng, and any system that was given."""
+    """A scenario with the arguments that are not None, and any system that was given."""
     if not isinstance(source, BankingSystem | Scenario):
         raise InputError("system must be a BankingSystem or a Scenario; see read_scenario.")
     scenario, system = (source, None) if isinstance(source, Scenario) else (Scenario(), source)
@@ -60,6 +74,8 @@ def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
         "behaviors": ("behaviors", choose_all),
         "market": ("market", Distribution._choose),
         "rng": ("seed", whole_seed),
+        "counted": ("counted", lambda given: Accounting(counted=given).counted),
+        "at_cost": ("at_cost", lambda given: Accounting(at_cost=given).at_cost),
     }
     changes = {choosers[k][0]: choosers[k][1](v) for k, v in given.items() if v is not None}
     fresh = {"seed": whole_seed(None)} if system and "rng" in given else {}

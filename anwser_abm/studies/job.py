@@ -4,7 +4,9 @@ Draws come in independent batches, whose spread is the error, and each batch gro
 Over generated systems every block has a system of its own, so their variation is in the error too.
 """
 
+import contextlib
 import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -18,6 +20,7 @@ from ..base.limits import check_memory, time_limit
 from ..base.parameters import Parameters, parameter
 from ..base.streams import stream
 from ..engines import tally
+from ..engines.choice import Engines
 from ..risk import methods, result
 from ..scenario.scenario import Scenario
 from ..simulation.actors import prepared
@@ -27,6 +30,7 @@ from ..system.portfolios import deal
 _MOST_BLOCKS = 2**14
 _BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
 _PART_SIZE = 30_000_000  # about this many loans are passed in a part
+_CRISES_AT_ONCE = 1024  # on arrays, where each call has a cost of its own
 _MOST_SUMS = 250_000_000
 
 
@@ -35,17 +39,22 @@ class Goal(Parameters):
     quantile: float = parameter(0.999, "What counts as the worst case", gt=0, lt=1)
     method: str | None = parameter(None, "By default, the fastest that applies")
     fixed: bool = parameter(False, "Keep the one system of the scenario's seed")
+    engine: str | None = parameter(None, "By default, the fastest that is exact")
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
     """Cases that differ only in their portfolios, and so share systems and draws."""
 
-    scenario: Scenario
+    engines: Engines
     system: BankingSystem  # the given one, or the one of the scenario's own seed
     method: type[methods.Method]
     build: Callable[[int], BankingSystem] | None  # other systems, unless this one is to be kept
     rows: np.ndarray | None  # each cell's portfolios, if not the system's own
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.engines.scenario
 
     @property
     def fixed(self) -> bool:
@@ -71,10 +80,10 @@ class Cells:
     def _on(self, system: BankingSystem, seed: int) -> methods.Method:
         system = prepared(system, self.scenario.behaviors.values())
         if self.rows is None:
-            return self.method(self.scenario, system, system.holdings[None], self.fixed)
+            return self.method(self.engines, system, system.holdings[None], self.fixed)
         held = system.holdings.sum(axis=1, keepdims=True)
         holdings = held * self.rows.take(deal(len(held), seed), axis=1)
-        return self.method(self.scenario, system, holdings, self.fixed)
+        return self.method(self.engines, system, holdings, self.fixed)
 
     def __len__(self) -> int:
         return 1 if self.rows is None else len(self.rows)
@@ -82,26 +91,29 @@ class Cells:
 
 class Part(NamedTuple):
     cells: Cells
-    batch: int
+    batches: range
     blocks: range
 
-    def run(self, seconds: float | None = None) -> np.ndarray | OutOfReach:
+    def run(self, seconds: float | None = None) -> tally.Sums | OutOfReach:
         """A worker has none of its caller's context, so it is told any time limit."""
         with time_limit(seconds), collecting_notes():  # they were said of the first system
             return self._run()
 
-    def _run(self) -> np.ndarray | OutOfReach:
-        cells, batch, blocks = self
-        tallies = tally.blank(len(cells), len(cells.system.banks))
+    def _run(self) -> tally.Sums | OutOfReach:
+        cells, batches, blocks = self
+        sums = tally.blank(len(batches), len(cells), len(cells.system.banks))
+        if cells.fixed:
+            cells.own.add(sums, batches, blocks)
+            return sums
         try:
-            if cells.fixed:
-                cells.own.add(tallies, batch, blocks)
-            else:
-                for block in blocks:
-                    cells.drawn(batch, block).add(tallies, batch, range(block, block + 1))
+            for (n, batch), block in itertools.product(enumerate(batches), blocks):
+                own = tally.Sums(sums.tallies[n : n + 1], {})
+                cells.drawn(batch, block).add(own, batches[n : n + 1], range(block, block + 1))
+                for name, means in own.reports.items():
+                    sums.add_report(name, slice(n, n + 1), means)
         except OutOfReach as problem:
             return problem
-        return tallies
+        return sums
 
 
 class Job:
@@ -115,54 +127,67 @@ class Job:
         build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
     ) -> None:
-        method = methods.choose(
-            goal.method, scenario, prepared(system, scenario.behaviors.values())
-        )
+        engines = Engines(scenario, goal.engine)
+        method = methods.choose(goal.method, engines, prepared(system, scenario.behaviors.values()))
         self.exact = method is methods.Exact
         stack = None if rows is None else np.stack(rows)
         fixed = goal.fixed or self.exact or not scenario._is_random
-        self.cells = cells = Cells(scenario, system, method, None if fixed else build, stack)
+        self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
         self.goal = goal
-        self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished parts
+        self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished cuts
         self.problem: OutOfReach | None = None
         self.precision = math.nan  # the worst among the cells in which any bank has failed
         # Lattices converge so fast that a few long batches beat many short ones.
         lattices = cells.fixed and method is methods.Conditional
         self.batches = 1 if self.exact else 8 if lattices else 32
-        if self.batches * len(cells) * tally.blank(1, len(system.banks)).size > _MOST_SUMS:
+        if self.batches * len(cells) * math.prod(tally.shape(len(system.banks))) > _MOST_SUMS:
             raise InputError(
                 f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "
                 "choose fewer steps."
             )
-        size = 8 * 3 * self.batches * len(cells) * tally.blank(1, len(system.banks)).size
+        size = 8 * 3 * self.batches * len(cells) * math.prod(tally.shape(len(system.banks)))
         check_memory(
             size, f"The risk of {len(system.banks):,} banks", "choose fewer, or fewer steps"
         )
-        self.sums = np.zeros((self.batches, *tally.blank(len(cells), len(system.banks)).shape))
+        self.sums = tally.blank(self.batches, len(cells), len(system.banks))
+        self.has_reports = True  # False once it has resumed from work that kept none
+        with contextlib.suppress(OutOfReach):  # which the first part will meet again
+            if cells.own.eventful:
+                (cells.own if fixed or not build else cells.drawn(0, 0)).try_engine()
 
     def plan(self) -> list[Part]:
         """What is left of this round, or else the next round, which is empty at the end."""
-        if self.added == len(self._parts()):
+        if self.added == len(self._cuts()) * self.batches:
             self.first, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
             self.added = 0
-        return self._parts()[self.added :]
+        own, (done, start), parts = self.cells.own, divmod(self.added, self.batches), []
+        for blocks in self._cuts()[done:]:
+            crises = len(self.cells) * own.draws * len(blocks)
+            width = (
+                max(_CRISES_AT_ONCE // crises, 1)
+                if own.engine == "arrays" and self.cells.fixed
+                else 1
+            )
+            batches = range(self.batches)
+            parts += [
+                Part(self.cells, batches[n : n + width], blocks) for n in batches[start::width]
+            ]
+            start = 0
+        return parts
 
-    def _parts(self) -> list[Part]:
+    def _cuts(self) -> list[range]:
+        """This round's blocks. Each cut of each batch has its own random stream, on any engine."""
         system, cells = self.cells.system, self.cells
         size = len(cells) * cells.own.cost * (len(system.amounts) + 20 * len(system.banks) + 2000)
         step = 2 ** max(0, math.floor(math.log2(_PART_SIZE / size)))
-        return [
-            Part(cells, batch, range(first, min(first + step, self.blocks)))
-            for first in range(self.first, self.blocks, step)
-            for batch in range(self.batches)
-        ]
+        return [range(n, min(n + step, self.blocks)) for n in range(self.first, self.blocks, step)]
 
     def _blocks_wanted(self) -> int:
         if self.blocks == 0 or self.exact:
             return 1
         if self.problem:
             return self.blocks
-        self.precision = float(np.fmax.reduce(result.precision(self.sums)))
+        self.precision = float(np.fmax.reduce(result.precision(self.sums.tallies)))
         excess = self.precision / self.goal.precision
         if math.isnan(excess):
             return max(self.blocks, min(2 * self.blocks, _BLOCKS_WITHOUT_FAILURE))
@@ -173,20 +198,34 @@ class Job:
         # Aim past the goal. Creeping up to it would stop on a lucky error, which is too small.
         return math.ceil(self.blocks * min(1.25 * excess**2, 4))
 
-    def add(self, part: Part, tallies: np.ndarray | OutOfReach) -> None:
-        self.added += 1
-        if isinstance(tallies, OutOfReach):
-            self.problem = self.problem or tallies
-        else:
-            self.sums[part.batch] += tallies
+    def add(self, part: Part, sums: tally.Sums | OutOfReach) -> None:
+        self.added += len(part.batches)
+        if isinstance(sums, OutOfReach):
+            self.problem = self.problem or sums
+            return
+        batches = slice(part.batches.start, part.batches.stop)
+        self.sums.tallies[batches] += sums.tallies
+        for name, means in sums.reports.items() if self.has_reports else ():
+            self.sums.add_report(name, batches, means)
 
     def risks(self) -> list[result.Risk]:
         cells, blocks = self.cells, self.batches * self.blocks
-        means = self.sums / self.blocks
+        means = self.sums.tallies / self.blocks
         if self.exact:
             means = np.broadcast_to(means, (2, *means.shape[1:]))  # which agree: the error is 0
-        facts = cells.method.name, blocks * cells.own.draws, 1 if cells.fixed else blocks
+        work = (
+            cells.method.name,
+            cells.own.engine,
+            blocks * cells.own.draws,
+            1 if cells.fixed else blocks,
+        )
         return [
-            result.Risk(means[:, cell], cells.system.banks, self.goal.quantile, *facts)
+            result.Risk(
+                means[:, cell],
+                {name: sums[:, cell] / self.blocks for name, sums in self.sums.reports.items()},
+                cells.system.banks,
+                self.goal.quantile,
+                *work,
+            )
             for cell in range(len(cells))
         ]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, OutOfReach
+from ..engines.choice import Engines
 from ..risk import methods
 from ..risk.result import Risk
 from ..scenario.scenario import Scenario
@@ -98,7 +99,7 @@ class Grid:
         return Study([self.case(*point) for point in points], **options)
 
     def _method(self, name: str | None) -> type[methods.Method]:
-        return methods.choose(name, self.scenario, self.scenario.build_system())
+        return methods.choose(name, Engines(self.scenario), self.scenario.build_system())
 
 
 def landscape(

@@ -1,5 +1,6 @@
 """The risk of several scenarios at once."""
 
+import contextlib
 import math
 import os
 from collections import defaultdict
@@ -10,10 +11,12 @@ from typing import Any, TypedDict, Unpack
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from ..base.errors import OutOfReach, expect, unknown, warn
+from ..base.errors import InputError, OutOfReach, collecting_notes, expect, unknown, warn
 from ..base.tracing import is_ours
 from ..base.words import percent
-from ..engines.agents import needs_agents
+from ..engines.outcome import is_eventful, is_traded
+from ..record.crisis import record_of
+from ..record.notes import eager_behaviors
 from ..risk.result import Risk
 from ..scenario.scenario import Scenario
 from ..simulation.behavior import uses
@@ -24,7 +27,7 @@ from . import workers
 from .checkpoint import Checkpoint
 from .job import Goal, Job
 
-_PRECISION_ON_MESA = 0.05  # its crises take a thousand times as long
+_EVENTFUL_PRECISION = 0.05  # such crises must be played, and some only on the agents
 _KINDS: dict[str, tuple[Any, str]] = {
     "checkpoint": (str | os.PathLike, "the path of a file"),
     "scheduler": (str, "the address of a Dask scheduler"),
@@ -39,6 +42,7 @@ class Options(TypedDict, total=False):
     quantile: float
     method: str | None
     fixed: bool
+    engine: str | None
     workers: int | None
     scheduler: str | None
     checkpoint: str | os.PathLike[str] | None
@@ -61,7 +65,7 @@ class Study:
             expect(key, options.get(key), kind[0] | None, kind[1])
         self.options = options
         given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
-        slow = {"precision": _PRECISION_ON_MESA} if any(map(needs_agents, cases)) else {}
+        slow = {"precision": _EVENTFUL_PRECISION} if any(map(is_eventful, cases)) else {}
         self.goal = Goal._parse(slow | given)
         if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
             warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
@@ -74,6 +78,8 @@ class Study:
             self._plan(cases)
         else:
             self._jobs = [(Job(case, system, self.goal), [n]) for n, case in enumerate(cases)]
+        for job, _ in self._jobs[-1:]:
+            _say_if_eager(job.cells.scenario, job.cells.system)
 
     def _plan(self, cases: Sequence[Scenario]) -> None:
         groups: dict[str, dict[int, Any]] = defaultdict(dict)
@@ -147,3 +153,14 @@ class Study:
                     errors = map(percent, (self.precision, self.goal.precision))
                     bar.update(task, description="Error {}, aiming at {}".format(*errors))
                 yield
+
+
+def _say_if_eager(scenario: Scenario, system: BankingSystem) -> None:
+    """Then banks may fail in every draw, and the estimate says nothing of shocks."""
+    if is_traded(scenario):
+        calm = {"shock": {system.assets[0]: 0}, "fail": (), "timeline": (), "max_rounds": 1}
+        sentences = []
+        with contextlib.suppress(InputError), collecting_notes():  # the estimate will say them
+            sentences = eager_behaviors(record_of(scenario.model_copy(update=calm).run(system)))
+        for sentence in sentences:
+            warn(sentence)

@@ -40,7 +40,14 @@ class Sweep:
         if not any(self.risks):
             raise OutOfReach(f"No cell could be computed. {results[0]}")
         self._any = next(filter(None, self.risks))
-        rows = pd.DataFrame([_row(result) for result in results], columns=list(_row(self._any)))
+        rows = pd.DataFrame([_row(result) for result in results], columns=[*_row(self._any)])
+        for name in dict.fromkeys(
+            name for risk in filter(None, self.risks) for name in risk.reports
+        ):
+            rows[name] = [risk.reports.get(name, 0.0) if risk else None for risk in self.risks]
+            rows[f"{name}_stderr"] = [
+                r.reports_stderr.get(name, 0.0) if r else None for r in self.risks
+            ]
         whole = {name: "Int64" for name, value in _row(self._any).items() if type(value) is int}
         ratios = {name: float for name in rows if name.startswith(("ratio", "stderr"))}
         self.table = cells.join(rows.astype(whole | ratios | {"on_edge": "boolean"}))
@@ -136,4 +143,5 @@ def _row(risk: Risk | OutOfReach) -> dict[str, Any]:
         "method": risk.method,
         "systems": risk.systems,
         "note": "",
+        "engine": risk.engine,
     }

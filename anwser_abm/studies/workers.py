@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import (
     BrokenExecutor,
     CancelledError,
@@ -61,7 +61,12 @@ def work(
                 yield Progress(done, len(plan))
 
 
-def _in_order(pool: Pool, parts: list[Part]) -> Iterator[Any]:
+def on_threads(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    """For compiled work that needs no checkpoint. The results come in order."""
+    return _in_order(Pool(lambda item: _threads(_cores()).submit(function, item), _cores()), items)
+
+
+def _in_order(pool: Pool, parts: Iterable[Any]) -> Iterator[Any]:
     """Only a few parts wait at a time, so that the app's visitors take turns."""
     waiting: deque[Future[Any]] = deque()
 
@@ -85,7 +90,7 @@ def _in_order(pool: Pool, parts: list[Part]) -> Iterator[Any]:
 @contextlib.contextmanager
 def _here(jobs: Sequence[Job], workers: int) -> Iterator[Pool]:
     """The kernels run side by side on threads. Python does not, and needs processes."""
-    if workers == 1 or not any(job.cells.own.agents for job in jobs):
+    if workers == 1 or not any(job.cells.own.engine == "agents" for job in jobs):
         yield Pool(lambda part: _threads(workers).submit(part.run, current_limit()), workers)
         return
     # Loky needs neither `fork` nor a main guard.
@@ -167,11 +172,11 @@ def _lost(what: str) -> InputError:
 
 
 def _send(executor: Executor, run: Callable[..., Any], part: Part) -> Future[Any]:
-    return executor.submit(run, part.cells.pickled, part.batch, part.blocks, current_limit())
+    return executor.submit(run, part.cells.pickled, part.batches, part.blocks, current_limit())
 
 
-def run_part(cells: bytes, batch: int, blocks: range, seconds: float | None) -> Any:
-    return Part(_unpickled(cells), batch, blocks).run(seconds)
+def run_part(cells: bytes, batches: range, blocks: range, seconds: float | None) -> Any:
+    return Part(_unpickled(cells), batches, blocks).run(seconds)
 
 
 @functools.lru_cache(maxsize=4)

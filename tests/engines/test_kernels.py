@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import anwser_abm as aw
 from anwser_abm.engines import kernels, tally
-from anwser_abm.engines.cascades import Cascades
+from anwser_abm.engines.choice import Engines
 from anwser_abm.risk import methods
 from anwser_abm.risk.tabulated import tabulated
 from anwser_abm.rules import Rule
@@ -47,8 +47,13 @@ def on_mesa(system, falls, rule):
 
 def one_pass(system, rule, asset, others):
     """Each bank's chance to fail first and at all, with the other assets' falls fixed."""
-    method = methods.Conditional(aw.Scenario(contagion=rule), system, system.holdings[None], True)
-    sums, passes = tally.blank(1, len(system.banks)), [[asset], [others], [-1e100], [1.0]]
+    method = methods.Conditional(
+        Engines(aw.Scenario(contagion=rule)), system, system.holdings[None], True
+    )
+    sums, passes = (
+        tally.blank(1, 1, len(system.banks)).tallies[0],
+        [[asset], [others], [-1e100], [1.0]],
+    )
     banks, table = (method.buffers, method.sizes), method.table
     arguments = banks, method.loans, tuple(map(np.array, passes)), table.table, table.unit
     kernels.add_passes(sums, method.columns, *arguments)
@@ -89,10 +94,12 @@ def test_critical_falls_in_an_avalanche():
 def test_cascades_on_arrays(name, system, seed, minimum):
     rule = Rule._choose({"rule": name, "minimum_capital_ratio": minimum})
     falls = np.random.default_rng(seed).integers(-1, 5, (2, len(system.assets))) / 20
-    engine = Cascades(system, rule, 10_000)
-    for row, *fates in zip(falls, *engine.fates(system.holdings, falls), strict=True):
+    engines = Engines(aw.Scenario(contagion=rule))
+    outcome = engines.on(system).play(system.holdings, falls, np.array(False), False)
+    for row, *fates in zip(falls, outcome.first, outcome.ever, strict=True):
         assert np.array_equal(fates, on_mesa(system, row, rule))
-    if (safe := engine.safe_fall(system.holdings)) > -np.inf:
+    method = methods.Plain(engines, system, system.holdings[None], True)
+    if (safe := method._safe_fall(system.holdings)) > -np.inf:
         assert not np.any(on_mesa(system, [min(safe, 1e6)] * len(system.assets), rule))
 
 

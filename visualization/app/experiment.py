@@ -4,11 +4,12 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from ...base.errors import collecting_notes
-from ...engines.agents import needs_agents
+from ...engines.choice import Engines
 from ...record.crisis import Crisis
 from ...risk import examples
-from ...rules import share_lost_on_failure
 from ...scenario.scenario import Scenario
 from ...scenario.sections import GENERATED
 from ...simulation.actors import prepared
@@ -35,20 +36,23 @@ class Experiment:
             drawing = {"shock": {}, "fail": (), "conditional": True, "max_rounds": 0}
             again = self.scenario.model_copy(update=drawing | {"seed": self.scenario.seed + number})
             return again.run(self.system).shock
-        crises = limits.crises(self.scenario, self.system, 4096)
+        crises = limits.crises(self.engines, self.system, 4096)
         rarity = 0.001 if kind == "worst" else None
-        return examples.ranked_shock(self._capped, self._prepared, crises, number, rarity)
+        return examples.ranked_shock(self.engines, self._prepared, crises, number, rarity)
 
     def plane(self) -> dict[str, Any]:
-        crises = limits.crises(self.scenario, self.system, 60**2)
-        edges, first, final = examples.price_plane(self._capped, self._prepared, crises)
+        crises = limits.crises(self.engines, self.system, 60**2)
+        edges, first, final = examples.price_plane(self.engines, self._prepared, crises)
         return {"edges": edges.tolist(), "first": first.tolist(), "final": final.tolist()}
 
-    @property
-    def for_many_crises(self) -> Scenario:
-        """A cap on rounds would rule out the fast methods, which play none."""
-        on_failure = share_lost_on_failure(self.scenario.contagion) is not None
-        return self.scenario if on_failure and not needs_agents(self.scenario) else self._capped
+    @functools.cached_property
+    def engines(self) -> Engines:
+        """For many crises. A cap on rounds would rule out the fast methods, which play none."""
+        engines, system = Engines(self.scenario), self._prepared
+        engines = engines if engines.searches(system) else Engines(self._capped)
+        falls = np.outer([0, 0.04, 0.07, 0.1], np.eye(len(system.assets))[0])
+        engines.tried(system, system.holdings, falls, np.array(False))
+        return engines
 
     @property
     def _prepared(self) -> BankingSystem:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ...base.errors import InputError
 from ...base.words import amount, listing, odds, percent
+from ...engines.choice import Engines
 from ...record.crisis import Crisis
 from ...risk.methods import Conditional
 from ...risk.result import Risk
@@ -87,7 +88,7 @@ class Facts:
         scenario = self._experiment.scenario
         system = self._experiment.system
         if len(system.banks) * len(system.assets) > 1000 or not Conditional.applies(
-            scenario, system
+            Engines(scenario), system
         ):
             raise InputError(
                 f"A lesson can quote risk only for up to 1,000 holdings, with {Conditional.needs}."

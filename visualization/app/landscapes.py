@@ -9,7 +9,7 @@ import time
 from typing import Any
 
 from ...base.errors import InputError
-from ...engines.agents import needs_agents
+from ...engines.outcome import is_eventful
 from ...risk import narrative
 from ...scenario.scenario import Scenario
 from ...studies.landscapes import Grid, Landscape
@@ -31,11 +31,11 @@ _finished: dict[str, dict[str, Any]] = {}
 
 
 class _Work:
-    def __init__(self, scenario: Scenario) -> None:
-        agents = needs_agents(scenario)
-        exact = scenario.system.banks == 2 and not agents and scenario.market.name == "laplace"
+    def __init__(self, scenario: Scenario, agents: bool) -> None:
+        eventful = is_eventful(scenario)
+        exact = scenario.system.banks == 2 and not eventful and scenario.market.name == "laplace"
         self.grid = Grid(scenario, 25 if exact else 5 if agents else 10)
-        self.study = self.grid.study(precision=0.05 if agents else 0.005)
+        self.study = self.grid.study(precision=0.05 if agents else 0.02 if eventful else 0.005)
         self.steps, self.lock = self.study.work(), threading.Lock()
         self.seconds, self.asked = 0.0, time.monotonic()
         self.answer: dict[str, Any] = {"done": False, "progress": 0.0}
@@ -73,10 +73,10 @@ def advance(experiment: Experiment) -> dict[str, Any]:
             "A landscape tries out portfolios, and tables bring their own; "
             "choose a generated scenario."
         )
-    limits.crises(experiment.scenario, experiment.system, 1)
     unused: dict[str, Any] = {"shock": {}, "fail": (), "title": "", "description": ""}
-    scenario = experiment.for_many_crises.model_copy(update=unused)
-    key = repr(scenario)
+    key = repr(experiment.scenario.model_copy(update=unused))
+    if key not in _running and key not in _finished:
+        limits.crises(experiment.engines, experiment.system, 1)
     with _lock:
         if key in _finished:
             return _finished[key]
@@ -85,7 +85,8 @@ def advance(experiment: Experiment) -> dict[str, Any]:
             if idle and other != key:
                 del _running[other]
         if key not in _running and len(_running) < _MOST_RUNNING:
-            _running[key] = _Work(scenario)
+            scenario = experiment.engines.scenario.model_copy(update=unused)
+            _running[key] = _Work(scenario, experiment.engines.name == "agents")
         found = _running.get(key)
     if found is None:
         return {"done": False, "progress": 0.0, "queued": True}

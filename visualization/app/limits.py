@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...base.errors import InputError
-from ...engines.agents import needs_agents
-from ...rules import share_lost_on_failure
+from ...engines.choice import Engines
 from ...scenario.scenario import Scenario
 from ...system.banking_system import BankingSystem
 
@@ -18,7 +17,7 @@ ROUNDS = 1000
 SECONDS, LANDSCAPE_SECONDS = 10, 120
 
 _WORK = 6_000_000  # banks and loans, times rounds
-_WORK_ON_ARRAYS, _WORK_ON_MESA = 30_000_000, 120_000  # the same, times crises
+_WORK_ON_ARRAYS, _WORK_ON_AGENTS = 30_000_000, 300_000  # the same, times crises
 
 
 def check_changes(changes: Any) -> None:
@@ -49,21 +48,22 @@ def with_capped_rounds(scenario: Scenario, system: BankingSystem) -> Scenario:
     return scenario.model_copy(update={"max_rounds": most})
 
 
-def crises(scenario: Scenario, system: BankingSystem, wanted: int) -> int:
+def crises(engines: Engines, system: BankingSystem, wanted: int) -> int:
     """How many can be played within about a second."""
-    affordable = (_WORK_ON_MESA if needs_agents(scenario) else _WORK_ON_ARRAYS) // _size(system)
+    on_agents = engines.name == "agents"
+    affordable = (_WORK_ON_AGENTS if on_agents else _WORK_ON_ARRAYS) // _size(system)
     if affordable < 100:
         raise InputError(
             "That takes many crises, and here they are too slow for the app; "
-            "use fewer banks, or switch the behaviors off."
+            f"use fewer banks{', or only behaviors that run in bulk' * on_agents}."
         )
     return min(wanted, affordable)
 
 
-def check_ranking(scenario: Scenario, system: BankingSystem) -> None:
+def check_ranking(engines: Engines, system: BankingSystem) -> None:
     """It takes a crisis for each bank, unless the rule lets a quick search do."""
-    searched = share_lost_on_failure(scenario.contagion) and not needs_agents(scenario)
-    if not searched and crises(scenario, system, len(system.banks)) < len(system.banks):
+    banks = len(system.banks)
+    if not engines.searches(system) and crises(engines, system, banks) < banks:
         raise InputError("With this rule, so many banks are too slow for the app; use anwser rank.")
 
 

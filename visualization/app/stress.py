@@ -13,8 +13,8 @@ _MOST_BANKS, _MOST_ASSETS = 10, 6
 
 
 def ranking(experiment: Experiment, shocked: bool) -> dict[str, Any]:
-    scenario, system = experiment.for_many_crises, experiment.system
-    limits.check_ranking(scenario, system)
+    scenario, system = experiment.engines.scenario, experiment.system
+    limits.check_ranking(experiment.engines, system)
     found = rank_under(Stress(scenario, system, experiment.crisis.shock if shocked else {}))
     tops = {"harmful": found.table, "exposed": found.most_exposed()}
     return {name: table[:_MOST_BANKS].to_dict("records") for name, table in tops.items()}
@@ -22,8 +22,8 @@ def ranking(experiment: Experiment, shocked: bool) -> dict[str, Any]:
 
 def reversal(experiment: Experiment, goal: str | int) -> dict[str, Any]:
     """The goal is a bank's name, or a number of failures."""
-    scenario, system = experiment.for_many_crises, experiment.system
-    limits.crises(scenario, system, 1)
+    scenario, system = experiment.engines.scenario, experiment.system
+    limits.crises(experiment.engines, system, 1)
     if len(system.assets) > _MOST_ASSETS:
         raise InputError(f"The app tries up to {_MOST_ASSETS} assets; use anwser reverse.")
     bank, failures = (goal, None) if isinstance(goal, str) else (None, goal)

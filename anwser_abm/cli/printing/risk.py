@@ -28,6 +28,8 @@ def _heading(scenario: Scenario, risks: Sequence[Risk | None], varied: Sequence[
 def print_risk(risk: Risk, scenario: Scenario) -> None:
     _heading(scenario, [risk])
     out, mean, tail, shortfall = console(), risk.mean, risk.tail, risk.expected_shortfall
+    for name, value in risk.reports.items():
+        out.print(f"{name}, on average: {plus_minus(value, risk.reports_stderr[name])}")
     if not risk.probability:
         return out.print("\nNo bank failed in any draw, so A is undefined.", style="bold")
     counts = table("", "First failures", "All failures", "A")
@@ -100,6 +102,14 @@ def print_sweep(found: Sweep) -> None:
     _heading(found.scenario, found.risks, found._keys)
     console().print(_cells(found.table, found._keys), soft_wrap=False)
     _footnotes(found.table)
+    if names := list(dict.fromkeys(n for risk in found.risks if risk for n in risk.reports)):
+        headings = [key.replace(".", ".\n") for key in (*found._keys, *names)]
+        means = table(*headings, words=len(found._keys))
+        for _, cell in found.table.dropna(subset="method").iterrows():
+            values = (plus_minus(cell[name], cell[f"{name}_stderr"]) for name in names)
+            means.add_row(*_values(cell, found._keys), *values)
+        console().print("\nWhat the behaviors report, on average", style="bold")
+        console().print(means, soft_wrap=False)
     for note in dict.fromkeys(filter(None, found.table["note"])):
         console().print(f"Left blank: {note}")
 
@@ -133,7 +143,7 @@ def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
     headings = [key.replace(".", ".\n") for key in keys]
     shown = table(*headings, "Mean A", "First", "All", "Tail A", "All/first", words=len(keys))
     for _, cell in cells.iterrows():
-        values = [f"{cell[k]:.4g}" if isinstance(cell[k], float) else str(cell[k]) for k in keys]
+        values = _values(cell, keys)
         if pd.notna(cell.method):
             values += [
                 "-"
@@ -146,6 +156,10 @@ def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
             ]
         shown.add_row(*values)
     return shown
+
+
+def _values(cell: Any, keys: list[str]) -> list[str]:
+    return [f"{cell[key]:.4g}" if isinstance(cell[key], float) else str(cell[key]) for key in keys]
 
 
 def _tail(cell: Any) -> str:
