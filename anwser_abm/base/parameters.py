@@ -107,7 +107,11 @@ class Parameters(BaseModel):
     """One section of a scenario."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
     _section: ClassVar[str] = ""
 

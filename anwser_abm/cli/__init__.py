@@ -1,6 +1,8 @@
 """The `anwser` command. Each subcommand imports the model only when it runs."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import re
@@ -60,6 +62,9 @@ def anwser(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours
+        gc.set_threshold(100_000)  # loading libraries makes no garbage, but sets off many searches
+        atexit.register(gc.freeze)  # nor is there any need to tidy up in the end
     codecs.register_error("spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

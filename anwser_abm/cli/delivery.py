@@ -35,9 +35,9 @@ class Output:
 
     def reserve(self, command: str, inputs: Iterable[Path] = ()) -> None:
         """Check the folder at once, so that long work is not done in vain."""
-        from ..scenario.results import ResultFolder
-
         if self.out:
+            from ..scenario.results import ResultFolder
+
             self.folder = ResultFolder(self.out, command, inputs, self.overwrite)
 
     def write(self, path: Path, text: str, what: str, scenario: "Scenario") -> None:
@@ -56,8 +56,6 @@ class Output:
         plot: "Callable[[], Figure] | None" = None,
         others: Mapping[str, str | bytes] | None = None,
     ) -> None:
-        from ..scenario.results import to_json
-
         if self.folder:
             files = dict(others or {})
             if plot:
@@ -66,6 +64,8 @@ class Output:
                 files |= to_files(plot, self.folder.command)
             self.folder.write(record, scenario, tables, files)
         if self.json:
+            from ..scenario.results import to_json
+
             print(to_json(record, scenario), end="")
         else:
             show()

@@ -40,7 +40,6 @@ def run(
     With no --shock or --fail, the shock is drawn among those that break at least one bank.
     """
     from ..record.crisis import record_of
-    from ..scenario.results import crisis_tables
     from .printing.crisis import print_crisis
 
     with options.computing("run", output) as scenario:
@@ -50,7 +49,11 @@ def run(
     for note in notes:
         warn(note)
     record = crisis.to_dict() | ({"explanations": explanations} if explanations else {})
-    tables = crisis_tables(crisis) if output.out else {}
+    tables = {}
+    if output.out:
+        from ..scenario.results import crisis_tables
+
+        tables = crisis_tables(crisis)
     if comparison:
         record["comparison"], tables["comparison"] = comparison.to_dict(), comparison.table
     if graphml:

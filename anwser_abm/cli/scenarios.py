@@ -35,7 +35,8 @@ def new(
 ) -> None:
     """Write a scenario file to edit, with every key explained."""
     from ..files.writing import write_files
-    from ..scenario.toml import read_scenario, to_toml
+    from ..scenario.commented import to_toml
+    from ..scenario.toml import read_scenario
 
     scenario = read_scenario(source)
     tables = scenario.tables._files if scenario.tables else {}

@@ -6,8 +6,6 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-import charset_normalizer
-
 from ..base.errors import InputError, warn
 
 MOST_BYTES = 1_000_000_000
@@ -84,5 +82,7 @@ def _code_page(data: bytes) -> str:
     western = words.decode("cp1252", errors="replace")
     if not re.search(r"[^\0-\x7f]{4}|\ufffd|[A-Za-z][³¹¿£¥¯¾¼]|[³¹¿£¥¯¾¼Œ][a-z¹]", western):
         return "cp1252"
+    import charset_normalizer  # few files need it
+
     best = charset_normalizer.from_bytes(words * 4, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

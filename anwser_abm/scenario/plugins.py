@@ -7,8 +7,6 @@ import sys
 from pathlib import Path
 from types import FunctionType, ModuleType
 
-import cloudpickle
-
 from ..base.errors import InputError
 from ..base.parameters import Choice
 from ..base.tracing import in_words, is_ours, last_line
@@ -18,6 +16,8 @@ from .scenario import Scenario
 
 def load_plugin(path: Path) -> list[type[Choice]]:
     """Run the file, and return the behaviors, rules and distributions that it defines."""
+    import cloudpickle
+
     source = read_text(path, 10_000_000)
     module = ModuleType(f"anwser_plugin_{path.stem.replace('.', '_')}")
     module.__file__, sys.modules[module.__name__] = str(path), module

@@ -22,9 +22,9 @@ from ..files.writing import (
 )
 from ..record.crisis import Crisis, record_of
 from ..system.banking_system import BankingSystem
+from .commented import to_toml
 from .plugins import own_code
 from .scenario import Scenario
-from .toml import to_toml
 
 VERSION = 1
 _RECORD, _SCENARIO = "result.json", "scenario.toml"

@@ -1,9 +1,14 @@
 """The compiled loop of the scale-free network."""
 
+import functools
+import sys
+from typing import Any
+
 import numpy as np
 
-from ..base.compiled import kernel
 from ..base.limits import chunks
+
+_FEW_LINKS = 50_000
 
 
 def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) -> np.ndarray:
@@ -13,14 +18,22 @@ def attach(quotas: np.ndarray, attractiveness: float, rng: np.random.Generator) 
     links, so a uniform pick from the list is a pick by degree.
     """
     ends, last_chosen_by = np.empty(2 * quotas.sum(), np.int32), np.zeros(len(quotas), np.int32)
-    filled = 0
+    # Loading Numba takes half a second, which one small network cannot make up for.
+    is_small = len(ends) <= _FEW_LINKS and "numba" not in sys.modules
+    filled, link = 0, _attach if is_small else _compiled()
     for part in chunks(len(quotas), int(quotas.max())):
         newcomers = part.start, part.stop
-        filled = _attach(ends, filled, last_chosen_by, newcomers, quotas, attractiveness, rng)
+        filled = link(ends, filled, last_chosen_by, newcomers, quotas, attractiveness, rng)
     return ends
 
 
-@kernel
+@functools.cache
+def _compiled() -> Any:
+    from ..base.compiled import kernel
+
+    return kernel(_attach)
+
+
 def _attach(
     ends: np.ndarray,
     filled: int,

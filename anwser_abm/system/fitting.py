@@ -1,7 +1,9 @@
 """The numerical parts of estimating loans from totals."""
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
+
+from ..base.roots import root
 
 DUST = 1e-12  # of all loans
 
@@ -28,35 +30,11 @@ def fit(
     return amounts * np.minimum(factors(lenders, lent), 1)
 
 
-def unequal_pair(
-    lent: np.ndarray, borrowed: np.ndarray, rng: np.random.Generator
-) -> tuple[int, int] | None:
-    """Two different banks, with a chance in proportion to max(a/b, b/a) of what they have left.
-
-    The sum a/b + b/a is a mixture of two products, and so quick to draw from and then correct.
-    """
-    a, b = np.where(lent > DUST, lent, np.nan), np.where(borrowed > DUST, borrowed, np.nan)
-    sides = np.nan_to_num([[a, 1 / b], [1 / a, b]])  # for each product: lenders' and borrowers'
-    weights = sides[:, 0] * (sides[:, 1].sum(axis=1, keepdims=True) - sides[:, 1]).clip(0)
-    if not weights.any():
-        return None
-    while True:
-        product, lender = divmod(_draw(weights.ravel(), rng), len(lent))
-        (borrower,) = one_other(sides[product, 1], lender, rng)
-        ratio = a[lender] / b[borrower]
-        if rng.random() * (ratio + 1 / ratio) < max(ratio, 1 / ratio):
-            return lender, int(borrower)
-
-
 def one_other(weights: np.ndarray, bank: int, rng: np.random.Generator) -> np.ndarray:
     others = weights.copy()
     others[bank] = 0
-    return np.array([_draw(others, rng)])
-
-
-def _draw(weights: np.ndarray, rng: np.random.Generator) -> int:
-    ends = np.cumsum(weights)
-    return int(np.searchsorted(ends, rng.random() * ends[-1], side="right"))
+    ends = np.cumsum(others)
+    return np.searchsorted(ends, [rng.random() * ends[-1]], side="right")
 
 
 def odds_factor(lent: np.ndarray, borrowed: np.ndarray, wanted: float) -> float:
@@ -71,4 +49,4 @@ def odds_factor(lent: np.ndarray, borrowed: np.ndarray, wanted: float) -> float:
         pairs = lenders @ special.expit(log_z + a[:, None] + b) @ borrowers
         return pairs - special.expit(log_z + own).sum() - wanted
 
-    return float(np.exp(optimize.brentq(excess, -50, 600)))
+    return float(np.exp(root(excess, -50, 600)))

@@ -1,9 +1,10 @@
 """How large each loan is."""
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from ..base.errors import OutOfReach
+from ..base.roots import root
 from ..base.words import span
 from .indices import concentration
 
@@ -36,9 +37,7 @@ class PowerLaw:
             if abs(reached[-1] - target) < 1e-9:
                 return float(r)
             if (reached[0] < target) != (reached[-1] < target):
-                return float(
-                    optimize.brentq(lambda r: self.concentration(r) - target, grid[step - 1], r)
-                )
+                return float(root(lambda r: self.concentration(r) - target, grid[step - 1], r))
         raise OutOfReach(
             f"network.concentration {target:g} is out of reach on this network; "
             f"choose a value {span(min(reached), max(reached))}."

@@ -14,6 +14,7 @@ from ..base.limits import check_memory
 from ..base.parameters import Choice, parameter
 from ..base.words import span
 from . import loans
+from .attachment import attach
 
 Links = tuple[np.ndarray, np.ndarray]  # lenders, borrowers
 
@@ -126,8 +127,6 @@ class ScaleFree(Oriented):
     )
 
     def _pairs(self, banks: int, pairs: int, rng: np.random.Generator) -> Links:
-        from .attachment import attach  # only this network needs Numba, which is slow to load
-
         # Each newcomer brings the same number of links, except that bank t has only t elders.
         age = np.arange(banks)
         level = np.interp(pairs, age * (banks - 1) - age * (age - 1) // 2, age)

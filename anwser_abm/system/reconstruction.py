@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, warn
-from ..base.limits import check_time
 from ..base.parameters import Choice, parameter
 from ..base.streams import Seed, stream
 from ..base.words import amount, listing, percent, span
 from . import frames
 from .banking_system import BankingSystem
-from .fitting import DUST, fit, odds_factor, one_other, unequal_pair
+from .fitting import DUST, fit, odds_factor, one_other
 
 Loans = tuple[np.ndarray, np.ndarray, np.ndarray]  # lenders, borrowers, amounts
 
@@ -151,15 +150,17 @@ def _load_pairs(
     loans: dict[tuple[int, int], float], left: np.ndarray, rng: np.random.Generator
 ) -> Loans:
     """Add to the loans what the banks have `left` to lend and to borrow."""
-    while pair := unequal_pair(left[0], left[1], rng):
-        check_time()
-        size = left[(0, 1), pair].min()
-        loans[pair] = loans.get(pair, 0.0) + size
-        left[(0, 1), pair] -= size
+    from .pairing import load_pairs  # which needs Numba, and that is slow to load
+
+    pairs, sizes = load_pairs(left, rng)
+    for (lender, borrower), size in zip(pairs.tolist(), sizes.tolist(), strict=True):
+        loans[lender, borrower] = loans.get((lender, borrower), 0.0) + size
     # Only one bank can have both left. Others' loans are then led through it.
     last = int(np.argmax(left.min(axis=0)))
     for pair in sorted(loans, key=lambda pair: -loans[pair]):
-        if last not in pair and (moved := min(loans[pair], left[:, last].min())) > DUST:
+        if (room := left[:, last].min()) <= DUST:
+            break
+        if last not in pair and (moved := min(loans[pair], room)) > DUST:
             for leg, change in ((pair, -1), ((pair[0], last), 1), ((last, pair[1]), 1)):
                 loans[leg] = loans.get(leg, 0.0) + change * moved
             left[:, last] -= moved

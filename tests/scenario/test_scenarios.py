@@ -1,7 +1,8 @@
 import pytest
 
 import anwser_abm as aw
-from anwser_abm.scenario.toml import built_in, to_toml
+from anwser_abm.scenario.commented import to_toml
+from anwser_abm.scenario.toml import built_in
 
 from ..systems import assert_same
 

@@ -5,8 +5,8 @@ import io
 import threading
 import zipfile
 
+from ...scenario.commented import to_toml
 from ...scenario.results import crisis_tables, result_files
-from ...scenario.toml import to_toml
 from .experiment import Experiment
 
 _DRAWING = threading.Lock()  # matplotlib's settings are global
