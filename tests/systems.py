@@ -38,6 +38,23 @@ def small(banks, loans=()):
     )
 
 
+def liquid(banks, loans=(), **data):
+    """From {name: (capital, cash, bonds, other external assets)}, and any columns of data."""
+    sheets = pd.DataFrame(banks.values(), list(banks), ["capital", "cash", "bonds", "other"])
+    sheets = sheets.rename_axis("bank").assign(external_assets=sheets.iloc[:, 1:].sum(axis=1))
+    loans = pd.DataFrame(list(loans), columns=["lender", "borrower", "amount"])
+    banks = sheets.drop(columns=["bonds", "other"]).assign(**data)
+    return aw.BankingSystem.from_pandas(banks, loans, sheets[["bonds"]])
+
+
+def run(system, behaviors=(), fall=0.0, **options):
+    return aw.ContagionModel(system, shock={"bonds": fall}, behaviors=behaviors, **options).run()
+
+
+def series(crisis, bank, item):
+    return crisis.history.query("bank == @bank")[item].tolist()
+
+
 def random_system(seed):
     """Fragile enough to cascade, with some zero holdings, cash and unshocked assets."""
     rng = np.random.default_rng(seed)
@@ -74,3 +91,43 @@ def shocked(draw):
     system = draw(systems)
     rng = np.random.default_rng(draw(seeds))
     return system, {asset: rng.uniform(-0.05, 0.2) for asset in system.assets}
+
+
+shares, triggers = st.floats(0, 1), st.floats(0, 0.2)
+IN_BULK = {
+    "fire-sales": {
+        "price_impact": st.floats(0, 0.2),
+        "impact": st.sampled_from(["exponential", "linear", "square-root"]),
+        "trigger_ratio": st.floats(0, 0.15),
+        "target_ratio": st.floats(0.02, 0.2),
+        "relative_trigger": st.sampled_from([0, 0, 0.7]),
+    },
+    "funding-withdrawal": {"trigger_ratio": triggers, "overnight": shares},
+    "bank-run": {"trigger_ratio": triggers, "rate": st.floats(0.05, 1), "insured": shares},
+    "lender-of-last-resort": {"limit": shares},
+    "bailout": {
+        "budget": shares,
+        "priority": st.sampled_from(["largest", "most-indebted", "cheapest"]),
+    },
+    "leverage-target": {"speed": st.floats(0.3, 1), "band": st.just(0.01), "credit": shares},
+    "redemptions": {
+        "sensitivity": st.floats(0, 3),
+        "convert": st.booleans(),
+        "only": st.just(["b0"]),
+    },
+    "netting": {},
+    "capital-surcharge": {"largest": st.integers(0, 3)},
+}
+ON_AGENTS = {
+    "resolution": {"tool": st.sampled_from(["bail-in", "levy", "merger"])},
+    "margin-calls": {"secured": shares, "rise": st.floats(0, 5)},
+    "credit-default-swaps": {"hedged": shares, "sellers": st.integers(1, 3)},
+}
+
+
+def mixes_of(behaviors):
+    optional = {name: st.fixed_dictionaries(keys) for name, keys in behaviors.items()}
+    return st.fixed_dictionaries({}, optional=optional)
+
+
+mixes = mixes_of(IN_BULK | ON_AGENTS)

@@ -60,7 +60,8 @@ class FireSales(Triggered):
             bank.sell(excess - from_cash)
 
     def price_factor(self, asset: str, quantity: float) -> float:
-        return self.price_left(quantity / self.lot[asset])
+        """An asset that no bank held has no lot, and trades at a fixed price."""
+        return self.price_left(quantity / self.lot[asset]) if self.lot[asset] else 1.0
 
     def price_left(self, lots: float) -> float:
         """The share of its price that an asset keeps when so many lots are sold in one round."""

@@ -31,7 +31,8 @@ class Resolution(Behavior):
     )
 
     def start(self) -> None:
-        self.target = min(self.target_ratio + self.model.rule.minimum_capital_ratio, 0.99)
+        margin = max(self.target_ratio, 1e-9)  # so that rounding cannot undo a rescue
+        self.target = min(margin + self.model.rule.minimum_capital_ratio, 0.99)
         self.at_risk = {bank: self.outside_share * max(bank.deposits, 0) for bank in self.banks}
         self.resolved: set[Bank] = set()
         self.cost = 0.0

@@ -91,12 +91,15 @@ def _last_blow(record: Record, bank: str, round: int, reason: str | None) -> Ent
 
     A live bank has not yet seen the demands of the same round, so each step goes back in time.
     """
-    entries = [entry for entry in record.by_bank[bank] if entry.round <= round]
-    losses = [entry for entry in entries if entry.change < 0 and entry.action != journal.ABSORBED]
+    felt = [(when, entry) for when, entry in record.felt(bank) if when <= round]
+    losses = [(when, e) for when, e in felt if e.change < 0 and e.action != journal.ABSORBED]
     demands = [
-        e for e in entries if e.action in (OWE, journal.EXPENSE) and (reason or e.round < round)
+        (e.round, e)
+        for _, e in felt
+        if e.action in (OWE, journal.EXPENSE) and (reason or e.round < round)
     ]
     blows = {journal.INSOLVENT: losses, journal.ILLIQUID: demands}.get(
         str(reason), losses + demands
     )
-    return max(blows, key=lambda blow: (blow.round, -blow.change or blow.amount), default=None)
+    latest = max(blows, key=lambda b: (b[0], -b[1].change or b[1].amount), default=None)
+    return latest and latest[1]

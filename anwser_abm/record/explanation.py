@@ -63,9 +63,12 @@ class Explanation:
 
 def explain(record: Record, bank: str) -> Explanation:
     capital = float(record.system.capital[record.position[bank]])
-    failure, booked = record.failure_round[bank], record.by_bank[bank]
-    booked = [entry for entry in booked if entry.action != journal.ABSORBED]
-    entries = [entry for entry in booked if failure is None or entry.round <= failure]
+    failure = record.failure_round[bank]
+    felt = [
+        (round, entry) for round, entry in record.felt(bank) if entry.action != journal.ABSORBED
+    ]
+    booked = [entry for _, entry in felt]
+    entries = [entry for round, entry in felt if failure is None or round <= failure]
     remarks = _deeds(entries, capital)
     if (hidden := record.hidden_losses.get(bank, 0.0)) > 1e-9 * abs(capital):
         remarks.append(

@@ -1,5 +1,6 @@
 """All that is known of a crisis, for the code that tells it. `Crisis` is its public face."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ class Record:
     settled: bool
     is_running: bool  # the model had rounds left to play
     lines: list[tuple[Any, ...]]  # of the journal
+    closings: list[int]  # its length in each round, as failures were declared
     history: History
     failure_round: dict[str, int | None]
     reasons: dict[str, str]
@@ -66,6 +68,23 @@ class Record:
         for bank, entry in self.entries:
             own[bank].append(entry)
         return own
+
+    def felt(self, bank: str) -> list[tuple[int, Entry]]:
+        """Its entries, each with the first round in which it could break the bank."""
+        late, felt = self._late[self.position[bank]].copy(), []
+        for entry in reversed(self.by_bank[bank]):
+            late[entry.round] -= 1
+            felt.append((entry.round + (late[entry.round] >= 0), entry))
+        return felt[::-1]
+
+    @cached_property
+    def _late(self) -> dict[int, Counter[int]]:
+        """For each bank and round, how many lines came after failures were declared."""
+        late: dict[int, Counter[int]] = defaultdict(Counter)
+        for n, (round, position, *_) in enumerate(self.lines):
+            if round < len(self.closings) and n >= self.closings[round]:
+                late[position][round] += 1
+        return late
 
     @cached_property
     def by_round(self) -> list[list[tuple[str, Entry]]]:

@@ -104,6 +104,7 @@ class ClearingHouse(mesa.Agent):
             bank.overdue = bank.due
             self._ledger.changed.add(bank.position)
         self._debtors = set(debtors)
+        self._ledger.closings.append(len(self._ledger.lines))
 
     def raise_cash(self) -> None:
         """A bank that could not pay offers holdings, unless enough are on offer already."""

@@ -14,7 +14,7 @@ from ..record.history import Move
 from ..system.banking_system import BankingSystem
 from .account import Account, scale_orders
 from .graph import CreditGraph, Loan
-from .loans import Loans
+from .loans import Loans, announced, notice
 
 
 class Prices(Frozen):
@@ -36,6 +36,7 @@ class Ledger:
         self.moves: list[Move] = []  # of prices, in this round
         self.paid: dict[str, float] = {}  # the prices of this round's trades
         self.lines: list[tuple[Any, ...]] = []  # the journal
+        self.closings: list[int] = []  # its length in each round, as failures were declared
         self.counted = counted  # which rows count as banks
         self.failures = 0  # of those
         self.failing: list[int] = []  # of those, in this round
@@ -180,8 +181,8 @@ class Ledger:
     def deliver_notices(self) -> None:
         """Each lender hears what the announcements mean for its own loans."""
         shares, self._announced = self._announced, {}
-        for lender, notice in self.loans.write_off(shares) if shares else ():
-            self.accounts[lender].notices.append(notice)
+        for lender, news in self.loans.write_off(shares) if shares else ():
+            self.accounts[lender].notices.append(news)
             self.changed.add(lender)
 
     def write_down_loans(self, lender: Account) -> None:
@@ -262,9 +263,13 @@ class Ledger:
         """What the lender had written down on this part of the loan is written back."""
         row, amounts, lost = self.loan(lender, borrower), self.loans.amount, self.loans.lost
         if regained := lost[row] and lost[row] * (amount / max(amounts[row], amount)):
+            # Of a loss that it has heard of and not yet booked, it simply books less.
+            if unbooked := regained * announced(lender.notices, borrower.position) / lost[row]:
+                lender.notices.append(notice(borrower.position, -unbooked))
             lost[row] -= regained
-            lender.interbank_assets += regained
-            self.book(lender, journal.LOAN, journal.WRITE_DOWN, borrower.name, -regained, regained)
+            if gain := regained - unbooked:
+                lender.interbank_assets += gain
+                self.book(lender, journal.LOAN, journal.WRITE_DOWN, borrower.name, -gain, gain)
         amounts[row] = max(amounts[row] - amount, 0.0)
         lender.interbank_assets -= amount
         borrower.interbank_liabilities -= amount

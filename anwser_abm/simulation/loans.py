@@ -16,6 +16,16 @@ from ..system.banking_system import BankingSystem, tolerance
 Notice = tuple[float, WriteDowns]
 
 
+def notice(borrower: int, loss: float) -> Notice:
+    return loss, (np.array([borrower]), np.array([loss]), 0, 1)
+
+
+def announced(notices: list[Notice], borrower: int) -> float:
+    """The part of these losses that is on one borrower."""
+    parts = (losses[a:b][borrowers[a:b] == borrower] for _, (borrowers, losses, a, b) in notices)
+    return math.fsum(itertools.chain.from_iterable(parts))
+
+
 class Side:
     """The loans by lender, or else by borrower. Banks are positions."""
 

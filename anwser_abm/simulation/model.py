@@ -208,6 +208,7 @@ class ContagionModel(mesa.Model):
             settled=self.settled,
             is_running=self.running,
             lines=list(self._ledger.lines),
+            closings=list(self._ledger.closings),
             history=self._history._replace(rounds=list(self._history.rounds)),
             failure_round={account.name: account.failure_round for account in accounts},
             reasons={a.name: a.failure_reason for a in accounts if a.failure_reason},

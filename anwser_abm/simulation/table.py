@@ -212,7 +212,8 @@ def _read(source: Any) -> tuple[dict[str, list[cells.Cell]], str | None]:
         raise InputError(f"A table cannot be a file here; give the lines of {source} themselves.")
     else:
         file = folder / source
-    grid = next(grid for grid in open_grids(file) if grid.top)
+    grids = [grid for grid in open_grids(file) if grid.top]
+    grid = next((grid for grid in grids if len(grid.top[0][1]) > 1), grids[0])  # by its delimiter
     line, header = grid.top[0]
     titles = list(map(cells.to_name, header))
     for title in filter(None, titles):

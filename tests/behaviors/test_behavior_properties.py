@@ -1,6 +1,7 @@
 """What holds under any mix of behaviors, one that uses every verb at random included."""
 
 import math
+import random
 
 import numpy as np
 import pandas as pd
@@ -11,40 +12,49 @@ from hypothesis import strategies as st
 import anwser_abm as aw
 from anwser_abm.visualization.player.replay import replay
 
-from ..systems import rules, seeds, shocked
+from ..systems import mixes, rules, seeds, shocked
 
-shares = st.floats(0, 1)
-_PARAMETERS = {
-    "fire-sales": {
-        "price_impact": st.floats(0, 0.2),
-        "impact": st.sampled_from(["exponential", "linear", "square-root"]),
-        "trigger_ratio": st.floats(0, 0.15),
-        "target_ratio": st.floats(0.02, 0.2),
-    },
-    "funding-withdrawal": {"trigger_ratio": st.floats(0, 0.2), "overnight": shares},
-    "bank-run": {"trigger_ratio": st.floats(0, 0.2), "rate": st.floats(0.05, 1), "insured": shares},
-    "lender-of-last-resort": {"limit": shares},
-    "bailout": {"budget": shares},
-    "netting": {},
-    "capital-surcharge": {"largest": st.integers(0, 3)},
+VERBS = {  # each with the bank, another, and an amount
+    "sell": lambda bank, _, x: bank.sell(x),
+    "sell one": lambda bank, _, x: bank.sell(x, "x"),
+    "buy": lambda bank, _, x: bank.buy(x, "x"),
+    "buy more": lambda bank, _, x: bank.buy(x / 9),
+    "repay": lambda bank, _, x: bank.repay(x),
+    "pay_out": lambda bank, _, x: bank.pay_out(x),
+    "receive_capital": lambda bank, _, x: bank.receive_capital(x),
+    "borrow": lambda bank, _, x: bank.borrow(x),
+    "revalue": lambda bank, _, x: bank.revalue((30 - x) / 4),
+    "pay outside": lambda bank, _, x: bank.pay(x / 9),
+    "write_down outside": lambda bank, _, x: bank.write_down(x / 4),
+    "shock": lambda bank, _, x: x < 20 and bank.model.market.shock({"x": (x - 8) / 200}),
 }
-mixes = st.fixed_dictionaries(
-    {}, optional={name: st.fixed_dictionaries(keys) for name, keys in _PARAMETERS.items()}
-)
+INSIDE = {  # that move nothing into the system, or out of it
+    "fail": lambda bank, _, x: x < 3 and bank.fail("fraud"),
+    "pay": lambda bank, other, x: bank.pay(x / 6, to=other),
+    "lend": lambda bank, other, x: bank.lend(other, x / 9),
+    "absorb": lambda bank, other, x: x < 15 and bank.absorb(other),
+    "call_loan": lambda bank, other, x: other in bank.borrowers and bank.call_loan(other, x),
+    "write_down": lambda bank, other, x: other in bank.lenders and bank.write_down(x / 9, other),
+}
 
 
-def chaos():
+def chaos(seed, verbs=VERBS | INSIDE):
+    """What a bank does depends on its name, and not on its place or on what others have drawn."""
+
     class Chaos(aw.Behavior):
         def intervene(self):
-            self.react(self.banks[self.rng.integers(len(self.banks))])
+            for bank in self.banks:
+                self.act(bank, "intervene", 0.05)
 
         def react(self, bank):
-            verbs = [bank.sell, bank.repay, bank.pay_out, bank.receive_capital, bank.borrow]
-            verbs += [lambda x: bank.sell(x, "x"), lambda x: x < 3 and bank.fail("fraud")]
-            verbs += [lambda x, b=b: bank.call_loan(b, x) for b in bank.borrowers]
-            for verb in verbs if self.model.round < 5 else ():
-                if self.rng.random() < 0.2:
-                    verb(self.rng.uniform(0, 80))
+            self.act(bank, "react", 0.15)
+
+        def act(self, bank, hook, chance):
+            dice = random.Random(f"{seed} {hook} {self.model.round} {bank.name}")
+            others = sorted(self.model.banks.keys() - {bank.name})
+            for verb in verbs.values() if self.model.round < 5 else ():
+                if dice.random() < chance:
+                    verb(bank, self.model.banks[dice.choice(others)], dice.uniform(0, 80))
 
     return Chaos()
 
@@ -54,8 +64,9 @@ def models(draw):
     """Gives a function, so that the same model can be made twice."""
     (system, shock), rule, mix, seed = draw(shocked()), draw(rules), draw(mixes), draw(seeds)
     behaviors = [aw.Behavior._option(name)(**values) for name, values in mix.items()]
-    behaviors += [chaos()] * draw(st.booleans())
-    return lambda: aw.ContagionModel(system, shock=shock, rule=rule, behaviors=behaviors, rng=seed)
+    behaviors += [chaos(seed)] * draw(st.booleans())
+    options = {"shock": shock, "rule": rule, "at_cost": ["x"] * draw(st.booleans())}
+    return lambda: aw.ContagionModel(system, behaviors=behaviors, rng=seed, **options)
 
 
 def close(one, other):
@@ -66,16 +77,12 @@ def close(one, other):
 @given(models())
 def test_the_books_are_sound_after_every_round(make):
     model = make()
-    unsold = {
-        bank: bank.external_assets - bank.cash - bank.holdings_value
-        for bank in model.banks.values()
-    }
     while model.running:
         model.step()
         assert min(model.market.prices.values()) >= 0
         for bank in model.banks.values():
             assert close(bank.total_assets, bank.equity + bank.debts)
-            assert close(bank.external_assets, bank.cash + bank.holdings_value + unsold[bank])
+            assert bank.external_assets > bank.cash + bank.holdings_value + bank.hidden_loss - 1e-7
             assert min(bank.cash, bank.outside_loans, *bank.holdings.values()) >= 0
             assert close(bank.interbank_liabilities, sum(bank.lenders.values()))
             loans = model.graph.succ[bank].values()
@@ -86,17 +93,51 @@ def test_the_books_are_sound_after_every_round(make):
     assert model.settled
 
 
+def cash_flows(crisis):
+    """For each row of the journal."""
+    sign = dict.fromkeys(["sell", "borrow", "receive-capital", "collect"], 1)
+    sign |= dict.fromkeys(["repay", "pay", "buy", "lend"], -1)
+    journal = crisis.journal
+    flows = journal["amount"] * journal["action"].map(sign).fillna(0)
+    own = (journal["action"] == "revalue-own") & (journal["source"] == "cash")
+    return (flows + journal["change"] * own).astype(float)
+
+
+@settings(max_examples=120)
+@given(models())
+def test_money_is_conserved(make):
+    """All cash comes from outside or goes there, and only mergers move it without a line."""
+    crisis = make().run()
+    journal = crisis.journal.assign(cash=cash_flows(crisis))
+    between_banks = journal["action"].isin(["pay", "collect", "lend", "borrow"])
+    outside = journal[~(between_banks & (journal["source"] != ""))]
+    held = crisis.history.groupby("round")["cash"].sum()
+    flows = outside.groupby("round")["cash"].sum().reindex(held.index, fill_value=0)
+    np.testing.assert_allclose(held, crisis.system.cash.sum() + flows.cumsum(), atol=1e-7)
+
+
+@given(shocked(), rules, seeds)
+def test_deals_between_banks_make_no_wealth(case, rule, seed):
+    """With no price impact, and with the loans at face value, the whole system's equity stays."""
+    (system, shock), deals = case, chaos(seed, INSIDE)
+    model = aw.ContagionModel(system, shock=shock, rule=rule, behaviors=deals)
+    model.run()
+    after_shock = system.capital.sum() - (system.holdings @ list(shock.values())).sum()
+    written_off = sum(lost for *_, lost in model.graph.edges(data="lost"))
+    assert close(sum(bank.equity for bank in model.banks.values()) + written_off, after_shock)
+    assert close(sum(bank.deposits for bank in model.banks.values()), system.deposits.sum())
+
+
 @settings(max_examples=120)
 @given(models())
 def test_the_journal_explains_every_change(make):
     crisis = make().run()
     journal, system = crisis.journal, crisis.system
-    sign = {"sell": 1, "borrow": 1, "receive-capital": 1, "collect": 1, "repay": -1, "pay": -1}
-    journal = journal.assign(cash=journal["amount"] * journal["action"].map(sign).fillna(0))
+    journal = journal.assign(cash=cash_flows(crisis))
     for item, column, start in [
         ("equity", "change", system.capital),
         ("cash", "cash", system.cash),
-    ]:
+    ][: 1 if crisis.mergers else 2]:
         states = crisis.history.pivot(index="round", columns="bank", values=item)
         booked = journal.groupby(["round", "bank"])[column].sum().unstack().reindex_like(states)
         expected = booked.fillna(0).cumsum() + pd.Series(start, system.banks)[states.columns]
@@ -132,3 +173,17 @@ def test_nor_does_the_order_of_the_tables_or_the_currency(case, rule, mix, seed)
     )
     assert before.reasons == after.reasons
     assert before.equity == pytest.approx({b: e / 1024 for b, e in after.equity.items()}, abs=1e-6)
+
+
+@settings(max_examples=120)
+@given(shocked(), rules, seeds)
+def test_nor_the_order_in_which_banks_use_the_verbs(case, rule, seed):
+    (system, shock), rng = case, np.random.default_rng(seed)
+    tables = (table.sample(frac=1, random_state=rng) for table in system.to_pandas())
+    other, behaviors = aw.BankingSystem.from_pandas(*tables), [chaos(seed), "fire-sales"]
+    before, after = (
+        aw.ContagionModel(s, shock=shock, rule=rule, behaviors=behaviors).run()
+        for s in (system, other)
+    )
+    assert (before.reasons, before.mergers) == (after.reasons, after.mergers)
+    assert before.equity == pytest.approx(after.equity, abs=1e-6)

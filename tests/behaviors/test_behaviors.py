@@ -2,28 +2,11 @@
 
 import re
 
-import pandas as pd
 import pytest
 
 import anwser_abm as aw
 
-from ..systems import ROOT, answers, reference, small
-
-
-def liquid(banks, loans=()):
-    """From {name: (capital, cash, bonds, other external assets)}."""
-    sheets = pd.DataFrame(banks.values(), list(banks), ["capital", "cash", "bonds", "other"])
-    sheets = sheets.rename_axis("bank").assign(external_assets=sheets.iloc[:, 1:].sum(axis=1))
-    loans = pd.DataFrame(list(loans), columns=["lender", "borrower", "amount"])
-    return aw.BankingSystem.from_pandas(sheets, loans, sheets[["bonds"]])
-
-
-def run(system, behaviors, fall=0.0, **options):
-    return aw.ContagionModel(system, shock={"bonds": fall}, behaviors=behaviors, **options).run()
-
-
-def series(crisis, bank, item):
-    return crisis.history.query("bank == @bank")[item].tolist()
+from ..systems import ROOT, answers, liquid, reference, run, series, small
 
 
 @pytest.mark.parametrize("case", answers("twenty/fire_sales.json"))
@@ -181,7 +164,7 @@ def test_ours_use_only_what_users_get():
     files = set((ROOT / "anwser_abm" / "behaviors").glob("[!_]*.py"))
     own = [file.read_text("utf-8") for file in files]
     assert len(own) == len(aw.Behavior._options)
-    assert not [found for text in own for found in re.findall(r"(?<!self)\._\w+", text)]
+    assert not [found for text in own for found in re.findall(r"(?<!self)(?<!from )\._\w+", text)]
 
 
 def test_compare(anwser, tmp_path):

@@ -1,6 +1,7 @@
 """A crisis as the terminal shows it."""
 
 from collections.abc import Iterable
+from textwrap import wrap
 
 from rich.table import Table
 
@@ -63,7 +64,7 @@ def _rounds(crisis: Crisis) -> Table:
 def _print_comparison(comparison: Comparison) -> None:
     out, cases = console(), comparison.table
     losses = cases.iloc[:, 3:]
-    causes = [f"Loss:\n{column.removesuffix('_loss')}" for column in losses]
+    causes = ["\n".join(["Loss:", *wrap(c.removesuffix("_loss"), 12)]) for c in losses]
     shown, scale = (
         table("The same shock", "At first", "In all", *causes),
         losses.abs().max(axis=None),

@@ -1,0 +1,171 @@
+"""Behaviors in bulk give what they give on the agents, or else they are played on the agents."""
+
+import textwrap
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import anwser_abm as aw
+from anwser_abm.engines.agents import Agents
+from anwser_abm.engines.arrays import rounds
+from anwser_abm.engines.choice import Engines
+from anwser_abm.simulation.actors import prepared
+
+from ..systems import IN_BULK, liquid, mixes_of, rules, seeds, systems
+from .programs import written
+
+ROUGH = {"precision": 0.2, "fixed": True, "workers": 1}
+
+
+def assert_alike(system, seed, **keys):
+    rng, size = np.random.default_rng(seed), len(system.banks)
+    data = {"score": rng.uniform(0, 9, size), "kind": rng.choice(["bank", "fund"], size)}
+    scenario = aw.Scenario(max_rounds=60, at_cost=["x"] * (seed % 3 == 0), **keys)
+    system = prepared(system.replace(data=data), scenario.behaviors.values())
+    falls = rng.uniform(-0.05, 0.15, (3, len(system.assets)))
+    crises = system.holdings, falls, rng.random((3, size)) < 0.05, True
+    slow, arrays = Agents(scenario, system).play(*crises), Engines(scenario).on(system)
+    arrays.check()
+    with mock.patch.object(Agents, "play", side_effect=AssertionError("it fell back")):
+        fast = arrays.play(*crises)
+    np.testing.assert_array_equal([fast.first, fast.ever], [slow.first, slow.ever])
+    np.testing.assert_allclose(fast.equity, slow.equity, atol=1e-6)
+    assert fast.reports.keys() == slow.reports.keys()
+    for name, values in slow.reports.items():
+        np.testing.assert_allclose(fast.reports[name], values, atol=1e-6)
+
+
+@settings(max_examples=200)
+@given(systems, seeds, rules, st.sampled_from([0, 0, 0.02]), mixes_of(IN_BULK))
+def test_our_behaviors_bank_by_bank(system, seed, rule, minimum, mix):
+    contagion = {"rule": rule, "minimum_capital_ratio": minimum}
+    assert_alike(system, seed, contagion=contagion, behaviors=mix)
+
+
+@settings(max_examples=150)
+@given(systems, seeds, st.booleans())
+def test_generated_behaviors_and_rules_bank_by_bank(system, seed, with_sales):
+    behavior, rule = written(seed)
+    behaviors = [behavior] + ["fire-sales"] * with_sales
+    assert_alike(system, seed, contagion=rule if seed % 2 else "shortfall", behaviors=behaviors)
+
+
+def plugin(body):
+    """Its body begins in line 9."""
+    head = """import random
+import anwser_abm as aw
+SEEN = []
+class Mine(aw.Behavior):
+    def start(self):
+        self.names = []
+    def react(self, bank):
+        if bank.capital_ratio < 0.04 and self.model.round < 2:
+"""
+    Path("mine.py").write_text(head + textwrap.indent(body, " " * 12))
+    return [
+        "--plugin",
+        "mine.py",
+        "--behavior",
+        "mine",
+        "--fixed",
+        "--precision",
+        "50%",
+        "--workers",
+        "1",
+        "--json",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("body", "line", "fix"),
+    [
+        ("bank.sell(self.rng.random())", 9, "as a column"),
+        ("bank.sell(random.random())", 9, "as a column"),
+        ("self.names.append(bank.name)", 9, "keep all state on self"),
+        ("SEEN.append(1)", 9, "keep all state on self"),
+        ("self.new = 1", 9, "in `start`"),
+        ("bank.sell([1, 2][bank.failure_round or 0 > 9] if bank.cash > 1e9 else 0)", 9, "use `if`"),
+        ("bank.sell(bank.name.startswith('A'))", 9, "read bank.data"),
+        ("bank.sell(len(sorted(bank.lenders, key=id)))", 9, "self.queue"),
+        ("n = 0\nfor other in bank.lenders:\n    n += 1\nbank.sell(n)", 10, "use sum"),
+        ("try:\n    bank.sell(1)\nexcept ValueError:\n    pass", None, "test with `if`"),
+        ("for other in bank.lenders:\n    bank.pay(0.01, to=other)", 10, "no other way"),
+    ],
+)
+def test_what_cannot_run_in_bulk_is_named_by_its_line(anwser, body, line, fix):
+    done = anwser("risk", *plugin(body), "--engine", "arrays")
+    assert done.code == 2
+    assert f"mine.py, line {line or ''}" in done.err
+    assert fix in done.err
+
+
+def test_and_is_played_on_the_agents(anwser):
+    small = ["--set", "system.banks=6", "--set", "system.names=[]", "--set", "network.degree=2"]
+    done = anwser("risk", *plugin("bank.sell(self.rng.random())"), *small)
+    assert done.json["engine"] == "agents"
+    assert "mine.py, line 9" in done.err
+
+
+def test_an_error_in_bulk_is_reported_as_on_the_agents(anwser):
+    done = anwser("risk", *plugin("bank.sell(1 / bank.outside_loans)"))
+    assert (done.code, "mine.py, line 9" in done.err, "division" in done.err) == (2, True, True)
+
+
+def test_both_engines_give_one_estimate_and_its_reports():
+    system = liquid({"A": (5, 5, 95, 0), "B": (9, 0, 100, 0)}, [("B", "A", 6)])
+    fast, slow = (
+        aw.estimate_risk(system, behaviors=["fire-sales", "bailout"], rng=1, engine=e, **ROUGH)
+        for e in (None, "agents")
+    )
+    assert (fast.engine, slow.engine, fast.draws) == ("arrays", "agents", slow.draws)
+    assert fast.mean.final == pytest.approx(slow.mean.final, rel=1e-12)
+    assert fast.reports == pytest.approx(slow.reports, rel=1e-9)
+    assert fast.reports["bailout.rescues"] > 0
+
+
+def test_the_mean_of_a_report_is_its_integral():
+    """A rescue costs 100 × (fall − 5%), and the market's tail is exponential."""
+    system, bailout = liquid({"A": (5, 0, 100, 0)}), {"bailout": {"budget": 10, "target_ratio": 0}}
+    risk = aw.estimate_risk(system, behaviors=bailout, market="laplace", rng=1, precision=0.01)
+    rate = np.log(500) / (0.07 / 0.9)
+    chance = np.exp(-rate * 0.05) / 2
+    for name, truth in {"bailout.rescues": chance, "bailout.cost": 100 * chance / rate}.items():
+        assert abs(risk.reports[name] - truth) < 4 * risk.reports_stderr[name] < 0.2 * truth
+
+
+def test_a_sweep_shows_the_cost_beside_the_benefit():
+    table = aw.sweep("bailout", {"behaviors.bailout.budget": [0, 0.5]}, **ROUGH).table
+    assert table["final_mean"].is_monotonic_decreasing
+    assert (
+        table["bailout.cost"][0] == 0 < table["bailout.cost_stderr"][1] < table["bailout.cost"][1]
+    )
+
+
+def test_a_fault_in_the_arrays_is_caught_by_the_replay(monkeypatch):
+    def faulty(plan, *rest, play=rounds.play):
+        play(plan._replace(minimum=0.01), *rest)
+
+    monkeypatch.setattr(rounds, "play", faulty)
+    system = liquid({"A": (5, 5, 95, 0), "B": (9, 0, 100, 0)}, [("B", "A", 6)])
+    options = {"behaviors": "fire-sales", "rng": 1, **ROUGH}
+    with pytest.warns(aw.InputWarning, match="replayed on the agents gave another end"):
+        risk = aw.estimate_risk(system, **options)
+    assert (risk.engine, risk.mean) == (
+        "agents",
+        aw.estimate_risk(system, engine="agents", **options).mean,
+    )
+
+
+@pytest.mark.parametrize("command", ["rank", "reverse"])
+def test_stress_tests_agree_on_both(anwser, command):
+    fast, slow = (
+        anwser(command, "fire-sales", "--json", *flags).json
+        for flags in ([], ["--engine", "agents"])
+    )
+    assert (fast["engine"], slow["engine"]) == ("arrays", "agents")
+    rows = "banks" if command == "rank" else "falls"
+    assert fast[rows] == [pytest.approx(row) for row in slow[rows]]
