@@ -3,7 +3,8 @@
 import importlib
 import sys
 
-NAMES = ("estimation", "coverage", "scaling", "agents", "ranking", "drawing", "classroom")
+NAMES = ["estimation", "coverage", "scaling", "agents", "behaviors", "ranking"]
+NAMES += ["drawing", "waiting", "classroom"]
 
 for name in sys.argv[1:] or NAMES:
     print(f"\n{name}")

@@ -36,3 +36,9 @@ def measure() -> Iterator[str]:
     assert ours[list(system.banks)].tolist() == _baseline(system)
     fast, slow = seconds(lambda: aw.rank(system), 9), seconds(lambda: _baseline(system))
     yield f"{len(system.banks):,} banks: {slow / fast:.0f} times as fast ({1000 * fast:.1f} ms)"
+
+    system = aw.generate_system(5000, network={"degree": 4}, rng=1)
+    fast = seconds(lambda: aw.rank(system, rule="debtrank"))
+    crises = (aw.ContagionModel(system, fail=bank, rule="debtrank") for bank in system.banks[::500])
+    slow = 500 * seconds(lambda: [model.run() for model in crises], 1)
+    yield f"By debtrank, 5,000 banks: {slow / fast:,.0f} times a model for each ({fast:.1f} s)"

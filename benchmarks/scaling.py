@@ -5,6 +5,9 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+import pandas as pd
+
 import anwser_abm as aw
 
 from .timing import megabytes, seconds
@@ -24,11 +27,26 @@ def _crisis(banks: int) -> object:
     return aw.ContagionModel(aw.generate_system(banks, rng=1), rng=1).run()
 
 
+def _ring(banks: int) -> object:
+    """Each round breaks one more bank."""
+    system = aw.generate_system(banks, network="ring", capital_ratio=0.01, rng=1)
+    return aw.ContagionModel(system, fail=system.banks[0]).run()
+
+
+def _min_density(banks: int) -> object:
+    lent = np.random.default_rng(1).lognormal(size=banks)
+    totals = {"bank": range(banks), "capital": 1, "external_assets": 1000}
+    totals |= {"interbank_assets": lent, "interbank_liabilities": lent[::-1]}
+    return aw.reconstruct(pd.DataFrame(totals), method="min-density", rng=1)
+
+
 def measure() -> Iterator[str]:
     for title, work, banks in [
         ("Generate a system and measure its indices", _generate, 10_000),
         ("Generate a system and estimate its risk", _risk, 10_000),
         ("Generate a system and run a crisis", _crisis, 2_000),
+        ("A cascade round a ring", _ring, 1_000),
+        ("Estimate loans by min-density", _min_density, 500),
     ]:
         small, large = partial(work, banks), partial(work, 10 * banks)
         yield (

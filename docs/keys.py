@@ -9,6 +9,7 @@ from anwser_abm import Behavior
 from anwser_abm.base.parameters import Choice, Parameters, allowed, symbol
 from anwser_abm.scenario.scenario import Scenario
 from anwser_abm.scenario.sections import SECTIONS
+from anwser_abm.simulation.timeline import Event
 
 
 def table(classes: list[type[Parameters]]) -> Iterator[str]:
@@ -16,14 +17,14 @@ def table(classes: list[type[Parameters]]) -> Iterator[str]:
     fields = {key: field for option in classes for key, field in option.model_fields.items()}
     fields |= {key: field for key, field in classes[0].model_fields.items() if key in fields}
     for key, field in fields.items():
-        if classes == [Scenario] and key in (*SECTIONS, "behaviors"):
+        if classes == [Scenario] and key in (*SECTIONS, "behaviors", "timeline"):
             continue
         if key == "only" and classes != [Behavior]:
             continue
         users = [getattr(option, "name", "") for option in classes if key in option.model_fields]
         only = f" Only for {', '.join(users)}." if len(users) < len(classes) else ""
         name = f"`{key}` ({symbol(field)})" if symbol(field) else f"`{key}`"
-        unset = field.default in (None, "", (), {})
+        unset = field.is_required() or not (field.default or field.default == 0)
         default = "" if unset else f"`{tomlkit.item(field.default).as_string()}`"
         default = f"about {field.default:.4g}" if len(default) > 15 and "." in default else default
         yield f"| {name} | {default} | {allowed(field)} | {field.description}.{only} |"
@@ -45,6 +46,8 @@ def lines() -> Iterator[str]:
             yield ""
         if any(option.model_fields for option in options):
             yield from table(options)
+    yield "\n## [[timeline]]\n\nOne such section for each [event](files.md#timelines).\n"
+    yield from table([Event])
     yield "\n## [behaviors.NAME]\n\nA section for each [behavior](behaviors.md). All take:\n"
     yield from table([Behavior])
     for name, behavior in Behavior._options.items():

@@ -55,7 +55,7 @@ def test_the_sample_files(anwser):
     page = ROOT / "docs" / "files.md"
     Path("banks.csv").write_text(blocks(page, "csv")[0])
     Path("loans.csv").write_text("Sourceid,Targetid,amount\nNorth,South,5\n")
-    for text, banks in zip(blocks(page, "toml"), [50, 2], strict=True):
+    for text, banks in zip(blocks(page, "toml"), [50, 2, 30], strict=True):
         Path("s.toml").write_text(text)
         assert len(aw.read_scenario("s.toml").run().equity) == banks
 
@@ -76,3 +76,19 @@ def test_the_notebook(tmp_path):
         output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
     ]
     assert sum("image/png" in data for data in shown) == 2
+
+
+def test_the_tutorials_institutions(capsys):
+    code = blocks(ROOT / "docs" / "tutorial.md", "python")
+    exec("\n".join(code), names := {})
+    assert max(len(block.splitlines()) for block in code) < 30
+    assert names["cleared"].equity == {"House": 3, "A": 0, "B": 8, "C": 14}
+    system, owned, limited = (names[name] for name in ("system", "owned", "limited"))
+    assert owned.rounds[:2] == [["Alder Bank"], ["Birch Trust"]]
+    assert owned.losses["cross-holdings"] == pytest.approx(0.8 * system.capital[0])
+    weighted = system.holdings @ [0.2, 0.95] + 0.2 * system.interbank_assets
+    below = system.capital - 0.05 * system.holdings[:, 1] < 0.045 * weighted
+    assert limited.rounds[1] == [
+        bank for bank, is_below in zip(system.banks, below, strict=True) if is_below
+    ]
+    assert "\narrays\n" in capsys.readouterr().out

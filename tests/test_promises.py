@@ -32,16 +32,21 @@ def test_a_signature_may_only_gain_what_no_old_call_notices():
         assert not surface.is_extended("f(a, b=1)", broken)
 
 
+def assert_kept(stored, now):
+    """Any section may have gained keys."""
+    if not isinstance(stored, dict):
+        assert stored == now
+    for key in stored if isinstance(stored, dict) else ():
+        assert_kept(stored[key], now[key])
+
+
 @pytest.mark.parametrize("name", ["generated", "tables"])
 def test_a_stored_result_opens_whole_and_repeats(anwser, name):
     shutil.copytree(STORED / name, "old")
     old = json.loads(Path("old/result.json").read_text("utf-8"))
     new = anwser("run", "old/scenario.toml", "--json", "--out", "new").json
     assert (new["rounds"], new["equity"]) == (old["rounds"], pytest.approx(old["equity"]))
-    for section, stored in old["scenario"].items():
-        if section not in ("version", "tables"):
-            now = new["scenario"][section]
-            assert stored.items() <= now.items() if isinstance(stored, dict) else stored == now
+    assert_kept({k: x for k, x in old["scenario"].items() if k != "tables"}, new["scenario"])
     for table in Path("old").glob("*.csv"):
         stored = pd.read_csv(table)
         pd.testing.assert_frame_equal(pd.read_csv(Path("new", table.name))[list(stored)], stored)
@@ -59,10 +64,12 @@ def test_a_stored_lesson():
     assert (len(lesson.steps), list(lesson.false_claims())) == (4, [])
 
 
-def test_a_stored_checkpoint_resumes(anwser):
-    shutil.copytree(STORED / "checkpoint", "out")
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_a_stored_checkpoint_resumes(anwser, version):
+    shutil.copytree(STORED.with_name(version) / "checkpoint", "out")
     study = ["risk", "out/study.toml", "--json"]
     resumed, unbroken = anwser(*study, "--out", "out"), anwser(*study).json
     assert "Resuming" in resumed.err
     assert resumed.json["draws"] == unbroken["draws"]
     assert resumed.json["mean"]["final"] == pytest.approx(unbroken["mean"]["final"], rel=1e-9)
+    assert resumed.json["reports"] == pytest.approx(unbroken["reports"], rel=1e-9)

@@ -1,6 +1,7 @@
 """Where each bank is drawn, and how large. Time and memory grow with banks plus loans."""
 
 import functools
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..system.banking_system import BankingSystem
 _WIDTH = 1.3  # the picture is an ellipse this much wider than tall
 _INK = 0.16  # the share of it that banks cover
 _NEIGHBOURS = 48  # each bank is repelled by at most this many others in a step
+_STEPS_A_SEARCH = 6  # for a disc's neighbours
 _CROWD = 60  # above this many banks, spread them evenly instead of showing the network's shape
 
 
@@ -92,22 +94,29 @@ def _evenly(points: np.ndarray, room: np.ndarray) -> np.ndarray:
 def _apart(points: np.ndarray, room: np.ndarray) -> np.ndarray:
     """Push overlapping discs apart. The smaller one gives way."""
     small = 1.5 * np.median(room)
-    large = np.flatnonzero(room > small)
-    for _ in range(60):
-        xy = np.c_[points.real, points.imag]
-        tree = spatial.KDTree(xy)
-        pairs = [tree.query_pairs(2 * small, output_type="ndarray")]
-        for bank, near in zip(
-            large, tree.query_ball_point(xy[large], 2 * room[large]), strict=True
-        ):
-            pairs.append(np.c_[np.full(len(near), bank), near])
-        both_ways = np.concatenate(pairs + [pair[:, ::-1] for pair in pairs])
-        one, other = both_ways.T
+    for step in range(60):
+        if step % _STEPS_A_SEARCH == 0:
+            one, other = _neighbours(points, room, small)
+            reach, share = room[one] + room[other], 1 / (1 + (room[one] / room[other]) ** 2)
         gap = points[one] - points[other]
-        overlap = (room[one] + room[other] - np.abs(gap)).clip(0)
-        if (overlap < 0.05 * small)[one != other].all():
+        distance = np.abs(gap)
+        near = np.flatnonzero(distance < reach)
+        overlap = reach[near] - distance[near]
+        if (overlap < 0.05 * small).all() and step % _STEPS_A_SEARCH == 0:
             break
-        push = 0.7 * np.sign(gap) * overlap * room[other] ** 2 / (room[one] ** 2 + room[other] ** 2)
+        push = 0.7 * np.sign(gap[near]) * overlap
         points = points.copy()
-        np.add.at(points, one, push)
+        np.add.at(points, one[near], push * share[near])
+        np.add.at(points, other[near], push * (share[near] - 1))
     return points
+
+
+def _neighbours(points: np.ndarray, room: np.ndarray, small: float) -> np.ndarray:
+    """Each pair of discs that touch, or may within a few steps."""
+    xy, large = np.c_[points.real, points.imag], np.flatnonzero(room > small)
+    tree = spatial.KDTree(xy)
+    near = tree.query_ball_point(xy[large], 2.5 * room[large])
+    around = np.c_[large.repeat(list(map(len, near))), np.fromiter(itertools.chain(*near), int)]
+    pairs = np.sort(np.r_[tree.query_pairs(2.5 * small, output_type="ndarray"), around], axis=1)
+    keys = np.unique(pairs[pairs[:, 0] < pairs[:, 1]] @ [len(points), 1])
+    return np.array(np.divmod(keys, len(points)))

@@ -10,10 +10,12 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from .. import __version__
+from ..papers import future_work
 from ..papers.maeno import FAILS, HOLDS, PARTLY, Claim, Reproduction
 from . import bundle
 from .figures import paper
 from .figures.style import to_files
+from .figures.sweeps import plot_landscapes
 
 _SIGNS = {HOLDS: "✓", PARTLY: "◐", FAILS: "✗"}
 
@@ -80,6 +82,14 @@ def _figures(results: Reproduction) -> Iterator[str]:
         yield _figure(land.plot, f"Figures 7 and 8 (left column), with {family} portfolios.")
     yield "<h2>More assets</h2>"
     yield _figure(results.assets.plot, "The paper's open question: spread portfolios at ε = 0.")
+    yield (
+        "<h2>When banks and depositors react</h2><p>The paper leaves this for future work. Each "
+        "behavior has its default parameters, and ± is one standard error.</p>"
+    )
+    yield future_work.summary(results.reacting).to_html(index=False, border=0, justify="left")
+    yield _figure(
+        partial(plot_landscapes, results.reacting), "The paper's 500 banks, with each behavior."
+    )
 
 
 def _figure(plot: Callable[[], Figure], caption: str) -> str:

@@ -24,7 +24,7 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A part of a kernel. Python cannot call it, which halves the time to compile."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    wrappers: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **wrappers)(function))
 
 
@@ -74,7 +74,9 @@ class _Announcer(event.Listener):
         ours = compilation.data["dispatcher"].py_func.__module__.startswith("anwser_abm.")
         if ours and not self.silent:
             self.silent = True
-            print("Compiling for this machine. It takes a few seconds, once.", file=sys.stderr)
+            print(
+                "Compiling for this machine. It takes up to half a minute, once.", file=sys.stderr
+            )
 
     def on_end(self, compilation: Any) -> None:
         pass

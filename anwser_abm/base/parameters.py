@@ -99,7 +99,11 @@ def allowed(field: FieldInfo) -> str:
     if bounds(field).get("ge", 0) == bounds(field).get("le"):
         return f"{bounds(field)['le']}"
     limits = " and ".join(f"{_BOUNDS[bound]} {value:,}" for bound, value in bounds(field).items())
-    kind = _TYPES.get(field.annotation) or getattr(field.annotation, "_in_words", field.annotation)
+    kind = (
+        _TYPES.get(field.annotation)
+        or getattr(field.annotation, "_in_words", "")
+        or field.annotation
+    )
     return ", ".join(filter(None, [str(kind), limits]))
 
 

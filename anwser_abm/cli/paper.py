@@ -69,6 +69,7 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Redraw the paper's figures and test its claims, in one HTML report."""
+    from ..papers import future_work
     from ..papers import maeno as paper
     from ..scenario.toml import parse_value
     from ..visualization.report import report
@@ -77,8 +78,14 @@ def reproduce(
     output = Output(out, overwrite, json)
     output.reserve("reproduce")
     found = paper.reproduce(seed, precision=parse_value(precision or "0.01"), progress=True)
+    further = future_work.summary(found.reacting)
     record = {"claims": found.table.to_dict("records"), "seed": seed}
+    record["future_work"] = further.to_dict("records")
     page = {"report.html": report(found)}
     tables = {"claims": found.table, "assets": found.assets.table}
-    tables |= {f"landscape-{k}": land.table for k, land in (found.small | found.large).items()}
+    tables["future-work"] = further
+    reacting = {
+        name: found.reacting[case] for case, own in future_work.CASES.items() for name in own
+    }
+    tables |= {f"landscape-{k}": x.table for k, x in (found.small | found.large | reacting).items()}
     output.deliver(record, None, lambda: print_claims(found, out), tables, others=page)

@@ -82,6 +82,6 @@ def _update(
 
 
 @subroutine
-def _loan(loans: Loans, loan: int, end: int) -> tuple[int, float]:
+def _loan(loans: Loans, loan: np.int64, end: np.int64) -> tuple[int, float]:
     """Its borrower and amount. Past the end, one of amount 0."""
     return loans[1][min(loan, end - 1)], loans[2][min(loan, end - 1)] * (loan < end)

@@ -17,6 +17,7 @@ from ..studies.study import Options, Study
 from ..studies.sweeps import Sweep
 from ..system.loans import PowerLaw
 from ..system.portfolios import most_diversity
+from . import future_work
 
 Finding = tuple[bool, str]  # whether the claim holds under a reading, and our value
 HOLDS, PARTLY, FAILS = "holds", "holds under one reading", "does not hold"
@@ -44,6 +45,7 @@ class Reproduction:
     small: dict[str, Landscape]  # by rule
     large: dict[str, Landscape]  # by family
     assets: Sweep
+    reacting: dict[str, Landscape]  # by what banks and depositors do
 
     @property
     def claims(self) -> list[Claim]:
@@ -77,6 +79,7 @@ def reproduce(seed: int = 1, **options: Unpack[Options]) -> Reproduction:
             pd.DataFrame(cells, columns=["portfolio.assets", "relative_diversity"]).iloc[:, ::-1],
             Study(cases, **options).run(),
         ),
+        future_work.landscapes(large, **options),
     )
 
 

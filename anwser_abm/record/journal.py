@@ -1,7 +1,7 @@
 """Every change to a bank is booked with its cause. Explanations and charts read this."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -63,3 +63,22 @@ def entries(lines: list[tuple[Any, ...]], banks: Sequence[str]) -> Iterator[tupl
         own = zip(borrowers[start:end].tolist(), losses[start:end].tolist(), strict=True)
         for borrower, loss in sorted(own):
             yield banks[position], make((round, LOAN, WRITE_DOWN, banks[borrower], loss, -loss))
+
+
+class LoanLosses(NamedTuple):
+    lenders: np.ndarray  # positions
+    borrowers: np.ndarray
+    losses: np.ndarray
+
+
+def loan_losses(lines: list[tuple[Any, ...]], position: Mapping[str, int]) -> LoanLosses:
+    """From the lines whose cause is `LOAN`."""
+    borrowers, losses = [np.zeros(0, int)], [np.zeros(0)]
+    for line in lines:
+        others, amounts, start, end = (
+            line[3] if len(line) == 4 else ([position[line[4]]], [line[5]], 0, 1)
+        )
+        borrowers.append(others[start:end])
+        losses.append(amounts[start:end])
+    lenders = np.repeat([0, *(line[1] for line in lines)], list(map(len, losses)))
+    return LoanLosses(lenders, np.concatenate(borrowers), np.concatenate(losses))

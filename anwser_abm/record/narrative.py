@@ -61,7 +61,7 @@ def cut_short(record: Record) -> str:
     """Empty if the crisis ran its course."""
     if record.settled or record.is_running:
         return ""
-    latest = {entry.cause for _, entry in record.by_round[-1]}
+    latest = {line[2] for line in record.lines if line[0] == record.last_round}
     busy = [name for name in record.behaviors if name in latest] or [*record.behaviors]
     moving = listing(busy) or "losses"
     return (

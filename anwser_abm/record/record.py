@@ -1,9 +1,11 @@
 """All that is known of a crisis, for the code that tells it. `Crisis` is its public face."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 from ..rules import Rule
@@ -86,12 +88,13 @@ class Record:
                 late[position][round] += 1
         return late
 
-    @cached_property
-    def by_round(self) -> list[list[tuple[str, Entry]]]:
-        rounds: list[list[tuple[str, Entry]]] = [[] for _ in self.history.rounds]
-        for booked in self.entries:
-            rounds[booked[1].round].append(booked)
-        return rounds
+    def between(self, first: int, last: int) -> tuple[list[tuple[str, Entry]], journal.LoanLosses]:
+        """The entries of these rounds. Write-downs are so many that they come apart, as arrays."""
+        start, end = (bisect_left(self.lines, n, key=itemgetter(0)) for n in (first, last + 1))
+        lines = self.lines[start:end]
+        others = [line for line in lines if line[2] != journal.LOAN]
+        losses = journal.loan_losses([x for x in lines if x[2] == journal.LOAN], self.position)
+        return list(journal.entries(others, self.system.banks)), losses
 
     @cached_property
     def failing(self) -> list[list[str]]:

@@ -25,11 +25,11 @@ _DEEDS = {
 def story(record: Record, first: int, last: int) -> str:
     """A round, or a stretch of rounds in which only the last can have failures."""
     done: dict[str, Booked] = defaultdict(list)
-    for entries in record.by_round[first : last + 1]:
-        for booked in entries:
-            done[booked[1].action].append(booked)
+    entries, loans = record.between(first, last)
+    for booked in entries:
+        done[booked[1].action].append(booked)
     events = [shock(record)] * (first == 0)
-    events += [*_markets(record, done, first, last), *_losses(done), *_deeds(done)]
+    events += [*_markets(record, done, first, last), *_losses(record, loans, done), *_deeds(done)]
     return " ".join([*events, _failures(record, first, last), *_demands(done)])
 
 
@@ -79,11 +79,11 @@ def _moves(before: dict[str, float], after: dict[str, float]) -> str:
     return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-9), 2)
 
 
-def _losses(done: dict[str, Booked]) -> Iterator[str]:
-    if loans := done[journal.WRITE_DOWN]:
-        lost = sum(entry.amount for _, entry in loans)
-        verb = "lose" if lost > 0 else "regain"
-        yield f"Lenders {verb} {amount(abs(lost))} on {_others(loans, 'borrower')}."
+def _losses(record: Record, loans: journal.LoanLosses, done: dict[str, Booked]) -> Iterator[str]:
+    if borrowers := set(loans.borrowers.tolist()):
+        lost, one = float(loans.losses.sum()), record.system.banks[min(borrowers)]
+        whom = one if len(borrowers) == 1 else count(len(borrowers), "borrower")
+        yield f"Lenders {'lose' if lost > 0 else 'regain'} {amount(abs(lost))} on {whom}."
     for verb, sign in (("lose", 1), ("gain", -1)):
         if own := [booked for booked in done[journal.REVALUE_OWN] if sign * booked[1].amount > 0]:
             yield f"{_they(own, verb)} on external assets."
@@ -93,7 +93,7 @@ def _deeds(done: dict[str, Booked]) -> Iterator[str]:
     for action, (verb, outside, between) in _DEEDS.items():
         inside = [booked for booked in done[action] if booked[1].source]
         if between and inside:
-            yield f"{_they(inside, verb, between, _others(inside, 'bank'))}."
+            yield f"{_they(inside, verb, between, _others(inside))}."
         rest = [b for b in done[action] if not b[1].source or action == journal.PAY]
         if outside and rest:
             yield f"{_they(rest, verb, outside)}."
@@ -114,6 +114,6 @@ def _they(entries: Booked, verb: str, what: str = "{}", other: str = "") -> str:
     return f"{min(banks)} {verb}{'s' * (' ' not in verb)} {what.format(total, other)}"
 
 
-def _others(entries: Booked, noun: str) -> str:
+def _others(entries: Booked) -> str:
     others = {entry.source for _, entry in entries}
-    return min(others) if len(others) == 1 else count(len(others), noun)
+    return min(others) if len(others) == 1 else count(len(others), "bank")

@@ -98,10 +98,8 @@ class ContagionModel(mesa.Model):
         super().__init__(rng=stream(self._seed_of_all, "agents"))
         _check(system, fail, conditional, max_rounds)
         self._given, self._chosen = system, choose_all(behaviors)
-        self._accounting, events = (
-            Accounting(counted=counted, at_cost=at_cost),
-            read_events(timeline),
-        )
+        self._accounting = Accounting._parse({"counted": counted, "at_cost": at_cost})
+        events = read_events(timeline)
         self.system = self._prepare()
         self.rule = Rule._choose(rule)
         self.fail = frozenset(map(str, [fail] if isinstance(fail, str | int) else fail))
@@ -239,7 +237,8 @@ class ContagionModel(mesa.Model):
         return draw_crisis(system, limits, distribution, rng)
 
     def _populate(self) -> None:
-        ledger, movers = self._ledger, []  # type: ignore[var-annotated]
+        ledger = self._ledger
+        movers: list[Actor] = []  # filled below, since behaviors need the market first
         self._clearing = clearing = ClearingHouse(self, ledger)
         self.market = Market(self, self._shock.falls, movers, ledger, clearing)
         rows = data.rows(self.system.data, len(ledger.accounts))

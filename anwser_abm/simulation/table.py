@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import zlib
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
@@ -101,7 +102,9 @@ class Table:
         return hash(self._text())
 
     def __repr__(self) -> str:
-        return f"<Table: {count(len(self), 'row')} of {listing(self._cells)}, #{hash(self):x}>"
+        """With a checksum, since a scenario's repr is the key of caches."""
+        own = f" of {listing(self._cells)}, #{zlib.crc32(self._text().encode()):x}"
+        return f"<Table: {count(len(self), 'row')}{own * bool(self._cells)}>"
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self

@@ -1,7 +1,7 @@
 """Who matters most: fail each bank in turn."""
 
 import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -106,7 +106,7 @@ def rank_under(stress: Stress) -> Ranking:
         warn(f"{stress.already_down(down)}. The figures count only what a failure adds to that.")
     if stress.engines.searches(banks):
         return Ranking(banks, _search(stress, sizes, calm_failed, calm_losses), KERNELS)
-    play = functools.partial(_play, stress, engine)
+    play: Callable[..., Any] = functools.partial(_play, stress, engine)
     if quick := stress.engines.has_kernels(banks) and type(scenario.contagion) is rules.DebtRank:
         play = DebtRankings(banks, scenario.contagion, stress.falls, stress.forced).play
     calm_distress = _distress(calm_losses, banks.capital)

@@ -110,7 +110,7 @@ def _subject(job: Job) -> dict[str, Any]:
     ]
     subject = {
         "scenario": settings,
-        "options": job.goal.model_dump(exclude={"engine"}),  # all engines give the same sums
+        "options": job.goal.model_copy(update={"engine": None})._settings(),  # all sum alike
         "method": job.cells.method.name,
         "code": own_code(scenario),
         "data": digest.hexdigest(),

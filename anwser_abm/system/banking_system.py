@@ -121,14 +121,11 @@ class BankingSystem:
         Deposits take up the difference. A loan of 0 is dropped. `data` and `loan_data` add
         columns, as in data={"country": ["DE", "FR"]}, or replace those of the same names.
         """
-        columns = {
-            name: {
-                **getattr(self, name),
-                **data.checked(name, arrays.pop(name, {}), len(rows), own),
-            }
+        columns: dict[str, Any] = {
+            name: getattr(self, name) | data.checked(name, arrays.pop(name, {}), rows, own)
             for name, rows, own in [
-                ("data", self.banks, data.OF_BANKS),
-                ("loan_data", self.amounts, data.OF_LOANS),
+                ("data", len(self.banks), data.OF_BANKS),
+                ("loan_data", len(self.amounts), data.OF_LOANS),
             ]
         }
         for name, given in arrays.items():

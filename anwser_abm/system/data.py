@@ -97,7 +97,7 @@ def dealt(given: Mapping[str, Any], banks: int, seed: Seed) -> dict[str, np.ndar
         if isinstance(shares, Mapping):
             parts = list(shares.values())
             if (
-                not all(isinstance(x, Real) and 0 <= x <= 1 for x in parts)
+                not all(isinstance(x, Real) and 0 <= float(x) <= 1 for x in parts)
                 or abs(sum(parts) - 1) > 1e-6
             ):
                 raise InputError(

@@ -93,9 +93,12 @@ def test_the_time_limit_holds_for_compiled_work(work, monkeypatch):
     from anwser_abm.system import attachment
 
     calls = []
-    for module, name in ((attachment, "_attach"), (ranking, "_fail_each")):
-        real = getattr(module, name)
-        monkeypatch.setattr(module, name, lambda *given, real=real: calls.append(1) or real(*given))
+    attach, search = (
+        lambda *given, real=real: calls.append(1) or real(*given)
+        for real in (attachment._compiled(), ranking._fail_each)
+    )
+    monkeypatch.setattr(attachment, "_compiled", lambda: attach)
+    monkeypatch.setattr(ranking, "_fail_each", search)
     monkeypatch.setattr(limits.time, "thread_time", lambda: len(calls))
     with limits.time_limit(0.5), pytest.raises(aw.InputError, match=r"0\.5 seconds"):
         work()
@@ -173,7 +176,7 @@ def test_a_damaged_cache_heals(tmp_path):
     line = [
         sys.executable,
         "-c",
-        "import anwser_abm as a; print(a.generate_system(rng=1).lenders.sum())",
+        "import numba, anwser_abm as a; print(a.generate_system(rng=1).lenders.sum())",
     ]
     sound = subprocess.run(line, **own).stdout
     for ending, damage in (

@@ -118,7 +118,9 @@ def test_an_error_in_bulk_is_reported_as_on_the_agents(anwser):
 def test_both_engines_give_one_estimate_and_its_reports():
     system = liquid({"A": (5, 5, 95, 0), "B": (9, 0, 100, 0)}, [("B", "A", 6)])
     fast, slow = (
-        aw.estimate_risk(system, behaviors=["fire-sales", "bailout"], rng=1, engine=e, **ROUGH)
+        aw.estimate_risk(
+            system, behaviors={"fire-sales": {}, "bailout": {"budget": 1}}, rng=1, engine=e, **ROUGH
+        )
         for e in (None, "agents")
     )
     assert (fast.engine, slow.engine, fast.draws) == ("arrays", "agents", slow.draws)
@@ -146,8 +148,8 @@ def test_a_sweep_shows_the_cost_beside_the_benefit():
 
 
 def test_a_fault_in_the_arrays_is_caught_by_the_replay(monkeypatch):
-    def faulty(plan, *rest, play=rounds.play):
-        play(plan._replace(minimum=0.01), *rest)
+    def faulty(plan, memory, falls, *rest, play=rounds.play):
+        play(plan, memory, 1.001 * falls, *rest)
 
     monkeypatch.setattr(rounds, "play", faulty)
     system = liquid({"A": (5, 5, 95, 0), "B": (9, 0, 100, 0)}, [("B", "A", 6)])

@@ -219,9 +219,9 @@ def test_mistakes(anwser, arguments, said):
 
 def test_the_error_and_the_edge_on_paper():
     """Three batches in which one bank fails with chances of 1, 2 and 3 in 2,000."""
-    batches = np.zeros((3, *tally.blank(1, 1).shape[1:]))
+    batches = np.zeros((3, *tally.shape(1)))
     batches[:, [tally.INITIAL, tally.FINAL], 0] = np.array([[1], [2], [3]]) / 2000
-    assert Risk(batches, ("A",), 0.999, "", 0, 0).mean.final_stderr == pytest.approx(
+    assert Risk(batches, {}, ("A",), 0.999, "", "", 0, 0).mean.final_stderr == pytest.approx(
         1 / 2000 / 3**0.5
     )
     system = small({"A": (0.07 / 0.9 * 100, 100)})  # it fails with a chance of 0.001
@@ -235,6 +235,5 @@ def test_every_block_draws_a_system_of_its_own():
     scenario, seeds = aw.read_scenario(), []
     system = scenario.build_system()
     cells = job.Job(scenario, system, job.Goal(), lambda seed: seeds.append(seed) or system).cells
-    for batch in range(2):
-        job.Part(cells, batch, range(3)).run()
+    job.Part(cells, range(2), range(3)).run()
     assert len(set(seeds)) == 6

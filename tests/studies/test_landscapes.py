@@ -85,9 +85,9 @@ def test_a_tie_allows_for_the_number_of_cells():
     noise = np.resize([1, -1], 8) * 7**0.5  # a standard error of 1
     risks = []
     for worse_by in (0, 2.5 + noise, 2.8 + noise):
-        batches = np.zeros((8, *tally.blank(1, 1).shape[1:]))
+        batches = np.zeros((8, *tally.shape(1)))
         batches[:, tally.FINAL, 0] = (10 + worse_by) / 1000
-        risks.append(Risk(batches, ("A",), 0.999, "", 0, 0))
+        risks.append(Risk(batches, {}, ("A",), 0.999, "", "", 0, 0))
     assert optimum._means_agree(risks, ratio=False).tolist() == [True, True, False]
 
 
@@ -153,10 +153,15 @@ def test_a_verdict_follows_from_its_readings(passed, verdict):
 
 
 def test_reproduce_and_the_manual_agree(anwser):
-    claims = anwser("reproduce", "--json").json["claims"]
+    found = anwser("reproduce", "--json").json
     page = Path("reproduction/report.html").read_text("utf-8")
-    assert page.count('src="data:image/png') == page.count("src=") == 9
+    assert page.count('src="data:image/png') == page.count("src=") == 10
     manual = (ROOT / "docs" / "paper.md").read_text("utf-8")
-    for claim in claims:
+    for row in found["future_work"]:
+        stated = re.search(rf"\| {row['Case']} \| ([\d.]+) ± ([\d.]+)", manual)
+        assert abs(float(row["Largest mean A"].split()[0]) - float(stated[1])) < 5 * float(
+            stated[2]
+        )
+    for claim in found["claims"]:
         assert re.search(rf"{re.escape(claim['claim'])}.*\*\*{claim['verdict']}\*\*", manual)
         assert claim["verdict"] in page

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import anwser_abm as aw
 from anwser_abm.base.errors import collecting_notes
-from anwser_abm.system.fitting import unequal_pair
+from anwser_abm.system.pairing import load_pairs
 
 from ..systems import REFERENCE, assert_same, seeds
 
@@ -76,8 +76,9 @@ def test_a_single_lender(method):
 
 
 def test_min_density_prefers_unequal_pairs():
-    rng, lent, borrowed = np.random.default_rng(1), np.array([8.0, 2, 0]), np.array([4.0, 0, 1])
-    drawn = pd.Series(unequal_pair(lent, borrowed, rng) for _ in range(3000)).value_counts()
+    rng, totals = np.random.default_rng(1), np.array([[8.0, 2, 0], [4.0, 0, 1]])
+    firsts = (tuple(load_pairs(totals.copy(), rng)[0][0]) for _ in range(3000))
+    drawn = pd.Series(firsts).value_counts()
     expected = {(0, 2): 8 / 12, (1, 0): 2 / 12, (1, 2): 2 / 12}
     assert (drawn / 3000).to_dict() == pytest.approx(expected, abs=0.03)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import anwser_abm as aw
+from anwser_abm.engines.choice import Engines
 from anwser_abm.risk import examples
 from anwser_abm.visualization.app import limits
 from anwser_abm.visualization.app.classroom import Classroom
@@ -122,8 +123,13 @@ def test_limits_on_uploads_and_work(session):
     assert "8 MB" in upload(session, banks="x" * 8_000_100)["error"]
     assert "up to 1,000" in upload(session, scenario="system.banks = 100000")["error"]
     for ask in ("plane", "landscape"):
-        slow = run(session, {"behaviors.fire-sales": True}, "paper-n500", ask)
+        slow = run(session, {"behaviors.resolution": True}, "paper-n500", ask)
         assert "too slow for the app" in slow["error"]
+        assert "error" not in run(session, {"behaviors.fire-sales": True}, "paper-n500", ask)
+    link = {"behaviors.credit-default-swaps.swaps": __file__}
+    assert "cannot be a file here" in run(session, link)["error"]
+    written = f"behaviors.credit-default-swaps.swaps = '{__file__}'"
+    assert "cannot be a file here" in upload(session, scenario=written)["error"]
 
     class Restless(aw.Behavior):
         def is_waiting(self):
@@ -176,7 +182,7 @@ def test_visitors_share_the_work_of_a_landscape(session):
 
 def test_the_price_plane_is_the_models():
     scenario = aw.read_scenario().replace({"fail": ["Birch Trust"]})
-    edges, first, final = examples.price_plane(scenario, scenario.build_system(), 36)
+    edges, first, final = examples.price_plane(Engines(scenario), scenario.build_system(), 36)
     falls = (edges[1:] + edges[:-1]) / 2
     for row, column in np.ndindex(6, 6):
         crisis = scenario.replace({"shock": {"bonds": falls[column], "equities": falls[row]}}).run()
@@ -189,7 +195,7 @@ def test_a_worst_case_is_at_the_quantile():
     )
     system, tail = scenario.build_system(), aw.estimate_risk(scenario, fixed=True).tail
     for batch in range(4):
-        shock = examples.ranked_shock(scenario, system, 4096, batch, 0.001)
+        shock = examples.ranked_shock(Engines(scenario), system, 4096, batch, 0.001)
         assert abs(scenario.replace({"shock": shock}).run().final - tail.final) <= 1
     assert 0 < tail.final < 30
 

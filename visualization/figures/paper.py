@@ -6,7 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...engines.cascades import Cascades
+from ...engines.choice import Engines
 from ...scenario.scenario import Scenario
 from ...simulation.model import ContagionModel
 from ...system.banking_system import BankingSystem
@@ -46,10 +46,8 @@ def plot_price_plane(scenario: Scenario, contagion: bool) -> Figure:
     """Who fails at each pair of falls, for two banks."""
     system, falls = scenario.build_system(), np.linspace(-0.15, 0.3, 601)
     x, y = np.meshgrid(falls, falls)
-    engine = Cascades(system, scenario.contagion, scenario.max_rounds)
-    first, ever = (
-        f.sum(axis=1) for f in engine.fates(system.holdings, np.c_[x.ravel(), y.ravel()])
-    )
+    crises = system.holdings, np.c_[x.ravel(), y.ravel()], np.array(False)
+    first, ever = (f.sum(axis=1) for f in Engines(scenario).on(system).play(*crises, False)[:2])
     regions = {
         "Ψ0: no bank fails": "wash",
         "Ψ1: one fails": "loan",

@@ -1,6 +1,6 @@
 """Landscapes and sweeps: A beside the counts, on average above and in the worst case below."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ _COLOURS = {
 }
 _NAMED = {"Uniform": "o", "Bank-unique": "D", "System-wide": "s"}
 _MARK: dict[str, Any] = {"ms": 8, "mfc": "white", "mec": PALETTE["ink"], "mew": 1.5, "ls": ""}
+_STAR: dict[str, Any] = _MARK | {"ms": 15}
 _FINE = 201
 
 
@@ -62,6 +63,39 @@ def plot_landscape(land: Landscape, relative: bool = False) -> Figure:
         _label(axes, "Diversity δ / δmax" if relative else "Diversity δ", "Exposure ε")
     named = [Line2D([], [], marker=marker, label=name, **_MARK) for name, marker in _NAMED.items()]
     figure.legend(handles=named + _key(cells), loc="outside lower center", ncols=5)
+    return figure
+
+
+@styled
+def plot_landscapes(cases: Mapping[str, Landscape]) -> Figure:
+    """Mean A of several landscapes on one scale, and below them their cells at ε = 0."""
+    figure = pyplot.figure(figsize=(13, 7.4))
+    above, below = figure.subfigures(2, 1, height_ratios=[1, 1.15], squeeze=False).flat
+    maps, lines = above.subplots(1, len(cases), sharey=True), below.subplots(1, 2)
+    tables = {case: land._all.dropna(subset="method") for case, land in cases.items()}
+    most = max(cells["ratio_mean"].max() for cells in tables.values())
+    levels = [x for x in (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 15) if x < most]
+    levels.append(np.ceil(most))
+    colours = _COLOURS["ratio"](np.linspace(0, 1, len(levels) - 1))
+    for n, (axes, (case, land)) in enumerate(zip(maps, cases.items(), strict=True)):
+        cells, best = tables[case], land.optimize("mean-failures")
+        x, y, values = _surface(land, cells, False)("ratio_mean")
+        filled = axes.contourf(x, y, values.clip(1), levels, colors=colours)
+        axes.contour(filled, colors="white", linewidths=0.4, alpha=0.7)
+        axes.plot(best.diversity, best.exposure, marker="*", clip_on=False, zorder=5, **_STAR)
+        axes.set_title(case)
+        _label(axes, "Diversity δ", "Exposure ε")
+        for line, column in zip(lines, ("ratio_mean", "final_mean"), strict=True):
+            even = cells[cells["exposure"] == 0]
+            _line(line, even, "diversity", column, SERIES[n], MARKERS[n], case)
+    above.colorbar(filled, ax=maps, label="Mean A", ticks=levels, format="{x:g}", pad=0.015)
+    for line, title in zip(lines, ("reproductive ratio A", "all failures"), strict=True):
+        line.set(title=f"On average, at ε = 0: {title}", xlabel="Diversity δ", ylim=0)
+        line.grid(axis="y", color=PALETTE["line"])
+    star = Line2D([], [], marker="*", label="Fewest failures on average", **_STAR)
+    handles = [*lines[0].get_legend_handles_labels()[0], star]
+    title = "Bars are 95% intervals"
+    figure.legend(handles=handles, title=title, loc="outside lower center", ncols=len(handles))
     return figure
 
 

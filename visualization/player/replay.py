@@ -35,7 +35,6 @@ _BADGES = {
     journal.CANCEL_DEBT: "helped",
 }
 _FLOWS = {  # each runs from an entry's source to its bank
-    journal.WRITE_DOWN: "losses",
     journal.CANCEL_LOAN: "losses",
     journal.OWE: "calls",
     journal.INCOME: "payments",
@@ -52,12 +51,14 @@ def replay(crisis: Crisis, explained: bool = True, known: Collection[str] = ()) 
     record, system = record_of(crisis), crisis.system
     heirs = {bank: record.by_bank[bank] for bank in record.mergers}
     key = _digest(system)
+    holdings = zip(system.assets[:_MOST_ASSETS], system.holdings.T, strict=False)
     return {
         "key": key,
         "picture": None if key in known else _picture(system),
         "banks": {
             "failureRound": list(record.failure_round.values()),
             "reason": [record.reasons.get(bank) for bank in system.banks],
+            "holdings": {asset: _rounded(held) for asset, held in holdings},
             "uncounted": [n for n, counted in enumerate(record.counted) if not counted],
             "absorbed": {
                 record.position[bank]: (entry.round, entry.source)
@@ -88,31 +89,23 @@ def explanation(crisis: Crisis, bank: str) -> dict[str, Any]:
 
 def _digest(system: BankingSystem) -> str:
     """Of all that is in the picture."""
-    texts = system.banks, system.assets, {title: x.tolist() for title, x in system.data.items()}
+    texts = system.banks, {title: x.tolist() for title, x in system.data.items()}
     digest = hashlib.sha1(repr(texts).encode(), usedforsecurity=False)
-    for array in (
-        system.total_assets,
-        system.holdings,
-        system.lenders,
-        system.borrowers,
-        system.amounts,
-    ):
+    for array in (system.total_assets, system.lenders, system.borrowers, system.amounts):
         digest.update(array.tobytes())
     return digest.hexdigest()[:16]
 
 
 def _picture(system: BankingSystem) -> dict[str, Any]:
-    """What no shock, rule or capital ratio changes."""
+    """What no shock, rule, portfolio or capital ratio changes."""
     x, y, radius = layout(system)
     columns = dict(list(system.data.items())[:_MOST_COLUMNS])
-    holdings = zip(system.assets[:_MOST_ASSETS], system.holdings.T, strict=False)
     return {
         "banks": {
             "name": list(system.banks),
             "x": x.round(4).tolist(),
             "y": y.round(4).tolist(),
             "radius": radius.round(4).tolist(),
-            "holdings": {asset: _rounded(held) for asset, held in holdings},
             "data": {title: list(map(_in_words, x.tolist())) for title, x in columns.items()},
             "groups": {title: found for title, x in columns.items() if (found := _groups(x))},
         },
@@ -165,7 +158,7 @@ def _rounded(values: np.ndarray, digits: int = 7) -> list[float]:
 
 def _frames(record: Record) -> list[dict[str, Any]]:
     system, history = record.system, record.history
-    start = {"equity": system.capital, "hidden_loss": record.hidden_at_first}
+    start: dict[str, Any] = {"equity": system.capital, "hidden_loss": record.hidden_at_first}
     before = np.column_stack(
         [start.get(item, getattr(system, item, 0 * system.cash)) for item in history.items]
     )
@@ -223,26 +216,30 @@ def _changes(items: tuple[str, ...], now: np.ndarray, before: np.ndarray) -> dic
 
 def _marks(record: Record, first: int, last: int) -> dict[str, Any]:
     """Lines between banks, largest first, and badges for what no such line can show."""
-    position = record.position
-    totals: dict[str, dict[tuple[int, int], float]] = {
-        k: defaultdict(float) for k in _FLOWS.values()
-    }
+    position, (entries, loans) = record.position, record.between(first, last)
+    flows: dict[str, list[tuple[int, int, float]]] = {kind: [] for kind in _FLOWS.values()}
     badges, lent = defaultdict(set), set()
-    for entries in record.by_round[first : last + 1]:
-        for bank, (_, _, action, source, amount, _) in entries:
-            if source and action in _FLOWS:
-                size = abs(amount) if action == journal.ABSORB else amount
-                totals[_FLOWS[action]][position[source], position[bank]] += size
-                if action == journal.BORROW:
-                    lent.add((position[bank], position[source], 0.3))
-            elif action in _BADGES and not (
-                source and action in (journal.EXPENSE, journal.CANCEL_DEBT)
-            ):
-                badges[_BADGES[action]].add(position[bank])
-    marks: dict[str, Any] = {"badges": {badge: sorted(banks) for badge, banks in badges.items()}}
-    for kind, flows in totals.items():
-        largest = sorted((ends for ends in flows if flows[ends] > 0), key=flows.__getitem__)[::-1]
-        marks[kind] = [
-            (*ends, round(flows[ends] / flows[largest[0]], 2)) for ends in largest[:_MOST_FLOWS]
-        ]
+    for bank, (_, _, action, source, amount, _) in entries:
+        if source and action in _FLOWS:
+            size = abs(amount) if action == journal.ABSORB else amount
+            flows[_FLOWS[action]].append((position[source], position[bank], size))
+            if action == journal.BORROW:
+                lent.add((position[bank], position[source], 0.3))
+        elif action in _BADGES and not (
+            source and action in (journal.EXPENSE, journal.CANCEL_DEBT)
+        ):
+            badges[_BADGES[action]].add(position[bank])
+    rows = {kind: np.reshape(own, (-1, 3)) for kind, own in flows.items()}
+    rows["losses"] = np.r_[rows["losses"], np.c_[loans.borrowers, loans.lenders, loans.losses]]
+    marks: dict[str, Any] = {kind: _largest(own, len(position)) for kind, own in rows.items()}
+    marks["badges"] = {badge: sorted(banks) for badge, banks in badges.items()}
     return marks | {"lent": sorted(lent)[:_MOST_FLOWS]}
+
+
+def _largest(flows: np.ndarray, banks: int) -> list[tuple[int, int, float]]:
+    """From rows of two banks and an amount: each pair's total, as a share of the largest."""
+    pairs, place = np.unique(flows[:, 0] * banks + flows[:, 1], return_inverse=True)
+    totals = np.bincount(place, flows[:, 2])
+    top = np.argsort(-totals, kind="stable")[: min(_MOST_FLOWS, np.count_nonzero(totals > 0))]
+    ends, shares = np.divmod(pairs[top].astype(int), banks), totals[top] / totals[top[:1]]
+    return list(zip(*(x.tolist() for x in (*ends, shares.round(2))), strict=True))

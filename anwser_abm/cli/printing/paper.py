@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...base.words import percent
+from ...papers import future_work
 from ...papers.maeno import Reproduction
 from ...risk.two_banks import TwoBanks
 from ...scenario.scenario import Scenario
@@ -33,5 +34,9 @@ def print_claims(found: Reproduction, folder: Path) -> None:
     claims = table("System", "The paper's claim", "Verdict", words=3)
     for claim in found.claims:
         claims.add_row(claim.system, claim.statement, claim.verdict)
-    console().print(claims, soft_wrap=False)
+    summary = future_work.summary(found.reacting).iloc[:, :3]
+    further = table("Left for future work", *summary.columns[1:], words=3)
+    for row in summary.itertuples(index=False):
+        further.add_row(*row)
+    console().print(claims, further, soft_wrap=False)
     console().print(f"Our values, the tests and the figures are in {folder / 'report.html'}")

@@ -15,6 +15,7 @@ from ..agents import Agents
 from ..outcome import Outcome, is_eventful, is_traded
 from . import rounds
 from .opening import CONSTANT, Opening
+from .plan import CUT_SHORT, GIVEN_UP
 from .program import Linked, Program, States
 from .tracer import Unsupported
 
@@ -64,10 +65,8 @@ class Arrays:
             rounds.play(plan, memory, given[part], forced[part], results)
         outcome = Outcome(first, ever, equity, dict(zip(names, reports.T, strict=True)))
         # The agents know what to say of an error, or of a crisis that never ends.
-        endless = (endings == rounds.CUT_SHORT) & (eventful and plan.max_rounds >= MAX_ROUNDS)
-        hard = np.flatnonzero(
-            endless | (endings == rounds.GIVEN_UP) | ~np.isfinite(reports).all(axis=1)
-        )
+        endless = (endings == CUT_SHORT) & (eventful and plan.max_rounds >= MAX_ROUNDS)
+        hard = np.flatnonzero(endless | (endings == GIVEN_UP) | ~np.isfinite(reports).all(axis=1))
         if len(hard):
             outcome.put(hard, self._agents.play(holdings, falls[hard], forced[hard], settle))
         return outcome

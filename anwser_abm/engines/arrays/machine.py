@@ -177,7 +177,7 @@ def _sort(keys: np.ndarray, lists: np.ndarray, start: int, end: int) -> None:
 
 
 @subroutine
-def _function(which: int, a: float, b: float) -> float:
+def _function(which: np.uint64, a: float, b: float) -> float:
     """In the order of `FUNCTIONS`."""
     if which < 3:
         return a**b if which == 0 else math.exp(a) if which == 1 else math.log(a)

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -20,15 +20,17 @@ from ...system.selection import select
 from .tracer import Unsupported, from_error
 
 NUMBER, FLAG, BY_KEY, BY_BANK, BY_NAME, BY_LENDER, BY_BORROWER, SET, CONSTANT = range(9)
-_AT_FIRST = {"failed": False, "failure_round": None, "failure_reason": None, "absorbed_by": None}
-_AT_FIRST |= dict.fromkeys(["outside_loans", "due", "shortage", "share_lost"], 0.0)  # type: ignore[arg-type]
+_SHEET = ["capital", "equity", "cash", "deposits", "total_assets", "external_assets"]
+_SHEET += ["interbank_assets", "interbank_liabilities"]
+_AT_FIRST: dict[str, Any] = dict.fromkeys(["failure_round", "failure_reason", "absorbed_by"])
+_AT_FIRST |= {"failed": False, "outside_loans": 0.0, "due": 0.0, "shortage": 0.0, "share_lost": 0.0}
 
 
 class Memory(NamedTuple):
     """One attribute of a behavior. A program depends on its kind and shape, and not its values."""
 
     kind: int
-    shape: Hashable  # a dict's keys or default, or a constant in words
+    shape: Any  # a dict's keys or default, or a constant in words
     values: Any  # with NaN for a bank that is missing
 
 
@@ -115,7 +117,8 @@ class Opening:
                 return [dict(zip(system.assets, row, strict=True)) for row in held.tolist()]
             return (held if item == "holdings_value" else self._holdings - held).sum(axis=1)
         if item in ("borrowers", "lenders"):
-            banks, loans = list(self.banks.values()), [{} for _ in system.banks]  # type: ignore[var-annotated]
+            banks = list(self.banks.values())
+            loans: list[dict[OpeningBank, float]] = [{} for _ in banks]
             ends = (system.lenders.tolist(), system.borrowers.tolist())[
                 :: 1 if item == "borrowers" else -1
             ]
@@ -207,10 +210,6 @@ class Opening:
                     return None
                 return Memory(kind, None, (present, values))
         return None
-
-
-_SHEET = ("capital", "equity", "cash", "deposits", "total_assets", "external_assets")
-_SHEET += ("interbank_assets", "interbank_liabilities")  # type: ignore[assignment]
 
 
 def members(system: BankingSystem, behavior: Behavior) -> list[str]:

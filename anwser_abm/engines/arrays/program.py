@@ -16,10 +16,11 @@ from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import mask
 from . import machine as m
-from . import opening, rounds
+from . import opening, plan
 from .opening import Memory, OpeningBank, starting_ratios
 from .sandbox import Sandbox
-from .stand_ins import Bank, Stage
+from .stage import Stage
+from .stand_ins import Bank, Banks
 from .state import Self
 from .tracer import Place, Symbol, Tracer, Unsupported
 
@@ -37,7 +38,7 @@ class Program:
             lambda x: Bank(stage, offset=x.position) if isinstance(x, OpeningBank) else None,
         )
         self.hooks = np.full(
-            (rounds.PRICE_FACTOR + len(system.assets), max(len(states), 1)), rounds.NO_HOOK
+            (plan.PRICE_FACTOR + len(system.assets), max(len(states), 1)), plan.NO_HOOK
         )
         self.reports: dict[str, Place] = {}
         self._movers = price_movers(scenario.behaviors)
@@ -49,7 +50,7 @@ class Program:
                 own = kind(stage, sandbox, name, parameters if given is rule else states[name])
                 if given is rule:
                     stage.rule = own
-                    self.hooks[rounds.RULE, 0] = self.tracer.trace(
+                    self.hooks[plan.RULE, 0] = self.tracer.trace(
                         self._ask_the_rule, may_write=False
                     )
                 else:
@@ -82,18 +83,18 @@ class Program:
                 self.tracer.emit(m.COPY, value, out=place)
 
         for row, hook, function in [
-            (rounds.INTERVENE, "intervene", own.intervene),
-            (rounds.REACT, "react", react),
-            (rounds.WAITING, "is_waiting", wait),
-            (rounds.REPORT, "report", report),
+            (plan.INTERVENE, "intervene", own.intervene),
+            (plan.REACT, "react", react),
+            (plan.WAITING, "is_waiting", wait),
+            (plan.REPORT, "report", report),
         ]:
             if uses(given, hook):
                 self.hooks[row, n] = trace(function, may_write=hook in ("intervene", "react"))
         for row, asset in enumerate(self._stage.system.assets if name in self._movers else ()):
-            self.hooks[rounds.PRICE_FACTOR + row, n] = trace(functools.partial(price, asset), False)
+            self.hooks[plan.PRICE_FACTOR + row, n] = trace(functools.partial(price, asset), False)
 
     def _ask_the_rule(self) -> None:
-        for bank in self._stage.banks(("debtors", "")):
+        for bank in Banks.listed(self._stage, "debtors"):
             # Ours can answer for a bank that has repaid all. A user's may divide by its debt.
             if is_ours(type(self.scenario.contagion)) or bank.interbank_liabilities > bank.figure(
                 m.TOLERANCE
@@ -137,14 +138,14 @@ class Linked:
         self._order = np.argsort(system.borrowers.astype(np.min_scalar_type(count)), kind="stable")
         starts = np.r_[0, np.bincount(system.borrowers, minlength=count).cumsum()]
         self._fill_in()
-        asked = sorted(slots, key=lambda key: (rounds.VERBS.index(key[0]), *key[1:]))
+        asked = sorted(slots, key=lambda key: (plan.VERBS.index(key[0]), *key[1:]))
         assets = {asset: n for n, asset in enumerate(system.assets)} | {"": -1}
         rows = [
-            (list(slots).index(k), rounds.VERBS.index(k[0]), assets[k[2]], self._address(slots[k]))
+            (list(slots).index(k), plan.VERBS.index(k[0]), assets[k[2]], self._address(slots[k]))
             for k in asked
         ]
         writes_loans = any(step.out.region == m.LOANS for step in tracer.steps)
-        self.plan = rounds.Plan(
+        self.plan = plan.Plan(
             code=self._code(),
             hooks=program.hooks,
             slots=np.array(rows, np.int64).reshape(-1, 4),
@@ -173,7 +174,7 @@ class Linked:
             for name, (kind, shape, values) in state.items():
                 key = "state", owner, name
                 if kind == opening.BY_KEY:
-                    for inner, value in zip(shape, values, strict=True):  # type: ignore[call-overload]
+                    for inner, value in zip(shape, values, strict=True):
                         self._put(memory, columns[(*key, inner)], value)
                 elif kind in (opening.BY_LENDER, opening.BY_BORROWER):
                     self._put(memory, columns[key], values[0])
@@ -217,12 +218,9 @@ class Linked:
         for place, value in tracer.constants.items():
             put(place, value)
         for key, place in tracer.columns.items():
-            if key[0] == "data":  # type: ignore[index]
-                column = (system.data if place.region == m.BANKS else system.loan_data)[key[2]]  # type: ignore[index]
-                put(
-                    place,
-                    np.unique(column, return_inverse=True)[1] if column.dtype == object else column,
-                )
+            if key[0] == "data":
+                own = (system.data if place.region == m.BANKS else system.loan_data)[key[2]]
+                put(place, np.unique(own, return_inverse=True)[1] if own.dtype == object else own)
 
     def _lists(self, starts: np.ndarray) -> np.ndarray:
         """The bank and the loan of each turn, for every loop that the program has."""
@@ -251,12 +249,12 @@ class Linked:
                 parts.append(np.c_[others[loans], np.argsort(self._order)[loans]])
                 end += len(loans)
         for key, place in list(tracer.columns.items()):
-            if key[0] == "from":  # type: ignore[index]
-                banks = self._banks(*key[1])  # type: ignore[index]
+            if key[0] == "from":
+                banks = self._banks(*key[1])
                 put(place, end)
                 parts.append(np.c_[banks, 0 * banks])
                 end += len(banks)
-                if to := tracer.columns.get(("to", key[1])):  # type: ignore[index]
+                if to := tracer.columns.get(("to", key[1])):
                     put(to, end)
         return np.concatenate(parts).astype(np.uint32)
 

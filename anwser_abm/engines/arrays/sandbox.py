@@ -34,7 +34,7 @@ class Forbidden:
         vars(self)["_reasons"] = *reasons, line
 
     def _refuse(self, *_: Any, **__: Any) -> Any:
-        raise Unsupported(*self._reasons)
+        raise Unsupported(*vars(self)["_reasons"])
 
     __getattr__ = __setattr__ = __call__ = __iter__ = __bool__ = __len__ = __contains__ = _refuse
     __getitem__ = __setitem__ = __eq__ = __lt__ = __gt__ = __le__ = __ge__ = __hash__ = _refuse
@@ -72,7 +72,9 @@ class Sandbox:
         """`convert` gives the stand-in for a value that has one, and else None."""
         self._tracer, self._convert = tracer, convert
         self._copies: dict[int, Any] = {}
-        self._builtins = {name: Forbidden(name, fix="leave it out") for name in vars(builtins)}
+        self._builtins: dict[str, Any] = {
+            name: Forbidden(name, fix="leave it out") for name in vars(builtins)
+        }
         self._builtins |= {
             n: x for n, x in vars(builtins).items() if n.endswith("Error") or n in _HARMLESS.split()
         }
@@ -83,7 +85,7 @@ class Sandbox:
             "max": lambda *given, **options: self._extreme(m.MAX, given, options),
             "any": _any,
             "all": lambda items: not _any(not item for item in items),
-            "len": lambda items: items.size() if isinstance(items, Loop) else len(items),  # type: ignore[attr-defined]
+            "len": lambda items: items.size() if isinstance(items, Loop) else len(items),
             "float": lambda x: x if isinstance(x, Symbol) else float(x),
             "int": _on_symbols(int, "trunc"),
             "round": lambda x, digits=None: (

@@ -8,7 +8,8 @@ from . import machine as m
 from . import opening
 from .opening import Memory
 from .sandbox import Forbidden, Sandbox
-from .stand_ins import Bank, Banks, Keyed, Loans, Model, Name, Stage
+from .stage import Stage
+from .stand_ins import Bank, Banks, Keyed, Loans, Model, Name
 from .tracer import Loop, Place, Symbol, Unsupported, refusing
 
 _DECLARE = "in `start`, make it a number, a set of banks, or a dict with a number for each bank"
@@ -20,12 +21,13 @@ class ByBank(Keyed):
     def __init__(self, stage: Stage, column: Place, memory: Memory) -> None:
         super().__init__(self._present)
         self._stage, self._column, self._by_name = stage, column, memory.kind == opening.BY_NAME
-        self._default, self._keeps_default = memory.shape or (None, False)  # type: ignore[misc]
+        shape: tuple[Any, bool] = memory.shape or (None, False)
+        self._default, self._keeps_default = shape
 
     def _present(self) -> Iterator[Any]:
         """In the system's order, which need not be the dict's. So such a loop may only read."""
         tracer = self._stage.tracer
-        for bank in self._stage.banks(("all", "")).turns():
+        for bank in Banks.listed(self._stage, "all").turns():
             if self._read(bank) is not None:
                 tracer.may_write = False
                 yield bank.name if self._by_name else bank
@@ -125,7 +127,7 @@ class Self:
     ) -> None:
         vars(self).update(_stage=stage, _owner=owner, _numbers={})
         vars(self).update(
-            model=Model(stage), rng=Forbidden("rng"), banks=stage.banks(("own", owner))
+            model=Model(stage), rng=Forbidden("rng"), banks=Banks.listed(stage, "own", owner)
         )
         for name, memory in state.items():
             key = "state", owner, name
@@ -154,7 +156,7 @@ class Self:
         number = tracer.known["queues"] = tracer.known.get("queues", 0) + 1
         start = stage.single(("from", ("queue", str(number))))
         end, may_write = tracer.emit(m.COPY, start), tracer.may_write
-        for bank in stage.banks(("by name", self._owner)).turns():
+        for bank in Banks.listed(stage, "by name", self._owner).turns():
             tracer.may_write = False
             if (key := place(bank)) is not None:
                 tracer.emit(m.ENQUEUE, key, bank.figure(m.POSITION), out=end.place)
@@ -165,7 +167,7 @@ class Self:
 
 def _container(stage: Stage, key: tuple[str, ...], memory: Memory) -> Any:
     if memory.kind == opening.BY_KEY:
-        return ByKey({name: stage.single((*key, name)) for name in memory.shape})  # type: ignore[attr-defined]
+        return ByKey({name: stage.single((*key, name)) for name in memory.shape})
     by_bank = ByBank(stage, stage.tracer.column(m.BANKS, key), memory)
     if memory.kind not in (opening.BY_LENDER, opening.BY_BORROWER):
         return by_bank

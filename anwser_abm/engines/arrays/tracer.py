@@ -39,7 +39,7 @@ class _EndOfLoop(BaseException):
 class Place(NamedTuple):
     region: int
     column: int
-    index: int = 0  # of a loop
+    loop: int = 0  # its index
     offset: int = 0  # for one particular bank
 
 
@@ -54,11 +54,11 @@ class Tracer:
     def __init__(self, assets: int) -> None:
         self.steps: list[Step] = []
         self.sizes = [m.PRICES + assets, m.BY_ASSET + 4 * assets, m.LOAN_COLUMNS]
-        self.columns: dict[Hashable, Place] = {}  # those that the program adds
+        self.columns: dict[tuple[Any, ...], Place] = {}  # those that the program adds
         self.constants: dict[Place, float] = {}
         self.may_write = True
 
-    def column(self, region: int, key: Hashable) -> Place:
+    def column(self, region: int, key: tuple[Any, ...]) -> Place:
         if key not in self.columns:
             self.columns[key] = Place(region, self.sizes[region])
             self.sizes[region] += 1
@@ -80,7 +80,8 @@ class Tracer:
         root, self._ways = len(self.steps) - 1, 1
         self._untried: list[list[bool]] = [[]]
         while self._untried:
-            self._planned, self._taken = self._untried.pop(), []  # type: ignore[var-annotated]
+            self._planned = self._untried.pop()
+            self._taken: list[bool] = []
             self._at, self._loops, self.may_write = (root, 0), 0, may_write
             self.known: dict[Any, Any] = {}  # on this way
             try:
@@ -163,6 +164,9 @@ class Loop:
         if not _is_engine(caller) and _instruction(caller).opname != "GET_ITER":
             raise Unsupported("lists, sorts or numbers the banks", f"{_LOOPS}, or use self.queue")
         return self._checked()
+
+    def size(self) -> Any:
+        raise Unsupported("counts banks in this way", "write sum(1 for ...)")
 
     def _checked(self) -> Iterator[Any]:
         frame = sys._getframe(1)
@@ -299,7 +303,8 @@ FUNCTIONS |= dict.fromkeys(["pow", "power"], operator.pow) | dict.fromkeys(
 
 
 def from_error(problem: Exception) -> Unsupported:
-    frames, trace = [], problem.__traceback__
+    frames: list[tuple[FrameType, int]] = []
+    trace = problem.__traceback__
     while trace:
         frames, trace = [(trace.tb_frame, trace.tb_lineno), *frames], trace.tb_next
     if isinstance(problem, UnboundLocalError):
@@ -336,7 +341,7 @@ def _frames() -> Iterator[tuple[FrameType, int]]:
 
 def _variables() -> dict[tuple[int, str], Hashable]:
     """Of the hook and of the functions that it is inside of, as far as they could carry a value."""
-    found = {}
+    found: dict[tuple[int, str], Hashable] = {}
     for frame, _ in _frames():
         if not _is_engine(frame):
             found |= {(id(frame), name): _fingerprint(x) for name, x in frame.f_locals.items()}

@@ -37,7 +37,7 @@ export function createPlane(ask, experiment, onShock) {
   }
 
   function paint() {
-    const [size, banks] = [plane.final.length, experiment.answer.replay.banks.name.length];
+    const [size, banks] = [plane.final.length, experiment.answer.replay.picture.banks.name.length];
     const pen = Object.assign(canvas, { width: size, height: size }).getContext("2d");
     for (const [row, counts] of plane.final.entries()) {
       for (const [column, count] of counts.entries()) {

@@ -51,7 +51,7 @@ export function createStress(ask, experiment, onWatch) {
   }
 
   function showReversal({ falls, curves, notes }) {
-    const banks = experiment.answer.replay.banks.name.length;
+    const banks = experiment.answer.replay.picture.banks.name.length;
     const reach = Math.min(1, 1.6 * Math.max(...falls.map(({ fall }) => fall ?? 0)) || 1);
     const point = ([fall, final]) => [(WIDE * fall) / reach, HIGH * (1 - final / banks)];
     fill(reversal, falls.map(({ asset, fall, initial, final }, n) => {
@@ -73,7 +73,7 @@ export function createStress(ask, experiment, onWatch) {
 
   function update() {
     if (!experiment.answer) return;
-    fill(names, experiment.answer.replay.banks.name.slice(0, 500).map((value) => h("option", { value })));
+    fill(names, experiment.answer.replay.picture.banks.name.slice(0, 500).map((value) => h("option", { value })));
     const goal = bank.value.trim() || failures.valueAsNumber || 0;
     const refuse = (place) => ({ message }) => fill(place, h("p.problem", { role: "alert" }, message));
     queue(async (outdated) => {

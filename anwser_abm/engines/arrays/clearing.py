@@ -1,0 +1,252 @@
+"""The clearing house and the ledger, compiled."""
+
+import numpy as np
+
+from ...base.compiled import subroutine
+from ...simulation.bank import MOST
+from . import machine as m
+from .plan import (
+    BORROW,
+    BUY,
+    CALL,
+    FAIL,
+    PAY,
+    PAY_OUT,
+    RECEIVE,
+    REPAY,
+    REVALUE,
+    SELL,
+    SHOCK,
+    Plan,
+)
+
+
+@subroutine
+def settle(
+    plan: Plan, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray, asked: np.ndarray
+) -> tuple[bool, bool, bool, bool]:
+    """Whether anything was granted, is to be traded, has fallen due, and was within bounds."""
+    granted = trading = owing = False
+    prices = memory[m.PRICES : m.PRICES + len(plan.at_cost)]
+    for number, verb, asset, address in plan.slots:
+        if verb == SHOCK or not asked[number]:
+            continue
+        asked[number] = False
+        amounts = memory[address : address + (loans if verb == CALL else banks).shape[1]]
+        if verb in (RECEIVE, BORROW, PAY) and amounts.max() > MOST:
+            return False, False, False, False
+        if verb == SELL:
+            done = _sell(banks, prices, amounts, asset)
+        elif verb == REPAY:
+            done = _repay(banks, len(prices), amounts, plan.minimum)
+        elif verb == CALL:
+            done = _call_loans(plan, banks, loans, amounts)
+        elif verb == BUY:
+            done = _buy(banks, prices, amounts, asset, plan.minimum)
+        elif verb == REVALUE:
+            done = _revalue(banks, prices, amounts, plan.at_cost)
+        else:
+            done = _book(banks, verb, amounts)
+        amounts[:] = 0
+        granted |= done
+        trading |= done and verb in (SELL, BUY)
+        owing |= done and verb in (CALL, PAY_OUT, PAY)
+    return granted, trading, owing, True
+
+
+@subroutine
+def _book(banks: np.ndarray, verb: int, amounts: np.ndarray) -> bool:
+    done = False
+    for bank in range(np.uint64(len(amounts))):
+        amount, alive = amounts[bank], not banks[m.FAILED, bank]
+        if verb == PAY_OUT:
+            amount = min(amount, banks[m.DEPOSITS, bank] - banks[m.DUE_OUTSIDE, bank])
+        if not (amounts[bank] and (alive or verb == PAY)) or (
+            verb == PAY_OUT and amount <= banks[m.TOLERANCE, bank]
+        ):
+            continue
+        done = True
+        if verb == FAIL:
+            banks[m.ORDERED, bank] = banks[m.ORDERED, bank] or m.OTHER_REASON
+        elif verb in (RECEIVE, BORROW):
+            banks[m.CASH, bank] += amount
+            banks[m.EXTERNAL, bank] += amount
+            banks[m.EQUITY if verb == RECEIVE else m.OUTSIDE, bank] += amount
+        else:
+            banks[m.EQUITY, bank] -= amount * (verb == PAY)
+            banks[m.DEPOSITS, bank] += amount * (verb == PAY)
+            banks[m.DUE_OUTSIDE, bank] += amount * alive
+            banks[m.DUE, bank] += amount * alive
+    return done
+
+
+@subroutine
+def _sell(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int) -> bool:
+    assets = range(len(prices)) if only < 0 else range(only, only + 1)
+    shares, tolerance, done = banks[m.VALUE], banks[m.TOLERANCE], False
+    shares[:] = 0  # at first, the value of what is not yet on offer
+    for asset in assets:
+        held, offered = (
+            banks[m.BY_ASSET + 4 * asset + m.HELD],
+            banks[m.BY_ASSET + 4 * asset + m.OFFERED],
+        )
+        price = prices[asset]
+        for bank in range(len(amounts)):
+            shares[bank] += (held[bank] - offered[bank]) * price
+    for bank in range(len(amounts)):
+        can = (amounts[bank] > 0) & (shares[bank] > tolerance[bank])
+        shares[bank] = min(amounts[bank] / shares[bank], 1.0) if can else 0.0
+        done |= can
+    for asset in assets:
+        held, offered = (
+            banks[m.BY_ASSET + 4 * asset + m.HELD],
+            banks[m.BY_ASSET + 4 * asset + m.OFFERED],
+        )
+        for bank in range(len(amounts)):
+            offered[bank] += max(held[bank] - offered[bank], 0.0) * shares[bank]
+    return done
+
+
+@subroutine
+def _spare_cash(banks: np.ndarray, assets: int, bank: int, minimum: float) -> float:
+    """None for a bank that has failed, or is about to."""
+    floor = (
+        minimum * (banks[m.EXTERNAL, bank] + banks[m.INTERBANK, bank]) - banks[m.TOLERANCE, bank]
+    )
+    if banks[m.FAILED, bank] or banks[m.ORDERED, bank] or banks[m.EQUITY, bank] < floor:
+        return -np.inf
+    spare = banks[m.CASH, bank] - banks[m.DUE, bank]
+    for asset in range(assets):
+        spare -= banks[m.BY_ASSET + 4 * asset + m.BID, bank]
+    return spare
+
+
+@subroutine
+def _repay(banks: np.ndarray, assets: int, amounts: np.ndarray, minimum: float) -> bool:
+    done = False
+    for bank in range(np.uint64(len(amounts))):
+        if amounts[bank]:
+            owed = banks[m.OUTSIDE, bank] + max(
+                banks[m.DEPOSITS, bank] - banks[m.DUE_OUTSIDE, bank], 0.0
+            )
+            amount = min(amounts[bank], _spare_cash(banks, assets, bank, minimum), owed)
+            if amount > banks[m.TOLERANCE, bank]:
+                borrowed, done = min(amount, banks[m.OUTSIDE, bank]), True
+                banks[m.CASH, bank] = max(banks[m.CASH, bank] - amount, 0.0)
+                banks[m.EXTERNAL, bank] -= amount
+                banks[m.OUTSIDE, bank] -= borrowed
+                banks[m.DEPOSITS, bank] -= amount - borrowed
+    return done
+
+
+@subroutine
+def _buy(
+    banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int, minimum: float
+) -> bool:
+    done, mix = False, np.empty(len(prices))
+    for bank in range(np.uint64(len(amounts))):
+        if amounts[bank]:
+            for asset, price in enumerate(prices):
+                weight = (
+                    banks[m.BY_ASSET + 4 * asset + m.HELD, bank] * price
+                    if only < 0
+                    else asset == only
+                )
+                mix[asset] = weight if price > 0 else 0.0
+            amount, total = (
+                min(amounts[bank], _spare_cash(banks, len(mix), bank, minimum)),
+                mix.sum(),
+            )
+            if amount > banks[m.TOLERANCE, bank] and total > 0:
+                done = True
+                for asset, weight in enumerate(mix):
+                    banks[m.BY_ASSET + 4 * asset + m.BID, bank] += amount * weight / total
+    return done
+
+
+@subroutine
+def _revalue(
+    banks: np.ndarray, prices: np.ndarray, changes: np.ndarray, at_cost: np.ndarray
+) -> bool:
+    done = False
+    for bank in range(len(changes)):
+        loss, held = min(-changes[bank], max(banks[m.EXTERNAL, bank], 0.0)), 0.0
+        if abs(loss) <= banks[m.TOLERANCE, bank]:
+            continue
+        for asset, price in enumerate(prices):
+            own = m.BY_ASSET + 4 * asset
+            held += (
+                banks[own + m.COST, bank] if at_cost[asset] else banks[own + m.HELD, bank] * price
+            )
+        on_rest = min(loss, max(banks[m.EXTERNAL, bank] - banks[m.CASH, bank] - held, 0.0))
+        on_holdings = min(loss - on_rest, max(held, 0.0))
+        on_cash, done = min(loss - on_rest - on_holdings, banks[m.CASH, bank]), True
+        for own in range(m.BY_ASSET, m.BY_ASSET + 4 * len(prices) if on_holdings else 0, 4):
+            for column in (m.HELD, m.OFFERED, m.COST):
+                banks[own + column, bank] *= 1 - on_holdings / held
+        banks[m.CASH, bank] -= on_cash
+        banks[m.EXTERNAL, bank] -= on_rest + on_holdings + on_cash
+        banks[m.EQUITY, bank] -= on_rest + on_holdings + on_cash
+    return done
+
+
+@subroutine
+def _call_loans(plan: Plan, banks: np.ndarray, loans: np.ndarray, amounts: np.ndarray) -> bool:
+    done = False
+    for bank in range(banks.shape[1]):
+        for loan in range(plan.starts[bank], plan.starts[bank + 1] * (not banks[m.FAILED, bank])):
+            amount = min(amounts[loan], loans[m.AMOUNT, loan] - loans[m.CALLED, loan])
+            if amount > banks[m.TOLERANCE, bank]:
+                loans[m.CALLED, loan] += amount
+                banks[m.DUE, bank] += amount
+                done = True
+    return done
+
+
+@subroutine
+def pay_debts(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> None:
+    shares, calls = banks[m.VALUE], (plan.slots[:, 1] == CALL).any()
+    for bank in range(
+        np.uint64(banks.shape[1])
+    ):  # all first, so that no payment depends on another
+        pays = banks[m.DUE, bank] > 0 and _spare_cash(banks, 0, bank, plan.minimum) > -np.inf
+        shares[bank] = min(banks[m.CASH, bank] / banks[m.DUE, bank], 1.0) if pays else 0.0
+    for bank, share in enumerate(shares):
+        if share:
+            paid, tolerance = banks[m.DUE_OUTSIDE, bank] * share, banks[m.TOLERANCE, bank]
+            left = banks[m.DUE_OUTSIDE, bank] - paid
+            banks[m.DEPOSITS, bank] -= paid
+            banks[m.DUE, bank] = banks[m.DUE_OUTSIDE, bank] = left if left > tolerance else 0.0
+            for loan in range(plan.starts[bank], plan.starts[bank + 1] * calls):
+                amount = loans[m.CALLED, loan] * share
+                if amount:
+                    _collect(banks, loans, plan.lenders[loan], loan, amount)
+                    left, paid = loans[m.CALLED, loan] - amount, paid + amount
+                    loans[m.CALLED, loan] = left if left > tolerance else 0.0
+                    banks[m.DUE, bank] += loans[m.CALLED, loan]
+                    banks[m.LIABILITIES, bank] -= amount
+            banks[m.CASH, bank] = max(banks[m.CASH, bank] - paid, 0.0)
+            banks[m.EXTERNAL, bank] -= paid
+        banks[m.OVERDUE, bank] = banks[m.DUE, bank]
+
+
+@subroutine
+def _collect(banks: np.ndarray, loans: np.ndarray, lender: int, loan: int, amount: float) -> None:
+    regained = loans[m.LOST, loan] * amount / max(loans[m.AMOUNT, loan], amount)
+    loans[m.LOST, loan] -= regained
+    loans[m.AMOUNT, loan] = max(loans[m.AMOUNT, loan] - amount, 0.0)
+    banks[m.EQUITY, lender] += regained
+    banks[m.INTERBANK, lender] += regained - amount
+    banks[m.CASH, lender] += amount
+    banks[m.EXTERNAL, lender] += amount
+
+
+@subroutine
+def raise_cash(banks: np.ndarray, prices: np.ndarray) -> tuple[bool, bool]:
+    """Whether anything is still due, and whether anything was offered."""
+    lacks = (banks[m.OVERDUE] - banks[m.CASH]) * (banks[m.DUE] > 0)
+    for asset, price in enumerate(prices):
+        offered = banks[m.BY_ASSET + 4 * asset + m.OFFERED]
+        for bank in range(len(lacks)):
+            lacks[bank] -= offered[bank] * price
+    return banks[m.DUE].any(), _sell(banks, prices, lacks, -1)

@@ -1,0 +1,129 @@
+"""The market, compiled."""
+
+import numpy as np
+
+from ...base.compiled import subroutine
+from ...simulation.market import HIGHEST_PRICE, STEEPEST_RISE
+from . import machine as m
+from .plan import (
+    BUY,
+    NO_HOOK,
+    PRICE_FACTOR,
+    SHOCK,
+    Plan,
+)
+
+
+@subroutine
+def move_prices(
+    plan: Plan,
+    memory: np.ndarray,
+    banks: np.ndarray,
+    lists: np.ndarray,
+    asked: np.ndarray,
+    falls: np.ndarray,
+    trading: bool,
+) -> bool:
+    """And mark the holdings to them."""
+    prices = memory[m.PRICES : m.PRICES + len(falls)]
+    for asset in range(len(falls) if memory[m.ROUND] == 0 else 0):
+        _strike(plan, banks, prices, asset, falls[asset])
+    for slot in plan.slots:
+        if slot[1] == SHOCK and asked[slot[0]]:
+            _strike(plan, banks, prices, slot[2], memory[slot[3]] * prices[slot[2]])
+            memory[slot[3]], asked[slot[0]] = 0, False
+    if not trading:
+        return prices.max() <= HIGHEST_PRICE
+    buying = _cut_bids(plan, banks, prices)
+    before = prices.copy()
+    for asset in range(len(prices)):
+        own = m.BY_ASSET + 4 * asset
+        bids = _sum(banks[own + m.BID]) if buying else 0.0
+        sold = _sum(banks[own + m.OFFERED]) - (bids / before[asset] if bids else 0.0)
+        for step in plan.hooks[PRICE_FACTOR + asset]:
+            if sold and step != NO_HOOK:
+                memory[m.QUANTITY] = abs(sold)
+                if not (
+                    m.run(plan.code, step, memory, lists, asked) and np.isfinite(memory[m.RESULT])
+                ):
+                    return False
+                factor = max(memory[m.RESULT], 0.0)
+                factor = factor if sold > 0 else 1 / max(factor, 1 / STEEPEST_RISE)
+                prices[asset] -= prices[asset] * (1 - factor)
+    for asset in range(len(prices)):
+        _trade(banks, asset, plan.at_cost[asset], before[asset], prices[asset], buying)
+    return prices.max() <= HIGHEST_PRICE
+
+
+@subroutine
+def _sum(values: np.ndarray) -> float:
+    """In four parts, which do not wait for each other."""
+    a = b = c = d = 0.0
+    whole = len(values) // 4 * 4
+    for n in range(0, whole, 4):
+        a, b, c, d = a + values[n], b + values[n + 1], c + values[n + 2], d + values[n + 3]
+    return a + b + c + d + values[whole:].sum()
+
+
+@subroutine
+def _strike(plan: Plan, banks: np.ndarray, prices: np.ndarray, asset: int, fall: float) -> None:
+    prices[asset] -= fall
+    held, external, equity = (
+        banks[m.BY_ASSET + 4 * asset + m.HELD],
+        banks[m.EXTERNAL],
+        banks[m.EQUITY],
+    )
+    for bank in range(0 if plan.at_cost[asset] else len(held)):
+        external[bank] -= fall * held[bank]
+        equity[bank] -= fall * held[bank]
+
+
+@subroutine
+def _cut_bids(plan: Plan, banks: np.ndarray, prices: np.ndarray) -> bool:
+    if not (plan.slots[:, 1] == BUY).any():
+        return False
+    for bank in range(banks.shape[1]):
+        bids = 0.0
+        for asset, price in enumerate(prices):
+            banks[m.BY_ASSET + 4 * asset + m.BID, bank] *= price > 0
+            bids += banks[m.BY_ASSET + 4 * asset + m.BID, bank]
+        if bids:
+            left = bids + min(banks[m.CASH, bank] - banks[m.DUE, bank] - bids, 0.0)
+            kept = 0.0 if banks[m.FAILED, bank] or left <= banks[m.TOLERANCE, bank] else left / bids
+            for asset in range(len(prices)):
+                banks[m.BY_ASSET + 4 * asset + m.BID, bank] *= kept
+    return True
+
+
+@subroutine
+def _trade(
+    banks: np.ndarray, asset: int, at_cost: bool, before: float, after: float, buying: bool
+) -> None:
+    own, fall, paid = m.BY_ASSET + 4 * asset, before - after, (before + after) / 2
+    held, offered, bid, cost = (
+        banks[own + m.HELD],
+        banks[own + m.OFFERED],
+        banks[own + m.BID],
+        banks[own + m.COST],
+    )
+    external, equity, cash = banks[m.EXTERNAL], banks[m.EQUITY], banks[m.CASH]
+    losses = banks[m.VALUE]  # which is free until the next update
+    if at_cost:
+        for bank in range(len(held)):
+            sold = cost[bank] * min(offered[bank] / held[bank], 1.0) if held[bank] else 0.0
+            losses[bank], cost[bank] = sold - offered[bank] * paid, cost[bank] - sold + bid[bank]
+    else:
+        for bank in range(len(held)):
+            losses[bank] = fall * (held[bank] - offered[bank] / 2)
+    for bank in range(len(held)):
+        cash[bank] += offered[bank] * paid
+    for bank in range(len(held)):
+        held[bank], offered[bank] = max(held[bank] - offered[bank], 0.0), 0.0
+    for bank in range(len(held) if buying else 0):
+        if bid[bank]:
+            losses[bank] += 0.0 if at_cost else fall * bid[bank] / paid / 2
+            held[bank] += bid[bank] / paid
+            cash[bank], bid[bank] = max(cash[bank] - bid[bank], 0.0), 0.0
+    for bank in range(len(held)):
+        external[bank] -= losses[bank]
+        equity[bank] -= losses[bank]
