@@ -16,6 +16,7 @@ import anwser_abm as aw
 from anwser_abm.cli import commands
 from anwser_abm.scenario.sections import SECTIONS
 from anwser_abm.scenario.toml import built_in
+from anwser_abm.simulation.timeline import Event
 from anwser_abm.studies.study import Options
 from anwser_abm.visualization.app.facts import FACTS
 from anwser_abm.visualization.app.lessons import Check, Lesson, Step
@@ -73,7 +74,16 @@ def python():
         aw.estimate_risk(model.system),
         aw.landscape("paper-n2", steps=2),
     )
-    things = [aw.Behavior, aw.FireSales, aw.Rule, aw.Distribution, scenario, model.system, model]
+    things = [
+        aw.Behavior,
+        aw.FireSales,
+        aw.Rule,
+        aw.Distribution,
+        aw.Table,
+        scenario,
+        model.system,
+        model,
+    ]
     things += [
         model.market,
         model.banks["Alder Bank"],
@@ -118,7 +128,7 @@ def outputs():
 
 
 def scenario_keys():
-    for family in (*SECTIONS.values(), aw.Behavior):
+    for family in (*SECTIONS.values(), aw.Behavior, Event):
         for name, kind in getattr(family, "_options", {"": family}).items():
             for key, field in kind.model_fields.items():
                 yield f"key {kind._dotted(key)} = {field.default!r} {name}".strip()

@@ -92,3 +92,20 @@ def test_the_tutorials_institutions(capsys):
         bank for bank, is_below in zip(system.banks, below, strict=True) if is_below
     ]
     assert "\narrays\n" in capsys.readouterr().out
+
+
+@pytest.mark.filterwarnings("ignore:.*ComponentsView")
+def test_the_player_follows_the_steps_of_solaraviz():
+    import ipyvuetify
+    import solara
+
+    (code,) = [block for block in blocks(ROOT / "docs" / "python.md", "python") if "Viz" in block]
+    exec(code, names := {})
+    _, screen = solara.render(solara.AppLayout(children=[names["page"]]), handle_error=False)
+    shown = []
+    for _ in range(3):
+        screen.find(ipyvuetify.Btn, children=["Step"]).widget.click()
+        player, _ = screen.find(solara.widgets.GridLayout).widget.items
+        shown.append(max(re.findall(r"Round \d", player.unsafe_innerHTML)))
+    screen.close()
+    assert shown == ["Round 0", "Round 1", "Round 2"]

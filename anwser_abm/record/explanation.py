@@ -16,6 +16,7 @@ _DEEDS = {  # that move cash, and not equity
     journal.BUY: "bought {} of holdings",
     journal.LEND: "lent {}",
     journal.BORROW: "borrowed {}",
+    journal.DEPOSIT: "took {} of new deposits",
     journal.REPAY: "repaid {} of outside debt",
     journal.OWE: "was asked for {}",
     journal.PAY: "paid {}",

@@ -26,7 +26,7 @@ ABSORB, ABSORBED = "absorb", "absorbed"
 # Actions that do not.
 SELL, BUY = "sell", "buy"
 LEND, BORROW = "lend", "borrow"
-REPAY = "repay"
+DEPOSIT, REPAY = "deposit", "repay"
 OWE = "owe"  # a lender or the depositors have asked for their money
 PAY, COLLECT = "pay", "collect"
 FAIL = "fail"  # a behavior's decision; the source is its reason
@@ -73,7 +73,8 @@ class LoanLosses(NamedTuple):
 
 def loan_losses(lines: list[tuple[Any, ...]], position: Mapping[str, int]) -> LoanLosses:
     """From the lines whose cause is `LOAN`."""
-    borrowers, losses = [np.zeros(0, int)], [np.zeros(0)]
+    borrowers: list[Any] = [np.zeros(0, int)]
+    losses: list[Any] = [np.zeros(0)]
     for line in lines:
         others, amounts, start, end = (
             line[3] if len(line) == 4 else ([position[line[4]]], [line[5]], 0, 1)

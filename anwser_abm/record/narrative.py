@@ -37,6 +37,7 @@ def origin(record: Record) -> str:
     return (
         f"{source}, conditional on at least one failure: "
         f"about {odds(record.shock.probability)} draws break a bank"
+        f"{', if its hidden loss counts' if record.hidden_losses else ''}"
         f"{', before any behavior' if record.behaviors else ''}."
     )
 
@@ -61,6 +62,11 @@ def cut_short(record: Record) -> str:
     """Empty if the crisis ran its course."""
     if record.settled or record.is_running:
         return ""
+    if record.next_event is not None:
+        return (
+            f"Stopped after round {record.last_round:,}, before the event of round "
+            f"{record.next_event:,}; raise max_rounds to see it."
+        )
     latest = {line[2] for line in record.lines if line[0] == record.last_round}
     busy = [name for name in record.behaviors if name in latest] or [*record.behaviors]
     moving = listing(busy) or "losses"
@@ -75,7 +81,7 @@ def setting(rule: str, behaviors: Iterable[str]) -> str:
 
 
 def other_fates(record: Record) -> str:
-    """Empty if every failure was a bank's insolvency, or forced, and no bank was absorbed."""
+    """What the count of failures does not tell."""
     others = [bank for bank in record.reasons if not record.counted[record.position[bank]]]
     reasons = Counter(record.reasons[bank] for banks in record.rounds for bank in banks)
     del reasons[journal.INSOLVENT], reasons[journal.FORCED]
@@ -84,9 +90,12 @@ def other_fates(record: Record) -> str:
         for reason, number in reasons.items()
     ]
     saved = [bank for bank in record.mergers if bank not in record.reasons]
+    hidden = {b: loss for b, loss in record.hidden_losses.items() if b not in record.reasons}
+    sunk = sum(loss > max(record.equity[bank], 0) for bank, loss in hidden.items())
     sentences = [
         parts and f"Of these, {listing(parts)}.",
-        others and f"Not counted as banks, but failed too: {listing(others, 3)}.",
+        others and f"Not counted as banks, but failed: {listing(others, 3)}.",
+        sunk and f"A hidden loss exceeds the equity of {count(sunk, 'survivor')}.",
         saved and f"Absorbed, and so not failed: {listing(saved, 3)}.",
     ]
     return " ".join(map(str, filter(None, sentences)))

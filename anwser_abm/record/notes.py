@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ..base.errors import InputError, collecting_notes
-from ..base.words import count
+from ..base.words import count, listing
 from . import journal, narrative
 from .record import Record
 
@@ -12,9 +12,12 @@ _PASSIVE = (journal.REVALUE, journal.COLLECT, journal.INCOME, journal.CANCEL_LOA
 
 
 def notes(record: Record) -> list[str]:
-    return list(
-        filter(None, [*record.system.notes, *too_eager(record), narrative.cut_short(record)])
+    vain = record.in_vain and (
+        f"Nothing came of {listing(record.in_vain, 3)}: the bank had failed, "
+        "or lacked the cash, holdings or debt for it."
     )
+    found = [*record.system.notes, *too_eager(record), vain, narrative.cut_short(record)]
+    return [str(note) for note in found if note]
 
 
 def too_eager(record: Record) -> list[str]:

@@ -27,6 +27,8 @@ class Record:
     hidden_at_first: list[float]  # each bank's hidden loss before the shock
     settled: bool
     is_running: bool  # the model had rounds left to play
+    next_event: int | None  # the round of the timeline's first that has not happened
+    in_vain: list[str]  # verbs that were used by hand, and had no effect
     lines: list[tuple[Any, ...]]  # of the journal
     closings: list[int]  # its length in each round, as failures were declared
     history: History
@@ -88,9 +90,12 @@ class Record:
                 late[position][round] += 1
         return late
 
-    def between(self, first: int, last: int) -> tuple[list[tuple[str, Entry]], journal.LoanLosses]:
-        """The entries of these rounds. Write-downs are so many that they come apart, as arrays."""
-        start, end = (bisect_left(self.lines, n, key=itemgetter(0)) for n in (first, last + 1))
+    def start_of(self, round: int) -> int:
+        """Its first line in the journal."""
+        return bisect_left(self.lines, round, key=itemgetter(0))
+
+    def between(self, start: int, end: int) -> tuple[list[tuple[str, Entry]], journal.LoanLosses]:
+        """The entries of these lines. Write-downs are so many that they come apart, as arrays."""
         lines = self.lines[start:end]
         others = [line for line in lines if line[2] != journal.LOAN]
         losses = journal.loan_losses([x for x in lines if x[2] == journal.LOAN], self.position)

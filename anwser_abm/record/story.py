@@ -16,6 +16,7 @@ _DEEDS = {
     journal.RECEIVE_CAPITAL: ("get", "{} of new capital", ""),
     journal.CANCEL_DEBT: ("cancel", "{} of debt to outside creditors", "{} of debt to {}"),
     journal.BORROW: ("borrow", "{} from outside", ""),
+    journal.DEPOSIT: ("take", "{} of new deposits", ""),
     journal.LEND: ("lend", "", "{} to {}"),
     journal.EXPENSE: ("must pay", "{} to outsiders", "{} to {}"),
     journal.PAY: ("pay", "{} of what was demanded", ""),
@@ -24,13 +25,24 @@ _DEEDS = {
 
 def story(record: Record, first: int, last: int) -> str:
     """A round, or a stretch of rounds in which only the last can have failures."""
+    closing = record.closings[last]
+    before, loans = _by_action(record, record.start_of(first), closing)
+    after, later_loans = _by_action(record, closing, record.start_of(last + 1))
+    events = [shock(record)] * (first == 0)
+    events += [*_markets(record, before, first, last), *_losses(record, loans, before)]
+    events += [*_deeds(before), _failures(record, first, last)]
+    events += [*_losses(record, later_loans, after), *_deeds(after)]
+    return " ".join([*events, *_demands(before[journal.OWE] + after[journal.OWE])])
+
+
+def _by_action(
+    record: Record, start: int, end: int
+) -> tuple[dict[str, Booked], journal.LoanLosses]:
     done: dict[str, Booked] = defaultdict(list)
-    entries, loans = record.between(first, last)
+    entries, loans = record.between(start, end)
     for booked in entries:
         done[booked[1].action].append(booked)
-    events = [shock(record)] * (first == 0)
-    events += [*_markets(record, done, first, last), *_losses(record, loans, done), *_deeds(done)]
-    return " ".join([*events, _failures(record, first, last), *_demands(done)])
+    return done, loans
 
 
 def _failures(record: Record, first: int, last: int) -> str:
@@ -101,9 +113,9 @@ def _deeds(done: dict[str, Booked]) -> Iterator[str]:
         yield f"{listing(mergers, _SHORT_LIST)}."
 
 
-def _demands(done: dict[str, Booked]) -> Iterator[str]:
+def _demands(owed: Booked) -> Iterator[str]:
     for by_banks, askers in ((True, "Lenders call in"), (False, "Depositors ask for")):
-        if total := sum(e.amount for _, e in done[journal.OWE] if bool(e.source) == by_banks):
+        if total := sum(e.amount for _, e in owed if bool(e.source) == by_banks):
             yield f"{askers} {amount(total)}."
 
 

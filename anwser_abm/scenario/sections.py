@@ -9,6 +9,7 @@ from ..files.tables import File, read_system, read_totals
 from ..files.text import Content
 from ..rules import Rule
 from ..shocks.distributions import Distribution
+from ..simulation.timeline import Event
 from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets
 from ..system.networks import Network
@@ -91,6 +92,11 @@ def check_keys(values: Mapping[str, Any], top: Collection[str]) -> None:
     known = [*top]
     known += [family._dotted(key) for family in SECTIONS.values() for key in _keys(family)]
     homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
+    events = values.get("timeline")
+    for event in events if isinstance(events, list) else ():
+        for key in event if isinstance(event, Mapping) else ():
+            if key in top and key not in Event.model_fields:
+                raise InputError(f"{key} is no key of an event; move it above the first section.")
     for dotted, _ in flatten(values):
         if dotted in known or dotted.startswith("behaviors."):
             continue

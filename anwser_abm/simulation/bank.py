@@ -26,7 +26,7 @@ _VERBS = {  # that change each figure
     "equity": "revalue, pay, receive_capital or write_down",
     "external_assets": "revalue",
     "cash": "sell, buy, borrow, repay, lend or pay",
-    "deposits": "pay_out, repay or write_down",
+    "deposits": "pay_in, pay_out, repay or write_down",
     "outside_loans": "borrow or repay",
     "interbank_assets": "lend or call_loan",
     "interbank_liabilities": "write_down",
@@ -213,7 +213,7 @@ class Bank(mesa.Agent):
         """Cancel this much of its debt to the lender, or to outside creditors, at their cost."""
         name = "" if lender is None else self._other("write_down", lender)
         if lender is not None and not self._has_loan(self._ledger.loans.made_to, lender):
-            raise InputError(f"{self.name} has no loan from {name}; choose in bank.lenders.")
+            raise InputError(f"{self.name} has no loan from {name}; choose one of its lenders.")
         self._request("write_down", amount, name)
 
     def pay(self, amount: float, to: "Bank | None" = None) -> None:
@@ -227,6 +227,10 @@ class Bank(mesa.Agent):
     def pay_out(self, amount: float) -> None:
         """Depositors leave. The bank must pay them, as it must a called loan."""
         self._request("pay_out", amount)
+
+    def pay_in(self, amount: float) -> None:
+        """Depositors bring cash."""
+        self._request("pay_in", amount, most=MOST)
 
     def repay(self, amount: float) -> None:
         """Repay outside debt with cash that is not due to anyone: loans first, then deposits."""
@@ -294,7 +298,9 @@ class Bank(mesa.Agent):
     def _request(self, verb: str, amount: float, target: str = "", most: float = math.inf) -> None:
         tolerance = self._account.tolerance
         if not (isinstance(amount, (float, int, Real)) and -tolerance <= amount <= most):
-            raise InputError(f"{verb} got {amount}; give an amount of 0 or more, as max(0, x) is.")
+            raise InputError(
+                f"{verb} got {amount} for {self.name}; give an amount of 0 or more, as max(0, x) is."
+            )
         if amount > tolerance:
             self._ask(verb, target, float(amount))
 

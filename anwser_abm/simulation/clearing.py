@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 VERBS = (
     "receive_capital",
     "borrow",
+    "pay_in",
     "revalue",
     "write_down",
     "sell",
@@ -46,6 +47,7 @@ class ClearingHouse(mesa.Agent):
         self.cause = journal.BY_HAND  # or whoever has the turn
         self.requests: dict[str, list[Request]] = {verb: [] for verb in (*VERBS, "shock")}
         self.traders: set[Account] = set()  # with offers or bids for the market
+        self.in_vain: list[str] = []  # of the requests that were made by hand
         self._ledger, self._minimum = ledger, model.rule.minimum_capital_ratio
         self._debtors: set[Account] = set()
         self._granted = self.has_merged = False
@@ -84,8 +86,11 @@ class ClearingHouse(mesa.Agent):
                 bank = accounts[position]
                 if bank.absorbed_by is not None and verb in _INHERITED:
                     bank = self._ledger.heir(bank)
-                if bank.absorbed_by is None and not (alive and bank.failed):
-                    self._granted |= grant(bank, amount, target, cause)
+                can = bank.absorbed_by is None and not (alive and bank.failed)
+                if can and grant(bank, amount, target, cause):
+                    self._granted = True
+                elif cause == journal.BY_HAND:
+                    self.in_vain.append(f"{verb} for {bank.name} in round {self._ledger.round}")
 
     def pay_debts(self) -> None:
         """Each solvent bank pays what its cash allows, the same share to everyone who waits.
@@ -126,6 +131,10 @@ class ClearingHouse(mesa.Agent):
 
     def _borrow(self, bank: Account, amount: float, _: str, cause: str) -> bool:
         self._ledger.borrow(bank, amount, cause)
+        return True
+
+    def _pay_in(self, bank: Account, amount: float, _: str, cause: str) -> bool:
+        self._ledger.pay_in(bank, amount, cause)
         return True
 
     def _revalue(self, bank: Account, change: float, _: str, cause: str) -> bool:

@@ -205,6 +205,11 @@ class Ledger:
         account.outside_loans += amount
         self.book(account, cause, journal.BORROW, "", amount)
 
+    def pay_in(self, account: Account, amount: float, cause: str) -> None:
+        account.add_cash(amount)
+        account.deposits += amount
+        self.book(account, cause, journal.DEPOSIT, "", amount)
+
     def repay(self, account: Account, amount: float, cause: str) -> None:
         loans = min(amount, account.outside_loans)
         if loans:

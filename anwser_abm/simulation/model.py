@@ -166,7 +166,7 @@ class ContagionModel(mesa.Model):
             self.round < 0
             or self._clearing.is_busy
             or any(accounts[position].notices for position in self._ledger.changed)
-            or self._timeline.is_waiting
+            or self._timeline.next_round is not None
             or any(actor.is_waiting() for actor in self._actors)
         )
 
@@ -205,6 +205,8 @@ class ContagionModel(mesa.Model):
             hidden_at_first=self._hidden_at_first,
             settled=self.settled,
             is_running=self.running,
+            next_event=self._timeline.next_round,
+            in_vain=list(self._clearing.in_vain),
             lines=list(self._ledger.lines),
             closings=list(self._ledger.closings),
             history=self._history._replace(rounds=list(self._history.rounds)),

@@ -17,6 +17,7 @@ from ..base.words import brief, count, listing
 from ..files import cells
 from ..files.columns import Columns
 from ..files.csv import to_csv
+from ..files.headers import fold
 from ..files.tables import open_grids
 from ..files.text import Content
 from ..system.data import Data
@@ -144,12 +145,13 @@ class Table:
     def _bound(self, banks: Mapping[str, Any], declared: Any) -> "Table":
         """With the agents in place of their names."""
         kinds = declared._kinds if isinstance(declared, Table) else {}
-        for title in kinds if self._cells else ():
-            if title not in self._cells:
-                raise unknown("column", title, self._cells)
+        declared_as = {fold(title): title for title in kinds}
+        titles = {t: t if t in kinds else declared_as.get(fold(t), t) for t in self._cells}
+        if self._cells and (missing := [t for t in kinds if t not in titles.values()]):
+            raise InputError(f"There is no column {listing(map(repr, missing))}; add it.")
         columns = {}
-        for title, own in self._cells.items():
-            names, values = list(map(cells.to_name, own)), [row[title] for row in self]
+        for given, title in titles.items():
+            names, values = list(map(cells.to_name, self._cells[given])), [r[given] for r in self]
             is_text = any(isinstance(value, str) for value in values)
             named = (
                 is_text and 2 * sum(name in banks for name in names) >= sum(map(bool, names)) > 0
@@ -157,7 +159,7 @@ class Table:
             kind = kinds.get(title, object if named else None)
             columns[title] = _as_kind(kind, title, names, values, banks)
         bound = Table()
-        bound._cells = self._cells
+        bound._cells = {title: self._cells[given] for given, title in titles.items()}
         bound._fill(columns)
         return bound
 

@@ -57,6 +57,7 @@ class Deed(NamedTuple):
 
 def read_events(given: Any) -> tuple[Any, ...]:
     example = 'a list of events, as in [{"round": 2, "shock": {"bonds": 0.05}}]'
+    example += ", or in a file a [[timeline]], with double brackets, for each"
     expect("timeline", given, list | tuple, example)
     events = []
     for number, values in enumerate(given, 1):
@@ -105,8 +106,9 @@ class Timeline:
                     select(model.system, banks)
 
     @property
-    def is_waiting(self) -> bool:
-        return bool(self._by_round)
+    def next_round(self) -> int | None:
+        """Of the events that are still to come."""
+        return min(self._by_round, default=None)
 
     def issue(self, round: int) -> None:
         for verb, requests in self._clearing.requests.items():
@@ -128,8 +130,10 @@ class Timeline:
             )
         given: Mapping[str, Any] = event.arguments
         arguments = {key: model.banks[x] if key in _OTHER_BANKS else x for key, x in given.items()}
-        for name in select(model.system, event.bank):
-            getattr(model.banks[name], event.verb)(**arguments)
+        banks = [model.banks[name] for name in select(model.system, event.bank)]
+        for bank in banks:
+            if len(banks) == 1 or bank not in arguments.values():  # a filter may match the receiver
+                getattr(bank, event.verb)(**arguments)
 
 
 def starts_a_crisis(events: Iterable[Any]) -> bool:

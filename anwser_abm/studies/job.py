@@ -16,7 +16,7 @@ import cloudpickle
 import numpy as np
 
 from ..base.errors import InputError, OutOfReach, collecting_notes
-from ..base.limits import check_memory, time_limit
+from ..base.limits import check_memory, check_time, time_limit
 from ..base.parameters import Parameters, parameter
 from ..base.streams import stream
 from ..engines import tally
@@ -113,6 +113,12 @@ class Part(NamedTuple):
                     sums.add_report(name, slice(n, n + 1), means)
         except OutOfReach as problem:
             return problem
+        except InputError as problem:
+            check_time()  # which is no fault of this system
+            raise InputError(
+                f"{problem} That was in one of the systems that were drawn; "
+                "--fixed keeps to the seed's own."
+            ) from problem
         return sums
 
 

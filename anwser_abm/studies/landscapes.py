@@ -110,7 +110,7 @@ def landscape(
     Args:
         scenario: A scenario, its built-in name or its file. Its own δ and ε are not used.
         steps: Along each axis: 10, or 50 for the two banks that have an exact solution.
-        options: As for `estimate_risk`.
+        options: Those of `estimate_risk` from `precision` on.
     """
     grid = Grid(as_scenario(scenario), steps, options.get("method"))
     return Landscape(grid, grid.study(**options).run())

@@ -71,6 +71,8 @@ class Study:
             warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
         if any(case.shock or case.fail for case in cases):
             warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
+        if any(case.timeline for case in cases):
+            warn("The timeline happens in every draw, and the failures that it causes count in A.")
         self._size = len(cases)
         self._blank: dict[int, OutOfReach] = {}
         self._jobs: list[tuple[Job, list[int]]] = []

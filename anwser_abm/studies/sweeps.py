@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, OutOfReach, expect
+from ..base.streams import Seed
 from ..risk.result import Risk
 from ..scenario.scenario import Scenario
 from ..scenario.sections import GENERATED
 from ..scenario.toml import read_scenario
 from ..system.banking_system import BankingSystem
+from .estimate import as_case
 from .study import Options, Study
 
 if TYPE_CHECKING:
@@ -66,22 +68,34 @@ class Sweep:
 
 
 def sweep(
-    scenario: Source | BankingSystem, vary: Mapping[str, Iterable[Any]], **options: Unpack[Options]
+    scenario: Source | BankingSystem,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    rule: Any = None,
+    behaviors: Any = None,
+    market: Any = None,
+    rng: Seed = None,
+    counted: Any = None,
+    at_cost: Any = None,
+    **options: Unpack[Options],
 ) -> Sweep:
     """Estimate the risk at every combination of values. All cells use the same random draws.
+
+    The other arguments are those of `estimate_risk`.
 
     Args:
         scenario: A scenario, its built-in name or its file; or one system, which is then kept.
         vary: Values for one or two keys, as in {"system.capital_ratio": [0.05, 0.07, 0.09]}.
-        options: As for `estimate_risk`.
     """
-    system = scenario if isinstance(scenario, BankingSystem) else None
-    base = Scenario() if system else as_scenario(scenario)
+    given = {"rule": rule, "behaviors": behaviors, "market": market, "rng": rng}
+    given |= {"counted": counted, "at_cost": at_cost}
+    source = scenario if isinstance(scenario, BankingSystem) else as_scenario(scenario)
+    base, system = as_case(source, **{key: x for key, x in given.items() if x is not None})
     expect("vary", vary, Mapping, 'values for each key, as in {"seed": [1, 2]}')
     for key in vary if system else ():
         if str(key).partition(".")[0] in (*GENERATED, "tables", "reconstruction"):
             raise InputError(f"{key} shapes a system, and yours is given; sweep a scenario.")
-    values = {key: _values(key, given) for key, given in vary.items()}
+    values = {key: _values(key, own) for key, own in vary.items()}
     if len(values) not in (1, 2):
         raise InputError("Vary one or two keys, as in --vary system.capital_ratio=0.05,0.07,0.09.")
     check_size(math.prod(map(len, values.values())))

@@ -22,7 +22,10 @@ def at_market(
         if title:
             market, place = amounts(system, title), system.assets.index(asset)
             for n in np.flatnonzero((market > 0) & (values[:, place] == 0)):
-                raise InputError(f"{system.banks[n]} has {title} but no {asset}; add its holding.")
+                raise InputError(
+                    f"{system.banks[n]} holds no {asset}, yet the column {title!r} gives that a "
+                    "market value; add the holding, or make the value 0."
+                )
             values[:, place] = market
     return values, [n for n, asset in enumerate(system.assets) if asset in at_cost]
 

@@ -58,6 +58,8 @@ def _meets(title: str, column: np.ndarray, wanted: Any) -> np.ndarray:
     if len(missing) == len(found):
         known = dict.fromkeys(map(str, column.tolist()))
         fix = unknown(title, missing[0], known) if missing else f"Give {title} a value."
+        if column.dtype not in (object, bool):
+            fix = f"For a range, write {title} = {{ above = 1, below = 2 }}."
         raise InputError(f"No bank matches the filter. {fix}")
     if missing:
         warn(f"No bank has the {title} {listing(map(repr, missing), joint='or')}.")

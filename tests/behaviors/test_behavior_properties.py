@@ -19,6 +19,7 @@ VERBS = {  # each with the bank, another, and an amount
     "sell one": lambda bank, _, x: bank.sell(x, "x"),
     "buy": lambda bank, _, x: bank.buy(x, "x"),
     "buy more": lambda bank, _, x: bank.buy(x / 9),
+    "pay_in": lambda bank, _, x: bank.pay_in(x),
     "repay": lambda bank, _, x: bank.repay(x),
     "pay_out": lambda bank, _, x: bank.pay_out(x),
     "receive_capital": lambda bank, _, x: bank.receive_capital(x),
@@ -95,7 +96,7 @@ def test_the_books_are_sound_after_every_round(make):
 
 def cash_flows(crisis):
     """For each row of the journal."""
-    sign = dict.fromkeys(["sell", "borrow", "receive-capital", "collect"], 1)
+    sign = dict.fromkeys(["sell", "borrow", "receive-capital", "collect", "deposit"], 1)
     sign |= dict.fromkeys(["repay", "pay", "buy", "lend"], -1)
     journal = crisis.journal
     flows = journal["amount"] * journal["action"].map(sign).fillna(0)

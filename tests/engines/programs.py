@@ -11,7 +11,7 @@ AMOUNTS = ["equity", "cash", "deposits", "capital", "holdings_value", "shortage"
 AMOUNTS += ["interbank_assets", "interbank_liabilities", "outside_loans", "due", "debts"]
 AMOUNTS += ["holdings['x']", "data['score']"]
 VERBS = ["sell({})", "sell({}, 'x')", "buy({})", "buy({}, 'x')", "repay({})", "pay_out({})"]
-VERBS += ["borrow({})", "receive_capital({} / 9)", "pay({} / 9)"]
+VERBS += ["borrow({})", "pay_in({})", "receive_capital({} / 9)", "pay({} / 9)"]
 
 
 class Writer(random.Random):

@@ -75,3 +75,15 @@ def test_a_timeline_travels_with_its_result(anwser):
 def test_mistakes(event, message):
     with pytest.raises(aw.InputError, match=message):
         run(BANKS, timeline=[event])
+
+
+def test_what_does_not_happen_is_noted():
+    gift = {"round": 1, "bank": "B", "verb": "receive_capital", "amount": 5}
+    (note,) = run(BANKS, fail="B", timeline=[gift]).notes
+    assert note.startswith("Nothing came of receive_capital for B in round 1")
+    assert "before the event of round 1" in run(BANKS, timeline=[gift], max_rounds=0).notes[0]
+
+
+def test_a_filter_may_match_the_receiver():
+    levy = {"round": 0, "bank": {"capital": {"above": 0}}, "verb": "pay", "amount": 1, "to": "B"}
+    assert run(BANKS, timeline=[levy]).equity == {"A": 19, "B": 9}

@@ -60,6 +60,13 @@ def test_a_payment_that_breaks_the_payer_is_subject_to_the_rule(rule, received):
     assert "C had to pay 25.00 to A (policy)" in crisis.explain("C")
 
 
+def test_deposits_can_move_between_banks():
+    crisis = run(liquid(THREE), policy(lambda a, b, c: (a.pay_out(9), c.pay_in(9))))
+    assert last(crisis, "deposits") == {"A": 71, "B": 80, "C": 99}
+    assert last(crisis, "cash") == {"A": 21, "B": 10, "C": 9}
+    assert "C takes 9.00 of new deposits." in told(crisis)
+
+
 def test_write_down():
     system = liquid(THREE, [("A", "B", 30)])
     crisis = run(system, policy(lambda a, b, c: (b.write_down(12, a), c.write_down(math.inf))))

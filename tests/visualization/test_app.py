@@ -285,3 +285,17 @@ def test_a_port_in_use(anwser):
         done = anwser("app", "--no-open", "--port", taken.getsockname()[1])
     assert done.code == 2
     assert "choose another --port" in done.err
+
+
+def test_kinds_hidden_losses_and_mergers(visit):
+    visitor = visit(link="#crisis?scenario=redemptions&round=3")
+    plain = visitor.find("canvas").first.screenshot()
+    visitor.set("Colour by", "kind")
+    assert visitor.find("canvas").first.screenshot() != plain
+    assert "failed, of 18" in visitor.text(".tallies")
+    visitor = visit(link='#crisis?at_cost=["bonds"]&shock.bonds=0.06&round=0&bank=Birch Trust')
+    expect(visitor.page.get_by_text("less 53% in hidden losses")).to_be_visible()
+    merger = "#crisis?scenario=resolution&behaviors.resolution.tool=merger&round=0&bank=Poplar Bank"
+    expect(visit(link=merger).page.get_by_text("Absorbed by Dogwood Bank")).to_be_visible()
+    swaps = visit(link="#crisis?scenario=credit-default-swaps&round=0").text(".story")
+    assert swaps.endswith("Beech Savings fails. Alder Bank must pay 250.0 to 3 banks.")

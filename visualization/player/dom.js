@@ -48,3 +48,7 @@ export function createSwitch(label, options, onChoose) {
   press(buttons[0].value);
   return { element: h("div.switch", { role: "group", "aria-label": label }, buttons), press };
 }
+
+/** A tie goes to the even digit, as in the sentences that the server writes. */
+export const twoDecimals = (number) =>
+  number.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2, roundingMode: "halfEven" });

@@ -1,5 +1,5 @@
 // The side panel: the whole system, or one bank.
-import { h, money, percent, tally, whole } from "./dom.js";
+import { h, money, percent, tally, twoDecimals, whole } from "./dom.js";
 import { hasFailed, stateInWords } from "./replay.js";
 
 const MOST_BUTTONS = 24;
@@ -13,7 +13,7 @@ export function tallies(replay, frame) {
   return h("div.tallies", {},
     tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length - replay.banks.uncounted.length)}`),
     tally(whole(first), "at first"),
-    tally(first ? (frame.failures / first).toFixed(2) : "–", "all / first, A"),
+    tally(first ? twoDecimals(frame.failures / first) : "–", "all / first, A"),
   );
 }
 

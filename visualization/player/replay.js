@@ -53,6 +53,7 @@ export function stateInWords(replay, frame, bank) {
   if (heir && !hasFailed(replay, frame, bank)) return `Absorbed by ${heir}`;
   if (!hasFailed(replay, frame, bank)) {
     const [left, hidden] = [capitalLeft, capitalAtStake].map((share) => Math.round(100 * share(replay, frame, bank)));
+    if (left < 0) return "Standing, but its capital is gone";
     return `Standing, with ${left}% of its capital${hidden ? `, less ${hidden}% in hidden losses` : ""}`;
   }
   const { failureRound, reason } = replay.banks;

@@ -216,7 +216,8 @@ def _changes(items: tuple[str, ...], now: np.ndarray, before: np.ndarray) -> dic
 
 def _marks(record: Record, first: int, last: int) -> dict[str, Any]:
     """Lines between banks, largest first, and badges for what no such line can show."""
-    position, (entries, loans) = record.position, record.between(first, last)
+    position = record.position
+    entries, loans = record.between(record.start_of(first), record.start_of(last + 1))
     flows: dict[str, list[tuple[int, int, float]]] = {kind: [] for kind in _FLOWS.values()}
     badges, lent = defaultdict(set), set()
     for bank, (_, _, action, source, amount, _) in entries:

@@ -11,6 +11,7 @@ from .plan import (
     CALL,
     FAIL,
     PAY,
+    PAY_IN,
     PAY_OUT,
     RECEIVE,
     REPAY,
@@ -33,7 +34,7 @@ def settle(
             continue
         asked[number] = False
         amounts = memory[address : address + (loans if verb == CALL else banks).shape[1]]
-        if verb in (RECEIVE, BORROW, PAY) and amounts.max() > MOST:
+        if verb in (RECEIVE, BORROW, PAY_IN, PAY) and amounts.max() > MOST:
             return False, False, False, False
         if verb == SELL:
             done = _sell(banks, prices, amounts, asset)
@@ -68,10 +69,11 @@ def _book(banks: np.ndarray, verb: int, amounts: np.ndarray) -> bool:
         done = True
         if verb == FAIL:
             banks[m.ORDERED, bank] = banks[m.ORDERED, bank] or m.OTHER_REASON
-        elif verb in (RECEIVE, BORROW):
+        elif verb in (RECEIVE, BORROW, PAY_IN):
             banks[m.CASH, bank] += amount
             banks[m.EXTERNAL, bank] += amount
-            banks[m.EQUITY if verb == RECEIVE else m.OUTSIDE, bank] += amount
+            claim = m.EQUITY if verb == RECEIVE else m.OUTSIDE if verb == BORROW else m.DEPOSITS
+            banks[claim, bank] += amount
         else:
             banks[m.EQUITY, bank] -= amount * (verb == PAY)
             banks[m.DEPOSITS, bank] += amount * (verb == PAY)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 # Those of the clearing house that need no new loan, in its order.
-VERBS = ["receive_capital", "borrow", "revalue", "sell", "call_loan", "pay_out", "pay", "repay"]
-VERBS += ["buy", "fail", "shock"]
-RECEIVE, BORROW, REVALUE, SELL, CALL, PAY_OUT, PAY, REPAY, BUY, FAIL, SHOCK = range(len(VERBS))
+VERBS = ["receive_capital", "borrow", "pay_in", "revalue", "sell", "call_loan", "pay_out", "pay"]
+VERBS += ["repay", "buy", "fail", "shock"]
+RECEIVE, BORROW, PAY_IN, REVALUE, SELL, CALL, PAY_OUT, PAY, REPAY, BUY, FAIL, SHOCK = range(12)
 INTERVENE, RULE, REACT, WAITING, REPORT, PRICE_FACTOR = range(6)  # and one more for each asset
 NO_HOOK = -1
 SETTLED, CUT_SHORT, GIVEN_UP = range(3)

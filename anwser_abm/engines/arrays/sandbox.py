@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from ...base.parameters import Parameters
+from ...simulation.table import Row, Table
 from . import machine as m
 from .tracer import FUNCTIONS, Loop, Symbol, Tracer, Unsupported, extreme, refusing
 
@@ -100,6 +101,9 @@ class Sandbox:
             return stand_in
         if id(value) in self._copies:
             return self._copies[id(value)]
+        if isinstance(value, Table | Row):
+            fix = "there is no way but to make the contracts columns of the banks or the loans"
+            return Forbidden(name, "uses a table of contracts", fix)
         if isinstance(value, Mapping):
             return _Dict({key: self.admit(item, name) for key, item in value.items()})
         if type(value) in (list, tuple, set, frozenset):
@@ -180,7 +184,7 @@ class Sandbox:
         if "key" in options or not _is_open(items):
             if isinstance(items, Loop):
                 raise Unsupported(
-                    "picks a bank with min or max", "take the first of self.queue(...)"
+                    "picks a bank with min or max", "loop over self.queue(...), and `break`"
                 )
             if options or not (items := list(items)):
                 return (min if operation == m.MIN else max)(items, **options)

@@ -165,6 +165,9 @@ class Bank:
     def pay_out(self, amount: Any) -> None:
         self._ask("pay_out", amount)
 
+    def pay_in(self, amount: Any) -> None:
+        self._ask("pay_in", amount)
+
     def repay(self, amount: Any) -> None:
         self._ask("repay", amount)
 

@@ -29,7 +29,7 @@ class Unsupported(BaseException):  # so that no `except Exception` in a hook can
     def __init__(self, what: str, fix: str, line: str | None = None) -> None:
         super().__init__(what, fix, line)
         self.culprit = ""  # the behavior or rule
-        self.what, self.fix, self.line = what, fix, line or users_line(_frames())
+        self.what, self.fix, self.line = what, fix, users_line(_frames()) if line is None else line
 
 
 class _EndOfLoop(BaseException):
