@@ -73,13 +73,15 @@ class Visitor:
             control.blur()
         self.wait()
 
-    def upload(self, **files):
+    def upload(self, done=True, **files):
         self.press("Upload")
         self.press("Clear")
         for role, file in files.items():
             self.page.get_by_label(f"File of {role}").set_input_files(file)
         self.page.get_by_role("button", name="Open", exact=True).click()
         self.page.wait_for_selector("dialog[aria-busy=false]", state="attached")
+        if done and self.page.get_by_role("button", name="Done").is_visible():
+            self.press("Done")
 
     def wait(self):
         idle = ".anwser-app[aria-busy=false]:not(:has(.explaining)), .anwser-alone .story"

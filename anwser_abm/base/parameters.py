@@ -89,7 +89,8 @@ def bounds(field: FieldInfo) -> dict[str, float]:
 
 
 def choices(field: FieldInfo) -> tuple[Any, ...]:
-    return get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    kinds = field.annotation, *get_args(field.annotation)  # it may also be None
+    return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
 
 
 def allowed(field: FieldInfo) -> str:

@@ -45,6 +45,7 @@ class Resolution(Behavior):
         )
         self.equity = {bank: bank.equity for bank in standing}
         self.assets = {bank: bank.total_assets for bank in standing}
+        self.liquid = {bank: bank.cash + bank.holdings_value - bank.due for bank in standing}
         self.debts: dict[Bank, dict[Bank, float]] = {}
         tool = {"bail-in": self._bail_in, "levy": self._levy, "merger": self._merge}[self.tool]
         waiting = self.queue(lambda bank: -bank.total_assets if self._is_failing(bank) else None)
@@ -76,13 +77,18 @@ class Resolution(Behavior):
         return [lender for lender in debts if lender in self.at_risk and self._is_failing(lender)]
 
     def _levy(self, bank: Bank) -> list[Bank]:
-        """Each pays the same share of what it has above the target."""
+        """Each pays the same share of what it has above the target, as far as that is liquid."""
         need = -self._surplus(bank) / (1 - self.target)  # what it gets adds to its assets too
-        surplus = {other: x for other in self.equity if (x := self._surplus(other)) > 0}
+        surplus = {
+            other: x
+            for other in self.equity
+            if (x := min(self._surplus(other), self.liquid[other])) > 0
+        }
         if need <= (room := sum(surplus.values())):
             for payer, own in surplus.items():
                 payer.pay(need * own / room, to=bank)
                 self.equity[payer] -= need * own / room
+                self.liquid[payer] -= need * own / room
             self._gain(bank, need)
             self._count(bank, need)
         return []

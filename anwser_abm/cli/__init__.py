@@ -13,7 +13,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError, InputWarning
-from . import app, paper, risk, run, scenarios, start, stress
+from . import app, check, paper, risk, run, scenarios, start, stress
 from .flags import examples
 
 _SIGNS = {"±": "+/-", "×": "x", "−": "-", "…": "...", "∞": "inf", "“": '"', "”": '"'}
@@ -34,6 +34,7 @@ commands = typer.Typer(
 )
 commands.command(epilog=app.EXAMPLES)(app.app)
 commands.command(epilog=run.EXAMPLES)(run.run)
+commands.command(epilog=check.EXAMPLES)(check.check)
 for command in (risk.risk, risk.landscape, risk.sweep, risk.optimize):
     commands.command(epilog=risk.EXAMPLES[command.__name__])(command)
 for command in (stress.rank, stress.reverse, stress.reconstruct):

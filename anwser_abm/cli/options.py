@@ -31,11 +31,29 @@ class ScenarioOptions:
     columns: Annotated[
         list[str] | None, option("--column", "FIELD=HEADER", "Name a field's header in the tables.")
     ] = None
+    where: Annotated[
+        list[str] | None, option("--where", "HEADER=VALUE", "Keep only these rows of the tables.")
+    ] = None
+    matrix_rows: Annotated[
+        str | None, option("--matrix-rows", "WHO", "lenders or borrowers, in a matrix of loans.")
+    ] = None
+    undirected: Annotated[
+        str | None, option("--undirected", "HOW", "Read such edges both-ways or as-listed.")
+    ] = None
+    holdings_as: Annotated[
+        str | None, option("--holdings-as", "KIND", "amounts, fractions or percent.")
+    ] = None
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Leave out the rows that cannot be used.")
+    ] = False
     reconstruct: Annotated[
         str | None, option("--reconstruct", "METHOD", "Estimate the loans from the banks' totals.")
     ] = None
     returns: Annotated[
         Path | None, option("--returns", "FILE", "Draw the falls from a table of past returns.")
+    ] = None
+    returns_as: Annotated[
+        str | None, option("--returns-as", "KIND", "fractions, percent or prices.")
     ] = None
     rule: Annotated[str | None, option("--rule", "NAME", "The loss rule, such as shortfall.")] = (
         None
@@ -53,15 +71,27 @@ class ScenarioOptions:
 
     def load(self) -> "Scenario":
         from ..scenario.plugins import load_plugin
+        from ..scenario.returns import Returns
         from ..scenario.scenario import Scenario
-        from ..scenario.toml import DEFAULT, read_scenario
+        from ..scenario.toml import DEFAULT, read_parts
 
         self._own = [kind for path in self.plugins or [] for kind in load_plugin(path)]
         if self.scenario is None and self.banks:
-            base = Scenario(title=self.banks.name)
+            base, returns = Scenario(title=self.banks.name), None
         else:
-            base = read_scenario(DEFAULT if self.scenario is None else self.scenario)
-        return base.replace(self._changes())
+            base, returns = read_parts(DEFAULT if self.scenario is None else self.scenario)
+        changes = self._changes()
+        if self.skip_bad_rows and (base.tables or "tables.banks" in changes):
+            changes["tables.skip_bad_rows"] = True
+        if isinstance(file := self.returns or changes.get("market.returns"), str | Path):
+            returns = Returns(Path(file), {})
+        elif file is not None:
+            returns, changes = None, {"market.distribution": "historical"} | changes
+        if returns is None:
+            return base.replace(changes)
+        market = {key[7:]: changes.pop(key) for key in list(changes) if key.startswith("market.")}
+        returns = returns._replace(keys={**returns.keys, **market})
+        return returns.added_to(base.replace(changes), self.skip_bad_rows)
 
     @contextlib.contextmanager
     def computing(self, command: str, output: Output) -> Iterator["Scenario"]:
@@ -83,20 +113,22 @@ class ScenarioOptions:
             yield scenario
 
     def _changes(self) -> dict[str, Any]:
-        from ..files.returns import read_returns
         from ..scenario.toml import parse_value
 
         tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
         changes: dict[str, Any] = {f"tables.{role}": str(f) for role, f in tables.items() if f}
         for field, header in pairs("--column", self.columns or [], "lender=Source").items():
             changes[f"tables.columns.{field}"] = header
+        for header, value in pairs("--where", self.where or [], "period=2022-Q4").items():
+            changes[f"tables.where.{header}"] = value
         changes |= {f"behaviors.{name}": True for name in self.behaviors or []}
         for key, text in pairs("--set", self.settings or [], "system.banks=50").items():
             changes[key] = parse_value(text)
-        if returns := self.returns or changes.get("market.returns"):
-            table = read_returns(Path(returns)) if isinstance(returns, str | Path) else returns
-            changes = {"market.distribution": "historical"} | changes | {"market.returns": table}
         flags = {
+            "tables.matrix_rows": self.matrix_rows,
+            "tables.undirected": self.undirected,
+            "tables.holdings_as": self.holdings_as,
+            "market.returns_as": self.returns_as,
             "contagion.rule": self.rule,
             "reconstruction.method": self.reconstruct,
             "seed": self.seed,

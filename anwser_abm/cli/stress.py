@@ -79,13 +79,22 @@ def reconstruct(
         changes |= {"method": method} if method else {}
         if changes or not scenario.reconstruction:
             scenario = scenario.replace({"reconstruction": changes or {"method": "max-entropy"}})
-        system = scenario.build_system()
+        assert scenario.tables
+        assert scenario.reconstruction
+        totals = scenario.tables._read_totals(sheets=bool(graphml))
+        system = scenario.reconstruction.apply(totals, scenario.seed)
+    tables, indices = system_tables(system) if output.out else {}, system.indices
+    if not totals.has_sheets:  # the system's are made up
+        tables |= {"banks": totals.to_pandas()[0]}
+        indices |= dict.fromkeys(["interbank_ratio", "capital_ratio"])
     if graphml:
         output.write(graphml, system.to_graphml(), "the system", scenario)
     record = {
         "method": scenario._settings()["reconstruction"]["method"],
         "loans": len(system.amounts),
-        "indices": system.indices,
+        "indices": indices,
     }
-    show = partial(print_reconstruction, system, scenario, hint=not (output.out or graphml))
-    output.deliver(record, scenario, show, system_tables(system) if output.out else {})
+    show = partial(
+        print_reconstruction, system, scenario, indices, hint=not (output.out or graphml)
+    )
+    output.deliver(record, scenario, show, tables)

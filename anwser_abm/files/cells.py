@@ -20,14 +20,17 @@ _PLAIN = {
     mark: str.maketrans({mark: "."} | dict.fromkeys(groups))
     for mark, groups in _CONVENTIONS.items()
 }
-_GAPS = {"", "-", ".", "NA", "N/A", "n/a", "NaN", "nan", "#N/A"}
+DASHES = {"-", "–", "—"}
+GAPS = {"", ".", "..", ":", "NA", "N/A", "n/a", "n.a.", "NaN", "nan", "#N/A", "null", "ND", *DASHES}
+CURRENCY = re.compile(r"\s*(US\$|[$€£¥]|\b(?:EUR|USD|GBP|CHF|JPY)\b)\s*")
 _CODE = re.compile(r"0\d+|-?\d{16,}")  # which would lose digits as a number
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def number(cell: str, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
-    cell = cell.replace("\N{MINUS SIGN}", "-")
+    if not _PATTERNS[mark].fullmatch(cell):
+        cell = CURRENCY.sub("", cell, count=1).replace("\N{MINUS SIGN}", "-")
     if cell.startswith("(") and cell.endswith(")"):  # an accountant's negative
         cell = f"-{cell[1:-1]}"
     return float(cell.translate(_PLAIN[mark])) if _PATTERNS[mark].fullmatch(cell) else None
@@ -43,20 +46,22 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def to_numbers(
-    columns: Sequence[Sequence[Cell]], by_commas: bool
+    columns: Sequence[Sequence[Cell]], delimiter: str
 ) -> tuple[list[list[Cell | None]], str | None]:
     """One file has one decimal mark, which is returned too. What is no number stays as it is.
 
-    Between commas, 1.234 is taken at its word. Anywhere else it may mean 1234.
+    Between commas or spaces the mark is a point, unless a cell shows otherwise. Anywhere else,
+    1.234 may mean 1234.
     """
     mark = decimal_mark(cell for column in columns for cell in column if isinstance(cell, str))
+    mark = mark or ("." if delimiter in (",", " ") else None)
 
     def parse(cell: Cell) -> Cell | None:
         if not isinstance(cell, str) or not cell:
             return None if cell == "" else cell
-        value = number(cell, mark or ".")
-        doubtful = mark is None and ("," in cell or not by_commas) and value != number(cell, ",")
-        return cell if value is None or doubtful else value
+        if (value := number(cell, mark or ".")) is None:
+            return 0.0 if CURRENCY.sub("", cell) in DASHES else cell  # an accountant's 0
+        return cell if mark is None and value != number(cell, ",") else value
 
     return [list(map(parse, column)) for column in columns], mark
 
@@ -69,7 +74,7 @@ def to_data(column: Sequence[Cell], mark: str | None) -> list[Any]:
     mark = mark or decimal_mark(cell for cell in column if isinstance(cell, str)) or "."
     values = [number(cell, mark) if isinstance(cell, str) else cell for cell in column]
     others = {text for text, value in zip(texts, values, strict=True) if value is None}
-    if others - _GAPS or others == set(texts) or any(map(_CODE.fullmatch, texts)):
+    if others - GAPS or others == set(texts) or any(map(_CODE.fullmatch, texts)):
         return texts
     if not others and all(text.lstrip("-").isdecimal() for text in texts):
         return list(map(int, texts))
@@ -91,3 +96,7 @@ def shield(name: str) -> str:
 
 def unshield(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def without_percent(cell: Cell) -> Cell:
+    return re.sub(r"(?<=\d)\s*%(?=\)?$)", "", cell) if isinstance(cell, str) else cell

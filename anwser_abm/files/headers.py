@@ -1,14 +1,15 @@
 """Which row is a table's header, and which column holds each field."""
 
+import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..base.errors import InputError, expect, unknown, warn
+from ..base.errors import InputError, unknown, warn
 from ..base.words import listing
 from .cells import is_number, to_name
-from .grids import Grid
-from .units import BRACKETS
+from .grids import Grid, Row
+from .units import BRACKETS, split_unit
 
 # For each table, the fields that it needs. Of several, the first that is found counts.
 NEEDED: dict[str, list[tuple[str, ...]]] = {
@@ -21,13 +22,19 @@ NEEDED: dict[str, list[tuple[str, ...]]] = {
     "holdings": [("bank",)],
 }
 NEEDED["totals"] = [*NEEDED["banks"], ("interbank_assets",), ("interbank_liabilities",)]
+NEEDED["margins"] = [
+    ("bank",),
+    *NEEDED["totals"][-2:],
+]  # enough for the loans, but not for a crisis
 _OPTIONAL = {"banks": [("cash",)], "totals": [("cash",)]}
+_OF_LOANS = ("lender", "borrower", "amount")
 SYNONYMS = {
-    "bank": "bank_name name institution bank_id id code index",
+    "bank": "bank_name name institution institution_name bank_id id code index",
     "capital": "total_capital own_funds net_worth",
     "equity": "total_equity",
     "external_assets": "external_asset",
     "total_assets": "assets",
+    "cash": "cash_and_equivalents cash_and_cash_equivalents cash_and_due_from_banks",
     "interbank_assets": "interbank_lending loans_to_banks due_from_banks",
     "interbank_liabilities": (
         "interbank_borrowing loans_from_banks due_to_banks deposits_from_banks"
@@ -45,25 +52,26 @@ class Header(NamedTuple):
     places: dict[str, int]  # field: column
     missing: list[tuple[str, ...]]
 
+    @property
+    def fields(self) -> dict[str, str]:
+        return {field: self.titles[place] for field, place in self.places.items()}
 
-def checked_fields(given: Mapping[str, str] | None) -> dict[str, str]:
-    expect("columns", given, Mapping | None, 'a header for each field, as in {"bank": "Name"}')
-    columns = {field: str(header) for field, header in (given or {}).items()}
+
+def check_fields(columns: Mapping[str, str]) -> None:
     fields = dict.fromkeys(field for role in NEEDED for need in _wishes(role) for field in need)
     for field in columns.keys() - fields:
         raise unknown("field", field, fields)
-    return columns
 
 
 def best_header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header | None:
     """The row that gives most of the needed fields. Rows above it are a title."""
     found = []
     for grid in grids:
-        for line, cells in grid.top:
+        for n, (line, cells) in enumerate(grid.top):
             titles = list(map(to_name, cells))
-            places = _places(titles, role, columns)
-            missing = [need for need in NEEDED[role] if places.keys().isdisjoint(need)]
-            found.append(Header(grid, line, titles, places, missing))
+            if _lacks_a_corner(titles, grid.top[n + 1 :], role, columns):
+                titles = ["", *titles]
+            found.append(as_header(grid, line, titles, role, columns))
 
     def faults(header: Header) -> tuple[bool, int, bool, bool]:
         has_numbers = any(is_number(cell) for _, row in header.grid.top for cell in row)
@@ -75,32 +83,78 @@ def best_header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Hea
     return min(found, key=faults, default=None)
 
 
+def as_header(
+    grid: Grid, line: int, titles: list[str], role: str, columns: Mapping[str, str]
+) -> Header:
+    places = find_fields(titles, role, columns)
+    missing = [need for need in NEEDED[role] if places.keys().isdisjoint(need)]
+    return Header(grid, line, titles, places, missing)
+
+
+def _lacks_a_corner(
+    titles: list[str], rows: list[Row], role: str, columns: Mapping[str, str]
+) -> bool:
+    """R writes the names of the rows with no header above them."""
+    if not (
+        rows and all(titles) and all(len(r) == len(titles) + 1 and r[-1] != "" for _, r in rows)
+    ):
+        return False
+    labels = [to_name(row[0]) for _, row in rows]
+    if labels == [str(n + 1) for n in range(len(rows))] and len(rows) > 1:
+        return True
+    is_bare = len(titles) > 1 or all(is_number(row[1]) for _, row in rows)  # and not a title
+    return is_bare and role != "loans" and "bank" not in find_fields(titles, role, columns)
+
+
 def check(header: Header, role: str, columns: Mapping[str, str]) -> None:
-    file, folded = header.grid.title, list(map(fold, header.titles))
+    file, titles = header.grid.title, header.titles
     # A header that the user named must be there, even if the field could do without it.
     own = [f for need in _wishes(role) for f in need if f in columns and f != "bank"]
-    wanted = [f for f in own if fold(columns[f]) not in folded] + [
-        n[-1] if n[0] == "external_assets" else n[0] for n in header.missing
+    wanted = [f for f in own if not matches(titles, columns[f])]
+    wanted += [
+        need[-1] if need[0] == "external_assets" else need[0]
+        for need in header.missing
+        if not set(need) & set(wanted)
     ]
     if wanted := list(dict.fromkeys(wanted)):
+        taken = [
+            f" {titles[n]!r} is taken for {other}."
+            for other in _named(role, columns)
+            for n in matches(titles, columns[other])
+            if fold(titles[n]) in _synonyms(wanted[0])
+        ]
         raise InputError(
             f"{file} has no column {listing(repr(columns.get(f, f)) for f in wanted)}, only "
-            f"{listing(repr(title[:40]) for title in header.titles if title)}; rename one, or name "
-            f"its header with --column {wanted[0]}=HEADER."
+            f"{listing(repr(title[:40]) for title in titles if title)}; name its header with "
+            f"--column {wanted[0]}=HEADER.{''.join(taken)}"
         )
-    for field, place in header.places.items():
-        title = header.titles[place]
-        if title and folded.count(folded[place]) > 1:
-            raise InputError(f"{file} has the column {title!r} twice; keep or rename one.")
-        rivals = [t for t in header.titles if t != title and fold(t) in _synonyms(field)]
-        if rivals and field not in columns and fold(title) != fold(field):
-            warn(
-                f"{file}: {field} is read from {title!r}; --column {field}={rivals[0]} changes it."
-            )
+    for field, title in header.fields.items():
+        alike = matches(titles, columns.get(field, fold(title)) if field != "bank" else title)
+        if title and len(alike) > 1:
+            same = titles[alike[0]] == titles[alike[1]]
+            fix = "keep or rename one" if same else f"choose, as with --column '{field}={title}'"
+            raise InputError(f"{file} has the column {title!r} twice; {fix}.")
+        if field != "bank":  # which the other tables have a say in
+            mention_rivals(header, field, columns)
 
 
+def mention_rivals(header: Header, field: str, columns: Mapping[str, str]) -> None:
+    title, taken = header.fields[field], [*header.fields.values(), *columns.values()]
+    rivals = [t for t in header.titles if t not in taken and fold(t) in _synonyms(field)]
+    if rivals and field not in columns and fold(title) != fold(field):
+        change = f"--column {field}={rivals[0]} changes it"
+        warn(f"{header.grid.title}: {field} is read from {title!r}; {change}.")
+
+
+def matches(titles: Sequence[str], wanted: str) -> list[int]:
+    """The places of a header: as it is typed, or else in any spelling."""
+    typed = [n for n, title in enumerate(titles) if title == wanted and fold(wanted) != wanted]
+    return typed or [n for n, title in enumerate(titles) if fold(title) == fold(wanted)]
+
+
+@functools.lru_cache(maxsize=10_000)
 def fold(title: str) -> str:
-    return re.sub(r"[\s_.-]+", "", BRACKETS.sub("", title)).casefold()
+    return re.sub(r"[\s_.#-]+", "", BRACKETS.sub("", title)).replace("&", "and").casefold()
 
 
 def is_identifier(title: str) -> bool:
@@ -117,17 +171,23 @@ def _wishes(role: str) -> list[tuple[str, ...]]:
     return NEEDED[role] + _OPTIONAL.get(role, [])
 
 
-def _places(titles: list[str], role: str, columns: Mapping[str, str]) -> dict[str, int]:
-    folded, places = list(map(fold, titles)), {}
+def _named(role: str, columns: Mapping[str, str]) -> list[str]:
+    """The fields of this table that the user has given headers."""
+    return [field for field in columns if (field in _OF_LOANS) == (role == "loans")]
+
+
+def find_fields(titles: list[str], role: str, columns: Mapping[str, str]) -> dict[str, int]:
+    """The user's own choices come first, and no other field is guessed to be in those columns."""
+    named = {f: found[0] for f in _named(role, columns) if (found := matches(titles, columns[f]))}
+    free = [(n, title) for n, title in reversed(list(enumerate(titles))) if n not in named.values()]
+    spellings = [{fold(t): n for n, t in free}, {fold(split_unit(t)[0]): n for n, t in free}]
+    places: dict[str, int] = {}
     for need in _wishes(role):
-        # The user's own choice comes first. A plain header still counts, since the banks and
-        # the holdings may call their `bank` column differently.
-        wanted = [(f, fold(columns[f])) for f in need if f in columns]
-        wanted += [(f, fold(f)) for f in need] + [(f, s) for f in need for s in _synonyms(f)]
-        for field, title in wanted:
-            if title in folded:
-                places[field] = folded.index(title)
-                break
-    if "bank" not in places and role != "loans" and not titles[0] and all(titles[1:2]):
+        # A plain header still counts, since the banks and the holdings may call `bank` differently.
+        wanted = [(f, fold(f)) for f in need] + [(f, s) for f in need for s in _synonyms(f)]
+        found_here = [(f, named[f]) for f in need if f in named]
+        found_here += [(f, own[title]) for own in spellings for f, title in wanted if title in own]
+        places |= dict(found_here[:1])
+    if "bank" not in places and role != "loans" and titles and not titles[0] and all(titles[1:2]):
         places["bank"] = 0  # a DataFrame's index, saved with no name
     return places

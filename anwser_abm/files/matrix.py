@@ -6,12 +6,18 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..base.errors import InputError, warn
-from ..system.problems import likeness
+from ..system.problems import UNCALCULATED, likeness
 from . import cells
+from .columns import signs
+from .direction import in_rows
 from .grids import Grid, Row
+from .summaries import is_summary
 
-_NO_LOAN = ("", "-", "–", "—")
-_BORROWERS_FIRST = re.compile(r"borrow|debtor|target|to\b")
+_NO_LOAN = {"", *cells.DASHES}
+_NOT_ITSELF = {"x", "X", *cells.GAPS}  # on the diagonal
+_NUMBERED = re.compile(
+    r"(?:V|X|Var|Column ?|col_?|\[,?|x)?(\d+)(?:,?\])?"
+)  # by R, pandas or MATLAB
 
 
 class _Layout(NamedTuple):
@@ -21,28 +27,145 @@ class _Layout(NamedTuple):
     corner: str | None = None  # None if nothing is labelled
 
 
-def read_matrix(grids: list[Grid], banks: list[str]) -> pd.DataFrame | None:
-    """As a list of loans, or None if no grid has the shape of one."""
-    known = set(map(likeness, banks))
-    for grid in grids:
-        for line, first in grid.top:
-            filled = [cells.to_name(cell) for cell in first if cell != ""]
-            named = sum(likeness(name) in known for name in filled)
-            labels = named > 1 and 2 * named >= len(filled)
-            amounts = len(first) > 1 and all(map(_is_amount, first[1:]))
-            if labels or (amounts and (_is_amount(first[0]) or likeness(filled[0]) in known)):
-                rows = [row for row in grid.rows() if row[0] >= line]
-                if found := _layout(rows, banks, known) or _layout(
-                    _without_margin(rows), banks, known
-                ):
-                    return _as_list(grid, *found)
-                _explain(grid, rows, len(banks))
-                break
-    return None
+def labels(grids: list[Grid]) -> list[list[str]]:
+    """The rows that may hold a matrix's labels."""
+    rows = (row for grid in grids for _, row in grid.top[:5])
+    named = ([cells.to_name(cell) for cell in row[1:] if cell != ""] for row in rows)
+    return [row for row in named if len(set(row)) == len(row) > 1]
 
 
-def _is_amount(cell: cells.Cell) -> bool:
-    return cell in _NO_LOAN or cells.is_number(cell)
+class Matrices:
+    """`banks` are in the order of their table, and labels may also be of the `unwanted` ones."""
+
+    def __init__(self, banks: list[str], unwanted: list[str]) -> None:
+        self._banks, self._known = banks, set(map(likeness, [*banks, *unwanted]))
+
+    def read(self, grids: list[Grid], labelled: bool = False) -> pd.DataFrame | None:
+        """As a list with the rows as lenders, or None if no grid has the shape of a matrix.
+
+        With `labelled`, only the banks' names make one.
+        """
+        complaint = None
+        for grid in grids:
+            start = next((n for n, (_, row) in enumerate(grid.top) if self._begins(row)), None)
+            if start is None:
+                continue
+            rows = [row for row in grid.rows() if row[0] >= grid.top[start][0]]
+            rows = self._without_remarks(grid, rows)
+            found = (
+                self._numbered(rows) or self._layout(rows) or self._layout(_without_margin(rows))
+            )
+            has_names = found and found.corner is not None and self._are_banks(found.across[:2])
+            if found and (has_names or not labelled):
+                return self._as_list(grid, found, [row for _, row in grid.top[:start]])
+            if all(map(self._is_amount, rows[0][1])) and _width(rows) > 3 and not labelled:
+                complaint = complaint or (
+                    f"{grid.title} has {len(rows):,} rows and {_width(rows):,} columns, for "
+                    f"{len(self._banks):,} banks; give one of each for every bank, with 0 for no "
+                    "loan, or label them."
+                )
+        if complaint:
+            raise InputError(complaint)
+        return None
+
+    def _begins(self, row: list[cells.Cell]) -> bool:
+        filled = [cells.to_name(cell) for cell in row if cell != ""]
+        named = sum(likeness(name) in self._known for name in filled)
+        if (named > 1 and 2 * named >= len(filled)) or self._counts(filled):
+            return True
+        amounts = len(row) > 1 and all(map(self._is_amount, row[1:]))
+        return amounts and (self._is_amount(row[0]) or likeness(filled[0]) in self._known)
+
+    def _is_amount(self, cell: cells.Cell) -> bool:
+        is_gap = (cell in cells.GAPS or cell == UNCALCULATED) and cell not in self._known
+        return is_gap or cells.is_number(cell)
+
+    def _are_banks(self, names: list[str]) -> bool:
+        names = [name for name in names if not is_summary(name)]
+        return 0 < len(names) == len(set(names)) and self._known >= set(map(likeness, names))
+
+    def _counts(self, names: list[str]) -> bool:
+        """Whether these are a program's own labels, one for each bank: V1, V2 or 0, 1."""
+        numbers = [int(found[1]) for name in names if (found := _NUMBERED.fullmatch(name[:20]))]
+        first = numbers[0] if numbers and numbers[0] < 2 else -1
+        in_order = numbers == list(range(first, first + len(names)))
+        return in_order and len(names) == len(self._banks) > 1 and not self._are_banks(names)
+
+    def _without_remarks(self, grid: Grid, rows: list[Row]) -> list[Row]:
+        while len(rows) > 2 and not any(
+            cell != "" and (self._is_amount(cell) or likeness(str(cell)) in self._known)
+            for cell in rows[-1][1]
+        ):
+            warn(f"{grid.title}: left out row {rows.pop()[0]}, with no amounts.")
+        return rows
+
+    def _numbered(self, rows: list[Row]) -> _Layout | None:
+        """Such labels stand for the banks on the other side, or else for those of their table."""
+        size, body = len(self._banks), rows[-len(self._banks) :]
+        if len(rows) not in (size, size + 1):
+            return None
+        top = (
+            [cells.to_name(cell) for cell in rows[0][1] if cell != ""][-size:]
+            if rows != body
+            else []
+        )
+        side = [cells.to_name(row[0]) for _, row in body] if _width(body) > size else []
+        named = [own for own in (top, side) if own and not self._counts(own)]
+        if len(named) == bool(top) + bool(side) or not all(map(self._are_banks, named)):
+            return None
+        order = named[0] if named else self._banks
+        amounts = [(line, row[bool(side) :]) for line, row in body]
+        return _Layout(amounts, order, order, "" if named else None)
+
+    def _layout(self, rows: list[Row]) -> _Layout | None:
+        """Banks may be numbered, so labels are told from amounts by the shape too."""
+        top, width, size = rows[0][1], _width(rows), len(self._banks)
+        header = list(map(cells.to_name, top[:width]))
+        down = [cells.to_name(row[0]) for _, row in rows]
+        beside_labels, are_banks = [(line, row[1:]) for line, row in rows], self._are_banks
+        has_corner = not cells.is_number(top[0]) and not are_banks(header[:1])
+        has_header = not all(map(self._is_amount, top))
+        # A header of names tells even if a label is wrong, which is then named.
+        labelled = has_header or (are_banks(header[1:]) and are_banks(down[1:]))
+        if has_corner and any(down[1:]) and labelled:
+            return _Layout(beside_labels[1:], down[1:], header[1:], header[0])
+        if not has_header and len(rows) == size >= width and (len(top) >= size or size > 3):
+            return _Layout(rows, self._banks, self._banks)
+        if are_banks(header) and are_banks(down[1:]) and width == len(header) + 1:  # as R writes it
+            return _Layout(beside_labels[1:], down[1:], header, "")
+        if are_banks(header) and len(header) == len(rows) - 1:  # labels above, and none beside
+            return _Layout(rows[1:], header, header, "")
+        beside = all(map(self._is_amount, top[1:])) and len(top) > len(rows) >= width - 1
+        return _Layout(beside_labels, down, down, "") if are_banks(down) and beside else None
+
+    def _as_list(self, grid: Grid, layout: _Layout, above: list[list[cells.Cell]]) -> pd.DataFrame:
+        rows, down, across, corner = layout
+        across = across + [""] * (max((len(row) for _, row in rows), default=0) - len(across))
+        found = [
+            (line, bank, other, cell)
+            for (line, row), bank in zip(rows, down, strict=True)
+            for other, cell in zip(across, row, strict=False)
+            if cell not in _NO_LOAN and not (bank == other and cell in _NOT_ITSELF)
+        ]
+        written = [cell for *_, cell in found]
+        (amounts,), mark = cells.to_numbers([written], grid.delimiter)
+        frame = pd.DataFrame(
+            [(bank, other, x) for (_, bank, other, _), x in zip(found, amounts, strict=True)],
+            pd.Index([(line, other) for line, _, other, _ in found], tupleize_cols=False),
+            ["lender", "borrower", "amount"],
+        )
+        frame = frame[frame["amount"] != 0]
+        titles = (" ".join(map(cells.to_name, row)) for row in above)
+        said = in_rows(corner or "", True).union(*(in_rows(title, False) for title in titles))
+        frame.attrs = {
+            "file": grid.title,
+            "headers": {"amount": ""},
+            "mark": mark,
+            "said": sorted(said),
+        }
+        frame.attrs["units"] = [("the matrix", signs(written))]
+        frame.attrs["order"] = ", in the order of the table of banks" * (corner is None)
+        return frame
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:
@@ -52,70 +175,3 @@ def _without_margin(rows: list[Row]) -> list[Row]:
 
 def _width(rows: list[Row]) -> int:
     return max(max(n for n, cell in enumerate(row, 1) if cell != "") for _, row in rows)
-
-
-def _layout(rows: list[Row], banks: list[str], known: set[str]) -> _Layout | None:
-    """Banks may be numbered, so labels are told from amounts by the shape too."""
-    top, width, size = rows[0][1], _width(rows), len(banks)
-    header = list(map(cells.to_name, top[:width]))
-    down = [cells.to_name(row[0]) for _, row in rows]
-    beside_labels = [(line, row[1:]) for line, row in rows]
-
-    def are_banks(names: list[str]) -> bool:
-        return bool(names) and len(set(names)) == len(names) and known >= set(map(likeness, names))
-
-    has_corner = not cells.is_number(top[0]) and not are_banks(header[:1])
-    has_header = not all(map(_is_amount, top))
-    # A header of names tells even if a label is wrong, which is then named.
-    if (
-        has_corner
-        and any(down[1:])
-        and (has_header or (are_banks(header[1:]) and are_banks(down[1:])))
-    ):
-        return _Layout(beside_labels[1:], down[1:], header[1:], header[0])
-    if not has_header and len(rows) == size >= width and (len(top) >= size or size > 3):
-        return _Layout(rows, banks, banks)
-    if are_banks(header) and are_banks(down[1:]) and width == len(header) + 1:  # as R writes it
-        return _Layout(beside_labels[1:], down[1:], header, "")
-    if are_banks(header) and len(header) == len(rows) - 1:  # labels above, and none beside
-        return _Layout(rows[1:], header, header, "")
-    if are_banks(down) and all(map(_is_amount, top[1:])) and len(top) > len(rows) >= width - 1:
-        return _Layout(beside_labels, down, down, "")
-    return None
-
-
-def _explain(grid: Grid, rows: list[Row], banks: int) -> None:
-    if all(map(_is_amount, rows[0][1])) and _width(rows) > 3:
-        raise InputError(
-            f"{grid.title} has {len(rows):,} rows and {_width(rows):,} columns, for {banks:,} "
-            "banks; give one of each for every bank, with 0 for no loan, or label them."
-        )
-
-
-def _as_list(
-    grid: Grid, rows: list[Row], down: list[str], across: list[str], corner: str | None
-) -> pd.DataFrame:
-    order = ", in the order of the table of banks" if corner is None else ""
-    across = across + [""] * (max((len(row) for _, row in rows), default=0) - len(across))
-    found = [
-        (line, bank, other, cell)
-        for (line, row), bank in zip(rows, down, strict=True)
-        for other, cell in zip(across, row, strict=False)
-        if cell not in _NO_LOAN
-    ]
-    (amounts,), mark = cells.to_numbers([[cell for *_, cell in found]], grid.delimiter == ",")
-    ends = (
-        ["borrower", "lender"]
-        if _BORROWERS_FIRST.match((corner or "").casefold())
-        else ["lender", "borrower"]
-    )
-    frame = pd.DataFrame(
-        [(bank, other, amount) for (_, bank, other, _), amount in zip(found, amounts, strict=True)],
-        pd.Index([(line, other) for line, _, other, _ in found], tupleize_cols=False),
-        [*ends, "amount"],
-    )
-    way = f"{ends[0]}s in rows and {ends[1]}s in columns{order}"
-    warn(f"{grid.title} was read as a matrix with {way}.")
-    frame = frame[frame["amount"] != 0]
-    frame.attrs = {"file": grid.title, "headers": {"amount": ""}, "mark": mark}
-    return frame

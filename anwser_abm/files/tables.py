@@ -1,29 +1,21 @@
 """Reads a banking system from the tables in files."""
 
-import os
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, expect, warn
 from ..base.streams import Seed
-from ..base.words import listing
+from ..base.words import amount, count, listing
 from ..system.banking_system import BankingSystem
-from ..system.data import OF_BANKS, OF_LOANS
+from ..system.problems import BadRows
 from ..system.reconstruction import Reconstruction, Totals
-from . import cells, headers
-from .columns import Columns
-from .grids import Grid, read_grids
-from .headers import Header
-from .matrix import read_matrix
-from .text import Content, read_bytes
-from .units import check_units
+from .formats import File
+from .reader import Frames, Reader
+from .reading import Reading
 
-File = str | os.PathLike[str] | Content
-
-_NAMES = ("bank", "lender", "borrower")
-_MOST_BANKS, MOST_ASSETS = 1_000_000, 1000
+Made = TypeVar("Made")
 
 
 def read_system(
@@ -32,19 +24,34 @@ def read_system(
     holdings: File | None = None,
     *,
     columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    matrix_rows: str | None = None,
+    undirected: str | None = None,
+    holdings_as: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> BankingSystem:
-    """Read a system from CSV, TSV, xlsx or GraphML files.
+    """Read a system from text, xlsx, JSON, Parquet, Stata or MATLAB files, or from a network's.
+
+    A message that names a flag, such as --skip-bad-rows, means the argument of that name.
 
     Args:
         banks: Columns `bank`, `capital` or `equity`, `external_assets` or `total_assets`, and
-            optionally `cash`. GraphML, or a workbook with sheets named loans and holdings, brings
+            optionally `cash`. A network, or a workbook with sheets of loans and holdings, brings
             those tables too. Other columns are kept as `data`, and those of loans as `loan_data`.
-        loans: Columns `lender`, `borrower` and `amount`, or a matrix with lenders in rows.
+        loans: Columns `lender`, `borrower` and `amount`, or a matrix.
         holdings: A column `bank`, then an amount for each asset. Without this table, all external
             assets but cash are one asset, `external`.
         columns: The header of a field that goes by another name, as in {"lender": "Bank A"}.
+        where: Keep only the rows with these values, as in {"period": "2022-Q4"}.
+        matrix_rows: "lenders" or "borrowers", if the matrix does not show it.
+        undirected: "both-ways" makes an undirected edge a loan each way, and "as-listed" one from
+            its source.
+        holdings_as: "amounts", or "fractions" or "percent" of external assets other than cash.
+        skip_bad_rows: Leave out the rows that cannot be used, with a note.
     """
-    return BankingSystem.from_pandas(**_read("banks", banks, loans, holdings, columns))
+    choices = {"matrix_rows": matrix_rows, "undirected": undirected, "holdings_as": holdings_as}
+    reading = _reading(columns, where, skip_bad_rows=skip_bad_rows, **choices)
+    return system_of({"banks": banks, "loans": loans, "holdings": holdings}, reading)
 
 
 def reconstruct(
@@ -55,156 +62,81 @@ def reconstruct(
     density: float | None = None,
     columns: Mapping[str, str] | None = None,
     rng: Seed = None,
+    where: Mapping[str, Any] | None = None,
+    holdings_as: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> BankingSystem:
     """Estimate who lends to whom from each bank's totals.
 
     Args:
-        banks: As for `read_system`, with `interbank_assets` and `interbank_liabilities` too.
+        banks: As for `read_system`, with `interbank_assets` and `interbank_liabilities` too. With
+            only those two, the banks have no capital, and only the loans mean anything.
         holdings: As for `read_system`. Give two files or two DataFrames.
         method: "max-entropy", "min-density" or "fitness".
         density: For "fitness", the share of all possible loans that exist.
-        columns: As for `read_system`.
+        columns: As for `read_system`, as are `where`, `holdings_as` and `skip_bad_rows`.
         rng: A seed or generator. A scenario with the same seed gives the same loans.
     """
     chosen = Reconstruction._choose(
         {"method": method} | ({} if density is None else {"density": density})
     )
-    if isinstance(banks, pd.DataFrame):
-        return chosen.apply(Totals.from_pandas(banks, holdings), rng)
-    return chosen.apply(read_totals(banks, holdings, columns), rng)
+    reading = _reading(columns, where, holdings_as=holdings_as, skip_bad_rows=skip_bad_rows)
+    if not isinstance(banks, pd.DataFrame):
+        totals = totals_of({"banks": banks, "holdings": holdings}, reading, sheets=False)
+    elif where or holdings_as or skip_bad_rows:
+        raise InputError("where, holdings_as and skip_bad_rows are for files; use pandas instead.")
+    else:
+        totals = Totals.from_pandas(banks, holdings)
+    if not totals.has_sheets:
+        warn("With no capital and no assets, only the loans of this system mean anything.")
+    return chosen.apply(totals, rng)
 
 
-def read_totals(banks: File, holdings: File | None, columns: Mapping[str, str] | None) -> Totals:
-    return Totals.from_pandas(**_read("totals", banks, None, holdings, columns))
+def system_of(files: Mapping[str, File | None], reading: Reading) -> BankingSystem:
+    return _made(BankingSystem.from_pandas, Reader(reading).read("banks", files), reading)
 
 
-def open_grids(file: File) -> list[Grid]:
-    if not isinstance(file, str | os.PathLike | Content):
-        raise InputError("Give the path of a file; BankingSystem.from_pandas takes DataFrames.")
-    grids = read_grids(read_bytes(file if isinstance(file, Content) else Path(file)))
-    if not any(grid.top for grid in grids):
-        for grid in grids:
-            next(grid.rows(), None)  # if it is not empty but unreadable, this says why
-        raise InputError(f"{file} is empty; it needs a header row, and the table below it.")
-    return grids
+def totals_of(files: Mapping[str, File | None], reading: Reading, sheets: bool = True) -> Totals:
+    """Without `sheets`, capital and assets may be missing."""
+    frames = Reader(reading).read("totals" if sheets else "margins", files)
+    return _made(Totals.from_pandas, frames, reading)
 
 
-def _read(
-    kind: str,
-    banks: File,
-    loans: File | None,
-    holdings: File | None,
-    columns: Mapping[str, str] | None,
-) -> dict[str, pd.DataFrame]:
-    columns = headers.checked_fields(columns)
-    book = open_grids(banks)
-    header = _header(_sheets(book, "banks") or book, kind, columns)
-    frames = {"banks": _table(header, kind)}
-    if len(frames["banks"]) > _MOST_BANKS:
-        raise InputError(f"{banks} has more than a million banks; is it the right file?")
-    others = {"loans": loans, "holdings": holdings} if kind == "banks" else {"holdings": holdings}
-    for role, file in others.items():
-        if file is None:
-            grids = _companions([grid for grid in book if grid is not header.grid], role, columns)
-        else:
-            grids = _sheets(opened := open_grids(file), role) or opened
-        if grids and role == "loans":
-            frames[role] = _loans(grids, list(frames["banks"]["bank"]), columns)
-        elif grids:
-            frames[role] = _table(_header(grids, role, columns), role)
-    if kind == "banks" and "loans" not in frames and _has_totals(header, columns):
-        warn(f"{banks} has totals but no loans; to estimate them, add --reconstruct METHOD.")
-    check_units(frames.values())
-    return frames
+def _reading(columns: Any, where: Any, **choices: Any) -> Reading:
+    expect("columns", columns, Mapping | None, 'a header for each field, as in {"bank": "Name"}')
+    expect("where", where, Mapping | None, 'a value for each header, as in {"year": 2022}')
+    texts = ({str(k): str(x) for k, x in (given or {}).items()} for given in (columns, where))
+    return Reading._parse(dict(zip(("columns", "where"), texts, strict=True)) | choices)
 
 
-def _sheets(grids: list[Grid], role: str) -> list[Grid]:
-    return [grid for grid in grids if headers.fold(grid.sheet) == role]
+def _made(make: Callable[..., Made], frames: Frames, reading: Reading) -> Made:
+    """A bank that is skipped takes its loans and holdings with it, in the next try."""
+    try:
+        return make(**frames)
+    except BadRows as problem:
+        if any(wrong.all() for wrong in problem.rows.values()):
+            raise
+        if not reading.skip_bad_rows:
+            raise InputError(
+                f"{problem}{problem.gap}--skip-bad-rows leaves such rows out."
+            ) from None
+        # A mistake in a loan or a holding may be all that is wrong with a bank.
+        roles = [role for role in problem.rows if role != "banks"] or ["banks"]
+        for role in roles:
+            frame, wrong = frames[role], problem.rows[role]
+            frames = frames | {role: frame[~wrong]}
+            _say_skipped(role, frame[wrong], frame.attrs["file"], problem.reasons[role])
+    return _made(make, frames, reading)
 
 
-def _companions(others: list[Grid], role: str, columns: Mapping[str, str]) -> list[Grid]:
-    """The sheet beside the banks that has this role's name, or that can only be a list of loans."""
-    if named := [grid for grid in _sheets(others, role) if grid.top]:
-        return named
-    found = headers.best_header([grid for grid in others if grid.sheet], "loans", columns)
-    if role == "loans" and found and not found.missing:
-        warn(f"The loans were read from {found.grid.title}.")
-        return [found.grid]
-    return []
-
-
-def _header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header:
-    header = headers.best_header(grids, role, columns)
-    if header is None:
-        raise InputError(f"{grids[0].title} is empty; it needs a header row, and the table below.")
-    headers.check(header, role, columns)
-    others = [grid for grid in grids if grid.sheet and grid is not header.grid]
-    if (rival := headers.best_header(others, role, columns)) and not rival.missing:
-        name = "banks" if role == "totals" else role
-        warn(f"The {name} were read from {header.grid.title}; name a sheet {name!r} to choose.")
-    return header
-
-
-def _has_totals(header: Header, columns: Mapping[str, str]) -> bool:
-    totals = headers.best_header([header.grid], "totals", columns)
-    if totals is None or totals.missing:
-        return False
-    place = totals.places["interbank_assets"]
-    return any(
-        row[place : place + 1] not in (["0"], ["0.0"], [0])
-        for n, row in header.grid.top
-        if n > header.line
+def _say_skipped(role: str, rows: pd.DataFrame, file: str, reason: str) -> None:
+    sizes = {"banks": ["external_assets", "total_assets"], "loans": ["amount"]}
+    figures = rows.filter(sizes.get(role, rows.columns[1:])).apply(pd.to_numeric, errors="coerce")
+    money = figures.astype(float).where(lambda x: x.abs() < 1e100)
+    unknown = ", as far as that can be read" * bool(money.isna().any(axis=None))
+    lines = dict.fromkeys(str(x[0] if isinstance(x, tuple) else x) for x in rows.index)
+    noun, what = {"banks": ("bank", "assets of "), "loans": ("loan", "")}.get(role, ("row", ""))
+    warn(
+        f"{file}: skipped {count(len(rows), noun)} with {what}{amount(money.sum().sum())} in all"
+        f"{unknown}, in row{'s' * (len(lines) > 1)} {listing(lines, 4)}. In the first, {reason}."
     )
-
-
-def _loans(grids: list[Grid], banks: list[str], columns: Mapping[str, str]) -> pd.DataFrame:
-    listed = headers.best_header(grids, "loans", columns)
-    if listed and listed.missing and (matrix := read_matrix(grids, banks)) is not None:
-        return matrix
-    frame = _table(_header(grids, "loans", columns), "loans")
-    if frame.empty:
-        warn(f"{frame.attrs['file']} has a header, and no loans.")
-    return frame
-
-
-def _table(header: Header, role: str) -> pd.DataFrame:
-    columns = Columns(header.grid, header.line, header.titles, all_used=role == "holdings")
-    names = {field: place for field, place in header.places.items() if field in _NAMES}
-    amounts = {field: place for field, place in header.places.items() if field not in _NAMES}
-    if (
-        "bank" in names
-        and not header.titles[names["bank"]]
-        and columns[0][:2] in (["0", "1"], [0, 1])
-    ):
-        warn(f"{header.grid.title}: banks are named by their row; --column bank=HEADER changes it.")
-    if role == "holdings":
-        return columns.to_frame(names, _assets(columns, names["bank"]))
-    frame = columns.to_frame(names, amounts)
-    ours = set(map(headers.fold, OF_LOANS if role == "loans" else OF_BANKS))
-    others = columns.others(header.places.values(), frame.attrs["mark"])
-    data = {title: column for title, column in others.items() if headers.fold(title) not in ours}
-    whole = pd.concat([frame, pd.DataFrame(data, frame.index)], axis=1)
-    whole.attrs = frame.attrs
-    return whole
-
-
-def _assets(columns: Columns, bank: int) -> dict[str, int]:
-    """Every other column, but for an index before the banks, and any with no number in it."""
-    file, assets, others = columns.grid.title, {}, []
-    if columns.width > MOST_ASSETS + 10:
-        raise InputError(
-            f"{file} has {columns.width:,} columns; give up to {MOST_ASSETS:,} assets."
-        )
-    for place, title in enumerate(columns.titles[: columns.width]):
-        filled = [cell for cell in columns[place] if cell != ""]
-        if place == bank or not (title or (place > bank and filled)):
-            continue
-        if headers.is_identifier(title) or (filled and not any(map(cells.is_number, filled))):
-            others.append(title)
-        elif title in assets:
-            raise InputError(f"{file} has the column {title!r} twice; keep one.")
-        else:
-            assets[title] = place
-    if others:
-        warn(f"{file}: left out {listing(map(repr, others))}, which is no asset.")
-    return assets

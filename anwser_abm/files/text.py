@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..base.errors import InputError, warn
 
 MOST_BYTES = 1_000_000_000
+BYTES_A_CELL = 20  # in a packed file, against its `most_unpacked`
 
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 936, 949, 950)]
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first

@@ -19,26 +19,50 @@ _CURRENCIES = {"euros": "eur|euros?|€", "dollars": r"usd|\$", "pounds": "gbp|�
 _CURRENCIES |= {"francs": "chf"}
 
 
+_UNIT = "|".join(
+    [*_SCALES.values(), *_CURRENCIES.values(), "us", "in", "of", "%", "per ?cent", "pct"]
+)
+_ONLY_UNITS = re.compile(rf"[\s(\['’]*(?:(?:{_UNIT})[\s_.)\]'’]*){{1,5}}", re.IGNORECASE)
+_SHARE = re.compile(r"%|per ?cent|(\b|_)(pct|ratio)\b|[(\[](shares?|fractions?|weights?)\b", re.I)
+
+
 def is_percent(title: str) -> bool:
     return re.search("%|per ?cent", title, re.IGNORECASE) is not None
 
 
+def is_unit(text: str) -> bool:
+    return _ONLY_UNITS.fullmatch(text) is not None
+
+
+def split_unit(title: str) -> tuple[str, str]:
+    """ "Capital EUR m" is "Capital" and "EUR m", with or without brackets."""
+    if found := BRACKETS.search(title):
+        return title[: found.start()], found[1]
+    for gap in re.finditer(r"[\s_]+", title[:200]):
+        if gap.start() and is_unit(title[gap.end() :]):
+            return title[: gap.start()], title[gap.end() :]
+    return title, ""
+
+
+def is_share(title: str) -> bool:
+    return _SHARE.search(title) is not None
+
+
 def check_units(frames: Iterable[pd.DataFrame]) -> None:
-    titles = [
-        (title, f"{title!r} in {frame.attrs['file']}")
-        for frame in frames
-        for title in frame.attrs["headers"].values()
+    """`attrs["units"]` has each amount's header, and any currency signs in the cells."""
+    found = [
+        (unit, f"{title!r} in {f.attrs['file']}")
+        for f in frames
+        for title, unit in f.attrs["units"]
     ]
-    if shares := [where for title, where in titles if is_percent(title)]:
-        raise InputError(f"{listing(shares, most=3)} would be a percentage; give amounts.")
     for units in (_SCALES, _CURRENCIES):
-        found = {
-            unit: where
-            for title, where in titles
-            for word in re.findall(r"[a-z]+|\d+s?|[€$£¥]", "".join(BRACKETS.findall(title)).lower())
-            for unit, spellings in units.items()
+        named = {
+            name: where
+            for unit, where in found
+            for word in re.findall(r"[a-z]+|\d+s?|[€$£¥]", unit.lower())
+            for name, spellings in units.items()
             if re.fullmatch(spellings, word)
         }
-        if len(found) > 1:
-            told = listing(f"{where} is in {unit}" for unit, where in found.items())
+        if len(named) > 1:
+            told = listing(f"{where} is in {name}" for name, where in named.items())
             raise InputError(f"{told}; give all amounts in one unit.")

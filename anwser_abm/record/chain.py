@@ -40,11 +40,9 @@ def _step_back(record: Record, bank: str, round: int) -> tuple[str, str, int]:
     if blow is None or (failure == 0 and record.system.capital[record.position[bank]] < 0):
         if reason == journal.INSOLVENT:
             return f"Round 0: {bank} was insolvent from the start.", "", 0
-        return (
-            f"Round {round}: {bank} {f'failed ({reason})' if reason else 'acted'} with no loss.",
-            "",
-            0,
-        )
+        did, hidden = f"failed ({reason})" if reason else "acted", record.hidden_loss(bank, round)
+        loss = f"a hidden loss of {amount(hidden)}" if hidden > 0 else "no loss"
+        return f"Round {round}: {bank} {did} with {loss}.", "", 0
 
     when, lost = f"Round {blow.round}: {bank}", amount(-blow.change)
     if blow.action == OWE:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -119,6 +120,13 @@ class Record:
     @cached_property
     def bought(self) -> set[str]:
         return {entry.source for _, entry in self.entries if entry.action == journal.BUY}
+
+    def hidden_loss(self, bank: str, round: int) -> float:
+        if not self.hidden_losses:
+            return 0.0
+        return float(
+            next(islice(self.history.states(), max(round, 0), None))[self.position[bank], -1]
+        )
 
     @cached_property
     def hidden_losses(self) -> dict[str, float]:

@@ -11,6 +11,7 @@ import pandas as pd
 from .. import __version__
 from ..base.errors import collecting_notes
 from ..files.csv import to_csv
+from ..files.reading import AS_WRITTEN
 from ..files.writing import (
     BLANK_SEAL,
     Earlier,
@@ -48,7 +49,7 @@ def system_tables(system: BankingSystem) -> dict[str, pd.DataFrame]:
 def with_inline_tables(scenario: Scenario, system: BankingSystem) -> Scenario:
     """The scenario with this system in its own text, and so with no file to read."""
     texts = {role: to_csv(table).lstrip("\ufeff") for role, table in system_tables(system).items()}
-    tables = texts | {"loans": texts["loans"] if len(system.amounts) else "", "columns": {}}
+    tables = texts | {"loans": texts["loans"] if len(system.amounts) else ""} | AS_WRITTEN
     return scenario.model_copy(update={"reconstruction": None}).replace({"tables": tables})
 
 
@@ -117,7 +118,7 @@ def result_files(
         beside = {role: f"{role}.csv" if len(table) else "" for role, table in copies.items()}
         if scenario.reconstruction:
             beside["banks"] = beside.pop("totals")
-        scenario = scenario.replace({"tables": {"columns": {}, **beside}})
+        scenario = scenario.replace({"tables": AS_WRITTEN | beside})
     files = {f"{name}.csv": to_csv(table) for name, table in tables.items()} | dict(others or {})
     if scenario:
         files[_SCENARIO] = to_toml(
@@ -132,7 +133,7 @@ def result_files(
 def _input_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     with collecting_notes():  # said before
         if scenario.tables and scenario.reconstruction:
-            totals, holdings = scenario.tables._read_totals().to_pandas()
+            totals, holdings = scenario.tables._read_totals(sheets=False).to_pandas()
             return {"totals": totals, "holdings": holdings}
         return system_tables(scenario.build_system())
 

@@ -1,11 +1,13 @@
 """The sections of a scenario, and their keys as dotted paths."""
 
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from ..base.errors import InputError, nearest, unknown
 from ..base.parameters import Choice, Parameters, parameter
-from ..files.tables import File, read_system, read_totals
+from ..files.formats import File
+from ..files.reading import Reading
+from ..files.tables import system_of, totals_of
 from ..files.text import Content
 from ..rules import Rule
 from ..shocks.distributions import Distribution
@@ -17,17 +19,14 @@ from ..system.portfolios import Portfolio
 from ..system.reconstruction import Reconstruction, Totals
 
 
-class Tables(Parameters):
+class Tables(Reading):
     """Tables to read the system from, in place of [system], [network] and [portfolio]."""
-
-    _section: ClassVar[str] = "tables"
 
     banks: str = parameter(
         "", "The table of banks: a path from the scenario file, or its lines of CSV"
     )
     loans: str = parameter("", "The table of loans")
     holdings: str = parameter("", "The table of holdings")
-    columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
 
     @property
     def _files(self) -> dict[str, str]:
@@ -35,11 +34,10 @@ class Tables(Parameters):
         return {role: text for role, text in self._given().items() if "\n" not in text}
 
     def _read(self) -> BankingSystem:
-        return read_system(**self._sources(), columns=self.columns)
+        return system_of(self._sources(), self)
 
-    def _read_totals(self) -> Totals:
-        sources = self._sources()
-        return read_totals(sources["banks"], sources.get("holdings"), self.columns)
+    def _read_totals(self, sheets: bool = True) -> Totals:
+        return totals_of(self._sources(), self, sheets)
 
     def _sources(self) -> dict[str, File]:
         return {

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..base.errors import InputError, expect, nearest, unknown
-from ..files.returns import read_returns
 from ..files.text import Content, read_text
 from ..simulation.table import tables_from
+from .returns import Returns
 from .scenario import Scenario
 
 Parsed = TypeVar("Parsed")
@@ -38,11 +38,19 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
     """Read a built-in scenario by its name, or a TOML file by its path."""
+    scenario, returns = read_parts(source)
+    return returns.added_to(scenario) if returns else scenario
+
+
+def read_parts(source: str | os.PathLike[str]) -> tuple[Scenario, Returns | None]:
+    """The scenario, and any file of returns that it names, which is yet to be read."""
     path = locate(source)
     with tables_from(path.parent):
-        scenario = read_toml(path, lambda values: from_values(_with_returns(values, path.parent)))
+        scenario, market = read_toml(path, split_returns)
     files = scenario.tables._files if scenario.tables else {}
-    return scenario.replace({f"tables.{role}": str(path.parent / f) for role, f in files.items()})
+    paths = {f"tables.{role}": str(path.parent / file) for role, file in files.items()}
+    returns = Returns(path.parent / market["returns"], market) if market else None
+    return scenario.replace(paths), returns
 
 
 def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -> Parsed:
@@ -63,13 +71,12 @@ def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -
         raise InputError(f"{file}: {problem}") from None
 
 
-def _with_returns(values: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The scenario keeps the numbers and not the path, so nothing else ever opens that file."""
+def split_returns(values: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
+    """The keys of its market come apart, if they name a file."""
     market = values.get("market")
     if isinstance(market, dict) and isinstance(market.get("returns"), str):
-        returns = read_returns(folder / market["returns"])
-        return values | {"market": {"distribution": "historical"} | market | {"returns": returns}}
-    return values
+        return from_values({key: x for key, x in values.items() if key != "market"}), market
+    return from_values(values), {}
 
 
 def from_values(values: Mapping[str, Any]) -> Scenario:

@@ -1,6 +1,6 @@
 """Falls as they were in the past."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import field_validator
@@ -21,6 +21,9 @@ class Historical(Distribution):
         {},
         "A file of returns, or a list of them for each asset; the tail keys are then not used",
         validate_default=True,
+    )
+    returns_as: Literal["fractions", "percent", "prices"] | None = parameter(
+        None, "What `returns` holds; by default, what its file shows"
     )
 
     @field_validator("returns", mode="before")
@@ -51,7 +54,14 @@ class Historical(Distribution):
         return self.model_copy(update={"returns": own})
 
     def _falls(self) -> np.ndarray:
-        return 0.0 - np.column_stack(list(self.returns.values()))
+        given = np.column_stack(list(self.returns.values()))
+        if self.returns_as != "prices":
+            return 0.0 - given / (100 if self.returns_as == "percent" else 1)
+        if len(given) < 2 or (given <= 0).any():
+            raise InputError(
+                "market.returns needs two prices or more, all above 0; are they prices?"
+            )
+        return 1 - given[1:] / given[:-1]
 
     def _sample(self, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
         return rng.choice(self._falls(), draws)

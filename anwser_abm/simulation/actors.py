@@ -47,8 +47,10 @@ def price_movers(behaviors: Mapping[str, Behavior]) -> list[str]:
     """A behavior that is given twice, for different banks, still has only one market."""
     movers: dict[type, str] = {}
     for name, behavior in behaviors.items():
-        if uses(behavior, "price_factor"):
-            movers.setdefault(type(behavior), name)
+        if uses(behavior, "price_factor") and movers.setdefault(type(behavior), name) != name:
+            warn(
+                f"There is one market, so {name} has the price impact of the first {behavior.name}."
+            )
     if len(movers) > 1:
         warn("Several behaviors move prices, so each sale has the impact of all of them.")
     return list(movers.values())

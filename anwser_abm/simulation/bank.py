@@ -65,9 +65,9 @@ class Bank(mesa.Agent):
     model: "ContagionModel"
 
     name: str = _read_only("_account.name")
-    data: Mapping[str, Any] = _read_only("_data")  # its other columns in the table of banks
+    data: Mapping[str, Any]  # its other columns in the table of banks
     capital: float = _read_only("_capital")  # c: equity before the crisis
-    starting_ratio: float = _read_only("_starting_ratio")  # and equity / assets then
+    starting_ratio: float  # and equity / assets then
 
     external_assets: float = _read_only("_account.external_assets")
     cash: float = _read_only("_account.cash")
@@ -92,8 +92,8 @@ class Bank(mesa.Agent):
         ledger: Ledger,
         clearing: ClearingHouse,
     ) -> None:
-        self._account, self._data, self._ledger, self._clearing = account, data, ledger, clearing
-        self._capital, self._starting_ratio = account.equity, self.capital_ratio
+        self._account, self.data, self._ledger, self._clearing = account, data, ledger, clearing
+        self._capital, self.starting_ratio = account.equity, self.capital_ratio
         super().__init__(model)
 
     def __repr__(self) -> str:
@@ -299,7 +299,7 @@ class Bank(mesa.Agent):
         tolerance = self._account.tolerance
         if not (isinstance(amount, (float, int, Real)) and -tolerance <= amount <= most):
             raise InputError(
-                f"{verb} got {amount} for {self.name}; give an amount of 0 or more, as max(0, x) is."
+                f"{verb} got {amount} for {self.name}; give an amount from 0, as max(0, x) is."
             )
         if amount > tolerance:
             self._ask(verb, target, float(amount))

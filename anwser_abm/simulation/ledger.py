@@ -175,12 +175,14 @@ class Ledger:
             self.failing.append(account.position)
 
     def announce(self, borrower: Account, share: float) -> None:
-        borrower.share_lost, borrower.lenders_informed = share, True
+        borrower.lenders_informed = True
         self._announced[borrower.position] = share
 
     def deliver_notices(self) -> None:
         """Each lender hears what the announcements mean for its own loans."""
         shares, self._announced = self._announced, {}
+        for position, share in shares.items():  # only now, since a rule may read another's
+            self.accounts[position].share_lost = share
         for lender, news in self.loans.write_off(shares) if shares else ():
             self.accounts[lender].notices.append(news)
             self.changed.add(lender)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 STEEPEST_RISE = 2.0  # purchases can at most double a price in one round
 HIGHEST_PRICE = 1e100
+TRIES = 20  # to find the price at which bids are filled; each about halves the error, or better
 
 
 class Market(mesa.Agent):
@@ -86,17 +87,21 @@ class Market(mesa.Agent):
         for asset, before in self.prices.items():
             offers = [bank.offers[asset].values() for bank in traders if asset in bank.offers]
             sold = math.fsum(map(math.fsum, offers))
-            if bids := math.fsum(bank.bid(asset) for bank in buyers):
-                sold -= bids / before
-            for actor in self._movers if sold else ():
-                factor = actor.price_factor(asset, abs(sold))
-                factor = factor if sold > 0 else 1 / max(factor, 1 / STEEPEST_RISE)
-                ledger.move_price(
-                    Move(actor.name, REVALUE, asset, self.prices[asset] * (1 - factor))
-                )
+            bids = math.fsum(bank.bid(asset) for bank in buyers)
+            factors = self._factors(asset, sold - (bids and bids / before))
+            for _ in range(TRIES if bids else 0):  # what the bids buy depends on the price
+                paid = before * (1 + math.prod(factors.values())) / 2
+                factors = self._factors(asset, sold - bids / paid)
+            for cause, factor in factors.items():
+                ledger.move_price(Move(cause, REVALUE, asset, self.prices[asset] * (1 - factor)))
             ledger.paid[asset] = (before + self.prices[asset]) / 2
         ledger.changed.update(bank.position for bank in traders)
         traders.clear()
+
+    def _factors(self, asset: str, sold: float) -> dict[str, float]:
+        """What each behavior multiplies the price by. Net purchases are a negative sale."""
+        factors = {a.name: a.price_factor(asset, abs(sold)) for a in self._movers if sold}
+        return {n: x if sold > 0 else 1 / max(x, 1 / STEEPEST_RISE) for n, x in factors.items()}
 
 
 def checked_falls(given: Any, assets: Mapping[str, Any] | Sequence[str]) -> dict[str, float]:

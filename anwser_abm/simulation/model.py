@@ -242,10 +242,12 @@ class ContagionModel(mesa.Model):
         ledger = self._ledger
         movers: list[Actor] = []  # filled below, since behaviors need the market first
         self._clearing = clearing = ClearingHouse(self, ledger)
+        self._agent_ids = 0  # the market is agent 1, and the banks follow
         self.market = Market(self, self._shock.falls, movers, ledger, clearing)
         rows = data.rows(self.system.data, len(ledger.accounts))
         for account, row in zip(ledger.accounts, rows, strict=True):
             ledger.banks.append(Bank(self, account, row, ledger, clearing))
+        self._agent_ids = clearing.unique_id = self._agent_ids + 1
         self.banks: dict[str, Bank] = dict(zip(self.system.banks, ledger.banks, strict=True))
         for name in self.fail:
             ledger.named[name].ordered_to_fail = journal.FORCED

@@ -17,8 +17,8 @@ from ..base.words import brief, count, listing
 from ..files import cells
 from ..files.columns import Columns
 from ..files.csv import to_csv
+from ..files.formats import open_grids
 from ..files.headers import fold
-from ..files.tables import open_grids
 from ..files.text import Content
 from ..system.data import Data
 
@@ -224,7 +224,8 @@ def _read(source: Any) -> tuple[dict[str, list[cells.Cell]], str | None]:
     for title in filter(None, titles):
         if titles.count(title) > 1:
             raise InputError(f"{grid.title} has the column {title!r} twice; keep one.")
-    columns = Columns(grid, line, titles, all_used=True)
+    columns = Columns(grid, line, titles)
+    columns.check_width(all_used=True)
     own = {title: columns[n] for n, title in enumerate(titles) if title}
     texts = (cell for column in own.values() for cell in column if isinstance(cell, str))
     return own, cells.decimal_mark(texts)

@@ -172,7 +172,8 @@ class BankingSystem:
         expect("graph", graph, nx.Graph, "an nx.DiGraph")
         if not graph.is_directed():
             raise InputError("The graph is undirected; give an nx.DiGraph, lender to borrower.")
-        banks = pd.DataFrame([{**sheet, "bank": bank} for bank, sheet in graph.nodes(data=True)])
+        sheets = [{**sheet, "bank": bank} for bank, sheet in graph.nodes(data=True)]
+        portfolios, banks = list(map(frames.pop_holdings, sheets)), pd.DataFrame(sheets)
         edges = [
             {"amount": loan.get("weight")}
             | {key: value for key, value in loan.items() if key != "weight" or "amount" in loan}
@@ -180,9 +181,8 @@ class BankingSystem:
             for lender, borrower, loan in graph.edges.data()
         ]
         loans = pd.DataFrame(edges) if edges else None
-        if "holdings" not in banks:
+        if not any(portfolios):
             return cls.from_pandas(banks, loans)
-        portfolios = [held for _, held in graph.nodes(data="holdings", default={})]
         assets = dict.fromkeys(asset for held in portfolios for asset in held)
         holdings = pd.DataFrame([dict.fromkeys(assets, 0.0) | held for held in portfolios])
         return cls.from_pandas(banks, loans, holdings.assign(bank=banks["bank"]))
@@ -241,7 +241,6 @@ def describe_size(system: BankingSystem) -> str:
     return ", ".join(count(len(items), noun) for noun, items in sizes.items())
 
 
-def describe_indices(system: BankingSystem) -> str:
-    measured = system.indices
+def describe_indices(measured: Mapping[str, float | None]) -> str:
     shown = {symbol: measured[key] for key, symbol in indices.SYMBOLS.items()}
     return "  ".join(f"{k} {round(v, 9):.3g}" for k, v in shown.items() if v is not None)

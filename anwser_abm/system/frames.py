@@ -1,12 +1,15 @@
 """Checks tables of banks, loans and holdings, and turns them into a system's arrays."""
 
+import ast
+import contextlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, warn
-from ..base.words import count, listing
+from ..base.words import brief, count, listing
 from .data import OF_BANKS, OF_LOANS, extra_columns
 from .problems import CONTROL_CHARACTERS, TOTAL, Problems, Table
 
@@ -39,9 +42,28 @@ def to_totals(
     table = Table(banks, "banks", problems)
     names = _names(table)
     lent, borrowed = map(table.numbers, TOTALS)
+    if not has_sheets(banks):  # so they get the least that balances
+        least = {"capital": 0.0, "external_assets": np.nan_to_num(np.maximum(borrowed - lent, 0))}
+        table.frame = table.frame.assign(**least)
     sheets = _sheets(table, names, lent, borrowed, holdings)
     problems.report()
     return sheets | {"lenders": [], "borrowers": [], "amounts": []}, lent, borrowed
+
+
+def has_sheets(banks: pd.DataFrame) -> bool:
+    figures = ["capital", "equity", "external_liabilities", "external_assets", "total_assets"]
+    return bool(banks.columns.isin(figures).any())
+
+
+def pop_holdings(node: dict[str, Any]) -> dict[str, Any]:
+    """From a node of a graph: a dict, the text that GEXF makes of one, or `holdings.ASSET`."""
+    held = node.pop("holdings", {})
+    with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        held = ast.literal_eval(held) if isinstance(held, str) and len(held) < 100_000 else held
+    if not isinstance(held, Mapping):
+        raise InputError(f"A node's holdings are {brief(held)}; give an amount for each asset.")
+    flat = [key for key in node if str(key).startswith("holdings.")]
+    return dict(held) | {key.removeprefix("holdings."): node.pop(key) for key in flat}
 
 
 def _names(table: Table) -> list[str]:
@@ -72,7 +94,7 @@ def _sheets(
     last_is_sum = all(
         np.isclose(2 * x[-1], x.sum(), rtol=0.002, atol=0) for x in (external, capital)
     )
-    if len(names) > 3 and external[-1] and last_is_sum:
+    if len(names) > 3 and external[-1] and last_is_sum and not table.is_from_a_file:
         warn(f"{table.title}: {names[-1]!r} is as large as all others together; is it a total?")
     cash = table.numbers("cash") if "cash" in table.frame else np.zeros(len(names))
     if holdings is None:
@@ -162,6 +184,7 @@ def _holdings(table: Table, banks: list[str], external: np.ndarray) -> tuple[lis
     for whole in (1, 100):
         if (
             len(rows) > 1
+            and not table.is_from_a_file
             and np.allclose(sums, whole, rtol=0.02)
             and np.median(external) > 10 * whole
         ):

@@ -2,39 +2,64 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError, nearest
-from ..base.words import count
+from ..base.words import count, listing
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 TOTAL = re.compile(r"\b((sub-?)?total[es]?|sum|summe|(ins)?gesamt|all banks)\b", re.IGNORECASE)
-_MOST_SHOWN = 20
-_MOST_OF_A_KIND = 6  # so that one mistake in every row leaves room for the others
+UNCALCULATED = "#UNCALCULATED"  # in place of a formula's value that a workbook does not hold
+
+
+class BadRows(InputError):
+    """For each table, which rows cannot be used, and what is wrong with the first."""
+
+    rows: dict[str, np.ndarray]
+    reasons: dict[str, str]
+    gap = " "  # before a further sentence
+
+
+@dataclass
+class _Cause:
+    sentence: str  # on the first cell
+    places: list[str] = field(default_factory=list)  # of all
+
+    def __str__(self) -> str:
+        if not (rest := self.places[1:]):
+            return self.sentence
+        others = listing(dict.fromkeys(rest), 3)
+        return f"{self.sentence} Likewise {count(len(rest), 'more cell')}: {others}."
 
 
 class Problems:
-    def __init__(self) -> None:
-        self._shown: list[str] = []
-        self._count = 0
+    """One cause gives one message, however many cells it spoils."""
 
-    def add(self, wrong: Any, sentence: Callable[[int], str]) -> None:
-        """One for each true item of `wrong`. Only the first few are put into words."""
-        places = np.flatnonzero(wrong)
-        self._count += len(places)
-        self._shown += map(sentence, places[:_MOST_OF_A_KIND].tolist())
+    def __init__(self) -> None:
+        self._causes: dict[Hashable, _Cause] = {}
+        self._rows: dict[str, np.ndarray] = {}
+        self._reasons: dict[str, str] = {}
+
+    def add(
+        self, role: str, kind: Hashable, wrong: np.ndarray, where: str, what: str, places: list[str]
+    ) -> None:
+        self._causes.setdefault((role, kind), _Cause(f"{where}: {what}.")).places += places
+        self._rows[role] = self._rows.get(role, False) | wrong
+        self._reasons.setdefault(role, what.partition(";")[0])
 
     def report(self) -> None:
-        shown = self._shown[:_MOST_SHOWN]
-        if self._count == 1:
-            raise InputError(shown[0])
-        if self._count:
-            more = [f"And {self._count - len(shown):,} more."] * (self._count > len(shown))
-            raise InputError("\n  ".join([f"{count(self._count, 'problem')}:", *shown, *more]))
+        lines = list(map(str, self._causes.values()))
+        if lines:
+            heading = [f"{count(len(lines), 'problem')}:"] * (len(lines) > 1)
+            problem = BadRows("\n  ".join([*heading, *lines]))
+            problem.rows, problem.reasons = self._rows, self._reasons
+            problem.gap = "\n  " if heading else " "
+            raise problem
 
 
 class Table:
@@ -48,6 +73,10 @@ class Table:
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"{role} must be a DataFrame; read_system reads files.")
         self.title, self.problems = frame.attrs.get("file", f"The {role} table"), problems
+        self._role, self.is_from_a_file = (
+            role,
+            "file" in frame.attrs,
+        )  # whose reader has checks of its own
         self._headers, self._mark = frame.attrs.get("headers", {}), frame.attrs.get("mark", ".")
         frame = pd.DataFrame(frame, copy=False)
         frame.attrs = {}  # which pandas would copy for every column that is read
@@ -62,13 +91,24 @@ class Table:
                 return name
         raise InputError(f"{self.title} has no column {' or '.join(map(repr, names))}; add one.")
 
-    def refuse(self, wrong: Any, column: Any, problem: Callable[[int], str]) -> None:
-        def sentence(row: int) -> str:
-            place = self.frame.index[row]  # a cell of a matrix knows its own column
-            line, header = place if isinstance(place, tuple) else (place, self._headers.get(column))
-            return f"{self.title}, row {line}, column {header or column!r}: {problem(row)}."
-
-        self.problems.add(wrong, sentence)
+    def refuse(
+        self, wrong: Any, column: Any, problem: Callable[[int], str], names: Sequence[str] = ()
+    ) -> None:
+        """Cells that one `problem` describes have one cause. Later ones are told by row or name."""
+        if not len(rows := np.flatnonzero(wrong := np.asarray(wrong, bool))):
+            return
+        # A cell of a matrix knows its own column.
+        cells = [
+            x if isinstance(x, tuple) else (x, self._headers.get(column))
+            for x in self.frame.index[rows]
+        ]
+        places = (
+            [repr(names[n]) for n in rows.tolist()]
+            if names
+            else [f"row {line}" for line, _ in cells]
+        )
+        where = f"{self.title}, row {cells[0][0]}, column {cells[0][1] or column!r}"
+        self.problems.add(self._role, problem.__code__, wrong, where, problem(int(rows[0])), places)
 
     def names(self, column: str) -> list[str]:
         cells = self.frame[self.column(column)]
@@ -91,6 +131,7 @@ class Table:
             pd.Index(map(likeness, names)).duplicated() & np.array(names, dtype=bool),
             "bank",
             lambda row: f"{names[row]!r} is listed twice; keep one row, or rename one",
+            names,
         )
         return names
 
@@ -105,9 +146,11 @@ class Table:
                 return f"{names[row]!r} is a total and not a bank; delete it"
             match = nearest(names[row], banks)
             fix = f"add it there, or correct it{f' (to {match!r}, perhaps)' if match else ''}"
+            if self._headers and not match and np.mean(positions < 0) > 0.5:
+                fix = "if another column there has such names, give --column bank=HEADER"
             return f"{names[row]!r} is not in the table of banks; {fix}"
 
-        self.refuse((positions < 0) & np.array(names, dtype=bool), column, problem)
+        self.refuse((positions < 0) & np.array(names, dtype=bool), column, problem, names)
         return positions
 
     def numbers(self, column: Any, *, signed: bool = False) -> np.ndarray:
@@ -129,6 +172,8 @@ class Table:
         return np.where(usable, values, np.nan)
 
     def _no_number(self, cell: str) -> str:
+        if cell == UNCALCULATED:
+            return "its formula has no saved value; open the file in a spreadsheet, and save it"
         if self._mark is None and re.fullmatch(r"[+-]?\d{1,3}[.,]\d{3}", cell):
             return (
                 f"nothing in the file tells whether {cell} has decimals or thousands; "

@@ -24,16 +24,18 @@ class Totals(NamedTuple):
     system: BankingSystem  # with no loans, and with none of them among its external assets
     lent: np.ndarray
     borrowed: np.ndarray
+    has_sheets: bool  # or else only the two totals were given
 
     @classmethod
     def from_pandas(cls, banks: pd.DataFrame, holdings: pd.DataFrame | None = None) -> Self:
         fields, lent, borrowed = frames.to_totals(banks, holdings)
-        return cls(BankingSystem(**fields), lent, borrowed)
+        return cls(BankingSystem(**fields), lent, borrowed, frames.has_sheets(banks))
 
     def to_pandas(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         banks, _, holdings = self.system.to_pandas()
         totals = dict(zip(frames.TOTALS, (self.lent, self.borrowed), strict=True))
-        return banks.assign(**totals).drop(columns="deposits"), holdings
+        unknown = [] if self.has_sheets else ["capital", "external_assets", "cash"]
+        return banks.assign(**totals).drop(columns=["deposits", *unknown]), holdings
 
 
 class Reconstruction(Choice):
@@ -49,7 +51,7 @@ class Reconstruction(Choice):
 
     def apply(self, totals: Totals, seed: Seed) -> BankingSystem:
         """What finds no counterparty here is taken to be with outsiders, so every sheet stays."""
-        system, lent, borrowed = totals
+        system, lent, borrowed, _ = totals
         if len(lent) > _MOST_BANKS:
             raise InputError(f"Loans can be estimated for {_MOST_BANKS:,} banks; choose fewer.")
         shares, size = _balance(lent, borrowed)

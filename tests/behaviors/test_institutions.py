@@ -149,3 +149,9 @@ def test_a_behavior_that_needs_no_loss_is_noted_and_a_relative_trigger_cures_it(
     relative = BankRun(relative_trigger=0.5)
     assert (run(system, relative, 0.1).final, run(system, relative, 0.1).notes) == (0, [])
     assert list(run(system, relative, 0.2).reasons) == ["Thin"]
+
+
+def test_a_levy_spares_a_bank_that_could_not_raise_it():
+    system = liquid({"A": (2, 0, 100, 0), "B": (50, 0, 0, 100)})
+    crisis = run(system, Resolution(tool="levy"), 0.1)
+    assert (list(crisis.reasons), crisis.reports["resolution.resolved"]) == (["A"], 0)

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 import anwser_abm as aw
 from anwser_abm.engines.agents import Agents
 from anwser_abm.engines.arrays import rounds
+from anwser_abm.engines.arrays.tracer import Unsupported
 from anwser_abm.engines.choice import Engines
 from anwser_abm.simulation.actors import prepared
 
-from ..systems import IN_BULK, liquid, mixes_of, rules, seeds, systems
+from ..systems import IN_BULK, liquid, mixes_of, random_system, rules, seeds, systems
 from .programs import written
 
 ROUGH = {"precision": 0.2, "fixed": True, "workers": 1}
@@ -171,3 +172,49 @@ def test_stress_tests_agree_on_both(anwser, command):
     assert (fast["engine"], slow["engine"]) == ("arrays", "agents")
     rows = "banks" if command == "rank" else "falls"
     assert fast[rows] == [pytest.approx(row) for row in slow[rows]]
+
+
+TRAPS = {  # `start`, and an amount to pay in each of the first rounds
+    "live prices": ("self.p = self.model.market.prices", "self.p['x']"),
+    "live holdings": ("self.h = self.banks[0].holdings", "bank.sell(5) or self.h['x'] / 50"),
+    "is False": ("self.d = dict.fromkeys(self.banks, False)", "self.d[bank] is False"),
+    "names as keys": ("self.d = set()", "self.d.add(bank.name) or sum(n == 'b0' for n in self.d)"),
+    "both as keys": ("self.d = dict.fromkeys(self.banks, 1)", "bank.name in self.d"),
+    "two names": ("self.d = self.e = set()", "self.d.add(bank) or bank in self.e"),
+    "a dict's order": ("self.d = {b: b.cash for b in self.banks[::-1]}", "0"),
+    "nobody fails": ("pass", "bool(self.model.fail)"),
+    "equal lists": ("self.kinds = ['fund']", "self.kinds == ['fund']"),
+    "no lenders": ("pass", "bank.lenders == {}"),
+    "infinity": ("pass", "min((1e999 for b in bank.lenders), default=0) > 1"),
+    "no banks": ("self.banks = []", "sum(1 for b in self.banks) / 9"),
+    "a horizon": ("self.model.max_rounds = 1", "1"),
+    "a lambda": ("self.f = lambda x: x / 2", "self.f(1)"),
+    "books in a price": ("self.depth = 1", "bank.sell(5) or 0"),
+}
+MORE = {
+    "a dict's order": """
+    def report(self):
+        for bank in self.d:
+            return {"last": bank.capital}
+        return {"last": 0}""",
+    "books in a price": """
+    def price_factor(self, asset, sold):
+        return 1 - sold / (sold + sum(bank.total_assets for bank in self.banks))""",
+}
+
+
+@pytest.mark.parametrize("trap", TRAPS)
+def test_a_stand_in_is_exact_or_refuses(trap):
+    start, amount = TRAPS[trap]
+    code = f"""class Trap(aw.Behavior):
+    def start(self): {start}
+    def react(self, bank):
+        if self.model.round < 3: bank.pay({amount})
+"""
+    code += MORE.get(trap, "")
+    exec(code, names := {"aw": aw, "__name__": "trap"})
+    for seed in range(1, 5):
+        try:
+            assert_alike(random_system(seed), seed, behaviors=[names["Trap"]()])
+        except Unsupported:
+            assert trap not in ("infinity", "a lambda")

@@ -39,14 +39,15 @@ def test_one_workbook_holds_all_three_tables(tmp_path):
         pd.DataFrame({"Read me": ["..."]}).to_excel(book, sheet_name="About")
         for name, table in zip(TABLES, reference("forty").to_pandas(), strict=True):
             table.to_excel(book, sheet_name=name.title(), startrow=2)
-    assert_same(aw.read_system(tmp_path / "book.xlsx"), reference("forty"))
+    with pytest.warns(aw.InputWarning, match="left out 'About'"):
+        assert_same(aw.read_system(tmp_path / "book.xlsx"), reference("forty"))
 
 
 def test_a_workbooks_cells_are_read_as_they_are_shown():
     rows = [["Banks in 2020"], [], ["Name", "Equity", "Assets"], [7, 1.234, 100], [12, "2,5", 50.0]]
     book = workbook(Notes=[["nothing"]], Data=rows, Old=rows)
     book["Data"]["A4"].number_format = "000"
-    with pytest.warns(aw.InputWarning, match="sheet 'Data'"):
+    with pytest.warns(aw.InputWarning, match="read 'Data', and left out 'Notes' and 'Old'"):
         assert_same(aw.read_system(saved(book)), small({"007": (1.234, 100), "12": (2.5, 50)}))
     book["Data"]["B5"] = "#DIV/0!"
     with (
@@ -124,11 +125,10 @@ def test_falls_from_past_returns(anwser):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("date,x\n2020,-2.5\n", "row 2, column 'x': no price falls by over 100%"),
-        ("x,y\n0.1,0.1\n0.1,\n", "row 3, column 'y': the cell is empty"),
-        ("date,x\n2020,0.1\nTotal,0.1\n", "row 3, column 'date': 'Total' is no period"),
-        ("date,x\n-,%\n2020,0.1\n", "row 2, column 'x': '%' is no plain number"),
-        ("x\n101.5\n99.2\n", "looks like prices"),
+        ("date,x\n2020,-2.5\n", "a fall of 250%; give --returns-as percent"),
+        ("date,x (%)\n2020,-250\n", "no price falls by 250%"),
+        ("date,x\n2020,0.1\n2021,0.1\nBest,0.1\n", "row 4, column 'date': 'Best' is no period"),
+        ("x\n1.015\n0.992\n", "looks like prices"),
         ("0.1,0.2\n0.3,0.1\n", "needs the assets' names"),
     ],
 )
@@ -147,10 +147,8 @@ def test_returns_in_per_cent():
 def test_what_a_workbook_could_hide():
     banks = [["bank", "equity", "assets"], ["A", 0.08, 9], ["B", 1, 9]]
     book = workbook(Banks=banks, Exposures=[["from", "to", "value"], ["A", "B", 2], [], [None] * 3])
-    with pytest.warns(aw.InputWarning, match="loans were read from .*'Exposures'"):
-        assert aw.read_system(saved(book)).amounts.tolist() == [2]
+    assert aw.read_system(saved(book)).amounts.tolist() == [2]
     book["Banks"]["B2"].number_format = "0%"
     book["Exposures"]["C2"] = "=1+1"
-    with pytest.raises(aw.InputError, match="'8%' is no plain number"), collecting_notes() as notes:
+    with pytest.raises(aw.InputError, match=r"(?s)no saved value.*'8%' is no plain number"):
         aw.read_system(saved(book))
-    assert "formulas with no saved value" in notes[0]

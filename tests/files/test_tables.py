@@ -77,11 +77,11 @@ def test_named_columns_and_total_assets(read):
     [
         ({"banks": BANKS.encode("cp1252")}, "read as Windows-1252"),
         ({"loans": LOANS + "NA,007,0\n"}, "left out 1 loan of amount 0"),
-        ({"banks": BANKS + "Source: annual reports\n"}, "left out row 5, which has only a remark"),
+        ({"banks": BANKS + "Source: annual reports\n"}, "left out row 5 .*with no amounts"),
         ({"banks": BANKS + "Peer group,35.5,1600\n"}, "'Peer group' is as large as all others"),
         ({"loans": LOANS}, "has a header, and no loans"),
-        ({"holdings": "bank,Land,x\n007,UK,1\nNA,US,2\nSociété,FR,3"}, "left out 'Land'"),
-        ({"holdings": "bank,x,y\n007,.5,.5\nNA,1,0\nSociété,0,1"}, "as shares do"),
+        ({"holdings": "bank,Land,x\n007,UK,10\nNA,US,20\nSociété,FR,30"}, "left out 'Land'"),
+        ({"holdings": "bank,x,y\n007,5,1\nNA,1,0\nSociété,0,1"}, "only 0.5% of external"),
         ({"banks": "id,name,equity,assets\n1,Société,1,9"}, "bank is read from 'name'"),
         ({"holdings": "bank,bonds\n007,5\n"}, "no row for Société and NA"),
     ],
@@ -89,6 +89,10 @@ def test_named_columns_and_total_assets(read):
 def test_decisions_are_reported(read, files, note):
     with pytest.warns(aw.InputWarning, match=note):
         assert read(**files).banks[0] == "Société"
+
+
+def test_between_commas_a_comma_is_for_thousands(read):
+    assert read(BANKS.replace("10.5", '"1,200"').replace(",1200", ',"25,000"')).capital[0] == 1200
 
 
 def test_repeated_loans_are_summed(read):
@@ -119,24 +123,18 @@ def test_repeated_loans_are_summed(read):
         ({"banks": BANKS + 'X,"1,5",5\n'}, "row 5, column 'capital': '1,5' is no plain"),
         ({"banks": BANKS + "NA,1,5\n"}, "row 5, column 'bank': 'NA' is listed twice"),
         ({"banks": BANKS + "\x1b[2J,1,5\n"}, "control character"),
-        ({"banks": BANKS + "Total,35.5,1600\n"}, "row 5, column 'bank': 'Total' is the sum"),
-        ({"banks": BANKS + "Total (3 banks),35.5,1600\n"}, "is the sum"),
-        ({"banks": BANKS + "Subtotal EU,1,100\n"}, "is the sum"),
         ({"banks": BANKS.replace("assets", "assets,") + "X,80,1,234\n"}, "4 cells under 3"),
         ({"banks": BANKS.replace("ts\n", "ts,x\n").replace("00\n", '00,"\n')}, "row 2: a quote"),
-        ({"holdings": "bank,bonds (in %)\nNA,1\n"}, "would be a percentage"),
-        ({"loans": LOANS + 'NA,007,"1,234"\n'}, "decimals or thousands; write 1234 or 1,2340"),
+        ({"holdings": "bank,bonds (in %)\nNA,1\n"}, "seems to hold shares"),
         ({"loans": "lender;borrower;amount\nNA;007;1.234\n"}, "decimals or thousands"),
         ({"loans": LOANS + "NA,NA,1\n"}, "row 2, column 'borrower': 'NA' lends to itself"),
         ({"loans": LOANS + "NA,Societe,1\n"}, "not in the table of banks.*'Société', perhaps"),
-        ({"loans": LOANS + "NA,007,1\nTotal,,1\n"}, "'Total' is a total and not a bank"),
         ({"loans": "a,b,c\nNA,007,1\n"}, "no column 'lender', 'borrower' and 'amount'"),
         ({"loans": "0,1,2,3\n1,0,2,3\n"}, "2 rows and 4 columns, for 3 banks"),
         ({"loans": ",NA,007\nNA,0,-1\n007,2,0\n"}, "row 2, column '007': -1 is negative"),
-        ({"loans": ",NA,007,Total\nNA,0,1,1\n007,2,0,2\n"}, "'Total' is a total"),
         ({"holdings": "bank,bonds\nNA,101\n007,1\nSociété,1\n"}, "row 4, .*'NA' has cash and hold"),
         ({"holdings": "bank,bonds\nNA,1,2\n"}, "3 cells under 2 headers"),
-        ({"holdings": "bank,bonds,Total\nNA,1,1\n"}, "a total is no asset"),
+        ({"holdings": "bank,bonds,Total\nNA,10,30\n"}, "a total is no asset"),
         ({"holdings": "bank\nNA\n"}, "has no assets"),
         (
             {"banks": BANKS.replace("external", "total"), "loans": LOANS + "NA,007,101\n"},
@@ -152,9 +150,10 @@ def test_mistakes_are_named(read, files, message):
 def test_all_problems_come_at_once(read):
     loans = LOANS + "NA,NA,1\nNA,Z,1\n" + "007,NA,-1\n" * 50
     with pytest.raises(aw.InputError) as refusal, collecting_notes():
-        read(BANKS + "X,,5\nNA,1,abc\n", loans=loans, holdings="bank,bonds\nQ,1\n")
-    first, *lines, last = str(refusal.value).splitlines()
-    assert (first, len(lines), last.strip()) == ("56 problems:", 12, "And 44 more.")
+        read(BANKS + "X,,5\nNA,1,abc\n", loans=loans, holdings="bank,bonds\nQ,1\n007,9")
+    first, *lines = str(refusal.value).splitlines()
+    assert (first, len(lines)) == ("7 problems:", 7)
+    assert "Likewise 49 more cells: row 5, row 6, row 7 and 46 more." in lines[2]
     assert all(
         re.search(r"(banks|loans|holdings).csv, row \d+, column '\w+': .*; ", x) for x in lines
     )

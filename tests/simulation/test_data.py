@@ -21,7 +21,8 @@ LOANS = "lender,borrower,amount,term\nA,B,4,short\nB,A,3,long\n"
 def files(anwser):
     Path("banks.csv").write_text(BANKS)
     Path("loans.csv").write_text(LOANS)
-    return aw.read_system(banks="banks.csv", loans="loans.csv")
+    with pytest.warns(aw.InputWarning, match="kept 'rate' only as data"):
+        return aw.read_system(banks="banks.csv", loans="loans.csv")
 
 
 def test_extra_columns_reach_the_agents(files):
@@ -33,6 +34,7 @@ def test_extra_columns_reach_the_agents(files):
         a.data["county"]
 
 
+@pytest.mark.filterwarnings("ignore:.*only as data")
 def test_and_survive_every_trip(files, anwser):
     flags = ["--banks", "banks.csv", "--loans", "loans.csv", "--fail", "A"]
     assert anwser("run", *flags, "--out", "out", "--graphml", "g.graphml").code == 0

@@ -110,15 +110,31 @@ def test_a_new_loan_carries_losses():
 
 @pytest.mark.parametrize(("sold", "price"), [(0, 1 / 0.9), (21, 1), (42, 0.9)])
 def test_purchases_count_against_sales(sold, price):
-    """A lot is 21 bonds, and moves the price by a tenth."""
+    """A lot is 21 bonds, and moves the price by a tenth. A bids what one lot will cost."""
     impact = aw.FireSales(price_impact=0.1, depth={"bonds": 0.1}, trigger_ratio=0)
-    crisis = run(
-        liquid(THREE | {"C": (50, 0, 100, 0)}),
-        [impact, policy(lambda a, b, c: (a.buy(21, "bonds"), c.sell(sold)))],
-    )
+    cost = 21 * (1 + price) / 2
+    trade = policy(lambda a, b, c: (a.buy(cost, "bonds"), c.sell(sold)))
+    crisis = run(liquid(THREE | {"C": (50, 0, 100, 0)}), [impact, trade])
     assert crisis.prices["bonds"] == pytest.approx(price)
-    bought = 21 / ((1 + price) / 2)
-    assert last(crisis, "external_assets")["A"] == pytest.approx(9 + (70 + bought) * price)
+    assert last(crisis, "external_assets")["A"] == pytest.approx(30 - cost + 91 * price)
+
+
+def test_buying_and_selling_back_makes_no_money():
+    system = liquid({"A": (50, 100, 0, 0), "B": (50, 0, 100, 0)})
+    events = [{"round": 1, "verb": "buy", "amount": 20}, {"round": 3, "verb": "sell", "amount": 99}]
+    timeline = [event | {"bank": "A", "asset": "bonds"} for event in events]
+    crisis = run(system, aw.FireSales(price_impact=0.05), timeline=timeline)
+    assert crisis.equity == pytest.approx({"A": 50, "B": 50})
+
+
+def test_a_rule_sees_the_same_shares_in_any_order():
+    class Echo(aw.Rule):
+        def share_lost(self, bank):
+            return 1 if bank.failed else max((b.share_lost for b in bank.borrowers), default=0) / 2
+
+    for order in ("ABC", "CBA"):
+        system = liquid({name: THREE[name] for name in order}, [("B", "A", 4), ("C", "B", 4)])
+        assert series(run(system, fail="A", rule=Echo()), "C", "equity") == [10, 10, 8]
 
 
 def test_revalue_hits_one_bank_and_no_price():

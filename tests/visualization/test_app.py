@@ -244,6 +244,37 @@ def test_uploads_mistakes_and_downloads(visit, anwser):
     other.expect_end(crisis)
 
 
+def test_an_upload_shows_its_reading_and_can_be_corrected(visit, anwser):
+    Path("b.csv").write_text(
+        "name,year,buffer,assets\nA,2021,9,100\nB,2021,9,80\nA,2022,3,100\nB,2022,4,80\nC,2022,?,1"
+    )
+    Path("m.csv").write_text(",A,B\nA,0,5\nB,0,0\n")
+    Path("r.csv").write_text("month,external\n200101,0.42\n200102,-0.9\n200103,1.15\n")
+    visitor = visit()
+
+    def expect_after(text):
+        expect(visitor.find("dialog")).to_contain_text(text)
+        expect(visitor.find("dialog")).to_have_attribute("aria-busy", "false")
+
+    visitor.upload(banks="b.csv", loans="m.csv", returns="r.csv")
+    expect_after("name its header with the menu for capital")
+    visitor.set("capital", "buffer")
+    expect_after("as with “Only rows with” year=2022")
+    visitor.page.get_by_label("Only rows with").fill("year=2022")
+    visitor.page.keyboard.press("Enter")
+    expect_after("“Skip bad rows” leaves such rows out")
+    visitor.page.get_by_label("Skip bad rows").check()
+    expect_after("looks like per cent")
+    visitor.set("Returns are", "percent")
+    expect_after("external fell 0.9%, in 3 periods")
+    expect_after("A lent 5 to B")
+    visitor.set("Rows of a matrix", "borrowers")
+    expect_after("B lent 5 to A")
+    visitor.press("Done")
+    visitor.set("Fall in external", 0.04)
+    assert "2 banks, 1 loan" in visitor.text(".crisis")
+
+
 def test_a_plugin_gets_controls_and_text_stays_text(visit, anwser):
     Path("b.csv").write_text(f"id,capital,external_assets\n{MARKUP},1,100\nSafe,50,100\nNone,0,0\n")
     Path("mine.py").write_text(

@@ -14,6 +14,15 @@ from .experiment import Experiment
 
 Control = dict[str, Any]
 
+_UPLOAD_CHOICES = {
+    "--column": "Other headers",
+    "--where": "Only rows with",
+    "--matrix-rows": "Rows of a matrix",
+    "--undirected": "Undirected edges",
+    "--holdings-as": "Holdings are",
+    "--returns-as": "Returns are",
+    "--skip-bad-rows": "Skip bad rows",
+}
 _MOST_ASSETS, _MOST_BANKS_IN_A_MENU = 6, 100
 _BANKS = ["system.capital_ratio", "system.interbank_ratio", "portfolio.diversity"]
 _MORE = ["system.banks", "network.kind", "network.degree", "network.concentration"]
@@ -111,7 +120,14 @@ def in_plain_words(message: str) -> str:
                 if field.title:
                     message = re.sub(rf"(?<!'){name}\.{key}\b", f"“{field.title}”", message)
     message = message.replace("add --reconstruct METHOD", "choose a way under Without loans")
-    return re.sub(r"with --column (\w+=HEADER)", r"under Other headers, as \1", message)
+    message = re.sub(
+        r"--column (\w+)=HEADER",
+        r"the menu for \1",
+        message.replace("--column FIELD=HEADER", "a menu below"),
+    )
+    for flag, label in _UPLOAD_CHOICES.items():
+        message = message.replace(flag, f"“{label}”")
+    return message.replace("see anwser check", "see the menus")
 
 
 def _behavior_control(key: str, experiment: Experiment) -> Control | None:

@@ -6,6 +6,8 @@ from typing import Any
 
 from ...base.errors import InputError, collecting_notes, unknown
 from ...base.limits import time_limit
+from ...files.reading import collecting_sources
+from ...scenario import checkup
 from ...scenario.scenario import Scenario
 from ...simulation.table import tables_from
 from ..player.replay import explanation, replay
@@ -86,14 +88,21 @@ class Session:
         return downloads.make(request["kind"], self._experiment(request))
 
     def on_upload(self, request: Message) -> Message:
-        scenario = uploads.scenario(
-            request["files"], request.get("columns", ""), request.get("method", "")
-        )
+        """After a mistake too it says what was read, so that the visitor can correct that."""
+        try:
+            with collecting_sources() as sources:
+                scenario = uploads.scenario(request)
+            scenario, experiment = uploads.playable(scenario)
+            found = checkup.in_words(checkup.findings(scenario, experiment.system))
+        except InputError as problem:
+            error = controls.in_plain_words(str(problem))
+            return {"error": error, "tables": checkup.tables_read(sources)}
+        reading = {"tables": checkup.tables_read(sources), "findings": found}
         if scenario.tables:
             self.scenarios[_UPLOAD] = scenario
             self.uploaded.add("upload")
-            return {"scenario": _UPLOAD, "changes": {}, "kept": True}
-        return {"scenario": _BLANK, "changes": uploads.differences(scenario)}
+            return reading | {"scenario": _UPLOAD, "changes": {}, "kept": True}
+        return reading | {"scenario": _BLANK, "changes": uploads.differences(scenario)}
 
     def on_lesson(self, request: Message) -> Message:
         self.lessons[_UPLOAD] = uploads.lesson(request["files"])

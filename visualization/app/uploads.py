@@ -1,15 +1,19 @@
 """What a visitor sends. It is read from memory, and can name no file of ours."""
 
 import base64
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from ...base.errors import InputError
-from ...files.tables import read_system, read_totals
+from ...files.reading import AS_WRITTEN, Reading
+from ...files.tables import system_of, totals_of
 from ...files.text import Content
 from ...scenario.results import with_inline_tables
+from ...scenario.returns import Returns
 from ...scenario.scenario import Scenario
-from ...scenario.toml import from_values, read_toml
+from ...scenario.toml import read_toml, split_returns
+from ...shocks.historical import Historical
 from ...system.banking_system import BankingSystem
 from ...system.reconstruction import Reconstruction
 from . import limits
@@ -19,36 +23,60 @@ from .lessons import Lesson, read_lesson
 Files = Mapping[str, Mapping[str, str]]  # role: name, and data in base 64
 
 
-def scenario(files: Files, headers: str, method: str) -> Scenario:
-    tables = _contents(files)
-    written = tables.pop("scenario", None)
+def scenario(request: Mapping[str, Any]) -> Scenario:
+    """From its files, and the choices of how to read them."""
+    tables, choices = _contents(request["files"]), dict(request.get("choices", {}))
+    written, returns = tables.pop("scenario", None), tables.pop("returns", None)
     if not written and "banks" not in tables:
         raise InputError("Choose a table of banks, or a scenario.")
-    found = read_toml(written, from_values) if written else Scenario(title=tables["banks"].name)
+    found, market = (
+        read_toml(written, split_returns) if written else (Scenario(title=tables["banks"].name), {})
+    )
     named = found.tables._files if found.tables else {}
     needed = [*named, "banks"] if tables else named
-    if missing := [role for role in needed if role not in tables]:
+    missing = [role for role in needed if role not in tables] + ["returns"] * bool(
+        market and not returns
+    )
+    if missing:
         raise InputError(f"The table of {missing[0]} is needed too; choose its file.")
-    if method:
+    if method := request.get("method"):
         if "loans" in tables:
             raise InputError("Give a table of loans, or have them estimated, and not both.")
         found = found.model_copy(update={"reconstruction": Reconstruction._choose(method)})
+    market |= {"returns_as": kind} if (kind := choices.pop("returns_as", None)) else {}
+    own = found.tables.model_dump(include=set(Reading.model_fields)) if found.tables else AS_WRITTEN
+    choices["columns"] = (
+        own["columns"] | _pairs(request.get("columns", "")) | choices.get("columns", {})
+    )
+    choices["where"] = own["where"] | _pairs(request.get("where", ""))
+    reading = Reading._parse(own | choices)
     if tables or found.tables:
-        found = with_inline_tables(found, _system(found, tables, _columns(headers)))
+        found = with_inline_tables(found, _system(found, tables, reading))
     limits.check_generated(found)
-    Experiment(found, {}).crisis  # noqa: B018 (a mistake in it belongs beside the upload)
+    if returns:
+        found = Returns(returns, market).added_to(found, reading.skip_bad_rows)
     return found
 
 
-def _system(found: Scenario, files: dict[str, Content], columns: dict[str, str]) -> BankingSystem:
-    columns = (found.tables.columns if found.tables else {}) | columns
+def playable(found: Scenario) -> tuple[Scenario, Experiment]:
+    """A mistake in its crisis belongs beside the upload. A past that breaks no bank is none."""
+    try:
+        (experiment := Experiment(found, {})).crisis  # noqa: B018
+    except InputError:
+        if not (isinstance(found.market, Historical) and found.conditional):
+            raise
+        return playable(found.replace({"conditional": False}))
+    return found, experiment
+
+
+def _system(found: Scenario, files: dict[str, Content], reading: Reading) -> BankingSystem:
     tables: dict[str, Any] = (found.tables._sources() if found.tables else {}) | files
     if found.reconstruction:
-        totals = read_totals(tables["banks"], tables.get("holdings"), columns)
+        totals = totals_of(tables, reading)
         limits.check_totals(totals.system)
         system = found.reconstruction.apply(totals, found.seed)
     else:
-        system = read_system(**tables, columns=columns)
+        system = system_of(tables, reading)
     limits.check_uploaded(system)
     return system
 
@@ -56,7 +84,11 @@ def _system(found: Scenario, files: dict[str, Content], columns: dict[str, str])
 def differences(scenario: Scenario) -> dict[str, Any]:
     """From a scenario with no keys at all. A link can hold these."""
     blank = dict(dotted(Scenario()._settings()))
-    changes = {k: value for k, value in dotted(scenario._settings()) if blank.get(k) != value}
+    changes = {
+        k: value
+        for k, value in dotted(scenario._settings())
+        if blank.get(k) != value and not (k.endswith(".only") and not value)
+    }
     limits.check_changes(changes)
     return changes
 
@@ -80,8 +112,8 @@ def _contents(files: Files) -> dict[str, Content]:
     }
 
 
-def _columns(headers: str) -> dict[str, str]:
-    pairs = [item.partition("=") for item in headers.split(",") if item.strip()]
+def _pairs(text: str) -> dict[str, str]:
+    pairs = [item.partition("=") for item in re.split(r",(?=[^,=]*=)", text) if item.strip()]
     if not all(equals for _, equals, _ in pairs):
-        raise InputError("Write other headers as in: bank=Name, amount=Exposure")
-    return {field.strip(): header.strip() for field, _, header in pairs}
+        raise InputError(f"{text!r} needs an equals sign, as in: bank=Name, amount=Exposure")
+    return {key.strip(): value.strip() for key, _, value in pairs}

@@ -22,7 +22,7 @@ def print_crisis(
         out.print(scenario.title, style="bold")
     setting = narrative.setting(crisis.rule, scenario.behaviors)
     out.print(f"{describe_size(crisis.system)}; {setting}; seed {scenario.seed}.")
-    out.print(describe_indices(crisis.system), style="dim")
+    out.print(describe_indices(crisis.system.indices), style="dim")
     out.print()
     out.print(narrative.shock(record), style="bold")
     if origin := narrative.origin(record):

@@ -148,9 +148,9 @@ def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
             values += [
                 "-"
                 if pd.isna(cell.ratio_mean)
-                else plus_minus(cell.ratio_mean, cell.stderr).replace(" ", ""),
-                plus_minus(cell.initial_mean, cell.initial_mean_stderr).replace(" ", ""),
-                plus_minus(cell.final_mean, cell.final_mean_stderr).replace(" ", ""),
+                else plus_minus(cell.ratio_mean, cell.stderr).replace("± ", "±"),
+                plus_minus(cell.initial_mean, cell.initial_mean_stderr).replace("± ", "±"),
+                plus_minus(cell.final_mean, cell.final_mean_stderr).replace("± ", "±"),
                 "-" if pd.isna(cell.ratio_tail) else f"{cell.ratio_tail:.2f}",
                 _tail(cell),
             ]

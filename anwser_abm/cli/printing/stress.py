@@ -57,10 +57,12 @@ def print_reversal(reversal: Reversal, scenario: Scenario) -> None:
     console().print(shown, soft_wrap=False)
 
 
-def print_reconstruction(system: BankingSystem, scenario: Scenario, hint: bool) -> None:
+def print_reconstruction(
+    system: BankingSystem, scenario: Scenario, indices: dict[str, float | None], hint: bool
+) -> None:
     out, method = console(), scenario._settings()["reconstruction"]["method"]
     out.print(f"{describe_size(system)}, estimated by {method}.", style="bold")
-    out.print(describe_indices(system), style="dim")
+    out.print(describe_indices(indices), style="dim")
     shown = table("Largest loans: lender", "Borrower", "Amount", "Of lender's capital", words=2)
     for loan in np.argsort(-system.amounts, kind="stable")[:5]:
         lender, borrower, size = system.lenders[loan], system.borrowers[loan], system.amounts[loan]

@@ -2,6 +2,7 @@
 
 import functools
 import pickle
+import re
 from typing import Any
 
 import numpy as np
@@ -109,4 +110,8 @@ class Arrays:
 
 
 def _values(state: dict[str, Any]) -> list[Any]:
-    return [memory.shape if memory.kind == CONSTANT else memory.values for memory in state.values()]
+    """A function that `start` makes has another address each time."""
+    return [
+        re.sub(r" at 0x\w+", "", x.shape) if x.kind == CONSTANT else x.values
+        for x in state.values()
+    ]

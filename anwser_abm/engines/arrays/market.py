@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.compiled import subroutine
-from ...simulation.market import HIGHEST_PRICE, STEEPEST_RISE
+from ...simulation.market import HIGHEST_PRICE, STEEPEST_RISE, TRIES
 from . import machine as m
 from .plan import (
     BUY,
@@ -39,17 +39,20 @@ def move_prices(
     for asset in range(len(prices)):
         own = m.BY_ASSET + 4 * asset
         bids = _sum(banks[own + m.BID]) if buying else 0.0
-        sold = _sum(banks[own + m.OFFERED]) - (bids / before[asset] if bids else 0.0)
-        for step in plan.hooks[PRICE_FACTOR + asset]:
-            if sold and step != NO_HOOK:
-                memory[m.QUANTITY] = abs(sold)
-                if not (
-                    m.run(plan.code, step, memory, lists, asked) and np.isfinite(memory[m.RESULT])
-                ):
-                    return False
-                factor = max(memory[m.RESULT], 0.0)
-                factor = factor if sold > 0 else 1 / max(factor, 1 / STEEPEST_RISE)
-                prices[asset] -= prices[asset] * (1 - factor)
+        offers, paid, price = _sum(banks[own + m.OFFERED]), before[asset], before[asset]
+        for _ in range(1 + TRIES if bids else 1):
+            sold, price = offers - (bids / paid if bids else 0.0), before[asset]
+            for step in plan.hooks[PRICE_FACTOR + asset]:
+                if sold and step != NO_HOOK:
+                    memory[m.QUANTITY] = abs(sold)
+                    fine = m.run(plan.code, step, memory, lists, asked)
+                    if not (fine and np.isfinite(memory[m.RESULT])):
+                        return False
+                    factor = max(memory[m.RESULT], 0.0)
+                    factor = factor if sold > 0 else 1 / max(factor, 1 / STEEPEST_RISE)
+                    price -= price * (1 - factor)
+            paid = (before[asset] + price) / 2
+        prices[asset] = price
     for asset in range(len(prices)):
         _trade(banks, asset, plan.at_cost[asset], before[asset], prices[asset], buying)
     return prices.max() <= HIGHEST_PRICE

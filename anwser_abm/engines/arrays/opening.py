@@ -17,9 +17,10 @@ from ...system import data
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import select
+from .sandbox import Live
 from .tracer import Unsupported, from_error
 
-NUMBER, FLAG, BY_KEY, BY_BANK, BY_NAME, BY_LENDER, BY_BORROWER, SET, CONSTANT = range(9)
+NUMBER, FLAG, BY_KEY, BY_BANK, BY_NAME, BY_LENDER, BY_BORROWER, EMPTY, CONSTANT = range(9)
 _SHEET = ["capital", "equity", "cash", "deposits", "total_assets", "external_assets"]
 _SHEET += ["interbank_assets", "interbank_liabilities"]
 _AT_FIRST: dict[str, Any] = dict.fromkeys(["failure_round", "failure_reason", "absorbed_by"])
@@ -55,11 +56,17 @@ class Opening:
     round, failures = -1, 0
 
     def __init__(self, scenario: Scenario, system: BankingSystem, holdings: np.ndarray) -> None:
-        self._scenario, self._system, self._holdings = scenario, system, holdings
-        self.rule, self.max_rounds = scenario.contagion, scenario.max_rounds
-        self.prices = dict.fromkeys(system.assets, 1.0)
-        self.saw_holdings = False  # if not, its state will do for other portfolios too
-        self._figures: dict[str, list[Any]] = {}
+        vars(self).update(_scenario=scenario, _system=system, _holdings=holdings, _figures={})
+        vars(self).update(rule=scenario.contagion, max_rounds=scenario.max_rounds)
+        vars(self).update(prices=Live.fromkeys(system.assets, 1.0))
+
+    @property
+    def saw_holdings(self) -> bool:
+        """If not, its state will do for other portfolios too."""
+        return "system" in vars(self)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise Unsupported(f"sets the model's `{name}`", "keep it on self")
 
     def __getattr__(self, name: str) -> Any:
         raise Unsupported(
@@ -72,7 +79,6 @@ class Opening:
 
     @functools.cached_property
     def system(self) -> BankingSystem:
-        self.saw_holdings = True
         same = np.array_equal(self._holdings, self._system.holdings)
         return self._system if same else dataclasses.replace(self._system, holdings=self._holdings)
 
@@ -96,12 +102,13 @@ class Opening:
             raise Unsupported(
                 "draws at random in `start`", "deal the values out as a column", _line(given)
             )
-        if [bank.name for bank in vars(behavior).get("banks", ())] not in (
-            [],
-            members(self._system, behavior),
-        ):
-            raise Unsupported("reorders self.banks", "use self.queue(...)", _line(given))
+        own = members(self._system, behavior)
+        if "banks" in vars(behavior) and [bank.name for bank in behavior.banks] != own:
+            raise Unsupported("changes self.banks", "use `only`, or self.queue(...)", _line(given))
         state = (behavior.__pydantic_private__ or {}) | vars(behavior)
+        containers = [id(value) for value in state.values() if isinstance(value, dict | set)]
+        if len(set(containers)) < len(containers):
+            raise Unsupported("has two names for one dict or set", "keep one", _line(given))
         return {
             key: self._sorted_out(value, is_parameter=key in type(given).model_fields)
             for key, value in state.items()
@@ -114,7 +121,7 @@ class Opening:
         if item in ("holdings", "holdings_value", "hidden_loss"):
             held, _ = at_market(self.system, self._scenario.at_cost)
             if item == "holdings":
-                return [dict(zip(system.assets, row, strict=True)) for row in held.tolist()]
+                return [Live(zip(system.assets, row, strict=True)) for row in held.tolist()]
             return (held if item == "holdings_value" else self._holdings - held).sum(axis=1)
         if item in ("borrowers", "lenders"):
             banks = list(self.banks.values())
@@ -146,7 +153,9 @@ class Opening:
                 FLAG if isinstance(value, bool | np.bool_) else NUMBER, None, float(value)
             )
         if isinstance(value, set) and all(isinstance(bank, OpeningBank) for bank in value):
-            return Memory(SET, None, self._column(dict.fromkeys(value, 1.0)))
+            return Memory(
+                BY_BANK if value else EMPTY, None, self._column(dict.fromkeys(value, 1.0))
+            )
         if type(value) in (dict, defaultdict, Counter) and (
             found := self._dict(value, is_parameter)
         ):
@@ -170,7 +179,7 @@ class Opening:
             return None
         shape = default, isinstance(value, defaultdict)  # which keeps what it has given out
         if keys == {OpeningBank} or not (keys or is_parameter):
-            return Memory(BY_BANK, shape, self._column(value))
+            return Memory(BY_BANK if keys else EMPTY, shape, self._column(value))
         if keys == {str} and value.keys() <= self.prices.keys() and default is None:
             return None if is_parameter else Memory(BY_KEY, tuple(value), list(value.values()))
         if keys == {str} and value.keys() <= self.banks.keys():

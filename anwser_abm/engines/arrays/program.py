@@ -60,7 +60,7 @@ class Program:
                 raise
 
     def _trace(self, n: int, name: str, given: Any, own: Any) -> None:
-        self._stage.cause, trace = name, self.tracer.trace
+        self._stage.cause, self._stage.is_pricing, trace = name, False, self.tracer.trace
         result = Place(m.SINGLES, m.RESULT)
 
         def react() -> None:
@@ -90,6 +90,7 @@ class Program:
         ]:
             if uses(given, hook):
                 self.hooks[row, n] = trace(function, may_write=hook in ("intervene", "react"))
+        self._stage.is_pricing = True
         for row, asset in enumerate(self._stage.system.assets if name in self._movers else ()):
             self.hooks[plan.PRICE_FACTOR + row, n] = trace(functools.partial(price, asset), False)
 

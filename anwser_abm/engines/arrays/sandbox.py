@@ -44,7 +44,15 @@ class Forbidden:
 _changes = refusing("changes a list, dict or class that all banks share", _OWN)
 
 
+_compares = refusing("compares whole lists, sets or dicts", "use `in`, or `len`")
+
+
+class Live(dict[str, float]):
+    """Prices or holdings as `start` sees them. On the agents they would go on changing."""
+
+
 class _List(tuple[Any, ...]):
+    __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = _compares
     append = extend = insert = pop = remove = sort = add = discard = __setitem__ = __iadd__ = (
         _changes
     )
@@ -101,13 +109,17 @@ class Sandbox:
             return stand_in
         if id(value) in self._copies:
             return self._copies[id(value)]
+        if isinstance(value, Live):
+            fix = "read them in each hook, or keep a copy with dict(...)"
+            return Forbidden(name, "keeps the live prices or holdings from `start`", fix)
         if isinstance(value, Table | Row):
             fix = "there is no way but to make the contracts columns of the banks or the loans"
             return Forbidden(name, "uses a table of contracts", fix)
         if isinstance(value, Mapping):
             return _Dict({key: self.admit(item, name) for key, item in value.items()})
         if type(value) in (list, tuple, set, frozenset):
-            return _List(self.admit(item, name) for item in value)
+            kind = tuple if type(value) is tuple else _List
+            return kind(self.admit(item, name) for item in value)
         if isinstance(value, ModuleType) and name != "random":
             return _Module(value, self)
         if value is np.clip or getattr(value, "__self__", None) is math:
@@ -119,7 +131,8 @@ class Sandbox:
         return Forbidden(
             "random"
             if "random" in f"{type(value).__module__} {getattr(value, '__qualname__', '')}".lower()
-            else name
+            else name,
+            fix="reach it through self.model in the hook, or keep its numbers on self",
         )
 
     def copy_class(self, kind: type, family: type, base: type) -> type:
@@ -177,7 +190,7 @@ class Sandbox:
         return copy
 
     def _sum(self, items: Any, start: Any = 0) -> Any:
-        return self._fold(m.ADD, items, start) if _is_open(items) else sum(items, start)
+        return self._add_up(items, start) if _is_open(items) else sum(items, start)
 
     def _extreme(self, operation: int, given: tuple[Any, ...], options: dict[str, Any]) -> Any:
         items = given[0] if len(given) == 1 else given
@@ -189,16 +202,22 @@ class Sandbox:
             if options or not (items := list(items)):
                 return (min if operation == m.MIN else max)(items, **options)
             return functools.reduce(lambda a, b: extreme(operation, a, b), items)
-        none = math.inf if operation == m.MIN else -math.inf
-        if (found := self._fold(operation, items, none)) != none:
+        found, is_set = self._tracer.emit(m.COPY, 0), self._tracer.emit(m.COPY, 0)
+        for item in items:
+            if self._tracer.emit(m.COPY, is_set):
+                self._tracer.emit(operation, found, item, out=found.place)
+            else:
+                self._tracer.emit(m.COPY, item, out=found.place)
+                self._tracer.emit(m.COPY, 1, out=is_set.place)
+        if is_set:
             return found
         assert "default" in options
         return options["default"]
 
-    def _fold(self, operation: int, items: Any, start: Any) -> Symbol:
+    def _add_up(self, items: Any, start: Any) -> Symbol:
         total = self._tracer.emit(m.COPY, start)
         for item in items:
-            self._tracer.emit(operation, total, item, out=total.place)
+            self._tracer.emit(m.ADD, total, item, out=total.place)
         return total
 
 
@@ -230,8 +249,10 @@ def _check(function: FunctionType) -> None:
     for code in _with_inner(function.__code__):
         for before, step in itertools.pairwise(dis.get_instructions(code)):
             outer = step.opname == "STORE_DEREF" and step.argval in function.__code__.co_freevars
-            if step.opname == "IS_OP" and before.opname != "LOAD_CONST":
+            if step.opname == "IS_OP" and (before.opname, before.argval) != ("LOAD_CONST", None):
                 reasons = "compares with `is`", "write == or !="
+            elif step.opname.startswith("MATCH_"):
+                reasons = "matches a pattern", "use `if`"
             elif step.opname == "PUSH_EXC_INFO":
                 reasons = "has `try` or `with`", "test with `if` first"
             elif step.opname == "STORE_GLOBAL" or outer:

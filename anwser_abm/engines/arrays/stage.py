@@ -19,7 +19,17 @@ class Stage:
 
     def __init__(self, tracer: Tracer, scenario: Scenario, system: BankingSystem) -> None:
         self.tracer, self.scenario, self.system = tracer, scenario, system
-        self.cause = ""
+        self.cause, self.is_pricing = "", False
+        by_asset = range(m.BY_ASSET, m.BY_ASSET + 4 * len(system.assets))
+        self.moving = {
+            m.EXTERNAL,
+            m.EQUITY,
+            m.CASH,
+            m.TOTAL,
+            m.RATIO,
+            m.VALUE,
+            *by_asset,
+        }  # with prices
         self.slots: dict[tuple[str, str, str], Place] = {}  # by verb, cause and asset
         self.rule: Any = None  # its stand-in
 
@@ -72,4 +82,5 @@ class Columns:
     def get(self, title: str, default: Any = None) -> Any:
         return self[title] if title in self else default  # noqa: SIM401
 
+    __bool__ = __eq__ = __iter__ = refusing("takes the data as a whole", "read one column")
     __setitem__ = refusing("writes to a bank's or a loan's data", "keep it in a dict on self")

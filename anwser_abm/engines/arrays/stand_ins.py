@@ -56,6 +56,9 @@ class Bank:
         vars(self).update(stage=stage, at=Place(m.BANKS, 0, index, offset))
 
     def figure(self, column: int) -> Symbol:
+        if self.stage.is_pricing and column in self.stage.moving:
+            fix = "work that out in `intervene`, and keep it on self"
+            raise Unsupported("reads a bank's books while prices move", fix)
         return Symbol(self.stage.tracer, self.at._replace(column=column))
 
     def __getattr__(self, name: str) -> Any:
@@ -311,7 +314,9 @@ class _Lookup:
         return self._find(key)
 
     __contains__ = __getitem__
-    __getattr__ = __iter__ = refusing("walks the graph", "loop over bank.borrowers or bank.lenders")
+    __getattr__ = __iter__ = __bool__ = __eq__ = refusing(
+        "walks the graph, or model.fail", "loop over bank.borrowers or bank.lenders, or use `in`"
+    )
 
 
 class Model:

@@ -20,24 +20,40 @@ class ByBank(Keyed):
 
     def __init__(self, stage: Stage, column: Place, memory: Memory) -> None:
         super().__init__(self._present)
-        self._stage, self._column, self._by_name = stage, column, memory.kind == opening.BY_NAME
+        self._stage, self._column = stage, column
+        is_empty = memory.kind == opening.EMPTY
+        self._by_name = None if is_empty else memory.kind == opening.BY_NAME  # until a key tells
         shape: tuple[Any, bool] = memory.shape or (None, False)
         self._default, self._keeps_default = shape
 
     def _present(self) -> Iterator[Any]:
+        self._check_keys(bool(self._by_name))
+        return (bank.name if self._by_name else bank for bank, _ in self._entries())
+
+    def _entries(self) -> Iterator[tuple[Bank, Symbol]]:
         """In the system's order, which need not be the dict's. So such a loop may only read."""
         tracer = self._stage.tracer
         for bank in Banks.listed(self._stage, "all").turns():
-            if self._read(bank) is not None:
-                tracer.may_write = False
-                yield bank.name if self._by_name else bank
+            value = tracer.emit(m.COPY, bank.figure(self._column.column))
+            if value == value:
+                tracer.may_write, tracer.unordered = False, bank.at.loop
+                yield bank, value
+
+    def values(self) -> Loop:
+        return Loop(lambda: (value for _, value in self._entries()))
+
+    def _check_keys(self, by_name: bool) -> None:
+        if self._by_name not in (None, by_name):
+            raise Unsupported("has both banks and names as keys", "use banks as the keys")
+        self._by_name = by_name
 
     def _place(self, key: Any) -> Place:
         if self._by_name and isinstance(key, str):
-            key = Model(self._stage).banks[key]
+            key = Model(self._stage).banks[key].name
         bank = key.bank if isinstance(key, Name) else key
         if not isinstance(bank, Bank):
             raise Unsupported("gives an empty dict other keys than banks", "fill it in `start`")
+        self._check_keys(isinstance(key, Name))
         return bank.at._replace(column=self._column.column)
 
     def _read(self, key: Any) -> Symbol | None:
@@ -65,7 +81,7 @@ class ByBank(Keyed):
     def size(self) -> Symbol:
         tracer = self._stage.tracer
         total = tracer.emit(m.COPY, 0)
-        for _ in self.turns():
+        for _ in self._entries():
             tracer.emit(m.ADD, total, 1, out=total.place)
         return total
 
@@ -90,7 +106,7 @@ class ByLoan:
     def __contains__(self, bank: Bank) -> bool:
         return bank in self._present
 
-    __iter__ = __getattr__ = __setitem__ = refusing(
+    __iter__ = __getattr__ = __setitem__ = __bool__ = __eq__ = refusing(
         "reshapes a dict of loans", "change one loan's number"
     )
 

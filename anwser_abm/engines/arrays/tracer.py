@@ -83,9 +83,11 @@ class Tracer:
             self._planned = self._untried.pop()
             self._taken: list[bool] = []
             self._at, self._loops, self.may_write = (root, 0), 0, may_write
+            self.unordered = 0  # the loop over a dict or set that this way has entered
             self.known: dict[Any, Any] = {}  # on this way
             try:
                 function()
+                self._check_order(0)
                 self.emit(m.END)
             except _EndOfLoop:
                 pass
@@ -143,6 +145,7 @@ class Tracer:
         if self.holds(m.NEXT, 0, 0, index):
             head, before = self._at[0], _variables()
             yield index
+            self._check_order(index)
             for variable, value in _variables().items():
                 if before.get(variable, value) != value:
                     raise Unsupported(
@@ -151,6 +154,10 @@ class Tracer:
                     )
             self.steps[self._at[0]].then[self._at[1]] = head
             raise _EndOfLoop
+
+    def _check_order(self, loop: int) -> None:
+        if self.unordered > loop:
+            raise Unsupported("leaves a loop over a dict or set early", "loop over self.queue(...)")
 
 
 class Loop:
@@ -164,6 +171,9 @@ class Loop:
         if not _is_engine(caller) and _instruction(caller).opname != "GET_ITER":
             raise Unsupported("lists, sorts or numbers the banks", f"{_LOOPS}, or use self.queue")
         return self._checked()
+
+    def __eq__(self, other: object) -> bool:
+        raise Unsupported("compares whole lists, sets or dicts", "use `in`, or `len`")
 
     def size(self) -> Any:
         raise Unsupported("counts banks in this way", "write sum(1 for ...)")
@@ -312,6 +322,8 @@ def from_error(problem: Exception) -> Unsupported:
             "uses a value from inside a loop after it",
             "use sum(... for ...), or keep it on self",
         )
+    elif isinstance(problem, AttributeError) and "OpeningBank" in str(problem):
+        what, fix = "sets an attribute of a bank", "keep it in a dict on self"
     else:
         what, fix = f"can raise {in_words(problem)}", "guard against that with `if`"
     return Unsupported(what, fix, users_line(frames))

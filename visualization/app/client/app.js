@@ -3,11 +3,12 @@ import { h } from "../../player/dom.js";
 import { readAddress, toAddress } from "./address.js";
 import { createCrisis } from "./crisis.js";
 import { asChanges, createExperiment, without } from "./experiment.js";
-import { createSharing, createUpload } from "./files.js";
+import { createSharing } from "./files.js";
 import { createLandscape } from "./landscape.js";
 import { createLessons } from "./lessons.js";
 import { createSidebar } from "./sidebar.js";
 import { createStress } from "./stress.js";
+import { createUpload } from "./upload.js";
 
 const PAGES = { crisis: "Crisis", stress: "Who matters", landscape: "Landscape", lessons: "Lessons" };
 

@@ -1,23 +1,11 @@
-// Taking a crisis away, and bringing your own.
-import { fill, h } from "../../player/dom.js";
+// Taking a crisis away, and what the dialogs for files share.
+import { h } from "../../player/dom.js";
 
 const DOWNLOADS = {
   page: "Replay as one web page",
   figure: "Figure (PNG)",
   tables: "Tables (CSV, zipped)",
   scenario: "Scenario (TOML)",
-};
-const UPLOADS = {
-  banks: ["Banks", "bank, capital, external_assets or total_assets"],
-  loans: ["Loans", "lender, borrower, amount; or a matrix"],
-  holdings: ["Holdings", "bank, then an amount for each asset"],
-  scenario: ["Scenario", "a TOML file, alone or with its tables"],
-};
-const ESTIMATES = {
-  "": "Leave the banks unlinked",
-  "max-entropy": "Estimate from totals: most even",
-  "min-density": "Estimate from totals: fewest loans",
-  fitness: "Estimate from totals: random, by size",
 };
 
 /** The chosen file of each input, in base 64. */
@@ -35,7 +23,7 @@ export async function encodeFiles(inputs, mostBytes) {
   return Object.fromEntries(await Promise.all(chosen.map(async ([role, file]) => [role, await encode(file)])));
 }
 
-function createDialog(title, ...content) {
+export function createDialog(title, ...content) {
   const close = h("button", { "aria-label": "Close", onclick: () => dialog.close() }, "✕");
   const dialog = h("dialog", { "aria-label": title }, h("div.heading", {}, h("h2", {}, title), close), content);
   return dialog;
@@ -72,41 +60,4 @@ export function createSharing(ask, experiment) {
     dialog.showModal();
   }
   return [h("button", { onclick: open }, "Share"), dialog];
-}
-
-export function createUpload(ask, menu, onUploaded) {
-  const inputs = Object.fromEntries(Object.entries(UPLOADS).map(([role, [label]]) =>
-    [role, h("input", { type: "file", "aria-label": `File of ${label.toLowerCase()}` })]));
-  const problems = Object.fromEntries([...Object.keys(UPLOADS), "other"].map((role) => [role, h("p.problem", { role: "alert" })]));
-  const columns = h("input", { type: "text", placeholder: "bank=Name, amount=Exposure" });
-  const method = h("select", {}, Object.entries(ESTIMATES).map(([value, label]) => h("option", { value }, label)));
-  const notes = h("div");
-
-  async function submit(event) {
-    event.preventDefault();
-    for (const place of [notes, ...Object.values(problems)]) fill(place);
-    dialog.setAttribute("aria-busy", true);
-    try {
-      const answer = await ask("upload", { files: await encodeFiles(inputs, menu.uploadBytes), columns: columns.value, method: method.value });
-      await onUploaded(answer);
-      if (!answer.notes.length) dialog.close();
-      fill(notes, answer.notes.length && [h("h3", {}, "Opened, with these decisions"), answer.notes.map((note) => h("p", {}, note))]);
-    } catch ({ message }) {
-      for (const line of message.replace(/^\d+ problems:\n/, "").split("\n")) {
-        const role = Object.keys(inputs).find((key) => line.trim().startsWith(inputs[key].files[0]?.name ?? "\n"));
-        problems[role ?? "other"].append(`${line.trim()}\n`);
-      }
-    }
-    dialog.setAttribute("aria-busy", false);
-  }
-
-  const dialog = createDialog("Bring your own", h("form", { onsubmit: submit },
-    Object.entries(UPLOADS).map(([role, [label, hint]]) =>
-      h("div.upload", {}, h("b", {}, label), inputs[role], h("p.note", {}, hint), problems[role])),
-    h("label.upload", {}, h("b", {}, "Without loans"), method),
-    h("label.upload", {}, h("b", {}, "Other headers"), columns),
-    problems.other, notes,
-    h("div.buttons", {}, h("button", { type: "reset" }, "Clear"), h("button.primary", {}, "Open")),
-  ));
-  return [h("button", { onclick: () => dialog.showModal() }, "Upload"), dialog];
 }

@@ -55,7 +55,7 @@ export function connect(onConnection) {
       for (const [kind, upload] of uploads) if (!(await post(upload)).kept) uploads.delete(kind);
       return ask(what, request);
     }
-    if (error) throw new Error(error);
+    if (error) throw Object.assign(new Error(error), { answer });
     if (answer.kept) uploads.set(what, message);
     if (answer.replay) complete(answer.replay, message, known);
     return answer;

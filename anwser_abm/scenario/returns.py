@@ -1,0 +1,48 @@
+"""A file of past returns is read last, when it is known which assets the banks hold.
+
+The scenario keeps the numbers and not the path, so nothing else ever opens that file.
+"""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..base.errors import InputError, collecting_notes
+from ..files.formats import File
+from ..files.reading import collecting_sources
+from ..files.returns import read_returns
+from .scenario import Scenario
+
+_KEYS = ("returns", "returns_as")
+
+
+class Returns(NamedTuple):
+    """The keys of [market] that wait for the file to be read."""
+
+    file: File
+    keys: Mapping[str, Any]
+
+    def added_to(self, scenario: Scenario, skip_bad_rows: bool = False) -> Scenario:
+        skip = skip_bad_rows or bool(scenario.tables and scenario.tables.skip_bad_rows)
+        kind = self.keys.get("returns_as")
+        table = read_returns(
+            self.file, returns_as=kind, assets=_assets(scenario), skip_bad_rows=skip
+        )
+        market = {key: value for key, value in self.keys.items() if key not in _KEYS}
+        given = {"distribution": "historical"} | market | {"returns": table}
+        unset = {"returns_as": None} if given["distribution"] == "historical" else {}
+        return scenario.replace({"market": given | unset})
+
+
+def _assets(scenario: Scenario) -> tuple[str, ...]:
+    if not scenario.tables:
+        return scenario.portfolio.asset_names
+    with (
+        contextlib.suppress(InputError),
+        collecting_notes(),
+        collecting_sources(),
+    ):  # told when it is built
+        if scenario.reconstruction:
+            return scenario.tables._read_totals().system.assets
+        return scenario.tables._read().assets
+    return ()
