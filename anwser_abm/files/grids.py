@@ -104,5 +104,5 @@ def _cell(value: Any) -> Cell:
     if value is None or value is pd.NA or value is pd.NaT or value != value:
         return ""
     if isinstance(value, float | int | Real) and not isinstance(value, bool):
-        return float(value) if isinstance(value, float) or -1e15 < int(value) < 1e15 else str(value)
+        return float(value) if isinstance(value, float) or abs(float(value)) < 1e15 else str(value)
     return str(value).strip().removesuffix(" 00:00:00")
