@@ -1,4 +1,4 @@
-"""Thirty visitors against one. Each asks the real server, as the page does."""
+"""A hundred visitors against one. Each asks the real server, as the page does."""
 
 import http.client
 import json
@@ -17,7 +17,7 @@ _CONTROLS = {
     "portfolio.diversity": (0, 0.5),
     "shock.bonds": (0.05, 0.2),
 }
-_CHANGES = 12
+_VISITORS, _CHANGES = 100, 8
 
 
 def ask(address: str, request: dict) -> bytes:
@@ -37,14 +37,20 @@ def _visit(address: str, seed: int) -> list[float]:
         answer = ask(address, {"ask": "run", "scenario": "default", "changes": changes})
         waits.append(time.perf_counter() - start)
         assert "replay" in json.loads(answer), answer
+        curves = ask(address, {"ask": "curves", "scenario": "default", "changes": changes})
+        assert "curves" in json.loads(curves), curves
     return waits
 
 
 def measure() -> Iterator[str]:
-    with serving() as address, ThreadPoolExecutor(30) as pool:
+    with serving() as address, ThreadPoolExecutor(_VISITORS) as pool:
         alone = statistics.median(_visit(address, 100))
-        waits = [wait for own in pool.map(_visit, [address] * 30, range(30)) for wait in own]
+        waits = [
+            wait
+            for own in pool.map(_visit, [address] * _VISITORS, range(_VISITORS))
+            for wait in own
+        ]
     yield (
-        f"30 visitors, each changing a control every 2 to 4 s: all {len(waits)} answered, at the "
+        f"{_VISITORS} visitors, each changing a control every 2 to 4 s: all {len(waits)} answered, at the "
         f"median in {statistics.median(waits) / alone:.1f} times a lone one's {1000 * alone:.0f} ms"
     )

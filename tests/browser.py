@@ -83,6 +83,12 @@ class Visitor:
         if done and self.page.get_by_role("button", name="Done").is_visible():
             self.press("Done")
 
+    def download(self, button, folder):
+        with self.page.expect_download(timeout=120_000) as coming:
+            self.page.get_by_role("button", name=button, exact=True).click()
+        coming.value.save_as(file := folder / coming.value.suggested_filename)
+        return file
+
     def wait(self):
         idle = ".anwser-app[aria-busy=false]:not(:has(.explaining)), .anwser-alone .story"
         self.page.wait_for_selector(idle, timeout=60_000)

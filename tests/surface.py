@@ -20,6 +20,7 @@ from anwser_abm.simulation.timeline import Event
 from anwser_abm.studies.study import Options
 from anwser_abm.visualization.app.facts import FACTS
 from anwser_abm.visualization.app.lessons import Check, Lesson, Step
+from anwser_abm.visualization.app.levels import Level
 
 from .systems import REFERENCE, ROOT
 
@@ -136,6 +137,7 @@ def scenario_keys():
     yield from (f"scenario {name}" for name in built_in())
     yield from (f"option {name}" for name in Options.__annotations__)
     yield from (f"lesson key {key}" for kind in (Lesson, Step, Check) for key in kind.model_fields)
+    yield from (f"level key {key}" for key in Level.model_fields)
     yield from (f"lesson fact {name}" for name in FACTS)
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from anwser_abm.visualization.app.lessons import read_lesson
+from anwser_abm.visualization.app import game
+from anwser_abm.visualization.app.lessons import Lesson
+from anwser_abm.visualization.app.levels import Level
 
 from . import surface
 from .systems import ROOT
@@ -59,9 +61,15 @@ def test_a_stored_scenario_that_extends_one_of_ours(anwser):
 
 
 def test_a_stored_lesson():
-    lesson = read_lesson(STORED / "lesson.toml")
+    lesson = Lesson.read(STORED / "lesson.toml")
     lesson.try_steps()
     assert (len(lesson.steps), list(lesson.false_claims())) == (4, [])
+
+
+def test_a_stored_level():
+    level = Level.read(STORED.with_name("v2") / "level.toml")
+    _, nothing, best = game.state(level, [], 100)["results"]
+    assert (nothing["failures"], best["failures"], best["cost"]) == (7, 1, 12)
 
 
 @pytest.mark.parametrize("version", ["v1", "v2"])

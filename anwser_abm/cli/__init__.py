@@ -13,7 +13,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError, InputWarning
-from . import app, check, paper, risk, run, scenarios, start, stress
+from . import app, check, export, paper, risk, run, scenarios, start, stress
 from .flags import examples
 
 _SIGNS = {"±": "+/-", "×": "x", "−": "-", "…": "...", "∞": "inf", "“": '"', "”": '"'}
@@ -33,6 +33,7 @@ commands = typer.Typer(
     ),
 )
 commands.command(epilog=app.EXAMPLES)(app.app)
+commands.command(epilog=export.EXAMPLES)(export.export)
 commands.command(epilog=run.EXAMPLES)(run.run)
 commands.command(epilog=check.EXAMPLES)(check.check)
 for command in (risk.risk, risk.landscape, risk.sweep, risk.optimize):

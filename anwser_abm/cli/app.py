@@ -29,9 +29,13 @@ def app(
         str, option("--root-path", "PATH", "The path before the app's, behind a proxy.")
     ] = "",
     no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
+    levels: Annotated[
+        list[Path] | None, option("--level", "FILE", "Add a level of your own. Repeatable.")
+    ] = None,
 ) -> None:
     """Step through a crisis in the browser. Needs no internet."""
+    from ..visualization.app.classroom import Classroom
     from ..visualization.app.server import serve
 
-    scenario, own = options.load(), lessons or []
-    serve(scenario, own, host=host, port=port, root_path=root_path, open_browser=not no_open)
+    classroom = Classroom.open(options.load(), lessons or [], levels or [])
+    serve(classroom, host=host, port=port, root_path=root_path, open_browser=not no_open)

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from ..base.words import amount
 from . import journal, narrative
 from .journal import OWE, PRICE, Entry
 from .record import Record
@@ -41,12 +40,14 @@ def _step_back(record: Record, bank: str, round: int) -> tuple[str, str, int]:
         if reason == journal.INSOLVENT:
             return f"Round 0: {bank} was insolvent from the start.", "", 0
         did, hidden = f"failed ({reason})" if reason else "acted", record.hidden_loss(bank, round)
-        loss = f"a hidden loss of {amount(hidden)}" if hidden > 0 else "no loss"
+        loss = f"a hidden loss of {record.money(hidden)}" if hidden > 0 else "no loss"
         return f"Round {round}: {bank} {did} with {loss}.", "", 0
 
-    when, lost = f"Round {blow.round}: {bank}", amount(-blow.change)
+    when, lost = f"Round {blow.round}: {bank}", record.money(-blow.change)
     if blow.action == OWE:
-        asked = f"{when} was asked for {amount(blow.amount)} by {blow.source or 'depositors'}."
+        asked = (
+            f"{when} was asked for {record.money(blow.amount)} by {blow.source or 'depositors'}."
+        )
         return asked, blow.source or bank, blow.round
     if blow.cause == PRICE:
         move = narrative.price_move(blow.source, record.shock.falls[blow.source])

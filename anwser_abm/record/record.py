@@ -9,6 +9,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any
 
+from ..base.words import amount
 from ..rules import Rule
 from ..shocks.draws import Shock
 from ..system.banking_system import BankingSystem
@@ -54,6 +55,14 @@ class Record:
     @property
     def initial(self) -> int:
         return len(self.rounds[0])
+
+    def money(self, value: float) -> str:
+        """An amount in a sentence. Losses that trickle on become too small to be worth digits."""
+        return "a trace" if 0 < abs(value) < self._trace else amount(value)
+
+    @cached_property
+    def _trace(self) -> float:
+        return 1e-4 * min(filter(None, abs(self.system.capital).tolist()), default=0.0)
 
     @cached_property
     def final(self) -> int:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..base.words import amount, count, listing
+from ..base.words import count, listing
 from . import journal
 from .journal import Entry
 from .narrative import price_move, shock
@@ -30,9 +30,9 @@ def story(record: Record, first: int, last: int) -> str:
     after, later_loans = _by_action(record, closing, record.start_of(last + 1))
     events = [shock(record)] * (first == 0)
     events += [*_markets(record, before, first, last), *_losses(record, loans, before)]
-    events += [*_deeds(before), _failures(record, first, last)]
-    events += [*_losses(record, later_loans, after), *_deeds(after)]
-    return " ".join([*events, *_demands(before[journal.OWE] + after[journal.OWE])])
+    events += [*_deeds(record, before), _failures(record, first, last)]
+    events += [*_losses(record, later_loans, after), *_deeds(record, after)]
+    return " ".join([*events, *_demands(record, before[journal.OWE] + after[journal.OWE])])
 
 
 def _by_action(
@@ -70,7 +70,7 @@ def _markets(record: Record, done: dict[str, Booked], first: int, last: int) -> 
     if moves := _moves(before, shocked):
         yield f"A further shock: {moves}."
     trades = [
-        _they(done[a], verb)
+        _they(record, done[a], verb)
         for a, verb in ((journal.SELL, "sell"), (journal.BUY, "buy"))
         if done[a]
     ]
@@ -83,44 +83,47 @@ def _markets(record: Record, done: dict[str, Booked], first: int, last: int) -> 
         )
     if hidden := sum(entry.amount for _, entry in done[journal.REALIZE]):
         kind = "loss" if hidden > 0 else "gain"
-        yield f"That brings a hidden {kind} of {amount(abs(hidden))} to light."
+        yield f"That brings a hidden {kind} of {record.money(abs(hidden))} to light."
 
 
 def _moves(before: dict[str, float], after: dict[str, float]) -> str:
     falls = {asset: 1 - after[asset] / price for asset, price in before.items() if price}
-    return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-9), 2)
+    return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 5e-5), 2)
 
 
 def _losses(record: Record, loans: journal.LoanLosses, done: dict[str, Booked]) -> Iterator[str]:
     if borrowers := set(loans.borrowers.tolist()):
         lost, one = float(loans.losses.sum()), record.system.banks[min(borrowers)]
         whom = one if len(borrowers) == 1 else count(len(borrowers), "borrower")
-        yield f"Lenders {'lose' if lost > 0 else 'regain'} {amount(abs(lost))} on {whom}."
+        yield f"Lenders {'lose' if lost > 0 else 'regain'} {record.money(abs(lost))} on {whom}."
     for verb, sign in (("lose", 1), ("gain", -1)):
         if own := [booked for booked in done[journal.REVALUE_OWN] if sign * booked[1].amount > 0]:
-            yield f"{_they(own, verb)} on external assets."
+            yield f"{_they(record, own, verb)} on external assets."
 
 
-def _deeds(done: dict[str, Booked]) -> Iterator[str]:
+def _deeds(record: Record, done: dict[str, Booked]) -> Iterator[str]:
     for action, (verb, outside, between) in _DEEDS.items():
         inside = [booked for booked in done[action] if booked[1].source]
         if between and inside:
-            yield f"{_they(inside, verb, between, _others(inside))}."
+            yield f"{_they(record, inside, verb, between, _others(inside))}."
         rest = [b for b in done[action] if not b[1].source or action == journal.PAY]
         if outside and rest:
-            yield f"{_they(rest, verb, outside)}."
+            yield f"{_they(record, rest, verb, outside)}."
     if mergers := [f"{bank} absorbs {entry.source}" for bank, entry in done[journal.ABSORB]]:
         yield f"{listing(mergers, _SHORT_LIST)}."
 
 
-def _demands(owed: Booked) -> Iterator[str]:
+def _demands(record: Record, owed: Booked) -> Iterator[str]:
     for by_banks, askers in ((True, "Lenders call in"), (False, "Depositors ask for")):
         if total := sum(e.amount for _, e in owed if bool(e.source) == by_banks):
-            yield f"{askers} {amount(total)}."
+            yield f"{askers} {record.money(total)}."
 
 
-def _they(entries: Booked, verb: str, what: str = "{}", other: str = "") -> str:
-    banks, total = {bank for bank, _ in entries}, amount(abs(sum(e.amount for _, e in entries)))
+def _they(record: Record, entries: Booked, verb: str, what: str = "{}", other: str = "") -> str:
+    banks, total = (
+        {bank for bank, _ in entries},
+        record.money(abs(sum(e.amount for _, e in entries))),
+    )
     if len(banks) > 1:
         return f"{len(banks):,} banks {verb} {what.format(total, other)}"
     return f"{min(banks)} {verb}{'s' * (' ' not in verb)} {what.format(total, other)}"

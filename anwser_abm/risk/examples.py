@@ -50,11 +50,16 @@ def price_plane(
     reach = float(f"{np.clip(3 * np.median(deadly) if len(deadly) else 1, 0.03, 1):.1g}")
     edges = np.linspace(-reach / 3, reach, math.isqrt(crises) + 1)
     falls = (edges[1:] + edges[:-1]) / 2
-    engine, counts = engines.on(system), []
-    forced, counted = np.isin(system.banks, scenario.fail), mask(system, scenario.counted)
-    for rows in chunks(len(falls), len(falls) * len(system.banks)):
-        grid = np.stack(np.meshgrid(falls, falls[rows]), axis=-1).reshape(-1, 2)
-        fates = engine.play(system.holdings, grid, forced, False)[:2]
-        counts.append([failed[:, counted].sum(axis=1) for failed in fates])
-    first, final = np.hstack(counts).reshape(2, len(falls), len(falls))
+    grid = np.stack(np.meshgrid(falls, falls), axis=-1).reshape(-1, 2)
+    first, final = failures(engines, system, grid).reshape(2, len(falls), len(falls))
     return edges, first, final
+
+
+def failures(engines: Engines, system: BankingSystem, falls: np.ndarray) -> np.ndarray:
+    """The first and the final failures, for each row of falls."""
+    scenario, engine, counts = engines.scenario, engines.on(system), []
+    forced, counted = np.isin(system.banks, scenario.fail), mask(system, scenario.counted)
+    for rows in chunks(len(falls), len(system.banks)):
+        fates = engine.play(system.holdings, falls[rows], forced, False)[:2]
+        counts.append([failed[:, counted].sum(axis=1) for failed in fates])
+    return np.hstack(counts)

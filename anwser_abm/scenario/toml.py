@@ -87,6 +87,8 @@ def from_values(values: Mapping[str, Any]) -> Scenario:
         raise InputError("market.returns cannot name a file here; list the returns themselves.")
     if "steps" in values:
         raise InputError("This is a lesson; open and check it with: anwser app --lesson FILE")
+    if "scenario" in values:
+        raise InputError("This is a level; open and check it with: anwser app --level FILE")
     for table in (
         behaviors.values() if isinstance(behaviors := values.get("behaviors"), dict) else ()
     ):

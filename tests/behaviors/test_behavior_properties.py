@@ -99,7 +99,7 @@ def cash_flows(crisis):
     sign = dict.fromkeys(["sell", "borrow", "receive-capital", "collect", "deposit"], 1)
     sign |= dict.fromkeys(["repay", "pay", "buy", "lend"], -1)
     journal = crisis.journal
-    flows = journal["amount"] * journal["action"].map(sign).fillna(0)
+    flows = journal["amount"] * journal["action"].map(sign).astype(float).fillna(0)
     own = (journal["action"] == "revalue-own") & (journal["source"] == "cash")
     return (flows + journal["change"] * own).astype(float)
 

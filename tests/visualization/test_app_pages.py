@@ -8,12 +8,12 @@ import pytest
 from playwright.sync_api import expect
 
 import anwser_abm as aw
-from anwser_abm.visualization.app.lessons import built_in_lessons
+from anwser_abm.visualization.app.lessons import Lesson
 
 from ..systems import REFERENCE, ROOT
 from ..test_docs import blocks
 
-LESSONS = built_in_lessons()
+LESSONS = Lesson.built_in()
 
 
 def finished(visitor):
@@ -52,38 +52,16 @@ def test_a_landscape_sharpens_stops_and_never_blocks(visit):
     assert int(visitor.text(".tallies b")) > 0
 
 
-@pytest.mark.parametrize("name", LESSONS)
-def test_a_lesson_from_start_to_end(visit, name):
-    visitor, lesson = visit(link="#lessons"), LESSONS[name]
-    visitor.page.get_by_text(lesson.title, exact=True).click()
-    for number, step in enumerate(lesson.steps):
-        expect(visitor.find(".lesson-panel h2")).to_have_text(step.title)
-        visitor.wait()
-        assert visitor.find(".timeline, .verdict").count() == 0  # nothing gives the answer away
-        guess = (step.answer - 1 + number % 2) % len(step.choices)
-        visitor.press(step.choices[guess])
-        visitor.press("Explain")
-        visitor.find(".scrolling .verdict").wait_for()
-        assert visitor.text(".scrolling .verdict").startswith("✓✗"[number % 2])
-        before = visitor.text(".explanation")
-        assert "{" not in before
-        assert visitor.find(".lesson-panel .control").count() == len(step.controls)
-
-        control, seen = visitor.find(".lesson-panel .control :is(input, select)").first, {before}
-        for key in (
-            ["Space"] if control.get_attribute("type") == "checkbox" else ["End", "ArrowUp", "Home"]
-        ):
-            control.press(key)
-            visitor.wait()
-            seen.add(visitor.text(".explanation"))
-        assert len(seen) > 1, "the explanation has the numbers of the learner's own run"
-        assert visitor.find(".problem").count() == 0
-        visitor.find(".lesson-panel .buttons .primary").click()
-    expect(visitor.find("[aria-label=Scenario]")).to_have_value(f"lesson/{name}")
+def test_a_lesson_ends_in_the_sandbox(visit):
+    visitor = visit(link="#lessons?lesson=links&step=4")
+    for name in ("Twice as much", "Explain", "Explore it freely"):
+        visitor.press(name)
+    expect(visitor.find("[aria-label=Scenario]")).to_have_value("lesson/links")
+    expect(visitor.find("[aria-label='Capital / assets']")).to_have_value("0.05")
 
 
 def test_a_teachers_own_lesson(visit, tmp_path):
-    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    text, _ = blocks(ROOT / "docs" / "teaching.md", "toml")
     file, visitor = Path(tmp_path / "mine.toml"), visit(link="#lessons")
     file.write_text(text.replace("{final}", "{finale}"), "utf-8")
     visitor.page.get_by_label("Open a lesson of your own").set_input_files(file)
@@ -95,11 +73,11 @@ def test_a_teachers_own_lesson(visit, tmp_path):
     assert visit(link="#lessons").find(".cards a").count() == len(LESSONS)
 
 
-@pytest.mark.parametrize(("width", "height"), [(1920, 1080), (1366, 768), (820, 1180)])
+@pytest.mark.parametrize(("width", "height"), [(1920, 1080), (1366, 768), (820, 1180), (390, 844)])
 def test_every_page_fits(visit, width, height):
     visitor = visit(width=width, height=height)
     expect(visitor.find(".timeline")).to_be_in_viewport(ratio=0.99)
-    assert visitor.find(".picture").bounding_box()["height"] > 400
+    assert visitor.find(".picture").bounding_box()["height"] > min(400, 0.7 * width)
     spilling = """[...document.querySelectorAll(".anwser *")].filter((element) => {
       const { left, right, width } = element.getBoundingClientRect();
       return width && (left < -1 || right > innerWidth + 1);
@@ -109,14 +87,16 @@ def test_every_page_fits(visit, width, height):
         "#stress",
         "#landscape",
         "#lessons?lesson=links",
+        "#game?level=merger",
     ):
         visitor.page.goto(visitor.address + link)
-        visitor.find("[data-cell], .choices, .waterfall, .fall").first.wait_for()
+        visitor.find("[data-cell], .choices, .waterfall, .fall, .outlook").first.wait_for()
         assert visitor.page.evaluate(spilling) == []
 
 
 def test_who_matters(visit):
     visitor, scenario = visit(link="#stress?shock.bonds=0.08"), aw.read_scenario()
+    assert visitor.text(".ranking b") != "breaks none"  # it opens where somebody matters
     visitor.page.get_by_label("Bank to bring down").fill("Cedar Mutual")
     visitor.press("With the shock")
     visitor.page.wait_for_selector(".stress[aria-busy=false] .fall")

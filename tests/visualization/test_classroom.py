@@ -12,13 +12,13 @@ from anwser_abm.engines.choice import Engines
 from anwser_abm.risk import examples
 from anwser_abm.visualization.app import limits
 from anwser_abm.visualization.app.classroom import Classroom
-from anwser_abm.visualization.app.lessons import built_in_lessons, read_lesson
+from anwser_abm.visualization.app.lessons import Lesson
 from anwser_abm.visualization.app.session import Session
 
 from ..systems import REFERENCE, ROOT
 from ..test_docs import blocks
 
-LESSONS = built_in_lessons()
+LESSONS = Lesson.built_in()
 BANKS = str(REFERENCE / "forty" / "banks.csv")
 
 
@@ -41,7 +41,7 @@ def upload(session, ask="upload", **texts):
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_claim_of_a_lesson_holds(name):
-    assert len(LESSONS) == 6
+    assert len(LESSONS) == 8
     assert all(step.checks and 1 <= len(step.controls) <= 2 for step in LESSONS[name].steps)
     LESSONS[name].try_steps()
     assert list(LESSONS[name].false_claims()) == []
@@ -49,10 +49,10 @@ def test_every_claim_of_a_lesson_holds(name):
 
 
 def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
-    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    text, _ = blocks(ROOT / "docs" / "teaching.md", "toml")
     file = tmp_path / "mine.toml"
     file.write_text(text, "utf-8")
-    assert list(read_lesson(file).false_claims()) == []
+    assert list(Lesson.read(file).false_claims()) == []
     file.write_text(text.replace("final = 0", "final = 3"), "utf-8")
     with pytest.warns(aw.InputWarning, match="step 1: with .* final is 0 and not 3"):
         assert list(Classroom.open(aw.read_scenario(), [file]).lessons)[-1] == "own-mine"
@@ -71,7 +71,7 @@ def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
     ],
 )
 def test_a_teachers_mistakes(session, right, wrong, message):
-    (text,) = blocks(ROOT / "docs" / "teaching.md", "toml")
+    text, _ = blocks(ROOT / "docs" / "teaching.md", "toml")
     assert message in upload(session, "lesson", lesson=text.replace(right, wrong))["error"]
 
 
@@ -145,7 +145,7 @@ def test_slow_crises_meet_the_time_limit(session, monkeypatch, ask):
     monkeypatch.setattr(limits, "SECONDS", 0.3)
     trickle = {"trigger_ratio": 1, "rate": 0.0001, "panic": 0}
     changes = {f"behaviors.bank-run.{key}": value for key, value in trickle.items()}
-    assert "0.3 seconds" in run(session, changes, ask=ask, shocked=False)["error"]
+    assert "0.3 seconds" in run(session, changes, ask=ask)["error"]
 
 
 def test_an_uploaded_scenario_becomes_a_link(session):

@@ -9,7 +9,13 @@ from playwright.sync_api import expect
 CONTROLS = (
     ".anwser-app :is(button, a, select, summary, input:not([type=file]), [data-cell='3'], .map)"
 )
-LEFT_OUT = ("Play", "Replay", "paper-n500", "500 banks")  # they only take time
+LEFT_OUT = (
+    "Play",
+    "Replay",
+    "paper-n500",
+    "500 banks",
+    "Download as one web page",
+)  # they only take time
 IDLE = ".anwser-app[aria-busy=false]:not(:has(:is(.stress, .plane)[aria-busy=true]))"
 USABLE = """controls => controls.map((c) => {
   const dialog = document.querySelector("dialog[open]");
@@ -68,10 +74,11 @@ def test_random_clicks(visit):
             replies.append((asked, reply))
 
     page.on("response", keep)
+    page.on("dialog", lambda dialog: dialog.accept())
     for step in range(96):
         if step % 8 == 0:  # so that each page has its turn
             page.keyboard.press("Escape")
-            page.locator("nav button").nth((step // 8 + seed) % 4).dispatch_event("click")
+            page.locator("nav button").nth((step // 8 + seed) % 6).dispatch_event("click")
         page.wait_for_selector(IDLE, timeout=60_000)
         found = page.locator(CONTROLS).evaluate_all(USABLE)
         usable = [
@@ -85,15 +92,16 @@ def test_random_clicks(visit):
         if page.locator("[data-page=landscape]").count():
             page.wait_for_selector(IDLE, timeout=60_000)
             check_landscape(visitor, replies)
-        elif not page.locator("[data-page=lessons]").count():
+        elif not page.locator("[data-page=lessons], [data-page=game], [data-page=draw]").count():
             seen = look(visitor)
             page.wait_for_timeout(150)  # the address follows a moment later
             twin.page.goto("about:blank")
             twin.page.goto(page.url)
             for fold in visitor.find(".sidebar details[open] summary").all_text_contents():
                 twin.page.get_by_text(fold).evaluate("e => e.parentElement.open = true")
-            assert seen[1] == look(twin)[1], page.url
-            assert set(seen[0]) <= set(look(twin)[0]), page.url
+            texts, pictures = look(twin)
+            assert seen[1] == pictures, page.url
+            assert set(seen[0]) <= set(texts), page.url
     assert len(used) > 40
 
 

@@ -47,7 +47,10 @@ def test_only_the_listed_routes_answer_and_no_visitor_changes_the_disk(tmp_path)
     crisis = {"scenario": "default", "changes": {}}
     asks = [{"ask": ask} | crisis for ask in ("menu", "run", "plane", "landscape")]
     asks += [{"ask": "download", "kind": kind} | crisis for kind in ("page", "figure", "tables")]
-    asks += [{"ask": "upload", "files": {"banks": banks}}, {"ask": "rank", "shocked": 1} | crisis]
+    asks += [
+        {"ask": "upload", "files": {"banks": banks}},
+        {"ask": "rank", "prices": "edge"} | crisis,
+    ]
     others = [
         "/_solara/cdn/@widgetti",
         "/resourcez",

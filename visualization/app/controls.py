@@ -159,6 +159,7 @@ def _parameter(key: str, section: Parameters, experiment: Experiment) -> Control
         return made | {"kind": "menu", "options": choices(field), "value": value}
     if isinstance(value, bool | str):
         return made | {"kind": "switch" if isinstance(value, bool) else "text", "value": value}
+    made["note"] = field.description if key in _BANKS else ""
     reach = _reach(name, section, experiment)
     if reach is None:
         return made | {"kind": "number", "value": value}

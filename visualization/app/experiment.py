@@ -10,16 +10,23 @@ from ...base.errors import collecting_notes
 from ...engines.choice import Engines
 from ...record.crisis import Crisis
 from ...risk import examples
+from ...rules import buffers
 from ...scenario.scenario import Scenario
 from ...scenario.sections import GENERATED
 from ...simulation.actors import prepared
 from ...system.banking_system import BankingSystem
 from . import limits
+from .drawings import drawn
+
+_POINTS = 81
 
 
 class Experiment:
     def __init__(self, base: Scenario, changes: Mapping[str, Any]) -> None:
         limits.check_changes(changes)
+        changes = dict(changes)
+        if "drawing" in changes:
+            base = drawn(base, changes.pop("drawing"))
         self.base, self.scenario = base, base.replace(changes)
         limits.check_generated(self.scenario, base)
         sections = ("tables",) if self.scenario.tables else (*GENERATED, "seed")
@@ -44,6 +51,26 @@ class Experiment:
         crises = limits.crises(self.engines, self.system, 60**2)
         edges, first, final = examples.price_plane(self.engines, self._prepared, crises)
         return {"edges": edges.tolist(), "first": first.tolist(), "final": final.tolist()}
+
+    def curves(self, ranges: Mapping[str, tuple[float, float]]) -> dict[str, list[int]]:
+        """Failures along each asset's range of falls, while the other falls stay."""
+        system, shock = self._prepared, self.crisis.shock
+        limits.crises(self.engines, system, 1)
+        falls = np.tile(list(shock.values()), (len(ranges), _POINTS, 1)).astype(float)
+        for own, (asset, ends) in zip(falls, ranges.items(), strict=True):
+            own[:, system.assets.index(asset)] = np.linspace(*ends, _POINTS)
+        _, final = examples.failures(self.engines, system, falls.reshape(-1, len(shock)))
+        return dict(zip(ranges, final.reshape(-1, _POINTS).tolist(), strict=True))
+
+    def edge(self) -> dict[str, float]:
+        """The shock, scaled to 95% of the size at which the first bank fails."""
+        system, falls = self._prepared, np.array(list(self.crisis.shock.values())).clip(0)
+        falls = falls if falls.any() else falls + 1
+        losses, room = system.holdings @ falls, buffers(system, self.scenario.contagion).clip(0)
+        scale = (room[losses > 0] / losses[losses > 0]).min(initial=1 / falls.max())
+        return {
+            a: float(f"{x:.3g}") for a, x in zip(system.assets, 0.95 * scale * falls, strict=True)
+        }
 
     @functools.cached_property
     def engines(self) -> Engines:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...base.errors import InputError
 from ...base.words import amount, listing, odds, percent
 from ...engines.choice import Engines
-from ...record.crisis import Crisis
+from ...record.crisis import Crisis, record_of
 from ...risk.methods import Conditional
 from ...risk.result import Risk
 from ...studies.estimate import estimate_risk
@@ -18,8 +18,13 @@ class Fact(NamedTuple):
     say: Callable[[Any], str] = "{:,}".format
 
 
-def _three_figures(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+def _mean(value: float) -> str:
+    """Of failures over all shocks, nearly all of which break no bank."""
+    return f"{value:,.1f}" if value >= 1 else f"{1000 * value:,.0f} per 1,000 shocks"
+
+
+def _kept(crisis: Crisis) -> float:
+    return sum(max(x, 0) for x in crisis.equity.values()) / (crisis.system.capital.sum() or 1)
 
 
 def _helped(crisis: Crisis) -> float:
@@ -42,6 +47,8 @@ OF_A_CRISIS = {
     "price_loss": Fact(lambda c: c.losses["price"], amount),
     "loan_loss": Fact(lambda c: c.losses["loan"], amount),
     "sales_loss": Fact(lambda c: c.losses.get("fire-sales", 0.0), amount),
+    "hidden_loss": Fact(lambda c: sum(record_of(c).hidden_losses.values()), amount),
+    "all_capital_left": Fact(_kept, "{:.0%}".format),
     "cost": Fact(_helped, amount),
     "fall": Fact(lambda c: max(c.shock.values()), percent),
     "final_fall": Fact(lambda c: 1 - min(c.prices.values()), percent),
@@ -49,8 +56,8 @@ OF_A_CRISIS = {
 OF_RISK = {
     "odds": Fact(lambda r: r.probability or None, odds),
     "mean_ratio": Fact(lambda r: r.mean.ratio, "{:.2f}".format),
-    "mean_initial": Fact(lambda r: r.mean.initial, _three_figures),
-    "mean_final": Fact(lambda r: r.mean.final, _three_figures),
+    "mean_initial": Fact(lambda r: r.mean.initial, _mean),
+    "mean_final": Fact(lambda r: r.mean.final, _mean),
     "crisis_size": Fact(
         lambda r: r.mean.final / r.probability if r.probability else None, "{:.0f}".format
     ),

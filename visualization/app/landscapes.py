@@ -25,9 +25,11 @@ _COLUMNS += [
     f"{what}_{case}" for what in ("ratio", "initial", "final") for case in ("mean", "tail")
 ]
 
+_UNUSED: dict[str, Any] = {"shock": {}, "fail": (), "title": "", "description": ""}
+
 _lock = threading.Lock()
 _running: dict[str, "_Work"] = {}
-_finished: dict[str, dict[str, Any]] = {}
+_finished: dict[str, tuple[dict[str, Any], Landscape | None]] = {}
 
 
 class _Work:
@@ -39,6 +41,7 @@ class _Work:
         self.steps, self.lock = self.study.work(), threading.Lock()
         self.seconds, self.asked = 0.0, time.monotonic()
         self.answer: dict[str, Any] = {"done": False, "progress": 0.0}
+        self.land: Landscape | None = None
 
     def advance(self) -> dict[str, Any]:
         with self.lock:
@@ -56,7 +59,7 @@ class _Work:
             return self.answer
 
     def _estimate(self) -> dict[str, Any]:
-        land = Landscape(self.grid, self.study.results())
+        self.land = land = Landscape(self.grid, self.study.results())
         errors = (land.table["stderr"] / land.table["ratio_mean"]).max()
         return {
             "cells": records(land.table.dropna(subset="method")[_COLUMNS]),
@@ -66,6 +69,18 @@ class _Work:
         }
 
 
+def _key(experiment: Experiment) -> str:
+    return repr(experiment.scenario.model_copy(update=_UNUSED))
+
+
+def latest(experiment: Experiment) -> Landscape:
+    """As far as it has been worked out."""
+    work = _running.get(key := _key(experiment))
+    if land := work.land if work else _finished.get(key, (None, None))[1]:
+        return land
+    raise InputError("There is no landscape yet; wait for its first estimate, or press Continue.")
+
+
 def advance(experiment: Experiment) -> dict[str, Any]:
     """The latest estimate, after a little more work."""
     if experiment.scenario.tables:
@@ -73,19 +88,18 @@ def advance(experiment: Experiment) -> dict[str, Any]:
             "A landscape tries out portfolios, and tables bring their own; "
             "choose a generated scenario."
         )
-    unused: dict[str, Any] = {"shock": {}, "fail": (), "title": "", "description": ""}
-    key = repr(experiment.scenario.model_copy(update=unused))
+    key = _key(experiment)
     if key not in _running and key not in _finished:
         limits.crises(experiment.engines, experiment.system, 1)
     with _lock:
         if key in _finished:
-            return _finished[key]
+            return _finished[key][0]
         for other, work in list(_running.items()):
             idle = not work.lock.locked() and time.monotonic() > work.asked + _ABANDONED
             if idle and other != key:
                 del _running[other]
         if key not in _running and len(_running) < _MOST_RUNNING:
-            scenario = experiment.engines.scenario.model_copy(update=unused)
+            scenario = experiment.engines.scenario.model_copy(update=_UNUSED)
             _running[key] = _Work(scenario, experiment.engines.name == "agents")
         found = _running.get(key)
     if found is None:
@@ -98,7 +112,7 @@ def advance(experiment: Experiment) -> dict[str, Any]:
     if answer["done"]:
         with _lock:
             _running.pop(key, None)
-            _finished[key] = answer
+            _finished[key] = answer, found.land
             if len(_finished) > _MOST_FINISHED:
                 del _finished[next(iter(_finished))]
     return answer

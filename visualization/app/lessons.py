@@ -1,25 +1,20 @@
 """Lessons: text files in which each step asks, lets the learner try, and then explains."""
 
 import contextlib
-import functools
 import re
 from collections.abc import Iterator
-from importlib import resources
-from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
 from ...base.errors import InputError, collecting_notes, unknown
 from ...base.parameters import Parameters, parameter
-from ...files.text import Content
-from ...scenario.scenario import Scenario, check_version
-from ...scenario.toml import from_values, read_toml
+from ...scenario.scenario import Scenario
 from . import controls
 from .experiment import Experiment, dotted
 from .facts import FACTS, Facts
+from .material import Material
 
-VERSION = 1
 _MOST_STEPS = 30
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
@@ -69,13 +64,19 @@ class Step(Parameters):
     task: str = parameter("", "What to try")
     controls: tuple[str, ...] = parameter((), "The keys that the learner can change")
     ranges: dict[str, Any] = parameter({}, "For a slider, [from, to, step]")
-    reveal: dict[str, Any] = parameter({}, "What Explain sets, if the learner has tried nothing")
+    reveal: dict[str, Any] = parameter(
+        {}, "The changes that give the run which the question asks about"
+    )
     explanation: str
     checks: tuple[Check, ...] = ()
 
     @property
     def changes(self) -> dict[str, Any]:
         return dict(dotted(self.set))
+
+    @property
+    def revealed(self) -> dict[str, Any]:
+        return dict(dotted(self.reveal))
 
     def check_against(self, experiment: Experiment) -> None:
         if self.select and self.select not in experiment.system.banks:
@@ -117,21 +118,10 @@ class Step(Parameters):
         return self
 
 
-class Lesson(Parameters):
-    version: int = parameter(VERSION, "The version of this file format", ge=1, le=VERSION)
-    title: str
-    summary: str = ""
-    scenario: dict[str, Any] = parameter({"extends": "default"}, "The keys of a scenario file")
-    steps: tuple[Step, ...]
+class Lesson(Material):
+    noun: ClassVar[str] = "lesson"
 
-    @functools.cached_property
-    def base(self) -> Scenario:
-        base = from_values({"title": self.title} | self.scenario)
-        if base.tables and base.tables._files:
-            raise InputError("A lesson stands alone; put each table's lines of CSV in its text.")
-        if base.reconstruction:
-            raise InputError("A lesson has its loans in a table; estimate them beforehand.")
-        return base
+    steps: tuple[Step, ...]
 
     @field_validator("steps", mode="before")
     @classmethod
@@ -150,8 +140,7 @@ class Lesson(Parameters):
         """All that does not depend on a run."""
         hidden = {"set", "reveal", "controls", "ranges", "explanation", "checks"}
         steps = [
-            step.model_dump(exclude=hidden)
-            | {"changes": step.changes, "reveal": dict(dotted(step.reveal))}
+            step.model_dump(exclude=hidden) | {"changes": step.changes, "reveal": step.revealed}
             for step in self.steps
         ]
         return {"title": self.title, "summary": self.summary, "steps": steps}
@@ -170,46 +159,42 @@ class Lesson(Parameters):
         explanation = _PLACEHOLDER.sub(lambda found: facts.text(found[1]), step.explanation)
         return {"controls": shown, "explanation": explanation}
 
+    def tried(self, number: int, chosen: dict[str, Any]) -> Experiment:
+        """A step after the learner's changes. A drawn shock stays, unless the seed changes."""
+        changes = self.steps[number].changes
+        start = self.base.replace(changes)
+        if not (start.shock or start.fail) and chosen.get("seed", start.seed) == start.seed:
+            drawn = Experiment(self.base, changes).crisis.shock
+            changes = {f"shock.{asset}": fall for asset, fall in drawn.items()} | changes
+        off = [f"{key}." for key, x in chosen.items() if x is False and key.count(".") == 1]
+        if chosen.get("contagion.rule", start.contagion.name) != start.contagion.name:
+            off.append("contagion.recovery")
+        return Experiment(
+            self.base, {k: x for k, x in (changes | chosen).items() if not k.startswith(tuple(off))}
+        )
+
     def try_steps(self) -> None:
         """A step that cannot run is an error."""
         for number, step in enumerate(self.steps):
-            with self._in_step(number):
+            with self.in_step(number):
                 experiment = Experiment(self.base, step.changes)
                 self.teach(number, experiment)
-                Experiment(self.base, step.changes | dict(dotted(step.reveal)))
+                self.teach(number, self.tried(number, step.revealed))
                 step.check_against(experiment)
 
     def false_claims(self) -> Iterator[str]:
         for number, step in enumerate(self.steps):
-            with self._in_step(number):
+            with self.in_step(number):
                 broken = [text for check in step.checks for text in check.broken(self.base, step)]
             yield from (f"{self.title}, step {number + 1}: {text}." for text in broken)
 
     @contextlib.contextmanager
-    def _in_step(self, number: int) -> Iterator[None]:
+    def in_step(self, number: int) -> Iterator[None]:
         try:
             with collecting_notes():
                 yield
         except InputError as problem:
             raise InputError(f"{self.title}, step {number + 1}: {problem}") from None
-
-
-def read_lesson(file: Path | Content) -> Lesson:
-    def parse(values: dict[str, Any]) -> Lesson:
-        check_version(values, VERSION)
-        lesson = Lesson._parse(values)
-        lesson.base  # noqa: B018 (so that a mistake in it names the file)
-        return lesson
-
-    return read_toml(file, parse)
-
-
-def built_in_lessons() -> dict[str, Lesson]:
-    """A file's number gives its place, and is no part of its name."""
-    folder = Path(str(resources.files("anwser_abm.scenarios"))) / "lessons"
-    return {
-        file.stem.partition("-")[2]: read_lesson(file) for file in sorted(folder.glob("*.toml"))
-    }
 
 
 def _as_list(items: Any, name: str) -> list[Any]:

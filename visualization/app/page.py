@@ -1,23 +1,24 @@
-"""The app's one page. Script, styles and icon are in it, so the server has no files to give out."""
+"""The app or a course as one page, with its script, styles and icon inside."""
 
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from ...base.errors import InputError
 from .. import bundle
-from ..player.page import STYLES
+from ..player.page import STYLES, embedded
 
 _CLIENT = Path(__file__).parent / "client"
-_SHEETS = ("app", "controls", "landscape", "lessons", "stress")
+_SHEETS = ("app", "controls", "landscape", "lessons", "stress", "game", "draw", "phone")
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
     "img-src data: blob:; connect-src 'self'"
 )
 
 
-def page() -> str:
+def page(entry: str = "main.js", data: Any = None) -> str:
     try:
-        script = bundle.script(_CLIENT / "main.js")
+        script = bundle.script(_CLIENT / entry)
         styles = bundle.styles(*STYLES, *(_CLIENT / f"{name}.css" for name in _SHEETS))
         icon = (_CLIENT / "favicon.svg").read_text(encoding="utf-8")
     except OSError as problem:
@@ -28,6 +29,7 @@ def page() -> str:
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
+<!-- Written by anwser-abm -->
 <title>ANWSER</title>
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <meta name="viewport" content="width=device-width">
@@ -35,6 +37,7 @@ def page() -> str:
 <style>{styles}</style>
 <body>
 <noscript>This app needs JavaScript.</noscript>
+{embedded(data) if data else ""}
 <script type="module">
 {script}
 </script>

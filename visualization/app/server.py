@@ -5,14 +5,12 @@ import ipaddress
 import re
 import socket
 import webbrowser
-from pathlib import Path
 from threading import Thread
 from urllib.parse import unquote
 
 import uvicorn
 
 from ...base.errors import InputError, warn
-from ...scenario.scenario import Scenario
 from .classroom import Classroom
 from .routes import application
 
@@ -20,8 +18,7 @@ _FIRST_PORT = 8765
 
 
 def serve(
-    scenario: Scenario,
-    lessons: list[Path],
+    classroom: Classroom,
     *,
     host: str,
     port: int | None,
@@ -31,7 +28,7 @@ def serve(
     root = f"/{root_path.strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[^/{}?#:\s]+)*", root):
         raise InputError(f"--root-path is {root_path!r}; give a path, as in /user/ada/proxy/8765.")
-    routes = application(Classroom.open(scenario, lessons), unquote(root))
+    routes = application(classroom, unquote(root))
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         if not ipaddress.ip_address(address).is_loopback:

@@ -2,6 +2,7 @@
 
 import logging
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 from ...base.errors import InputError, collecting_notes, unknown
@@ -11,14 +12,16 @@ from ...scenario import checkup
 from ...scenario.scenario import Scenario
 from ...simulation.table import tables_from
 from ..player.replay import explanation, replay
-from . import controls, downloads, landscapes, limits, stress, uploads
+from . import controls, course, downloads, game, landscapes, limits, stress, uploads
 from .classroom import Classroom
+from .drawings import Drawing
 from .experiment import Experiment
 from .lessons import Lesson
+from .levels import Level
 
 Message = dict[str, Any]
 
-_BLANK, _UPLOAD, _LESSON = "blank", "upload", "lesson/"
+_BLANK, _UPLOAD = "blank", "upload"
 _EXPLAINED = 100  # up to so many banks, every explanation comes with the crisis
 
 
@@ -26,6 +29,7 @@ class Session:
     def __init__(self, classroom: Classroom) -> None:
         self.first = classroom.first
         self.scenarios, self.lessons = dict(classroom.scenarios), dict(classroom.lessons)
+        self.levels = dict(classroom.levels)
         self.uploaded: set[str] = set()  # the kinds of request whose files are kept
 
     def answer(self, request: Message) -> Message:
@@ -44,6 +48,7 @@ class Session:
             "first": self.first,
             "scenarios": [(name, one.title or name) for name, one in self.scenarios.items()],
             "lessons": [(name, one.outline()) for name, one in self.lessons.items()],
+            "levels": [(name, one.outline()) for name, one in self.levels.items()],
             "uploadBytes": limits.UPLOAD_BYTES,
         }
 
@@ -61,7 +66,9 @@ class Session:
         }
         if "step" not in request:
             return answer | {"groups": controls.groups(experiment)}
-        return answer | self._lesson(request["scenario"]).teach(request["step"], experiment)
+        return answer | _find(self.lessons, "lesson", request["scenario"]).teach(
+            request["step"], experiment
+        )
 
     def on_explain(self, request: Message) -> Message:
         crisis = self._experiment(request).crisis
@@ -79,13 +86,47 @@ class Session:
         return landscapes.advance(self._experiment(request))
 
     def on_rank(self, request: Message) -> Message:
-        return stress.ranking(self._experiment(request), bool(request["shocked"]))
+        return stress.ranking(self._experiment(request), request.get("prices"))
 
     def on_reverse(self, request: Message) -> Message:
         return stress.reversal(self._experiment(request), request["goal"])
 
+    def on_curves(self, request: Message) -> Message:
+        experiment = self._experiment(request)
+        sliders = controls.groups(experiment)["shock"]
+        ranges = {one["key"].removeprefix("shock."): (one["min"], one["max"]) for one in sliders}
+        return {"curves": experiment.curves(ranges)}
+
+    def on_sketch(self, request: Message) -> Message:
+        return {"drawing": Drawing.of(self._experiment(request).system).model_dump()}
+
+    def on_game(self, request: Message) -> Message:
+        level = _find(self.levels, "level", request["level"])
+        return game.state(level, request["moves"], request.get("round"))
+
     def on_download(self, request: Message) -> Message:
-        return downloads.make(request["kind"], self._experiment(request))
+        experiment, kind = self._experiment(request), request["kind"]
+        if request.get("of") == "landscape":
+            return downloads.of_result(kind, "landscape", landscapes.latest(experiment))
+        if request.get("of") == "ranking":
+            found, _ = stress.ranked(experiment, request.get("prices") or "calm")
+            return downloads.of_result(kind, "ranking", found)
+        return downloads.of_crisis(kind, experiment)
+
+    def on_animation(self, request: Message) -> Message:
+        return downloads.animation(request["frames"])
+
+    def on_pack(self, request: Message) -> Message:
+        """The page asks for a course step by step, so that no request takes long."""
+        course.packed(_find(self.lessons, "lesson", request["lesson"]), request["step"])
+        return {}
+
+    def on_course(self, _: Message) -> Message:
+        steps = {
+            name: [course.packed(lesson, number) for number in range(len(lesson.steps))]
+            for name, lesson in self.lessons.items()
+        }
+        return downloads.file("course.html", course.course(self.lessons, steps))
 
     def on_upload(self, request: Message) -> Message:
         """After a mistake too it says what was read, so that the visitor can correct that."""
@@ -105,14 +146,23 @@ class Session:
         return reading | {"scenario": _BLANK, "changes": uploads.differences(scenario)}
 
     def on_lesson(self, request: Message) -> Message:
-        self.lessons[_UPLOAD] = uploads.lesson(request["files"])
+        (lesson := uploads.material(Lesson, request["files"])).try_steps()
+        self.lessons[_UPLOAD] = lesson
         self.uploaded.add("lesson")
-        return {"lesson": _UPLOAD, "kept": True}
+        return {"name": _UPLOAD, "kept": True}
+
+    def on_level(self, request: Message) -> Message:
+        (level := uploads.material(Level, request["files"])).start  # noqa: B018
+        self.levels[_UPLOAD] = level
+        self.uploaded.add("level")
+        return {"name": _UPLOAD, "kept": True}
 
     def _experiment(self, request: Message) -> Experiment:
         name = str(request["scenario"])
-        if name.startswith(_LESSON):
-            base = self._lesson(name).base
+        if name.startswith("lesson/"):
+            base = _find(self.lessons, "lesson", name).base
+        elif name.startswith("level/"):
+            base = _find(self.levels, "level", name).base
         elif name == _BLANK:
             base = Scenario()
         elif name in self.scenarios:
@@ -125,8 +175,8 @@ class Session:
             raise unknown("scenario", name, self.scenarios)
         return Experiment(base, request["changes"])
 
-    def _lesson(self, scenario: str) -> Lesson:
-        name = scenario.removeprefix(_LESSON)
-        if name not in self.lessons:
-            raise InputError("This link is to a lesson that is not here; open its file in Lessons.")
-        return self.lessons[name]
+
+def _find(offered: Mapping[str, uploads.Written], noun: str, name: Any) -> uploads.Written:
+    if (name := str(name).removeprefix(f"{noun}/")) not in offered:
+        raise InputError(f"This link is to a {noun} that is not here; open its file in the list.")
+    return offered[name]

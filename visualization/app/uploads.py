@@ -3,7 +3,7 @@
 import base64
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from ...base.errors import InputError
 from ...files.reading import AS_WRITTEN, Reading
@@ -18,8 +18,9 @@ from ...system.banking_system import BankingSystem
 from ...system.reconstruction import Reconstruction
 from . import limits
 from .experiment import Experiment, dotted
-from .lessons import Lesson, read_lesson
+from .material import Material
 
+Written = TypeVar("Written", bound=Material)
 Files = Mapping[str, Mapping[str, str]]  # role: name, and data in base 64
 
 
@@ -93,13 +94,12 @@ def differences(scenario: Scenario) -> dict[str, Any]:
     return changes
 
 
-def lesson(files: Files) -> Lesson:
+def material(kind: type[Written], files: Files) -> Written:
     (file,) = _contents(files).values()
-    found = read_lesson(file)
+    found = kind.read(file)
     limits.check_generated(found.base)
     if found.base.tables:
         limits.check_uploaded(found.base.build_system())
-    found.try_steps()
     return found
 
 

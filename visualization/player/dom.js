@@ -1,4 +1,4 @@
-const SVG_TAGS = new Set(["svg", "g", "rect", "path", "circle", "text"]);
+const SVG_TAGS = new Set(["svg", "g", "rect", "path", "circle", "text", "line"]);
 
 /** Make an element. Children become text nodes, so a bank's name can never be markup. */
 export function h(tag, attributes = {}, ...children) {
@@ -52,3 +52,9 @@ export function createSwitch(label, options, onChoose) {
 /** A tie goes to the even digit, as in the sentences that the server writes. */
 export const twoDecimals = (number) =>
   number.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2, roundingMode: "halfEven" });
+
+/** An amount as one would type it: 10, 66.7 or 1,250. */
+export const plain = (value) =>
+  value.toLocaleString("en", Math.abs(value) < 1000 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 }).replace("-", "−");
+
+export const paragraphs = (text) => text.trim().split(/\n\s*\n/).map((part) => part && h("p", {}, part));

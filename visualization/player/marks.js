@@ -1,6 +1,6 @@
 // How loans, losses, banks and names look. A `scene` has each bank's x, y and r on the canvas,
 // with its width, height, font size, font family and colours.
-import { clamp } from "./dom.js";
+import { clamp, plain } from "./dom.js";
 
 const TURN = 2 * Math.PI;
 const BEND = 0.09; // keeps the two loans of a pair apart
@@ -45,6 +45,19 @@ export function drawLoans(pen, scene, loans, which, colour, strength) {
     drawArrowhead(pen, scene, loans.borrower[loan], loans.lender[loan], 0.45 * scene.font + 1.2 * pen.lineWidth);
   }
   pen.globalAlpha = 1;
+}
+
+export function drawAmounts(pen, scene, loans) {
+  const { r, x, y } = scene;
+  Object.assign(pen, { font: `600 ${0.9 * scene.font}px ${scene.family}`, textAlign: "center", lineJoin: "round" });
+  Object.assign(pen, { lineWidth: 5, strokeStyle: scene.colour.paper, fillStyle: scene.colour.muted });
+  for (const [loan, amount] of loans.amount.entries()) {
+    const [from, to] = [loans.borrower[loan], loans.lender[loan]];
+    const midway = 0.47 + (r[from] - r[to]) / (2 * Math.hypot(x[to] - x[from], y[to] - y[from]));
+    const [atX, atY] = along(scene, from, to, midway);
+    pen.strokeText(plain(amount), atX, atY + 0.3 * scene.font);
+    pen.fillText(plain(amount), atX, atY + 0.3 * scene.font);
+  }
 }
 
 /** Each flow is [from, to, weight], heaviest first. The heaviest get arrowheads. */

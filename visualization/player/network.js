@@ -1,16 +1,19 @@
 // One crisis on a canvas. It knows nothing of the page around it.
-import { asNetwork, byRound } from "./arrange.js";
+import { asNetwork, asSheets, byRound } from "./arrange.js";
 import { createCamera } from "./camera.js";
 import { clamp, h } from "./dom.js";
 import {
-  drawAbsorbed, drawBadges, drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans, drawNames,
-  drawRing, hueOf, placeNames,
+  drawAbsorbed, drawAmounts, drawBadges, drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans,
+  drawNames, drawRing, hueOf, placeNames,
 } from "./marks.js";
 import { capitalAtStake, capitalLeft, hasFailed, heirOf, stateInWords } from "./replay.js";
+import { drawSheet } from "./sheets.js";
 
-const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help", "hidden"];
+const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help", "hidden", "line"];
 const MOST_LOANS = 900; // the rest show only at a bank in focus
 const MOST_NAMES = 45;
+const MOST_AMOUNTS = 24; // on arrows
+const ARRANGEMENTS = { network: asNetwork, round: byRound, sheets: asSheets };
 const TRAVEL = 900; // milliseconds for a round's losses to travel and land
 const LANDING = 0.7; // the share of that time at which they arrive
 
@@ -18,7 +21,7 @@ const LANDING = 0.7; // the share of that time at which they arrive
 export function createNetwork(onPick) {
   const canvas = h("canvas", { role: "img", "aria-label": "The banks and their loans" });
   const tip = h("div.tip", { hidden: "" });
-  const pen = canvas.getContext("2d");
+  const screen = canvas.getContext("2d");
   const backdrop = document.createElement("canvas"); // the quiet loans, which are slow to draw
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   let replay, view, size, places, scene, names, largestLoans, request, column;
@@ -43,7 +46,7 @@ export function createNetwork(onPick) {
       layer.height = Math.round(height * devicePixelRatio);
       layer.getContext("2d").scale(devicePixelRatio, devicePixelRatio);
     }
-    places = arrangement(replay.banks, size);
+    places = arrangement(replay.banks, size, replay.loans);
     draw();
   }
 
@@ -68,11 +71,16 @@ export function createNetwork(onPick) {
       inside(scene.x[b], scene.r[b], size.width) && inside(scene.y[b], scene.r[b], size.height));
     const back = backdrop.getContext("2d");
     back.clearRect(0, 0, size.width, size.height);
+    drawBackdrop(back);
+    names = null;
+  }
+
+  function drawBackdrop(back) {
+    const { zoom, x } = camera;
     drawHeadings(back, scene, places.headings.map(({ text, from, to }) => (
       { text, from: from * zoom + x, to: to * zoom + x }
     )));
     drawLoans(back, scene, replay.loans, largestLoans, size.colour.loan, places.headings.length ? 0.2 : 0.4);
-    names = null;
   }
 
   function draw() {
@@ -80,14 +88,19 @@ export function createNetwork(onPick) {
     request = null;
     if (!size || !view) return;
     if (!scene) setScene();
-    const { frame, before, selected, chain } = view;
-    const { loans } = replay;
     const time = Math.min(1, (performance.now() - steppedAt) / TRAVEL);
+    screen.clearRect(0, 0, size.width, size.height);
+    screen.drawImage(backdrop, 0, 0, size.width, size.height);
+    drawRound(screen, view, time);
+    if (time < 1) request = requestAnimationFrame(draw);
+  }
+
+  /** `time` runs from 0 to 1 while the round's losses travel and land. */
+  function drawRound(pen, { frame, before, selected, chain }, time) {
+    const { loans } = replay;
     const landed = frame.losses.length ? clamp((time - LANDING) / (1 - LANDING), 0, 1) : time;
     const dimmed = (bank) => (chain.length > 1 && !chain.includes(bank) ? 0.3 : 1);
 
-    pen.clearRect(0, 0, size.width, size.height);
-    pen.drawImage(backdrop, 0, 0, size.width, size.height);
     const focus = hovered ?? (chain.length > 1 ? null : selected);
     if (focus !== null) {
       const own = [...loans.width.keys()].filter((n) => loans.lender[n] === focus || loans.borrower[n] === focus);
@@ -101,13 +114,18 @@ export function createNetwork(onPick) {
     }
     const links = chain.slice(1).map((culprit, n) => [culprit, chain[n], 0.8]);
     drawFlows(pen, scene, links.filter(([from, to]) => from !== to), size.colour.ink);
+    if (loans.amount.length <= MOST_AMOUNTS && !places.headings.length) drawAmounts(pen, scene, loans);
     for (const bank of scene.visible) {
-      if (dimmed(bank) < 1) drawBlank(pen, scene, bank);
+      if (dimmed(bank) < 1 && !places.sheets) drawBlank(pen, scene, bank);
       pen.globalAlpha = dimmed(bank);
       const groups = replay.banks.groups[column];
       const hue = groups && hueOf(groups, groups.group[bank]);
-      if (hasFailed(replay, landed > 0.6 ? frame : before, bank)) {
-        drawFailed(pen, scene, bank, replay.banks.failureRound[bank] === frame.round, hue);
+      const [shown, failsNow] = [landed > 0.6 ? frame : before, replay.banks.failureRound[bank] === frame.round];
+      if (places.sheets) {
+        const fate = hasFailed(replay, shown, bank) ? (failsNow ? "now" : "earlier") : heirOf(replay, frame, bank) && "absorbed";
+        drawSheet(pen, scene, bank, replay.banks.name[bank], [replay.frames[0].sheets, shown.sheets], fate);
+      } else if (hasFailed(replay, shown, bank)) {
+        drawFailed(pen, scene, bank, failsNow, hue);
       } else if (heirOf(replay, frame, bank)) {
         drawAbsorbed(pen, scene, bank, hue);
       } else {
@@ -121,11 +139,12 @@ export function createNetwork(onPick) {
       drawDrops(pen, scene, frame.calls, size.colour.call, time / LANDING);
       drawDrops(pen, scene, frame.payments, size.colour.help, time / LANDING);
     }
-    if (selected !== null) drawRing(pen, scene, selected, 3);
-    if (hovered !== null) drawRing(pen, scene, hovered, 1.5);
-    drawNames(pen, scene, (names ??= chooseNames()), dimmed);
+    if (!places.sheets) {
+      if (selected !== null) drawRing(pen, scene, selected, 3);
+      if (hovered !== null) drawRing(pen, scene, hovered, 1.5);
+      drawNames(pen, scene, (names ??= chooseNames()), dimmed);
+    }
     if (chain.length < 2) drawBadges(pen, scene, frame.badges);
-    if (time < 1) request = requestAnimationFrame(draw);
   }
 
   /** A small system keeps its names in place from round to round. A crowd names what matters. */
@@ -133,10 +152,10 @@ export function createNetwork(onPick) {
     const focus = [view.selected ?? [], view.chain].flat().filter((b) => scene.visible.includes(b));
     if (scene.visible.length <= 3 * MOST_NAMES) {
       const few = scene.visible.length <= MOST_NAMES && size.width > 600 && !places.headings.length;
-      return placeNames(pen, scene, replay.banks.name, few ? scene.visible : focus, scene.visible, scene.visible);
+      return placeNames(screen, scene, replay.banks.name, few ? scene.visible : focus, scene.visible, scene.visible);
     }
     const large = scene.visible.slice(0, 30);
-    return placeNames(pen, scene, replay.banks.name, focus, large.slice(0, 6), large);
+    return placeNames(screen, scene, replay.banks.name, focus, large.slice(0, 6), large);
   }
 
   function bankAt(atX, atY) {
@@ -191,9 +210,23 @@ export function createNetwork(onPick) {
       column = title;
       draw();
     },
-    arrange(kind) {
-      arrangement = kind === "round" ? byRound : asNetwork;
-      fit();
+    /** Not `now` if another replay is about to be loaded. */
+    arrange(kind, now) {
+      if (arrangement === ARRANGEMENTS[kind]) return;
+      arrangement = ARRANGEMENTS[kind];
+      if (now) fit();
+    },
+    /** The picture as it would be on the screen in that frame, for another pen to draw. */
+    still(frame) {
+      const chain = frame === view.frame ? view.chain : [];
+      return {
+        ...size,
+        draw(pen) {
+          if (!scene) setScene();
+          drawBackdrop(pen);
+          drawRound(pen, { frame, before: frame, selected: view.selected, chain }, 1);
+        },
+      };
     },
     /** Bring a bank to the middle, close enough to be seen. */
     find(bank) {

@@ -13,9 +13,13 @@ STYLES = (_HERE / "base.css", _HERE / "player.css", _HERE / "panels.css")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
 
+def embedded(data: object) -> str:
+    """With no "<" left, no name can end the script that holds the data."""
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<script type="application/json" id="data">{text}</script>'
+
+
 def page(crisis: Crisis, title: str = "", round: int = -1) -> str:
-    # With no "<" left, no name can end the script that holds the data.
-    data = json.dumps(replay(crisis), separators=(",", ":")).replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -26,12 +30,12 @@ def page(crisis: Crisis, title: str = "", round: int = -1) -> str:
 <link rel="icon" href="data:,">
 <style>{bundle.styles(*STYLES)}</style>
 <body class="anwser anwser-alone">
-{f"<h1>{escape(title)}</h1>" if title else ""}
-<script type="application/json" id="replay">{data}</script>
+<main><h1{"" if title else ' class="unseen"'}>{escape(title or "A crisis")}</h1></main>
+{embedded(replay(crisis))}
 <script type="module">
 {bundle.script(_HERE / "player.js")}
-const crisis = JSON.parse(document.getElementById("replay").textContent);
-createPlayer(document.body).load([crisis], {{ round: {round} }});
+const crisis = JSON.parse(document.getElementById("data").textContent);
+createPlayer(document.querySelector("main")).load([crisis], {{ round: {round} }});
 </script>
 </html>
 """

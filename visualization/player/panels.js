@@ -1,5 +1,6 @@
 // The side panel: the whole system, or one bank.
-import { h, money, percent, tally, twoDecimals, whole } from "./dom.js";
+import { h, money, tally, twoDecimals, whole } from "./dom.js";
+import { priceChart } from "./prices.js";
 import { hasFailed, stateInWords } from "./replay.js";
 
 const MOST_BUTTONS = 24;
@@ -29,10 +30,10 @@ export function systemDetails(replay) {
 export function systemPanel(replay, frame, onPick, details) {
   const { name } = replay.banks;
   const hidden = frame.failing.length - MOST_BUTTONS;
-  const move = (price) => (price === 1 ? "unchanged" : `${price > 1 ? "+" : ""}${percent(price - 1)}`);
   const reports = Object.entries(frame.reports);
   return [
     tallies(replay, frame),
+    h("p.quiet.meaning", {}, "A says how far contagion multiplies the first failures. At 1, nothing spread."),
     frame.outcome && h("p.outcome", {}, frame.outcome),
     frame.failing.length && [
       h("h3", {}, "Failing in this round"),
@@ -44,8 +45,7 @@ export function systemPanel(replay, frame, onPick, details) {
       ),
     ],
     h("p.hint", {}, "Click a bank to see its balance sheet and why it fails or survives."),
-    h("h3", {}, "Prices"),
-    h("table", {}, Object.entries(frame.prices).slice(0, MOST_ROWS).map(([a, p]) => row(a, move(p)))),
+    priceChart(replay, frame),
     reports.length && [
       h("h3", {}, "So far"),
       h("table", {}, reports.map(([key, value]) =>

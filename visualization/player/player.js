@@ -6,6 +6,7 @@ import { bankPanel, systemDetails, systemPanel, tallies } from "./panels.js";
 import { frameAt, unpack } from "./replay.js";
 import { createTimeline } from "./timeline.js";
 
+const [SHEETS_AT_FIRST, MOST_SHEETS] = [6, 16]; // banks
 const LEGEND = {
   live: "Capital left",
   now: "Fails now",
@@ -13,6 +14,7 @@ const LEGEND = {
   loan: "Debt to a lender",
   loss: "Loss to the lender",
 };
+const LEGEND_OF_SHEETS = { owns: "Left: what it owns", owes: "Right: what it owes", own: "Capital" };
 const LEGEND_IF_SEEN = {
   hidden: "Hidden loss",
   absorbed: "Absorbed",
@@ -27,9 +29,10 @@ const LEGEND_IF_SEEN = {
 
 /**
  * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
+ * With `sheets`, a few banks start out as balance sheets.
  * `onView({ round, bank })` is told what the viewer is looking at.
  */
-export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) {
+export function createPlayer(parent, { actions = {}, tools = [], onView, sheets = true } = {}) {
   const sides = [0, 1].map(() => {
     const [network, caption, title, story] = [createNetwork(select), h("div.caption"), h("h2"), h("p")];
     const longest = h("div.longest", { "aria-hidden": true });
@@ -37,9 +40,10 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
     return { network, caption, title, story, longest, element: h("div.side", {}, caption, told, network.element) };
   });
   let [replays, round, selected, locked] = [[], -1, null, false];
+  let layout = null; // until the viewer chooses one
   const every = (act) => replays.forEach((replay, n) => act(sides[n], replay));
 
-  const [panel, pictures, legend] = [h("aside"), h("div.sides", { "aria-live": "polite" }), h("div.legend")];
+  const [panel, pictures, legend] = [h("aside", { role: "region", "aria-label": "Details", tabindex: 0 }), h("div.sides", { "aria-live": "polite" }), h("div.legend")];
   const details = h("details");
   const timeline = createTimeline((to, forward) => {
     round = to;
@@ -52,8 +56,10 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
   });
   const zoom = (label, sign, factor) =>
     h("button", { "aria-label": label, title: label, onclick: () => every(({ network }) => network.zoomBy(factor)) }, sign);
-  const arrangement = createSwitch("Layout", { network: "Network", round: "By round" }, (kind) =>
-    sides.forEach(({ network }) => network.arrange(kind)));
+  const arrangement = createSwitch("Layout", { network: "Network", sheets: "Sheets", round: "By round" }, (kind) => {
+    layout = kind;
+    arrange();
+  });
   const colouring = h("select", { "aria-label": "Colour by", onchange: recolour });
   const hues = h("div.legend.hues");
   const root = h("div.anwser-player", { tabindex: -1 },
@@ -70,11 +76,21 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
   parent.append(root);
   document.addEventListener("keydown", onKey);
 
+  function arrange(now = true) {
+    const banks = Math.max(...replays.map((replay) => replay.banks.name.length));
+    const barred = { sheets: banks > MOST_SHEETS, round: locked };
+    const kind = layout && !barred[layout] ? layout : banks <= SHEETS_AT_FIRST && sheets ? "sheets" : "network";
+    arrangement.element.querySelector("[value=sheets]").hidden = barred.sheets;
+    root.dataset.layout = arrangement.press(kind);
+    sides.forEach(({ network }) => network.arrange(kind, now));
+  }
+
   function onKey(event) {
     const { target, key } = event;
     const typing = target.closest("input:not([type=range], [type=checkbox]), select, textarea, dialog");
-    if (typing || locked || !root.offsetParent || event.ctrlKey || event.metaKey || event.altKey) return;
-    const steps = target.type === "range" ? {} : { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity };
+    if (typing || locked || !pictures.offsetParent || event.ctrlKey || event.metaKey || event.altKey) return;
+    const presenter = { PageUp: -1, PageDown: 1 };
+    const steps = target.type === "range" ? presenter : { ...presenter, ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity };
     if (key in steps) timeline.shift(steps[key]);
     else if (key === " " && !target.closest("button, summary, a, [type=checkbox]")) timeline.toggle();
     else if (key === "Escape") select(null);
@@ -154,7 +170,8 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
   }
 
   return {
-    /** One replay, or a pinned one and the next, each with a `label`. `view` may set round and bank. */
+    /** One replay, or a pinned one and the next, each with a `label`. `view` may set round and bank,
+     * or say that a control has `changed`, whose effect a viewer who is before the shock would not see. */
     load(data, view = {}) {
       replays = data.map(unpack);
       selected = view.bank === undefined ? selected : view.bank;
@@ -172,8 +189,10 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
       fill(colouring, h("option", { value: "" }, "One colour"), columns.map((value) => h("option", { value }, `Colour by ${value}`)));
       colouring.value = columns.includes(chosen) ? chosen : "";
       const keys = [...Object.entries(LEGEND), ...Object.entries(LEGEND_IF_SEEN).filter(([key]) => seen.includes(key))];
-      fill(legend, keys.map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"));
+      fill(legend, keys.map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"),
+        Object.entries(LEGEND_OF_SHEETS).map(([key, text]) => h("span.of-sheets", {}, h(`i.${key}`), text)));
       fill(details, systemDetails(replays.at(-1)));
+      arrange(false);
       const texts = replays.flatMap(({ frames }) => frames.map(({ title, story }) => [title, story]));
       const [title, story] = texts.reduce((a, b) => (String(b).length > String(a).length ? b : a));
       every(({ network, longest }, replay) => {
@@ -181,13 +200,24 @@ export function createPlayer(parent, { actions = {}, tools = [], onView } = {}) 
         network.load(replay);
       });
       recolour();
-      timeline.load(replays, view.round);
+      timeline.load(replays, view.changed && round < 0 ? Infinity : view.round, view.travel);
     },
     /** While locked, nothing gives away how the crisis ends. */
     lock(value) {
       root.classList.toggle("locked", (locked = value));
-      if (locked) arrangement.element.firstChild.click();
-      if (replays.length) show();
+      if (!replays.length) return;
+      arrange();
+      show();
+    },
+    /** For each side, its caption and picture: in this round, or in each. */
+    stills(ofEveryRound) {
+      const rounds = ofEveryRound ? timeline.rounds() : [round];
+      return rounds.map((at) => replays.map((replay, n) => {
+        const frame = frameAt(replay, at);
+        const failed = frame.round < 0 ? "" : ` · ${frame.failures} of ${replay.banks.name.length} failed`;
+        const title = [replay.label, frame.title].filter(Boolean).join(" · ") + failed;
+        return { title, story: frame.round < 0 ? replay.size : frame.story, ...sides[n].network.still(frame) };
+      }));
     },
     focus: () => root.focus({ preventScroll: true }),
     play: timeline.play,

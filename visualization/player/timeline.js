@@ -65,7 +65,7 @@ export function createTimeline(onRound) {
   }
 
   /** A viewer who was at the end stays there, and so sees what a new parameter does. */
-  function load(replays, round) {
+  function load(replays, round, travel = false) {
     round ??= index > 0 && index === rounds.length - 1 ? Infinity : rounds[index] ?? -1;
     const counts = replays.map(({ frames }) => new Map(frames.map((f) => [f.round, f.failing.length])));
     rounds = [...new Set(counts.flatMap((own) => [...own.keys()]))].sort((a, b) => a - b);
@@ -81,11 +81,13 @@ export function createTimeline(onRound) {
     const every = Math.ceil(rounds.length / MOST_TICKS);
     fill(ticks, rounds.map((at, n) => h("span", {}, n % every === 0 && (n ? String(at) : "start"))));
     index = Math.max(0, rounds.findLastIndex((at) => at <= round));
-    go(index);
+    if (travel && index > 0) go(--index);
+    go(index + (travel && rounds.length > 1));
   }
 
   return {
     element, load, toggle,
+    rounds: () => rounds,
     play: () => rounds.length && start(),
     pause: () => timer && jump(index),
     shift: (by) => jump(index + by),

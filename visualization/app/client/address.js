@@ -1,6 +1,6 @@
 // The visitor's state lives in the address, as in #crisis?scenario=default&seed=3&round=2.
 
-const VIEW = ["scenario", "round", "bank", "lesson", "step"]; // any other key changes the scenario
+const VIEW = ["scenario", "round", "bank", "lesson", "step", "level", "moves", "pinned"]; // any other key changes the scenario
 
 export function readAddress() {
   const [page, query] = location.hash.slice(1).split(/\?(.*)/s);
@@ -21,7 +21,7 @@ export function toAddress({ page, changes = {}, ...view }) {
   return `#${page}${query.size ? "?" : ""}${query}`;
 }
 
-function fromText(text) {
+export function fromText(text) {
   try {
     return JSON.parse(text);
   } catch {

@@ -1,16 +1,19 @@
 // The frame of the app: its pages, and the address that holds their state.
 import { h } from "../../player/dom.js";
-import { readAddress, toAddress } from "./address.js";
+import { fromText, readAddress, toAddress } from "./address.js";
 import { createCrisis } from "./crisis.js";
+import { createDraw } from "./draw.js";
 import { asChanges, createExperiment, without } from "./experiment.js";
-import { createSharing } from "./files.js";
+import { createGame } from "./game.js";
 import { createLandscape } from "./landscape.js";
 import { createLessons } from "./lessons.js";
+import { createSharing } from "./sharing.js";
 import { createSidebar } from "./sidebar.js";
 import { createStress } from "./stress.js";
 import { createUpload } from "./upload.js";
 
-const PAGES = { crisis: "Crisis", stress: "Who matters", landscape: "Landscape", lessons: "Lessons" };
+const PAGES = { crisis: "Crisis", stress: "Who matters", landscape: "Landscape", draw: "Draw", game: "Regulator", lessons: "Lessons" };
+const APART = ["game", "lessons"]; // these have runs and addresses of their own
 
 export async function startApp(parent, ask) {
   const menu = await ask("menu");
@@ -26,31 +29,38 @@ export async function startApp(parent, ask) {
     onAnswer(wanted, outdated) {
       sidebar.update({ outdated });
       pages.crisis.update(wanted);
-      if (page !== "crisis") pages[page].update?.();
+      if (page !== "crisis") pages[page].update?.(wanted);
     },
-    onRefusal: (key, message) => (experiment.answer ? sidebar.update({ key, message }) : fallBack(message)),
+    onRefusal(key, message) {
+      if (!experiment.answer) fallBack(message);
+      else if (page === "draw") pages.draw.refuse(key, message);
+      else sidebar.update({ key, message });
+    },
   });
   const sidebar = createSidebar(ask, experiment, { onScenario, onShock: setShock, onDraw: draw });
   const pages = {
-    crisis: createCrisis(experiment, (seen) => {
+    crisis: createCrisis(ask, experiment, (seen) => {
       view = seen;
       writeAddress();
     }),
     stress: createStress(ask, experiment, play),
     landscape: createLandscape(ask, experiment, { onScenario, onWatch: watch }),
+    draw: createDraw(ask, experiment, busyWith("sketch")),
+    game: createGame(ask, menu, { onBusy: busyWith("game"), onMenu: refreshMenu }),
     lessons: createLessons(ask, menu, { onBusy: busyWith("lesson"), onMenu: refreshMenu }),
   };
+  for (const { element } of Object.values(pages)) element.setAttribute("role", "main");
   const tabs = Object.entries(PAGES).map(([value, label]) => h("button", { value, onclick: () => go(value) }, label));
   const root = h("div.anwser.anwser-app", { "aria-busy": true },
     h("header", {},
-      h("b", {}, "ANWSER"),
+      h("h1", {}, "ANWSER"),
       h("nav", {}, tabs),
       createUpload(ask, menu, async ({ scenario, changes }) => {
         await refreshMenu();
         await experiment.open({ scenario, changes }, { view: { round: -1, bank: null } });
-        if (page === "lessons") go("crisis");
+        if (APART.includes(page)) go("crisis");
       }),
-      h("div.sharing", {}, createSharing(ask, experiment)),
+      h("div.sharing", {}, createSharing(ask, () => ({ request: experiment.request, ...pages[page] }))),
     ),
     sidebar.element,
     Object.values(pages).map(({ element }) => element),
@@ -75,7 +85,7 @@ export async function startApp(parent, ask) {
     try {
       onBusy(true);
       await setShock((await ask("draw", { ...experiment.request, kind, number: ++draws })).shock);
-      pages.crisis.focus(); // so that Space plays it, and does not draw again
+      pages.crisis.player.focus(); // so that Space plays it, and does not draw again
     } catch ({ message }) {
       sidebar.update({ key: "shock", message });
     }
@@ -101,13 +111,14 @@ export async function startApp(parent, ask) {
 
   function address() {
     const seen = page === "crisis" ? { round: view.round < 0 ? null : view.round, bank: view.bank } : {};
-    return toAddress(page === "lessons" ? { page } : { page, ...experiment.request, ...seen });
+    const pinned = JSON.stringify(pages.crisis.pinned());
+    return toAddress(APART.includes(page) ? { page } : { page, ...experiment.request, ...seen, pinned });
   }
 
   /** A moment later, since browsers limit how often a page may do this. */
   function writeAddress() {
     clearTimeout(writing);
-    writing = setTimeout(() => page !== "lessons" && history.replaceState(history.state, "", address()), 100);
+    writing = setTimeout(() => !APART.includes(page) && history.replaceState(history.state, "", address()), 100);
   }
 
   function show(state) {
@@ -117,21 +128,27 @@ export async function startApp(parent, ask) {
     document.title = `${PAGES[page]} · ANWSER`;
     for (const [name, { element }] of Object.entries(pages)) element.hidden = name !== page;
     for (const tab of tabs) tab.setAttribute("aria-current", tab.value === page);
-    if (page === "lessons") pages.lessons.show(state);
+    if (APART.includes(page)) pages[page].show(state);
   }
 
   function go(to) {
+    history.pushState(history.state, "", location.href); // so that Back returns here
     show({ page: to });
-    history.pushState(history.state, "", address());
+    history.replaceState(history.state, "", address());
     if (to !== "crisis" && experiment.answer) pages[to].update?.();
   }
 
   async function follow() {
-    const { scenario = menu.first, changes, round = -1, bank = null, ...rest } = readAddress();
+    const { scenario = menu.first, changes, round = -1, bank = null, pinned, ...rest } = readAddress();
     clearTimeout(writing);
     show(rest);
-    if (page === "lessons" && experiment.answer) return;
-    await experiment.open({ scenario, changes }, { view: { round: Number(round), bank } });
+    if (APART.includes(page) && experiment.answer) return;
+    const onBusy = busyWith(Symbol());
+    onBusy(true);
+    const unpinned = await pages.crisis.restorePin(pinned && fromText(pinned)).catch(({ message }) => message);
+    await experiment.open({ scenario, changes }, { view: { round: APART.includes(page) ? -1 : Number(round), bank } });
+    if (unpinned && experiment.answer) sidebar.update({ message: `The pinned run did not open. ${unpinned}` });
+    onBusy(false);
   }
 
   async function fallBack(message) {

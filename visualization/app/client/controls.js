@@ -1,5 +1,5 @@
 // Controls as controls.py describes them.
-import { fill, h, percent } from "../../player/dom.js";
+import { fill, h, percent, whole } from "../../player/dom.js";
 
 const TYPES = { slider: "range", switch: "checkbox", number: "number", text: "text" };
 
@@ -36,8 +36,9 @@ function createControl(control, onChange) {
     });
   }
   const name = h("span", {}, control.label, control.symbol && h("i", {}, control.symbol));
+  const curve = h("div.curve");
   const element = h(`div.control.${kind}-control${control.inner ? ".inner" : ""}`, { title: control.help ?? undefined, "data-key": key },
-    h("label", {}, name, kind === "slider" && output, input), note, problem);
+    h("label", {}, name, kind === "slider" && output, input), curve, note, problem);
 
   function show() {
     if (control.options) fill(input, control.options.map((option) => h("option", {}, String(option))));
@@ -49,6 +50,15 @@ function createControl(control, onChange) {
   show();
   return {
     element,
+    /** Failures at even steps over the slider's range. */
+    showCurve(failures, banks) {
+      const steps = failures?.map((count, n) => `V${20 * (1 - count / banks)}H${(100 * (n + 0.5)) / (failures.length - 1)}`);
+      fill(curve, failures && [
+        h("svg", { viewBox: "0 0 100 20", preserveAspectRatio: "none", role: "img", "aria-label": "Failures at each fall" },
+          h("path", { d: `M0 20${steps.join("")}V20` })),
+        h("span", {}, Math.max(...failures) ? `up to ${whole(Math.max(...failures))} fail` : "none fail"),
+      ]);
+    },
     update(next, message, outdated) {
       control = next;
       note.textContent = next.note ?? "";
@@ -66,6 +76,7 @@ export function createControls(onChange) {
   return {
     element,
     has: (key) => made.has(key),
+    showCurve: (key, failures, banks) => made.get(key)?.showCurve(failures, banks),
     update(controls, { key, message, outdated } = {}) {
       const before = made;
       made = new Map(controls.map((c) => [c.key, before.get(c.key) ?? createControl(c, onChange)]));

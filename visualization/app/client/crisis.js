@@ -5,7 +5,7 @@ import { valueInWords } from "./controls.js";
 
 const MORE_CAPITAL = 0.02; // of the bank's assets, at each press
 
-export function createCrisis(experiment, onView) {
+export function createCrisis(ask, experiment, onView) {
   const element = h("div.crisis");
   const pin = h("button", { "aria-pressed": false, onclick: togglePin, title: "Keep this run beside the next" }, "Pin to compare");
   let pinned = null;
@@ -22,10 +22,20 @@ export function createCrisis(experiment, onView) {
   });
 
   function togglePin() {
-    pinned = pinned ? null : experiment.answer;
+    setPinned(pinned ? null : { ...experiment.answer, request: experiment.request });
+    update();
+  }
+
+  function setPinned(run) {
+    pinned = run;
     pin.setAttribute("aria-pressed", Boolean(pinned));
     pin.textContent = pinned ? "Unpin" : "Pin to compare";
-    update();
+  }
+
+  /** The run that a link has pinned, or none. */
+  async function restorePin(request) {
+    setPinned(null);
+    if (request) setPinned({ ...(await ask("run", request)), request });
   }
 
   function update(view) {
@@ -38,7 +48,7 @@ export function createCrisis(experiment, onView) {
     ], view);
   }
 
-  return { element, update, pause: player.pause, focus: player.focus };
+  return { element, update, restorePin, pinned: () => pinned?.request, player, pause: player.pause };
 }
 
 /** The settings of one run that the other does not share. */

@@ -44,7 +44,7 @@ export function createExperiment(ask, { onAnswer, onRefusal, onBusy }) {
       const kept = Object.entries(changes).filter(([name]) => /\.(minimum_|tail_)/.test(name));
       changes = { ...without(changes, key.replace(/\..*/, ".")), ...Object.fromEntries(kept) };
     }
-    return open({ ...wanted, changes: { ...changes, [key]: value } }, { key });
+    return open({ ...wanted, changes: { ...changes, [key]: value } }, { key, view: { changed: true } });
   }
 
   return experiment;

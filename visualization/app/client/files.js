@@ -1,12 +1,6 @@
-// Taking a crisis away, and what the dialogs for files share.
+// Files to and from the visitor, and what the dialogs for them share.
 import { h } from "../../player/dom.js";
-
-const DOWNLOADS = {
-  page: "Replay as one web page",
-  figure: "Figure (PNG)",
-  tables: "Tables (CSV, zipped)",
-  scenario: "Scenario (TOML)",
-};
+import { toAddress } from "./address.js";
 
 /** The chosen file of each input, in base 64. */
 export async function encodeFiles(inputs, mostBytes) {
@@ -29,35 +23,30 @@ export function createDialog(title, ...content) {
   return dialog;
 }
 
-export function createSharing(ask, experiment) {
-  const link = h("input", { type: "text", readonly: "", "aria-label": "Link", onfocus: () => link.select() });
-  const [about, problem] = [h("p.note"), h("p.problem", { role: "alert" })];
-  // Browsers keep the newer clipboard from plain http, which is what a classroom has.
-  const copy = h("button", { onclick: () => (link.select(), (copy.textContent = document.execCommand("copy") ? "Copied" : "Copy")) });
+export function save(name, content) {
+  const href = URL.createObjectURL(new Blob([content]));
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
 
-  async function download(kind) {
-    try {
-      const { name, data } = await ask("download", { ...experiment.request, kind });
-      const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))]));
-      h("a", { href, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    } catch (error) {
-      problem.textContent = error.message;
-    }
-  }
+export const fromBase64 = (data) => Uint8Array.from(atob(data), (c) => c.charCodeAt(0));
 
-  const dialog = createDialog("Take it away",
-    h("h3", {}, "Link"), h("div.buttons.link", {}, link, copy), about,
-    h("h3", {}, "Download"),
-    h("div.choices", {}, Object.entries(DOWNLOADS).map(([kind, label]) => h("button", { onclick: () => download(kind) }, label))),
-    problem,
-  );
-  function open() {
-    [link.value, copy.textContent, problem.textContent] = [location.href, "Copy", ""];
-    about.textContent = experiment.request.scenario.endsWith("upload")
-      ? "A link cannot hold uploaded tables. The scenario below does."
-      : "It reopens this crisis, though not a pinned one, for anyone who can reach this app.";
-    dialog.showModal();
-  }
-  return [h("button", { onclick: open }, "Share"), dialog];
+export const saveAnswer = ({ name, data }) => save(name, fromBase64(data));
+
+/** A teacher's own lesson or level, which then opens on `page`. */
+export function createOpener(ask, menu, noun, page, { onMenu, onRefusal }) {
+  const file = h("input", {
+    type: "file", accept: ".toml,.txt", "aria-label": `Open a ${noun} of your own`,
+    async onchange() {
+      try {
+        const { name } = await ask(noun, { files: await encodeFiles({ [noun]: file }, menu.uploadBytes) });
+        await onMenu();
+        location.hash = toAddress({ page, [noun]: name });
+      } catch (error) {
+        onRefusal(error.message);
+      }
+      file.value = "";
+    },
+  });
+  return h("label", {}, `Open a ${noun} of your own: `, file);
 }

@@ -83,7 +83,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
     ({ cells, family } = answer);
     maps.classList.remove("stale");
     fill(maps, cells.length && Object.entries(CASES).map(([name, title]) => [
-      h("h3", {}, title),
+      h("h2", {}, title),
       Object.entries(QUANTITIES).map(([quantity, label]) => heatmap(label, `${quantity}_${name}`, cells)),
     ]));
     choose(at(chosen?.diversity, chosen?.exposure));
@@ -133,6 +133,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
     pause() {
       if (running) shown = running = null;
     },
+    result: () => ({ ...request(), of: "landscape" }),
     refuse: (message) => fill(reading, message),
   };
 }

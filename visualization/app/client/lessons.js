@@ -1,17 +1,18 @@
 // The list of lessons, and one lesson: ask, let the learner try, then explain.
-import { fill, h } from "../../player/dom.js";
+import { fill, h, paragraphs } from "../../player/dom.js";
 import { createPlayer } from "../../player/player.js";
 import { toAddress } from "./address.js";
 import { createControls } from "./controls.js";
-import { createExperiment } from "./experiment.js";
-import { encodeFiles } from "./files.js";
+import { asChanges, createExperiment } from "./experiment.js";
+import { createLessonList } from "./lesson-list.js";
+import { keepAnswer } from "./progress.js";
 
-const paragraphs = (text) => text.trim().split(/\n\s*\n/).map((part) => part && h("p", {}, part));
-
+/** A course in one file has no `onMenu`, and so nothing that needs the app. */
 export function createLessons(ask, menu, { onBusy, onMenu }) {
-  const [list, panel, stage] = [h("div.lesson-list"), h("div.lesson-panel"), h("div.crisis")];
+  const [panel, stage] = [h("div.lesson-panel"), h("div.crisis")];
+  const list = createLessonList(ask, menu, onMenu);
   const room = h("div.lesson", {}, panel, stage);
-  const element = h("div.lessons", {}, list, room);
+  const element = h("div.lessons", {}, list.element, room);
   const [explanation, problem] = [h("div.explanation", { "aria-live": "polite" }), h("p.problem", { role: "alert" })];
   const player = createPlayer(stage);
   const experiment = createExperiment(ask, {
@@ -23,7 +24,7 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
     onRefusal: (key, message) => update({ key, message }),
   });
   const controls = createControls(experiment.change);
-  let name, lesson, number, guess, explained;
+  let name, lesson, number, guess, explained, opened;
 
   function update(news) {
     problem.textContent = controls.has(news.key) ? "" : news.message ?? "";
@@ -32,78 +33,67 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
     fill(explanation, paragraphs(experiment.answer.explanation));
   }
 
+  const request = (changes) => ({ scenario: `lesson/${name}`, step: number, changes });
   const link = (tag, label, state) => h(tag, { href: toAddress(state) }, label);
   const toStep = (tag, label, n) => link(tag, label, { page: "lessons", lesson: name, step: n + 1 });
+
+  /** The run that the question asks about, and that the explanation speaks of. */
+  async function openAsked(round) {
+    const { changes, reveal } = lesson.steps[number];
+    const mine = opened;
+    const shock = "seed" in reveal || !(await opened) ? {} : asChanges(await opened);
+    return mine === opened && experiment.open(request({ ...shock, ...changes, ...reveal }), { view: { round } });
+  }
+
+  async function predict(choice) {
+    if (!(await openAsked(-1))) return;
+    keepAnswer(lesson, number, (guess = choice));
+    render();
+    panel.querySelector(".said").focus();
+    player.play();
+  }
+
+  async function explain() {
+    if (!(await openAsked(Infinity))) return;
+    explained = true;
+    render();
+    panel.querySelector(".verdict").focus({ preventScroll: true });
+    explanation.scrollIntoView({ block: "nearest" });
+  }
+
+  function ways() {
+    if (!explained) return h("button.primary", { onclick: explain }, "Explain");
+    if (number + 1 < lesson.steps.length) return toStep("a.primary", "Next step", number + 1);
+    const [next] = menu.lessons[menu.lessons.findIndex(([key]) => key === name) + 1] ?? [];
+    const explore = () => (location.hash = toAddress({ page: "crisis", scenario: `lesson/${name}`, changes: experiment.request.changes }));
+    return [
+      onMenu && h("button", { onclick: explore }, "Explore it freely"),
+      link("a.primary", next ? "Next lesson" : "See your score", { page: "lessons", lesson: next }),
+    ];
+  }
 
   function render() {
     const step = lesson.steps[number];
     const [predicted, right] = [guess !== null, guess === step.answer - 1];
-    const choice = (text, n) => h("button", {
-      onclick() {
-        guess = n;
-        render();
-        player.play();
-      },
-    }, text);
-    const explain = async () => {
-      const untried = experiment.request?.changes === step.changes;
-      const changes = untried ? { ...step.changes, ...step.reveal } : experiment.request?.changes;
-      if (!(await experiment.open({ ...experiment.request, changes }, { view: { round: Infinity } }))) return;
-      explained = true;
-      render();
-      explanation.scrollIntoView({ block: "nearest" });
-    };
-    const sandbox = h("button.primary", {
-      onclick: () => (location.hash = toAddress({ page: "crisis", scenario: experiment.request.scenario, changes: experiment.request.changes })),
-    }, "Explore it freely");
     player.lock(!predicted);
     fill(panel,
       h("div.steps", {}, link("a", lesson.title, { page: "lessons" }), h("div", {}, lesson.steps.map((_, n) =>
         toStep(n === number ? "a.dot.now" : "a.dot", String(n + 1), n)))),
-      h("div.scrolling", {},
-        h("h2", {}, step.title),
+      h("div.scrolling", { tabindex: 0 },
+        h("h2", { tabindex: -1 }, step.title),
         paragraphs(step.text),
         h("h3", {}, "Predict"),
         h("p.question", {}, step.question),
-        predicted ? h("p.quiet", {}, `You said: ${step.choices[guess]}`) : h("div.choices", {}, step.choices.map(choice)),
+        predicted ? h("p.quiet.said", { tabindex: -1 }, `You said: ${step.choices[guess]}`)
+          : h("div.choices", {}, step.choices.map((text, n) => h("button", { onclick: () => predict(n) }, text))),
         predicted && [h("h3", {}, "Try it"), paragraphs(step.task), controls.element],
         problem,
         explained && [
-          h("p.verdict", {}, `${right ? "✓ Right" : "✗ The answer is"}: ${step.choices[step.answer - 1]}`),
+          h("p.verdict", { tabindex: -1 }, `${right ? "✓ Right" : "✗ The answer is"}: ${step.choices[step.answer - 1]}`),
           explanation,
         ],
       ),
-      predicted && h("div.buttons", {},
-        !explained ? h("button.primary", { onclick: explain }, "Explain")
-          : number + 1 < lesson.steps.length ? toStep("a.primary", "Next step", number + 1)
-            : [link("a", "All lessons", { page: "lessons" }), sandbox],
-      ),
-    );
-  }
-
-  function renderList(message = "") {
-    const refusal = h("p.problem", { role: "alert" }, message);
-    const file = h("input", {
-      type: "file", accept: ".toml,.txt", "aria-label": "Open a lesson of your own",
-      async onchange() {
-        try {
-          const { lesson } = await ask("lesson", { files: await encodeFiles({ lesson: file }, menu.uploadBytes) });
-          await onMenu();
-          location.hash = toAddress({ page: "lessons", lesson });
-        } catch (error) {
-          refusal.textContent = error.message;
-          file.value = "";
-        }
-      },
-    });
-    fill(list,
-      h("h2", {}, "Lessons"),
-      h("p.quiet", {}, "Each takes about ten minutes. You predict, you try, and then you see why."),
-      h("div.cards", {}, menu.lessons.map(([key, { title, summary, steps }], n) =>
-        h("a", { href: toAddress({ page: "lessons", lesson: key }) },
-          h("b", {}, String(n + 1)), h("h2", {}, title), h("p", {}, summary), h("p.quiet", {}, `${steps.length} step${steps.length > 1 ? "s" : ""}`)))),
-      h("label", {}, "Open a lesson of your own: ", file),
-      refusal,
+      predicted && h("div.buttons", {}, ways()),
     );
   }
 
@@ -112,13 +102,14 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
     pause: player.pause,
     show(state) {
       [name, lesson] = menu.lessons.find(([key]) => key === state.lesson) ?? [];
-      [list.hidden, room.hidden] = [Boolean(lesson), !lesson];
-      if (!lesson) return renderList(state.lesson ? "That lesson is not here; open its file." : "");
+      [list.element.hidden, room.hidden, opened] = [Boolean(lesson), !lesson, null];
+      if (!lesson) return list.show(state.lesson ? "That lesson is not here." : "");
       number = lesson.steps[state.step - 1] ? state.step - 1 : 0;
       [guess, explained] = [null, false];
       render();
+      panel.querySelector("h2").focus({ preventScroll: true });
       const { changes, select } = lesson.steps[number];
-      experiment.open({ scenario: `lesson/${name}`, step: number, changes }, { view: { round: -1, bank: select || null } });
+      opened = experiment.open(request(changes), { view: { round: -1, bank: select || null } }).then((ok) => ok && experiment.answer.shock);
     },
   };
 }

@@ -57,7 +57,7 @@ export function connect(onConnection) {
     }
     if (error) throw Object.assign(new Error(error), { answer });
     if (answer.kept) uploads.set(what, message);
-    if (answer.replay) complete(answer.replay, message, known);
+    if (what === "run") complete(answer.replay, message, known);
     return answer;
   }
 

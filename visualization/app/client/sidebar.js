@@ -1,6 +1,8 @@
 // The controls beside the crisis and the landscape: a few up front, and the rest folded away.
 import { createSwitch, fill, h } from "../../player/dom.js";
 import { createControls } from "./controls.js";
+import { createCurves } from "./curves.js";
+import { recall, remember } from "./memory.js";
 import { createPlane } from "./plane.js";
 
 export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) {
@@ -11,14 +13,19 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
   const [about, single, count] = [h("p.note"), h("div.single"), h("span")];
   const [problem, shockProblem] = [0, 1].map(() => h("p.problem", { role: "alert" }));
   const plane = createPlane(ask, experiment, onShock);
+  const curves = createCurves(ask, experiment, groups.shock);
   const how = createSwitch("How to set the shock", { sliders: "Sliders", plane: "Price plane" }, showHow);
   const draw = (kind, label, title) => h("button", { title, onclick: () => onDraw(kind) }, label);
-  const banks = h("section", {}, h("h3", {}, "Banks"), groups.banks.element);
+  const banks = h("section", {}, h("h2", {}, "Banks"), groups.banks.element);
   const behaviors = h("details", {}, h("summary", {}, "Behaviors", count), groups.behaviors.element);
-  const element = h("div.sidebar", {},
+  const greeting = h("p.greeting", { hidden: recall("greeted") ? "" : undefined },
+    h("span", {}, "Press Play to see one failure spread. New to this? ", h("a", { href: "#lessons" }, "Start with the lessons.")),
+    h("button", { "aria-label": "Hide the greeting", onclick: () => (greeting.hidden = remember("greeted", true)) }, "✕"));
+  const element = h("div.sidebar", { role: "region", "aria-label": "Settings" },
+    greeting,
     h("section", {}, scenarios, about, problem),
     h("section.shock", {},
-      h("div.heading", {}, h("h3", {}, "Shock"), how.element),
+      h("div.heading", {}, h("h2", {}, "Shock"), how.element),
       groups.shock.element, plane.element,
       h("div.buttons", {},
         draw("random", "Random crisis", "Draw among the shocks that break at least one bank"),
@@ -27,7 +34,7 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
       shockProblem, single,
     ),
     banks,
-    h("section", {}, h("h3", {}, "When a bank fails"), groups.rule.element),
+    h("section", {}, h("h2", {}, "When a bank fails"), groups.rule.element),
     behaviors,
     h("details", {}, h("summary", {}, "More settings"), groups.more.element),
     h("button", { onclick: () => onScenario(experiment.request.scenario) }, "Start over"),
@@ -67,6 +74,7 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
     how.element.hidden = Object.keys(answer.shock).length !== 2;
     if (how.element.hidden) showHow(how.press("sliders"));
     plane.update();
+    curves.update();
   }
 
   return { element, update, offer: (scenarios) => (menu = scenarios) };

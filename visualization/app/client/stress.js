@@ -8,9 +8,10 @@ const [WIDE, HIGH] = [100, 40]; // a curve's own units
 export function createStress(ask, experiment, onWatch) {
   const [ranking, reversal] = [h("div.rankings"), h("div.falls")];
   const queue = latestOnly((busy) => element.setAttribute("aria-busy", busy));
-  let shocked = false;
-  const market = createSwitch("Prices", { calm: "In calm markets", shocked: "With the shock" }, (choice) => {
-    shocked = choice === "shocked";
+  let [chosen, shown] = [null, null]; // until the visitor chooses prices, the server does
+  const falls = h("p.note");
+  const market = createSwitch("Prices", { calm: "In calm markets", edge: "Near the edge", shocked: "With the shock" }, (choice) => {
+    chosen = choice;
     update();
   });
   const names = h("datalist", { id: "anwser-goals" });
@@ -18,7 +19,7 @@ export function createStress(ask, experiment, onWatch) {
   const bank = h("input", { type: "text", list: names.id, placeholder: "any bank's name", "aria-label": "Bank to bring down", onchange: update });
   const element = h("div.stress", {},
     h("div.heading", {}, h("h2", {}, "What if each bank failed in turn?"), market.element),
-    ranking,
+    falls, ranking,
     h("div.heading", {}, h("h2", {}, "What would it take?"),
       h("p", {}, "To bring down ", failures, " banks, or ", bank, names)),
     reversal,
@@ -38,9 +39,12 @@ export function createStress(ask, experiment, onWatch) {
       )));
   }
 
-  function showRanking({ harmful, exposed, notes }) {
+  function showRanking({ harmful, exposed, notes, prices, shock }) {
+    shown = market.press(prices);
+    const moves = Object.entries(shock).filter(([, fall]) => fall).slice(0, 3).map(([asset, fall]) => `${asset} ${percent(-fall)}`);
+    falls.textContent = `Prices: ${moves.join(", ") || "unchanged"}${prices === "edge" ? ", which is just too little to break a bank" : ""}.`;
     const { request, answer } = experiment;
-    const fail = (name) => onWatch(shocked ? answer.shock : calm(), { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
+    const fail = (name) => onWatch(shock, { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
     fill(ranking,
       list("Does most harm", "The others' capital that it costs. Click one to watch it fail.", harmful, "stress",
         (row) => `breaks ${row.further_failures ? whole(row.further_failures) : "none"}`, fail),
@@ -78,10 +82,10 @@ export function createStress(ask, experiment, onWatch) {
     const refuse = (place) => ({ message }) => fill(place, h("p.problem", { role: "alert" }, message));
     queue(async (outdated) => {
       const ifCurrent = (show) => (found) => outdated() || show(found);
-      await ask("rank", { ...experiment.request, shocked }).then(ifCurrent(showRanking), refuse(ranking));
+      await ask("rank", { ...experiment.request, prices: chosen }).then(ifCurrent(showRanking), refuse(ranking));
       if (!outdated()) await ask("reverse", { ...experiment.request, goal }).then(ifCurrent(showReversal), refuse(reversal));
     });
   }
 
-  return { element, update, pause() {} };
+  return { element, update, pause() {}, result: () => ({ of: "ranking", prices: shown }) };
 }

@@ -1,0 +1,109 @@
+"""Drawing a system, and taking pictures away."""
+
+import re
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import anwser_abm as aw
+from anwser_abm.visualization.app.drawings import Drawing, drawn
+
+BANK = ["A", 10, 10, 5, 0, 0, [100]]
+
+
+@pytest.mark.parametrize("name", ["default", "redemptions", "credit-default-swaps", "bank-run"])
+def test_a_copied_scenario_has_the_same_crisis(name):
+    scenario = aw.read_scenario(name)
+    crisis = scenario.run()
+    copy = drawn(scenario, Drawing.of(scenario.build_system()).model_dump())
+    assert copy.replace({"shock": crisis.shock}).run().rounds == crisis.rounds
+
+
+@pytest.mark.parametrize(
+    ("banks", "loans", "refusal"),
+    [
+        ([BANK, BANK], [], "Two banks are called A"),
+        ([BANK, ["B", *BANK[1:]]], [[1, 0, 99]], "sheet of A cannot balance.* 4 more"),
+        ([BANK, ["B", *BANK[1:]]], [[1, 0, 0]], "A owes B 0"),
+        ([["A", 1, 1, -5, 0, 0, [9]]], [], "negative"),
+        ([BANK], [[0, 7, 1]], "damaged"),
+        ([BANK[:3]], [], "damaged"),
+    ],
+)
+def test_a_wrong_drawing_says_why(banks, loans, refusal):
+    with pytest.raises(aw.InputError, match=refusal):
+        drawn(aw.Scenario(), {"assets": ["bonds"], "banks": banks, "loans": loans})
+
+
+def test_drawing_a_cascade(visit, tmp_path):
+    visitor = visit(link="#draw")
+    failed = visitor.find(".draw .tallies b").first
+    for name in ("Bank A", "Bank B", "Bank C"):
+        visitor.press("Add a bank")
+        expect(visitor.page.get_by_label("Name", exact=True)).to_have_value(name)
+    circle = "[data-bank='Bank {}'] circle".format
+    visitor.page.drag_and_drop(circle("A"), circle("B"))
+    expect(visitor.find("[aria-label='Owes Bank B']")).to_have_value("10")
+    expect(failed).to_have_text("0")
+    visitor.set("Capital", 4)  # against a fall of 5%, and B has 3 left for a loan of 10
+    expect(failed).to_have_text("2")
+    visitor.set("Owes Bank B", 200)
+    expect(visitor.find(".editor .problem")).to_contain_text("sheet of Bank A cannot balance")
+    assert visitor.find(".unbalanced").count() == visitor.find(".stale").count() == 1
+    visitor.press("Undo")
+    visitor.press("Undo")
+    expect(failed).to_have_text("0")
+    visitor.press("Redo")
+    visitor.set("Name", "Total")
+    expect(failed).to_have_text("2")
+    expect(visitor.page).to_have_url(re.compile("Total"))
+    stranger = visit(link="#" + visitor.page.url.partition("#")[2])
+    expect(stranger.find(".board .bank")).to_have_count(3)
+    stranger.press("Share")
+    saved = aw.read_scenario(stranger.download("Scenario (TOML)", tmp_path))
+    assert saved.run().rounds == [["Total"], ["Bank B"]]
+
+
+def test_pictures_of_a_pinned_comparison(visit, tmp_path):
+    visitor = visit()
+    visitor.press("Pin to compare")
+    visitor.set("Capital / assets", 0.08)
+    expect(visitor.page).to_have_url(re.compile("pinned.*0.08"))
+    stranger = visit(link="#" + visitor.page.url.partition("#")[2])
+    assert stranger.find(".caption").all_inner_texts() == visitor.find(".caption").all_inner_texts()
+    assert stranger.find(".caption").count() == 2
+    stranger.press("Share")
+    svg = ElementTree.parse(stranger.download("This round (SVG)", tmp_path))
+    words = [text.text for text in svg.iterfind(".//{*}text")]
+    assert any(word.startswith("Pinned") for word in words)
+    assert len(svg.findall(".//{*}path")) > 2 * (120 + 30)
+    size = [2 * int(svg.getroot().get(side)) for side in ("width", "height")]
+    assert list(Image.open(stranger.download("This round (PNG)", tmp_path)).size) == size
+    gif = Image.open(stranger.download("The whole crisis (animated GIF)", tmp_path))
+    assert gif.n_frames == stranger.find(".bars > div").count()
+
+
+def test_sharing_a_landscape_gives_the_landscape(visit, tmp_path):
+    visitor = visit(link="#landscape?scenario=paper-n2")
+    visitor.page.wait_for_selector(".landscape[aria-busy=false] [data-cell]", timeout=90_000)
+    visitor.press("Share")
+    table = pd.read_csv(visitor.download("Table (CSV)", tmp_path)).dropna(subset="method")
+    assert len(table) == visitor.find(".heatmap").first.locator("[data-cell]").count()
+    assert visitor.download("Figure (SVG)", tmp_path).name == "landscape.svg"
+
+
+def test_a_slider_shows_its_effect_and_its_curve_the_cliff(visit):
+    visitor = visit(link="#crisis?shock.bonds=0.05&shock.equities=0")
+    curve = visitor.find("[data-key='shock.bonds'] .curve path").get_attribute("d")
+    heights = [float(part.partition("H")[0]) for part in curve.split("V")[1:-1]]
+    for point in (20, 36, 37, 38, 80):
+        crisis = aw.read_scenario().replace({"shock.bonds": -0.1 + 0.005 * point}).run()
+        assert heights[point] == pytest.approx(20 * (1 - crisis.final / 30))
+    visitor.set("Fall in bonds", 0.09)
+    assert visitor.text(".tallies b") == "30"
+    visitor.find("[aria-label='Fall in bonds']").press("PageUp")
+    assert visitor.find("[aria-label='Fall in bonds']").input_value() == "0.09"
+    assert visitor.find(".bars .ahead").count() == 1

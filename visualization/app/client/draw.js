@@ -1,0 +1,151 @@
+// Draw a system. The drawing is one more change to the scenario, so every page and link has it.
+import { fill, h } from "../../player/dom.js";
+import { createPlayer } from "../../player/player.js";
+import { bankForm } from "./bank-form.js";
+import { createBoard } from "./board.js";
+import { createControls } from "./controls.js";
+import { EMPTY, MOST_DRAWN, NAME, withBank, withFigures, withLoan, X, Y } from "./drawing.js";
+import { asChanges, without } from "./experiment.js";
+
+const AFRESH = { scenario: "blank", changes: { title: "Your drawing", "shock.bonds": 0.05 } };
+
+export function createDraw(ask, experiment, onBusy) {
+  const [stage, form, problem] = [h("div.crisis"), h("div.bank-form"), h("p.problem", { role: "alert" })];
+  const controls = createControls(experiment.change);
+  const player = createPlayer(stage, { sheets: false });
+  // A state is a request. The latest may be one that was refused, and that is being put right.
+  let [state, chosen, accepted] = [null, null, null];
+  const [past, future] = [[], []];
+  const drawing = () => state?.changes.drawing ?? EMPTY;
+  const failing = () => [state?.changes.fail ?? []].flat();
+  const board = createBoard({
+    onLoan: (lender, borrower) => ((chosen = borrower), edit(withLoan(drawing(), lender, borrower))),
+    onMove: (bank, [x, y]) => ((chosen = bank), edit(withFigures(drawing(), bank, { [X]: x, [Y]: y }))),
+    onAdd: add,
+    onPick: (bank) => ((chosen = bank), render()),
+  });
+  const banks = h("select", { "aria-label": "Bank to edit", onchange: () => ((chosen = banks.selectedIndex), render()) });
+  const button = (label, onclick, title) => h("button", { onclick, title }, label);
+  const [undo, redo] = [button("Undo", () => travel(past, future), "Ctrl+Z"), button("Redo", () => travel(future, past), "Ctrl+Shift+Z")];
+  const copy = button("Copy the scenario", sketch, "Start from the banks on the Crisis page");
+  const element = h("div.draw", {},
+    h("div.editor", {},
+      h("h2.unseen", {}, "Draw a system"),
+      h("div.row", {}, h("button.primary", { onclick: () => add() }, "Add a bank"), undo, redo, button("Clear", () => commit(null)), copy),
+      board.element,
+      h("div.scrolling", {},
+        h("div.row", {}, h("p.note", {}, "Drag a bank onto another to make it owe that one, or to a free place to move it."), banks),
+        problem, form, controls.element)),
+    stage,
+  );
+  document.addEventListener("keydown", (event) => {
+    if (element.hidden || !(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || event.target.matches("[type=text], [type=number]")) return;
+    event.preventDefault();
+    (event.shiftKey ? redo : undo).click();
+  });
+
+  function add(place) {
+    if (drawing().banks.length >= MOST_DRAWN) return (problem.textContent = `A drawing has up to ${MOST_DRAWN} banks.`);
+    chosen = drawing().banks.length;
+    edit(withBank(drawing(), place));
+  }
+
+  function edit(next, fail = failing()) {
+    const { scenario, changes } = state ?? AFRESH;
+    commit(next.banks.length ? { scenario, changes: { ...changes, fail, drawing: next } } : null);
+  }
+
+  async function sketch() {
+    const { request, answer } = experiment;
+    onBusy(true);
+    try {
+      const copied = (await ask("sketch", request)).drawing;
+      const kept = without(request.changes, "system.", "network.", "portfolio.");
+      chosen = 0;
+      commit({ scenario: request.scenario, changes: { ...kept, ...asChanges(answer.shock), fail: answer.fail, drawing: copied } });
+    } catch ({ message }) {
+      problem.textContent = message;
+    }
+    onBusy(false);
+  }
+
+  function commit(next) {
+    past.push(state);
+    future.length = 0;
+    run(next);
+  }
+
+  function travel(from, to) {
+    if (!from.length) return;
+    to.push(state);
+    run(from.pop());
+  }
+
+  function run(next) {
+    state = next;
+    problem.textContent = "";
+    if (state) experiment.open(state, { key: "drawing", view: { round: Infinity } });
+    setTimeout(render); // by when the focus has moved on to the next input
+  }
+
+  function render() {
+    const now = drawing();
+    const focused = form.contains(document.activeElement) && document.activeElement.ariaLabel;
+    chosen = now.banks.length ? Math.min(chosen ?? 0, now.banks.length - 1) : null;
+    board.show(now, chosen, failing());
+    fill(banks, now.banks.map((bank) => h("option", {}, bank[NAME]))).selectedIndex = chosen;
+    fill(form, state && bankForm(now, chosen, failing(), edit));
+    const again = [...form.querySelectorAll("[aria-label]")].find((input) => input.ariaLabel === focused);
+    again?.focus();
+    again?.select?.();
+    banks.hidden = controls.element.hidden = !state;
+    element.classList.toggle("blank", !state);
+    undo.setAttribute("aria-disabled", !past.length);
+    redo.setAttribute("aria-disabled", !future.length);
+  }
+
+  /** With the banks where they were drawn. */
+  function asDrawn(replay, { banks: drawn }) {
+    const [x, y] = [X, Y].map((axis) => drawn.map((bank) => (bank[axis] - 50) / (axis === X ? 33 : 43)));
+    return { ...replay, picture: { ...replay.picture, banks: { ...replay.picture.banks, x, y } } };
+  }
+
+  function showControls(news) {
+    const { shock, rule } = experiment.answer.groups;
+    controls.update([...shock, ...rule], news);
+  }
+
+  return {
+    element, player,
+    pause: player.pause,
+    refuse(key, message) {
+      showControls({ key, message });
+      if (controls.has(key)) return;
+      problem.textContent = message;
+      problem.scrollIntoView({ block: "nearest" });
+      stage.classList.add("stale");
+    },
+    update(view) {
+      const { request, answer } = experiment;
+      const [drawn, before] = [request.changes.drawing, accepted];
+      const isOurs = [state, ...past, ...future].some((one) => one && one.changes.drawing === drawn);
+      accepted = drawn;
+      if (!isOurs && (drawn !== before || !view)) {
+        if (state) past.push(state);
+        state = drawn ? request : null; // from a link, or from another page
+        problem.textContent = "";
+        render();
+      } else if (state) {
+        const wasFailing = failing();
+        state = drawn === drawing() ? request : state;
+        if (String(failing()) !== String(wasFailing)) render();
+      }
+      copy.hidden = Boolean(drawn);
+      if (!past.length && !state) render();
+      if (!drawn) return;
+      stage.classList.toggle("stale", drawn !== drawing() && Boolean(problem.textContent));
+      player.load([asDrawn(answer.replay, drawn)], { ...view, round: Infinity });
+      showControls();
+    },
+  };
+}

@@ -1,0 +1,131 @@
+// Play the regulator. The address holds the level, the moves and the round, so Back undoes a move.
+import { fill, h, paragraphs, plain } from "../../player/dom.js";
+import { createPlayer } from "../../player/player.js";
+import { fromText, toAddress } from "./address.js";
+import { createOpener } from "./files.js";
+import { recall, remember } from "./memory.js";
+import { createMoveForm } from "./moves.js";
+import { latestOnly } from "./server.js";
+
+const TO_THE_END = 1000; // a round that no level reaches
+
+export function createGame(ask, menu, { onBusy, onMenu }) {
+  const [list, panel, stage] = [h("div.card-list"), h("div.lesson-panel"), h("div.crisis")];
+  const room = h("div.lesson", {}, panel, stage);
+  const element = h("div.lessons.game", {}, list, room);
+  const problem = h("p.problem", { role: "alert" });
+  const queue = latestOnly(onBusy);
+  const player = createPlayer(stage, { onView: ({ bank }) => form.choose(bank), sheets: false });
+  const form = createMoveForm((move) => open([...moves, { round: game.round + 1, ...move }], game.round));
+  let name, level, moves, game;
+
+  /** Nothing changes unless the server accepts it. */
+  function open(wanted, round, byLink = false) {
+    const asked = name;
+    queue(async (outdated) => {
+      const { answer, refusal } = await ask("game", { level: asked, moves: wanted, round }).then((answer) => ({ answer }), (refusal) => ({ refusal }));
+      if (outdated() || asked !== name) return;
+      if (refusal && !game) return showList(`That game did not open. ${refusal.message}`);
+      problem.textContent = refusal?.message ?? "";
+      if (refusal) return problem.scrollIntoView({ block: "nearest" });
+      const view = { round: Infinity, travel: answer.round === game?.round + 1, bank: game ? undefined : null };
+      [moves, game, room.hidden] = [wanted, answer, false];
+      const state = { page: "game", level: name, round: game.round, moves: moves.length ? JSON.stringify(moves) : null };
+      if (!element.hidden) history[byLink ? "replaceState" : "pushState"](history.state, "", toAddress(state));
+      player.load([game.replay], view);
+      render();
+    });
+  }
+
+  const button = (tag, label, onclick) => h(tag, { onclick }, label);
+  const backTo = (round) => open(moves.filter((move) => move.round <= round), round);
+  const cell = (value) => h("td", {}, Math.abs(value) > 1e-9 ? plain(value) : "–");
+
+  function outlook() {
+    const inDanger = (bank) => bank.coming > bank.capital || bank.short > 0;
+    const urgent = game.banks.toSorted((a, b) => inDanger(b) - inDanger(a) || b.coming - a.coming);
+    return h("table.outlook", {},
+      h("tr", {}, ["Bank", "Capital", "Loss coming", "Short of cash"].map((title) => h("th", {}, title))),
+      urgent.filter((bank, n) => n < 4 || inDanger(bank)).map((bank) =>
+        h(inDanger(bank) ? "tr.danger" : "tr", {}, h("th", {}, bank.name), [bank.capital, bank.coming, bank.short].map(cell))));
+  }
+
+  function turn() {
+    const left = level.moves - moves.length;
+    const planned = (move, n) => h("p.planned", {}, `Round ${move.round}: ${game.moves[n]}`,
+      move.round > game.round && h("button", { "aria-label": `Take back: ${game.moves[n]}`, onclick: () => open(moves.toSpliced(n, 1), game.round) }, "✕"));
+    form.update(level, game);
+    return [
+      h("h3", { tabindex: -1 }, `Before round ${game.round + 1}`),
+      outlook(),
+      h("h3", {}, `${left} move${left === 1 ? "" : "s"} left${level.budget ? `, and a budget of ${plain(game.left)}` : ""}`),
+      moves.map(planned),
+      left > 0 && form.element,
+    ];
+  }
+
+  function results() {
+    const [you, , best] = game.results;
+    const lead = best.failures - you.failures || best.cost - you.cost;
+    if (lead >= 0) remember("levels", { ...recall("levels"), [level.title]: true });
+    const verdict = lead > 0 ? "✓ You beat the search." : lead === 0 ? "✓ You matched the best plan found."
+      : you.failures > best.failures ? "More banks can be saved." : "The same can be done for less.";
+    const plan = (own) => own.moves.map((move) => h("p", {}, move));
+    return [
+      h("p.verdict", { tabindex: -1 }, verdict),
+      h("table.outlook", {},
+        h("tr", {}, ["Plan", "Failures", "Public cost"].map((title) => h("th", {}, title))),
+        game.results.map((own) => h("tr", {}, h("th", {}, own.name), h("td", {}, String(own.failures)), h("td", {}, plain(own.cost))))),
+      you.moves.length && [h("h3", {}, "Your plan"), plan(you)],
+      h("details", { open: lead >= 0 ? "" : undefined }, h("summary", {}, "The best plan found, and why"),
+        plan(best), paragraphs(game.insight), button("button", "Watch that plan", () => open(best.plan, TO_THE_END))),
+    ];
+  }
+
+  function render() {
+    const over = Boolean(game.results);
+    const [next] = menu.levels[menu.levels.findIndex(([key]) => key === name) + 1] ?? [];
+    const pauses = game.replay.frames.map(({ round }) => round).filter((round) => round >= level.first_round - 1 && round < game.round);
+    const hadFocus = panel.contains(document.activeElement);
+    fill(panel,
+      h("div.steps", {}, h("a", { href: "#game" }, "All levels"),
+        pauses.length && h("div", {}, "Go back to round", pauses.map((round) =>
+          h("button.dot", { "aria-label": `Go back to round ${round}`, onclick: () => backTo(round) }, round < 0 ? "–" : String(round))))),
+      h("div.scrolling", { tabindex: 0 }, h("h2", {}, level.title), !over && paragraphs(level.text), over ? results() : turn(), problem),
+      h("div.buttons", {}, over ? [
+        button("button", "Try again", () => open([], null)),
+        h("a.primary", { href: toAddress({ page: "game", level: next }) }, next ? "Next level" : "All levels"),
+      ] : [
+        button("button", "Run to the end", () => open(moves, TO_THE_END)),
+        button("button.primary", moves.some((move) => move.round > game.round) ? "Play the round" : "Wait a round", () => open(moves, game.round + 1)),
+      ]),
+    );
+    if (hadFocus) panel.querySelector(over ? ".verdict" : ".buttons .primary").focus({ preventScroll: true });
+  }
+
+  function showList(message) {
+    const refusal = h("p.problem", { role: "alert" }, message);
+    [list.hidden, room.hidden] = [false, true];
+    fill(list,
+      h("h2", {}, "Play the regulator"),
+      h("p.quiet", {}, "The crisis pauses after each round. Save as many banks as you can, and then spend as little as you can."),
+      h("div.cards", {}, menu.levels.map(([key, { title, summary }], n) =>
+        h("a", { href: toAddress({ page: "game", level: key }) }, h("b", {}, String(n + 1)), h("h3", {}, title), h("p", {}, summary),
+          recall("levels")?.[title] && h("p.begun", {}, "✓ Solved")))),
+      h("div.row", {}, createOpener(ask, menu, "level", "game", { onMenu, onRefusal: (text) => (refusal.textContent = text) })),
+      refusal,
+    );
+  }
+
+  return {
+    element, player,
+    pause: player.pause,
+    request: () => ({ scenario: `level/${name}`, changes: game.changes }),
+    show(state) {
+      [name, level] = menu.levels.find(([key]) => key === state.level) ?? [];
+      [game, list.hidden, room.hidden] = [null, true, true];
+      if (!level) return showList(state.level ? "That level is not here; open its file." : "");
+      open(fromText(state.moves ?? "[]"), Number.isInteger(Number(state.round ?? NaN)) ? Number(state.round) : null, true);
+    },
+  };
+}
