@@ -51,6 +51,7 @@ def measure() -> Iterator[str]:
             for wait in own
         ]
     yield (
-        f"{_VISITORS} visitors, each changing a control every 2 to 4 s: all {len(waits)} answered, at the "
+        f"{_VISITORS} visitors, each changing a control every 2 to 4 s: "
+        f"all {len(waits)} answered, at the "
         f"median in {statistics.median(waits) / alone:.1f} times a lone one's {1000 * alone:.0f} ms"
     )

@@ -62,7 +62,7 @@ class Record:
 
     @cached_property
     def _trace(self) -> float:
-        return 1e-4 * min(filter(None, abs(self.system.capital).tolist()), default=0.0)
+        return 1e-3 * min(filter(None, abs(self.system.capital).tolist()), default=0.0)
 
     @cached_property
     def final(self) -> int:

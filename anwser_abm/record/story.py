@@ -88,7 +88,7 @@ def _markets(record: Record, done: dict[str, Booked], first: int, last: int) -> 
 
 def _moves(before: dict[str, float], after: dict[str, float]) -> str:
     falls = {asset: 1 - after[asset] / price for asset, price in before.items() if price}
-    return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 5e-5), 2)
+    return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-4), 2)
 
 
 def _losses(record: Record, loans: journal.LoanLosses, done: dict[str, Booked]) -> Iterator[str]:

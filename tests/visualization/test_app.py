@@ -117,7 +117,7 @@ def test_hover_click_zoom_pan_and_layouts(visit):
     visitor.page.mouse.up()
     visitor.page.wait_for_timeout(200)
     assert pixels(visitor)[:, 0].mean() == pytest.approx(spot["x"] + 60, abs=3)
-    visitor.press("Show all")
+    visitor.press("Fit")
     canvas.click(position=spot)
     assert visitor.text(".bank-name h2") == bank
     visitor.press("By round")

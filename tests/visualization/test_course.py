@@ -71,7 +71,7 @@ def test_a_course_answers_as_the_app_does(visit, course):
         assert visitor.find("[aria-label='Loss rule']").input_value() == "shortfall"
         visitor.set("Fall in property", 0.13)
         visitor.set("Loss rule", "fixed-recovery")
-        seen.append(visitor.text(".lesson"))
+        seen.append(visitor.find(".scrolling, .stage, aside").all_inner_texts())
     assert seen[0] == seen[1]
 
 

@@ -57,14 +57,14 @@ def test_drawing_a_cascade(visit, tmp_path):
     visitor.press("Undo")
     expect(failed).to_have_text("0")
     visitor.press("Redo")
-    visitor.set("Name", "Total")
+    visitor.set("Name", "Acorn")
     expect(failed).to_have_text("2")
-    expect(visitor.page).to_have_url(re.compile("Total"))
+    expect(visitor.page).to_have_url(re.compile("Acorn"))
     stranger = visit(link="#" + visitor.page.url.partition("#")[2])
     expect(stranger.find(".board .bank")).to_have_count(3)
     stranger.press("Share")
     saved = aw.read_scenario(stranger.download("Scenario (TOML)", tmp_path))
-    assert saved.run().rounds == [["Total"], ["Bank B"]]
+    assert saved.run().rounds == [["Acorn"], ["Bank B"]]
 
 
 def test_pictures_of_a_pinned_comparison(visit, tmp_path):

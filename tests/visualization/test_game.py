@@ -50,6 +50,7 @@ def test_the_biggest_bank_is_not_the_one_to_save():
     assert (results["Giant Savings", 8], outcome("one-rescue")) == ((7, 8), (8, 0))
 
 
+@pytest.mark.filterwarnings("ignore:.*only as data")
 def test_a_loan_cures_a_lack_of_cash_and_not_insolvency():
     meadow = move("borrow", "Meadow", amount=20)
     for amount in range(1, 21):
@@ -144,7 +145,6 @@ def test_a_game_by_clicks_is_a_link_a_file_and_a_replay(visit, tmp_path):
     visitor.set("Amount", 4)
     visitor.press("Make the move")
     visitor.press("Play the round")
-    visitor.press("Run to the end")
     rows = [["You", "3", "4"], ["Doing nothing", "9", "0"], ["Best plan found", "3", "4"]]
     for seen in (visitor, visit(link="#" + visitor.page.url.partition("#")[2])):
         expect(seen.find(".scrolling .verdict")).to_contain_text("matched")

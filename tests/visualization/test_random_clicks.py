@@ -42,7 +42,7 @@ def use(control, kind, rng):
 def look(visitor):
     """What the page says and draws of its state, in the view that a fresh one has."""
     page = visitor.page
-    for name in ("Unpin", "Network", "Show all", "In calm markets"):
+    for name in ("Unpin", "Network", "Fit", "In calm markets"):
         for button in page.get_by_role("button", name=name, exact=True).all():
             button.dispatch_event("click")
     page.wait_for_selector(IDLE, timeout=60_000)

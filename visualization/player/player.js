@@ -66,7 +66,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
     h("div.stage", {},
       h("div.toolbar", {},
         arrangement.element,
-        h("div.switch", {}, zoom("Zoom out", "−", 1 / 1.6), zoom("Zoom in", "+", 1.6), zoom("Show all", "Fit", 0)),
+        h("div.switch", {}, zoom("Zoom out", "−", 1 / 1.6), zoom("Zoom in", "+", 1.6), zoom("Fit", "Fit", 0)),
         colouring, search, suggestions, tools,
       ),
       pictures, hues, legend, timeline.element,
