@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint compatible bench
+.PHONY: run test quick lint compatible bench
 
 run: .venv/app
 	$(BIN)/anwser app
 
 test: .venv/dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# One crisis, its files and its commands, with fewer random cases. No browser, and no long study.
+quick: .venv/dev
+	QUICK=1 $(BIN)/pytest --quiet --numprocesses 2 $(addprefix tests/,simulation system shocks scenario files cli behaviors/test_behaviors.py engines/test_kernels.py)
 
 # mypy and import-linter need the three source folders as the one package that they install as.
 lint: .venv/dev

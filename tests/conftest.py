@@ -21,7 +21,8 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
-settings.load_profile("seeded")
+settings.register_profile("quick", settings.get_profile("seeded"), max_examples=10)
+settings.load_profile("quick" if os.environ.get("QUICK") else "seeded")
 
 
 @pytest.fixture(autouse=True)

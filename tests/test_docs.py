@@ -1,5 +1,6 @@
 """The manual's commands and snippets work as printed."""
 
+import doctest
 import re
 import runpy
 import shlex
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import nbclient
 import nbformat
+import pandas as pd
 import pytest
 
 import anwser_abm as aw
@@ -14,6 +16,8 @@ import anwser_abm as aw
 from .systems import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+_REFERENCE = runpy.run_path(str(ROOT / "docs" / "reference.py"))
+PUBLIC = _REFERENCE["EXPORTED"] + _REFERENCE["RETURNED"]
 
 
 def blocks(page, language):
@@ -60,9 +64,30 @@ def test_the_sample_files(anwser):
         assert len(aw.read_scenario("s.toml").run().equity) == banks
 
 
-def test_the_list_of_keys_is_current():
-    page = runpy.run_path(str(ROOT / "docs" / "keys.py"))["page"]()
-    assert (ROOT / "docs" / "keys.md").read_text("utf-8") == page, "run python docs/keys.py"
+@pytest.mark.parametrize("name", ["keys", "reference"])
+def test_a_generated_page_is_current(name):
+    page = runpy.run_path(str(ROOT / "docs" / f"{name}.py"))["page"]()
+    assert (ROOT / "docs" / f"{name}.md").read_text("utf-8") == page, f"run python docs/{name}.py"
+
+
+@pytest.mark.filterwarnings("ignore:.*ComponentsView")
+@pytest.mark.parametrize("thing", PUBLIC, ids=lambda thing: thing.__name__)
+def test_the_example_in_a_docstring(thing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"aw": aw, "pd": pd, "Path": Path, "__name__": "example"}
+    example = doctest.DocTestParser().get_doctest(thing.__doc__, names, thing.__name__, None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
 
 
 def test_the_tutorials_example_is_short():

@@ -60,4 +60,5 @@ class Comparison:
         return plot_comparison(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return {"cases": self.table.to_dict("records"), "caused": self.caused, "saved": self.saved}

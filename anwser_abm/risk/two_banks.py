@@ -53,6 +53,7 @@ class TwoBanks:
     ratio_tail: float | None
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return asdict(self)
 
 

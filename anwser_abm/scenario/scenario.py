@@ -136,6 +136,7 @@ class Scenario(Parameters):
         return Scenario._parse(values)
 
     def build_system(self) -> BankingSystem:
+        """The banks: generated from the seed, or read from the tables."""
         return self._builder()(self.seed)
 
     def _builder(self) -> Callable[[int], BankingSystem]:

@@ -42,7 +42,7 @@ class Amounts(Snapshot):
     )
 
 
-def _read_only(path: str) -> Any:
+def _read_only(path: str, about: str) -> Any:
     def refuse(bank: "Bank", value: Any) -> None:
         name = path.rpartition(".")[2].strip("_")
         raise InputError(
@@ -50,7 +50,7 @@ def _read_only(path: str) -> Any:
             f"use {_VERBS.get(name, 'one of its verbs, such as sell, pay or fail')}."
         )
 
-    return property(attrgetter(path), refuse)
+    return property(attrgetter(path), refuse, doc=about)
 
 
 class Bank(mesa.Agent):
@@ -64,25 +64,37 @@ class Bank(mesa.Agent):
 
     model: "ContagionModel"
 
-    name: str = _read_only("_account.name")
+    name: str = _read_only("_account.name", "As in the table of banks.")
     data: Mapping[str, Any]  # its other columns in the table of banks
-    capital: float = _read_only("_capital")  # c: equity before the crisis
+    capital: float = _read_only("_capital", "c: its equity before the crisis.")
     starting_ratio: float  # and equity / assets then
 
-    external_assets: float = _read_only("_account.external_assets")
-    cash: float = _read_only("_account.cash")
-    holdings: Mapping[str, float] = _read_only("_account.holdings")  # quantities; prices start at 1
-    interbank_assets: float = _read_only("_account.interbank_assets")
-    equity: float = _read_only("_account.equity")
-    interbank_liabilities: float = _read_only("_account.interbank_liabilities")
-    deposits: float = _read_only("_account.deposits")
-    outside_loans: float = _read_only("_account.outside_loans")
-    due: float = _read_only("_account.due")  # what it has been asked for, and has not yet paid
+    external_assets: float = _read_only(
+        "_account.external_assets", "All that it owns but loans to banks."
+    )
+    cash: float = _read_only(
+        "_account.cash", "The part of its external assets that it can pay with."
+    )
+    holdings: Mapping[str, float] = _read_only(
+        "_account.holdings", "Its quantity of each asset. Prices start at 1."
+    )
+    interbank_assets: float = _read_only(
+        "_account.interbank_assets", "Its loans to banks, less what it has written off."
+    )
+    equity: float = _read_only("_account.equity", "Its assets less its debts.")
+    interbank_liabilities: float = _read_only(
+        "_account.interbank_liabilities", "What it owes to banks."
+    )
+    deposits: float = _read_only("_account.deposits", "What it owes to depositors.")
+    outside_loans: float = _read_only(
+        "_account.outside_loans", "What it has borrowed with `borrow`."
+    )
+    due: float = _read_only("_account.due", "What it has been asked for, and has not yet paid.")
 
-    failed: bool = _read_only("_account.failed")
-    failure_round: int | None = _read_only("_account.failure_round")
-    failure_reason: str | None = _read_only("_account.failure_reason")
-    share_lost: float = _read_only("_account.share_lost")  # of each loan to this bank
+    failed: bool = _read_only("_account.failed", "Whether it has failed.")
+    failure_round: int | None = _read_only("_account.failure_round", "When it failed, or None.")
+    failure_reason: str | None = _read_only("_account.failure_reason", "Why it failed, or None.")
+    share_lost: float = _read_only("_account.share_lost", "What its lenders lose of each loan.")
 
     def __init__(
         self,
@@ -135,10 +147,12 @@ class Bank(mesa.Agent):
 
     @property
     def total_assets(self) -> float:
+        """Its external assets and its loans to banks."""
         return self._account.external_assets + self._account.interbank_assets
 
     @property
     def debts(self) -> float:
+        """All that it owes."""
         return self.deposits + self.interbank_liabilities + self.outside_loans
 
     @property
@@ -184,6 +198,7 @@ class Bank(mesa.Agent):
 
     @property
     def absorbed_by(self) -> "Bank | None":
+        """The bank that has taken it over, or None."""
         heir = self._account.absorbed_by
         return None if heir is None else self._ledger.banks[heir]
 

@@ -61,6 +61,7 @@ class Behavior(Choice):
 
     @functools.cached_property
     def banks(self) -> list["Bank"]:
+        """The banks that this behavior applies to."""
         only = set(self.only)
         return [bank for name, bank in self.model.banks.items() if not only or name in only]
 

@@ -60,6 +60,7 @@ class StagedScheduler:
         self.stages.insert(titles.index(before), Stage(title, agents, method))
 
     def step(self) -> None:
+        """Play each stage in turn. The model calls this once a round."""
         for stage in self.stages:
             if stage.agents is Bank and stage in STAGES:
                 self._visit_active_banks(stage.method)

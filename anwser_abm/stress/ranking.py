@@ -69,6 +69,7 @@ class Ranking:
         return plot_ranking(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return {"banks": self.table.to_dict("records"), "engine": self.engine}
 
 

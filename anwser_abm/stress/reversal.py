@@ -49,6 +49,7 @@ class Reversal:
         return plot_reversal(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return {"falls": records(self.table), "engine": self.engine}
 
 

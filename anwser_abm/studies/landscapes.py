@@ -49,6 +49,7 @@ class Landscape(Sweep):
         return plot_landscape(self, relative)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return super().to_dict() | {"border": records(self.border)}
 
 

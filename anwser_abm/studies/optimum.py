@@ -36,6 +36,7 @@ class Optimum:
     undefined: int
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return vars(self) | {"best": records(self.best)}
 
 

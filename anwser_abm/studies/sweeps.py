@@ -64,6 +64,7 @@ class Sweep:
         return plot_sweep(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, as `--json` prints it."""
         return {"quantile": self._any.tail.quantile, "cells": records(self.table)}
 
 

@@ -37,7 +37,7 @@ def test_the_exact_landscape_and_a_crisis_from_it(visit):
 
 def test_a_landscape_sharpens_stops_and_never_blocks(visit):
     visitor = visit(link="#landscape?scenario=paper-n500")
-    expect(visitor.find(".status span")).to_contain_text("sharpening", timeout=90_000)
+    expect(visitor.find(".status span")).to_contain_text("improving", timeout=90_000)
     visitor.press("Stop")
     rough = visitor.text(".status span")
     visitor.page.wait_for_timeout(700)

@@ -64,7 +64,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
     if (queued) return "Waiting for other visitors' landscapes…";
     const limit = stopped ? " The app's time limit is reached; anwser landscape has none." : "";
     if (!cells) return limit || "Computing a first estimate…";
-    return `${method}${precision ? ` Error in A: ${percent(Number(precision.toPrecision(2)))}${done ? "." : ", sharpening…"}` : ""}${limit}`;
+    return `${method}${precision ? ` Error in A: ${percent(Number(precision.toPrecision(2)))}${done ? "." : ", improving…"}` : ""}${limit}`;
   }
 
   function setStatus(text) {
@@ -76,7 +76,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
 
   function cancel() {
     running = null;
-    setStatus(`Stopped. ${status.textContent.replace(", sharpening…", ".").replace(/^(Computing|Waiting).*/, "")}`);
+    setStatus(`Stopped. ${status.textContent.replace(", improving…", ".").replace(/^(Computing|Waiting).*/, "")}`);
   }
 
   function draw(answer) {
