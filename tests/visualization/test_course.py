@@ -109,7 +109,7 @@ def axe():
         ("#landscape?scenario=paper-n2", [], ".landscape[aria-busy=false] [data-cell]"),
         ("#draw", ["Add a bank"], ".bank-form input"),
         ("#game?level=cash-or-capital", [], ".outlook"),
-        ("#game?level=merger&round=9", [], ".outlook"),
+        ("#game?level=merger&round=9", [], ".scrolling .verdict"),
         ("#lessons", [], ".cards"),
         ("#lessons?lesson=leverage", ["3%", "Explain"], ".explanation"),
     ],

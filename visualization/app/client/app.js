@@ -139,9 +139,10 @@ export async function startApp(parent, ask) {
   }
 
   async function follow() {
-    const { scenario = menu.first, changes, round = -1, bank = null, pinned, ...rest } = readAddress();
+    const state = readAddress();
+    const { scenario = menu.first, changes, round = -1, bank = null, pinned } = state;
     clearTimeout(writing);
-    show(rest);
+    show(state);
     if (APART.includes(page) && experiment.answer) return;
     const onBusy = busyWith(Symbol());
     onBusy(true);
