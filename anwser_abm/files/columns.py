@@ -3,40 +3,51 @@
 import csv
 import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from ..base.errors import InputError, warn
 from ..base.words import count, listing
+from ..system.problems import likeness
 from . import cells
 from .cells import Cell
-from .grids import Grid, Row
+from .grids import Grid, Row, text_of
 from .headers import matches
-from .units import is_unit, split_unit
+from .summaries import is_summary
+from .units import is_unit, split_unit, stated_unit
 
 ANY = "any"  # as the value of a `where`, it keeps all rows
-_REMARK = re.compile(r"^[*(\[†#]|^\d+[.)] |:|(\s+\S+){4}|^(source|notes?)\b", re.IGNORECASE)
+TABLE = "table"  # as the header of a `where`, it chooses among tables that are one below the other
+_MARKED = re.compile(r"^[*(\[†#©]|^\d+[.)] |:|^(sources?|notes?|quelle)\b", re.IGNORECASE)
+_SENTENCE = re.compile(r"(\s+\S+){4}|\b(figures|amounts|data|values|in (%|per ?cent))\b", re.I)
+_ERROR_VALUE = re.compile(r"#[A-Z][A-Z/0]+[!?]?|Err:\d+")
 
 
 class Columns:
-    """`amounts` are the places in which every row of the table has a number."""
+    """`amounts` are the places in which every row of the table has a number.
+
+    A row that names one of the `banks` is part of the table, whatever else it has.
+    """
 
     def __init__(
-        self, grid: Grid, line: int, titles: list[str], amounts: Collection[int] = ()
+        self,
+        grid: Grid,
+        line: int,
+        titles: list[str],
+        amounts: Collection[int] = (),
+        banks: Collection[str] = (),
     ) -> None:
-        self.grid, self.titles = grid, list(titles)
+        self.grid, self.line, self.titles = grid, line, list(titles)
         self.width = max(place for place, title in enumerate(titles, 1) if title)
         self.rows = [row for row in grid.rows() if row[0] > line]
         self.unwanted: list[Row] = []  # that a `where` has left out
+        self.remarks = [text_of(row) for number, row in grid.top if number < line]
         self._split_again()
         self._take_units()
-        remarks = []
-        while amounts and len(self.rows) > 1 and self._ends_in_a_remark(amounts):
-            remarks.append(self.rows.pop())
-        if remarks:
-            told = (f"row {line} ({_quoted(row)})" for line, row in reversed(remarks))
-            warn(f"{grid.title}: left out {listing(told, 3)}, with no amounts.")
+        if amounts:
+            self._take_footnotes(amounts, banks)
 
     def __getitem__(self, place: int) -> list[Cell]:
         return [row[place] if place < len(row) else "" for _, row in self.rows]
@@ -76,6 +87,42 @@ class Columns:
                 warn(f"{self.grid.title}: {kept} with {wanted} under {self.titles[place]!r}.")
         return list(places)
 
+    def keep_one_table(self, keys: Collection[int], where: Mapping[str, str]) -> bool:
+        """Whether there are several. Unless they repeat their `keys`, they are pages of one."""
+        header = " ".join(filter(None, self.titles))
+        runs = [
+            (is_heading, list(rows))
+            for is_heading, rows in groupby(self.rows, lambda row: _is_lone(row[1], header))
+        ]
+        tables: list[list[Row]] = [[]]
+        has_header = False
+        for is_heading, rows in runs:
+            texts = [text_of(row) for _, row in rows] if is_heading else []
+            has_header |= header in texts
+            if header in texts or any(re.search(r"\b(19|20)\d\d", text) for text in texts):
+                tables.append([])
+            else:
+                tables[-1] += rows
+        if len(tables := list(filter(None, tables))) < 2:
+            return False
+        own = [{str([row[n : n + 1] for n in keys]) for _, row in rows} for rows in tables]
+        repeats = sum(map(len, own)) > len(set().union(*own))
+        choices = {str(n): [rows] for n, rows in enumerate(tables, 1)} | {ANY: tables}
+        wanted = None if matches(self.titles, TABLE) else where.get(TABLE)
+        if wanted is None and not (repeats or has_header):
+            return False
+        if wanted not in choices and (repeats or wanted):
+            starts = listing((str(rows[0][0]) for rows in tables), 4)
+            raise InputError(
+                f"{self.grid.title} has {len(tables):,} tables, from rows {starts}; choose one, "
+                f"as with --where {TABLE}={len(tables)}, or all with --where {TABLE}={ANY}."
+            )
+        kept = choices[wanted or ANY]
+        self.rows = [row for rows in kept for row in rows]
+        spans = listing((f"{rows[0][0]} to {rows[-1][0]}" for rows in kept), 4)
+        warn(f"{self.grid.title} has {len(tables):,} tables; read the rows {spans}.")
+        return True
+
     def to_frame(self, names: Mapping[str, int], amounts: Mapping[str, int]) -> pd.DataFrame:
         """Each field from its place. See `Table` for what the frame carries."""
         written = [self[n] for n in amounts.values()]
@@ -85,8 +132,9 @@ class Columns:
             table | dict(zip(amounts, values, strict=True)), [n for n, _ in self.rows]
         )
         headers = {field: self.titles[place] for field, place in {**names, **amounts}.items()}
+        unit = stated_unit(self.remarks)
         units = [
-            (headers[field], f"{split_unit(headers[field])[1]} {signs(own)}")
+            (headers[field], f"{split_unit(headers[field])[1] or unit} {signs(own)}")
             for field, own in zip(amounts, written, strict=True)
         ]
         frame.attrs = {"file": self.grid.title, "mark": mark, "headers": headers, "units": units}
@@ -117,21 +165,53 @@ class Columns:
         """A row of units under the header is part of it."""
         row = self.rows[0][1][: self.width] if self.rows[1:] else []
         units = {n: str(cell) for n, cell in enumerate(row) if n and cell not in cells.GAPS}
-        if units and all(is_unit(x) and not x.isdecimal() for x in units.values()):
+        starts = [re.sub(r"(?i)(%|cent) of [a-z -]+", r"\1", unit) for unit in units.values()]
+        if units and all(is_unit(x) and not x.isdecimal() for x in starts):
             del self.rows[0]
             for place, unit in units.items():
                 self.titles[place] += f" ({unit.strip('()[]')})"
 
-    def _ends_in_a_remark(self, amounts: Collection[int]) -> bool:
-        """A footnote, as against a bank that lacks some of its numbers."""
-        (before, _), (line, row) = self.rows[-2:]
-        own = [row[n] if n < len(row) else "" for n in amounts]
+    def _take_footnotes(self, amounts: Collection[int], banks: Collection[str]) -> None:
+        """They begin with a row that shows itself to be one. A bank may only lack its numbers."""
+        start = end = len(self.rows)
+        while end > 1 and self._may_be_a_remark(end - 1, amounts, banks):
+            end -= 1
+            start = end if self._stands_apart(end) else start
+        if footnotes := self.rows[start:]:
+            del self.rows[start:]
+            self.remarks += [text_of(row) for _, row in footnotes]
+            told = (f"row {line} ({_quoted(row)})" for line, row in footnotes)
+            warn(f"{self.grid.title}: left out {listing(told, 3)}, with no amounts.")
+
+    def _may_be_a_remark(self, n: int, amounts: Collection[int], banks: Collection[str]) -> bool:
+        row = self.rows[n][1]
+        own = [row[place] if place < len(row) else "" for place in amounts]
         if all(cell != "" and (cells.is_number(cell) or cell in cells.GAPS) for cell in own):
             return False
-        first = str(next(cell for cell in row if cell != ""))
-        stands_apart = line > before + 1 or _REMARK.search(first)
+        first = next(cell for cell in row if cell != "")
+        if likeness(cells.to_name(first)) in banks:
+            return False
+        is_withheld = len(own) > 1 and len(set(own)) == 1 and own[0] != ""  # as "confidential"
+        if is_withheld or any(_ERROR_VALUE.fullmatch(str(cell)) for cell in own):
+            return is_summary(str(first))
         has_figures = any(re.search(r"\d", str(cell)) for cell in own if cell is not first)
-        return not has_figures or bool(stands_apart and _is_prose(row, self.grid.delimiter))
+        return not has_figures or (self._stands_apart(n) and _is_prose(row, self.grid.delimiter))
+
+    def _stands_apart(self, n: int) -> bool:
+        """By an empty row above it, by its words, or by having none of the table's delimiters."""
+        (before, _), (line, row) = self.rows[n - 1 : n + 1]
+        first, delimiter = str(next(cell for cell in row if cell != "")), self.grid.delimiter
+        words = text_of(row) if delimiter == " " else first
+        is_worded = _MARKED.search(first) or _SENTENCE.search(words) or stated_unit([words])
+        is_bare = len(row) == 1 and delimiter not in ("", " ")
+        return bool(line > before + 1 or is_worded or is_bare or is_summary(first))
+
+
+def _is_lone(row: list[Cell], header: str) -> bool:
+    """Whether it is a title, or the header again."""
+    if len(row) - row.count("") == 1:
+        return True
+    return header.startswith(str(row[0])) and text_of(row) == header
 
 
 def signs(column: Sequence[Cell]) -> str:
@@ -153,5 +233,5 @@ def _is_same(name: str, wanted: str) -> bool:
 
 
 def _quoted(row: list[Cell]) -> str:
-    text = " ".join(cells.to_name(cell) for cell in row if cell != "")
+    text = text_of(row)
     return repr(text if len(text) < 30 else f"{text[:27]}...")

@@ -9,11 +9,13 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
 from . import graphs
 from .grids import Grid, of_records, of_rows
+from .headers import find_fields
 from .text import BYTES_A_CELL, Content
 
 
@@ -38,7 +40,14 @@ def json_grids(name: str, value: Any) -> list[Grid]:
         if grid := _of_list(name, value):
             return [grid]
         named = [_of_list(f"{name}, {key!r}", own, key) for key, own in value.items()]
-        return list(filter(None, named)) or [_of_frame(name, pd.DataFrame(value))]
+        return list(filter(None, named)) or [_of_frame(name, _upright(pd.DataFrame(value)))]
+
+
+def _upright(frame: pd.DataFrame) -> pd.DataFrame:
+    """pandas saves a table by its columns or by its rows. Only the fields show which."""
+    keys = list(map(str, frame.index))
+    found = (find_fields(keys, role, {}).keys() - {"bank"} for role in ("banks", "loans"))
+    return frame.T if any(len(fields) > 1 for fields in found) else frame
 
 
 def _of_list(title: str, value: Any, sheet: str = "") -> Grid | None:
@@ -81,9 +90,30 @@ def matlab(file: Content) -> list[Grid]:
         if not shapes:
             raise InputError(f"{file} has no matrix of numbers; save a table with writetable.")
         _check_size(file, sum(map(math.prod, shapes.values())))
-        saved = scipy.io.loadmat(io.BytesIO(file.data), variable_names=list(shapes))
+        sizes = {(rows,) for rows, columns in shapes.values() if rows == columns}
+        lists = [
+            name
+            for name, shape, kind in found
+            if kind in ("cell", "char") and tuple(n for n in shape if n > 1) in sizes
+        ]
+        saved = scipy.io.loadmat(io.BytesIO(file.data), variable_names=[*shapes, *lists])
+        labels = [[str(np.squeeze(x)).strip() for x in saved[name].ravel()] for name in lists]
         matrices = {name: getattr(saved[name], "toarray", saved[name].copy)() for name in shapes}
-        return [of_rows(f"{file}, matrix {n!r}", x.tolist(), n) for n, x in matrices.items()]
+        return [
+            of_rows(f"{file}, matrix {name!r}", _labelled(matrix, labels), name)
+            for name, matrix in matrices.items()
+        ]
+
+
+def _labelled(matrix: np.ndarray, lists: list[list[str]]) -> list[list[Any]]:
+    """A matrix has no labels of its own, so its names are saved beside it."""
+    for names in lists:
+        if matrix.shape == (len(set(names)), len(names)):
+            return [
+                ["", *names],
+                *([x, *row] for x, row in zip(names, matrix.tolist(), strict=True)),
+            ]
+    return list(matrix.tolist())
 
 
 def _of_frame(title: str, frame: pd.DataFrame, sheet: str = "") -> Grid:

@@ -12,30 +12,74 @@ from ..system.problems import likeness
 from .headers import fold
 from .reading import Reading
 
-_ROLES = re.compile(
-    r"(?P<lenders>lend|creditor|source|\bfrom\b|claimant)"
-    r"|(?P<borrowers>borrow|debtor|target|\bto\b|\bowes?\b|liabilit|obligor)"
+_NOUNS = re.compile(
+    r"(?P<lenders>lender|lending(?= bank|\W*$)|creditor|claimant|holder|gläubiger|owed to"
+    r"|\b(source|from)\b(?!:? ?\w))"
+    r"|(?P<borrowers>borrower|borrowing(?= bank|\W*$)|debtor|obligor|issuer|schuldner|owed by"
+    r"|\b(target|to)\b(?!:? ?\w))"
+)
+_STARTS = re.compile(  # of a corner, which stands above the names in the rows
+    r"(?P<lenders>lend|creditor|source|from\b|claimant|holder|gläubiger|owed to)"
+    r"|(?P<borrowers>borrow|debtor|target|to\b|owes?\b|liabilit|obligor|issuer|schuldner|owed by)"
 )
 _AXES = re.compile(
     r"(?P<rows>\brows?\b|\bdown\b|[↓⬇▼])|(?P<columns>\bcol(umn)?s?\b|\bacross\b|[→➡►>])"
 )
+_AXIS = r"\b(?P<axis>row|col)(?:umn)?s?\b"
+_AFTER = re.compile(rf"\b(?P<word>by|of|from|to|against|on) (?:(?:the|each|a|banks?|in) )*{_AXIS}")
+_BEFORE = re.compile(rf"{_AXIS}(?: banks?| has| have)* (?P<verb>lends?|lent|borrow(s|ed)?|owes?)\b")
+_CREDIT = re.compile(r"\blen(d|ds|ding|t)\b|loan|claim|exposure|asset|credit\b")
+_DEBT = re.compile(r"\bow(e[sd]?|ing)\b|liabilit|borrow(?!er)|debts?\b|obligation")
+# Which turn a sentence round, as in "loans taken by" and "debt held by".
+_TURNS = re.compile(r"receiv|taken|raised|obtained|drawn|issued|deposit|held|\bdue\b|pay|paid")
 _OTHER = {"lenders": "borrowers", "borrowers": "lenders"}
 _NO_DIRECTION = {"undirected"}
 
 
-def in_rows(words: str, is_corner: bool) -> set[str]:
+def in_rows(words: str) -> set[str]:
     """Whom these words put in a matrix's rows. If they contradict themselves, both."""
     words = words.casefold()
-    roles, axes = list(_ROLES.finditer(words)), list(_AXES.finditer(words))
-    if len(roles) == 2 and len(axes) == 1 and roles[0].end() <= axes[0].start() < roles[1].start():
-        axes = axes * (axes[0][0] not in "→➡►>")  # "lender → borrower" is the way of a loan
-    if not axes:
-        return {str(roles[0].lastgroup)} if is_corner and roles and not roles[0].start() else set()
-    nouns = [role for role in roles if role[0] not in ("from", "to")] or roles
-    pairs = zip(nouns, axes, strict=False)
-    return {
-        str(r.lastgroup) if a.lastgroup == "rows" else _OTHER[str(r.lastgroup)] for r, a in pairs
-    }
+    nouns, axes = list(_NOUNS.finditer(words)), list(_AXES.finditer(words))
+    is_debt = bool(_DEBT.search(words))
+    subject, roles = "borrowers" if is_debt else "lenders", []
+    for found in _BEFORE.finditer(words):  # "each row lends"
+        roles.append(("lenders" if found["verb"][0] == "l" else "borrowers", found["axis"]))
+    # "claims of the row bank". With words for both sides, it is open which one that is about.
+    is_open = _TURNS.search(words) or (is_debt and _CREDIT.search(words))
+    for found in () if is_open else _AFTER.finditer(words):
+        if found["word"] == "from":
+            roles.append(("lenders", found["axis"]))
+        elif (is_debt or _CREDIT.search(words)) and (found["word"] != "on" or "claim" in words):
+            roles.append(
+                (subject if found["word"] in ("by", "of") else _OTHER[subject], found["axis"])
+            )
+    if not roles and len(nouns) == len(axes):  # "rows: lenders"
+        roles = [(str(n.lastgroup), str(a.lastgroup)) for n, a in zip(nouns, axes, strict=True)]
+    return {role if axis.startswith("row") else _OTHER[role] for role, axis in roles}
+
+
+def in_rows_by_corner(corner: str) -> set[str]:
+    """Of two parts, as in "Lender / Borrower", the first names the rows."""
+    words = corner.casefold()
+    if said := in_rows(words):
+        return said
+    if _AXES.search(words) and len(_NOUNS.findall(words)) != 2:  # "lender → borrower" has no axis
+        return set()
+    first, *rest = (_STARTS.match(part.strip()) for part in re.split(r"[\\/]", words))
+    roles = [str(first.lastgroup)] if first else []
+    return {*roles, *(_OTHER[str(x.lastgroup)] for x in rest[:1] if x)}
+
+
+def hints_at_borrowers(words: str) -> bool:
+    """Whether words that decide nothing still make it unsafe to take the rows for lenders."""
+    words = words.casefold()
+    has_roles = _NOUNS.search(words) or _DEBT.search(words) or _TURNS.search(words)
+    if has_roles and re.search(_AXIS, words):
+        return True
+    nouns = [noun.lastgroup for noun in _NOUNS.finditer(words) if noun[0] != "to"]
+    is_debt = re.search(r"\bow(e[sd]?|ing)\b|liabilit|borrowing|debts\b|obligation", words)
+    is_first = nouns[:1] == ["borrowers"] or re.match(r"counterpart\w+ ?[\\/]", words)
+    return bool((is_debt or is_first) and not _CREDIT.search(words) and nouns[:1] != ["lenders"])
 
 
 def is_matrix(loans: pd.DataFrame) -> bool:
@@ -71,6 +115,11 @@ def oriented(loans: pd.DataFrame, totals: pd.DataFrame, reading: Reading) -> pd.
         raise InputError(
             f"It is unclear who is in the rows of {file}: {told}; "
             "choose with --matrix-rows lenders or --matrix-rows borrowers."
+        )
+    if reading.matrix_rows is None and not evidence and (hint := loans.attrs["hint"]):
+        raise InputError(
+            f"It is unclear who is in the rows of {file}, which says {hint[:60]!r}; "
+            "choose with --matrix-rows borrowers or --matrix-rows lenders."
         )
     rows = reading.matrix_rows or next(iter(evidence), "lenders")
     how = f"{file} was read as a matrix with {rows} in rows and {_OTHER[rows]} in columns"

@@ -9,8 +9,10 @@ from typing import Any
 from xml.etree import ElementTree as xml
 
 import networkx as nx
+import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
+from ..base.words import count
 from ..system.frames import pop_holdings
 from .grids import Grid, of_records
 
@@ -39,8 +41,18 @@ def read(
         which = {_EVERY_GRAPH: graph.graph.get("id") or number} if graphs[1:] else {}
         for role, record in _records(graph, names):
             tables[role].append(record | which)
-    grids = [of_records(f"{file}, {role}", own, role) for role, own in tables.items() if own]
-    return [dataclasses.replace(grid, is_part=True) for grid in grids]
+    # Gephi and Pajek leave out a weight of 1. If all are left out, there are no amounts.
+    bare = [loan for loan in tables["loans"] if "weight" not in loan]
+    if parse in (gexf, pajek) and 0 < len(bare) < len(tables["loans"]):
+        warn(f"{file} has {count(len(bare), 'edge')} with no weight, which is 1 in that format.")
+        for loan in bare:
+            loan["weight"] = 1.0
+    grids = {role: of_records(f"{file}, {role}", own, role) for role, own in tables.items() if own}
+    if "loans" in grids and any(str(node) != str(name) for node, name in names.items()):
+        ends = ({"source": a, "target": b} for graph in graphs for a, b in graph.edges())
+        loans = [loan | own for loan, own in zip(tables["loans"], ends, strict=True)]
+        grids["loans"].by_id = of_records(grids["loans"].title, loans, "loans")
+    return [dataclasses.replace(grid, is_part=True) for grid in grids.values()]
 
 
 def _records(graph: nx.Graph, names: dict[Any, Any]) -> list[tuple[str, dict[str, Any]]]:
@@ -96,6 +108,7 @@ def graphml(text: str) -> list[nx.Graph]:
 def gexf(text: str) -> list[nx.Graph]:
     root, undirected = _tree(text), set()
     (graph,) = root.findall("graph")
+    times = {edge.get("id"): _take_time(edge) for edge in graph.iter("edge")}
     for edge in graph.iter("edge"):
         if edge.attrib.pop("type", graph.get("defaultedgetype")) != "directed":
             undirected.add(edge.get("id"))
@@ -104,9 +117,21 @@ def gexf(text: str) -> list[nx.Graph]:
     found = nx.read_gexf(BytesIO(xml.tostring(root)))
     for *_, data in found.edges.data():
         data.pop("networkx_key", None)
-        if data.pop("id") in undirected:
+        if (key := data.pop("id")) in undirected:
             data["type"] = "undirected"
+        if times[key]:
+            data["time"] = times[key]
     return [found]
+
+
+def _take_time(edge: xml.Element) -> str:
+    """When an edge of a dynamic graph exists."""
+    spans = [
+        [own.attrib.pop(key) for key in ("timestamp", "start", "end") if key in own.attrib]
+        for own in (edge, *edge.iter("spell"))
+    ]
+    edge[:] = [part for part in edge if part.tag != "spells"]
+    return ", ".join(" to ".join(dict.fromkeys(span)) for span in spans if span)
 
 
 def _tree(text: str) -> xml.Element:
@@ -123,21 +148,43 @@ def _tree(text: str) -> xml.Element:
 
 
 def pajek(text: str) -> list[nx.Graph]:
-    """Section by section, since networkx would give arcs and edges one direction."""
+    """A project may have several networks, and partitions and vectors, which are not needed."""
     lines = "\n".join(x.strip() for x in text.split("\n") if x.strip() and x.lstrip()[0] != "%")
-    _, *sections = re.split(r"(?im)^(?=\*(?:vertices|arcs|edges|matrix))", lines)
-    vertices, graph = sections[0].strip(), nx.MultiDiGraph()
+    parts = re.split(
+        r"(?im)^(?=\*(?:network|partition|vector|permutation|cluster|hierarchy))", lines
+    )
+    return [_pajek_network(part) for part in parts if re.match(r"(?i)\*(network|vertices)", part)]
+
+
+def _pajek_network(text: str) -> nx.Graph:
+    """Section by section, since networkx would give arcs and edges one direction."""
+    _, first, *sections = re.split(r"(?im)^(?=\*(?:vertices|arcs|edges|matrix))", text)
+    heading, *listed = first.strip().split("\n")
+    size = int(heading.split()[1])
+    if size > len(text):
+        raise ValueError("most vertices are neither listed nor used")
+    labels = {line.split()[0]: line for line in listed if line.split()[1:]}
+    numbers = map(str, range(1, size + 1)) if len(labels) < size else labels
+    vertices = "\n".join([f"*vertices {size}", *(labels.get(n, f"{n} {n}") for n in numbers)])
+    graph = nx.MultiDiGraph()
     graph.add_nodes_from(nx.parse_pajek(vertices))
-    if len(graph) != int(vertices.split()[1]):
+    if len(graph) != size:
         raise ValueError("two vertices have one label")
-    for section in sections[1:]:
-        kind, _, body = section.strip().partition("\n")
+    for section in sections:
+        kind, *rows = section.strip().split("\n")
         if re.match(r"(?i)\*\w+list", kind):
             raise ValueError(f"{kind} has no amounts")
-        is_edges = kind.lower().startswith("*edges")
-        own = nx.parse_pajek(f"{vertices}\n{'*arcs' if is_edges else kind}\n{body}".strip())
-        graph.add_edges_from(own.edges.data(), **{"type": "undirected"} if is_edges else {})
-    return [graph]
+        if kind.lower().startswith("*matrix"):
+            cells = np.array(" ".join(rows).split(), float).reshape(size, size)
+            rows = [f"{a + 1} {b + 1} {cells[a, b]}" for a, b in np.argwhere(cells)]
+        rows = [re.sub(r"^(\d+):\s*(.*)", r"\2 relation \1", row) for row in rows]
+        rows = [re.sub(r"\[([\d,*-]+)]", r"time \1", row) for row in rows]
+        data = {"type": "undirected"} if kind.lower().startswith("*edges") else {}
+        if relation := re.search(r':(\d+)(?:\s+"(.*)")?', kind):
+            data["relation"] = relation[2] or relation[1]
+        own = nx.parse_pajek("\n".join([vertices, "*arcs", *rows]))
+        graph.add_edges_from(own.edges.data(), **data)
+    return graph
 
 
 def gml(text: str) -> list[nx.Graph]:
@@ -145,8 +192,19 @@ def gml(text: str) -> list[nx.Graph]:
 
 
 def node_link(data: dict[str, Any]) -> list[nx.Graph]:
-    """As networkx and D3 write it. Each link is kept, whatever its key."""
+    """As networkx, D3 and vis.js write it. Each link is kept, whatever its key."""
     links = data["links" if "links" in data else "edges"]
-    keyed = [link | {"key": number} for number, link in enumerate(links)]
+    ends = {"from": "source", "to": "target"}  # as vis.js has them
+    keyed = [
+        {ends.get(key, key) if "source" not in link else key: x for key, x in link.items()}
+        | {"key": number}
+        for number, link in enumerate(links)
+    ]
+    ids = [node.get("id", number) for number, node in enumerate(data["nodes"])]
+    used = [link[end] for link in keyed for end in ends.values()]
+    # D3 may give a node's place in the list. Ids that are numbers could be mistaken for that.
+    are_words = all(isinstance(x, str) and not x.isdecimal() for x in ids)
+    if are_words and all(type(x) is int and 0 <= x < len(ids) for x in used):
+        keyed = [link | {end: ids[link[end]] for end in ends.values()} for link in keyed]
     way = {"directed": data.get("directed", True), "multigraph": True}
     return [nx.node_link_graph({"nodes": data["nodes"], "edges": keyed} | way, edges="edges")]

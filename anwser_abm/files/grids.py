@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ..base.errors import InputError
-from .cells import Cell
+from .cells import Cell, to_name
 
 Row = tuple[int, list[Cell]]  # its number in the file, and its cells
 
@@ -31,6 +31,7 @@ class Grid:
     delimiter: str = ""
     sheet: str = ""
     is_part: bool = False  # of a network's file, which is no loss if only its other part is used
+    by_id: "Grid | None" = None  # the same edges, between the nodes' ids and not their labels
 
     @cached_property
     def top(self) -> list[Row]:
@@ -39,6 +40,10 @@ class Grid:
         with contextlib.suppress(InputError):  # it may be the wrong delimiter; if not, it recurs
             rows.extend(islice(self.rows(), _MOST_TITLE_ROWS + 1))
         return rows
+
+
+def text_of(row: Sequence[Cell]) -> str:
+    return " ".join(to_name(cell) for cell in row if cell != "")
 
 
 def text_grids(name: str, text: str) -> list[Grid]:

@@ -28,6 +28,7 @@ NEEDED["margins"] = [
 ]  # enough for the loans, but not for a crisis
 _OPTIONAL = {"banks": [("cash",)], "totals": [("cash",)]}
 _OF_LOANS = ("lender", "borrower", "amount")
+_DATES = ("year", "date", "period", "quarter", "repdte")
 SYNONYMS = {
     "bank": "bank_name name institution institution_name bank_id id code index",
     "capital": "total_capital own_funds net_worth",
@@ -73,12 +74,17 @@ def best_header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Hea
                 titles = ["", *titles]
             found.append(as_header(grid, line, titles, role, columns))
 
-    def faults(header: Header) -> tuple[bool, int, bool, bool]:
+    def faults(header: Header) -> tuple[bool, bool, int, bool, bool]:
         has_numbers = any(is_number(cell) for _, row in header.grid.top for cell in row)
         named = sum(map(bool, header.titles))
         # Split at the wrong delimiter, a row is one cell, or it keeps the right one in its cells.
         unsplit = any(re.search("[;\t|]", title) for title in header.titles)
-        return bool(header.missing) and not has_numbers, len(header.missing), named < 2, unsplit
+        # In a long table, a row may have a field's name as its item.
+        is_no_header = "bank" not in header.places and (
+            named < 2 or any(map(is_number, filter(None, header.titles)))
+        )
+        lacks = len(header.missing)
+        return lacks > 0 and not has_numbers, lacks > 0 and is_no_header, lacks, named < 2, unsplit
 
     return min(found, key=faults, default=None)
 
@@ -158,9 +164,7 @@ def fold(title: str) -> str:
 
 
 def is_identifier(title: str) -> bool:
-    return fold(title) in (*_synonyms("bank"), "year", "date", "period") or title.startswith(
-        "Unnamed: "
-    )
+    return fold(title) in (*_synonyms("bank"), *_DATES) or title.startswith("Unnamed: ")
 
 
 def _synonyms(field: str) -> list[str]:
@@ -190,4 +194,7 @@ def find_fields(titles: list[str], role: str, columns: Mapping[str, str]) -> dic
         places |= dict(found_here[:1])
     if "bank" not in places and role != "loans" and titles and not titles[0] and all(titles[1:2]):
         places["bank"] = 0  # a DataFrame's index, saved with no name
+    codes = [spellings[0][title] for title in ("leicode", "lei") if title in spellings[0]]
+    if "bank" not in places and role != "loans" and codes:
+        places["bank"] = codes[0]
     return places

@@ -1,5 +1,7 @@
 """The table of holdings: which columns are assets, and whether they are amounts or shares."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,9 +11,11 @@ from ..system.problems import TOTAL, UNCALCULATED, likeness
 from . import cells, headers
 from .columns import Columns
 from .names import is_code
-from .units import is_share, split_unit
+from .units import is_share, mentions_percent, split_unit
 
 MOST_ASSETS = 1000
+_ONLY_A_CODE = re.compile(r"^[a-z]+$|[\s_](id|code|cert)$", re.IGNORECASE)
+_OF_SHARES = re.compile(r"\b(as|in) (a )?(share|fraction)s? of|portfolio (shares|weights)", re.I)
 _WHOLES = {"fractions": 1, "percent": 100}
 
 
@@ -27,7 +31,9 @@ def asset_places(columns: Columns, settled: list[int]) -> dict[str, int]:
         if place in settled or not (title or (place > settled[0] and filled)):
             continue
         is_text = filled and not any(map(_is_amount, filled))
-        if headers.is_identifier(title) or (is_code(title) and place < settled[0]) or is_text:
+        # After the banks, "Key rate swaps" is an asset, while "CERT" and "fdic_id" are not.
+        is_label = is_code(title) and (place < settled[0] or _ONLY_A_CODE.search(title))
+        if headers.is_identifier(title) or is_label or is_text:
             others.append(title)
         elif title in assets:
             raise InputError(f"{file} has the column {title!r} twice; keep one.")
@@ -60,9 +66,14 @@ def as_amounts(frame: pd.DataFrame, room: pd.Series, given: str | None) -> pd.Da
     if given is None and figures.size and np.isfinite(rooms).any():
         size = np.nanmedian(rooms)
         marked = [title for title in figures if is_share(title)]
-        fractions = 0 < sums.max() <= 1.02 and len(sums) > 1 and size > 20
-        per_cent = np.allclose(sums, 100, rtol=0.02) and min(figures.shape) > 1 and size > 1000
-        if marked or fractions or per_cent:
+        marked += [x for x in frame.attrs["remarks"] if mentions_percent(x) or _OF_SHARES.search(x)]
+        is_small = 0 < sums.max() <= 1.02 and len(sums) > 1
+        # One asset may well be a sliver of each bank.
+        fractions = is_small and size > (20 if figures.shape[1] > 1 else 50)
+        adds_up = min(figures.shape) > 1 and any(
+            np.allclose(sums, whole, rtol=0.02) and size > 2 * whole for whole in _WHOLES.values()
+        )
+        if marked or fractions or adds_up:
             why = f"no row adds up to more than {sums.max():g}, in banks of about {amount(size)}"
             why = f"{marked[0]!r} says so" if marked else why
             likely = "percent" if sums.max() > 1.02 else "fractions"
@@ -70,7 +81,7 @@ def as_amounts(frame: pd.DataFrame, room: pd.Series, given: str | None) -> pd.Da
                 f"{file} seems to hold shares: {why}; give --holdings-as {likely} if they are of "
                 "the external assets other than cash, or else --holdings-as amounts."
             )
-        if 0 < sums.sum() < 0.01 * np.nansum(rooms):
+        if 0 < sums.sum() < (0.05 if is_small else 0.01) * np.nansum(rooms):
             share = percent(sums.sum() / np.nansum(rooms))
             warn(
                 f"{file}: the holdings are only {share} of external assets; are they in one unit? "

@@ -61,13 +61,11 @@ def without_summaries(frames: Frames, is_ours: bool, skip_doubtful: bool) -> Fra
         names, file = banks["bank"].tolist(), banks.attrs["file"]
         sure, doubtful = summaries(names, figures.to_numpy(), real)
         if is_ours:  # so only a row that the user has added can be one
-            sure, doubtful = [row for row in sure if is_summary(names[row])], []
+            sure, doubtful = [row for row in sure if is_summary(names[row])], {}
         for row in () if skip_doubtful else doubtful:
-            warn(
-                f"{file}: {names[row]!r} is as large as all others together; "
-                "if it is a total, --skip-bad-rows leaves it out."
-            )
-        if sure := sure + doubtful * skip_doubtful:
+            fix = "if it is no bank, --skip-bad-rows leaves it out"
+            warn(f"{file}: {names[row]!r} {doubtful[row]}; {fix}.")
+        if sure := sure + list(doubtful) * skip_doubtful:
             told = listing((f"row {banks.index[row]} ({names[row]!r})" for row in sure), 4)
             warn(f"{file}: left out {told}, as a total or average of the banks.")
         sums, banks = {likeness(names[row]) for row in sure}, banks.drop(index=banks.index[sure])

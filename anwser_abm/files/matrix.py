@@ -6,15 +6,17 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..base.errors import InputError, warn
-from ..system.problems import UNCALCULATED, likeness
+from ..system.problems import TOTAL, UNCALCULATED, likeness
 from . import cells
 from .columns import signs
-from .direction import in_rows
-from .grids import Grid, Row
+from .direction import hints_at_borrowers, in_rows, in_rows_by_corner
+from .grids import Grid, Row, text_of
 from .summaries import is_summary
+from .units import stated_unit
 
 _NO_LOAN = {"", *cells.DASHES}
 _NOT_ITSELF = {"x", "X", *cells.GAPS}  # on the diagonal
+_A_ROLE = re.compile(r"(\w+(er|or)s?( banks?)?|\w+ing banks?|to|from):?", re.IGNORECASE)
 _NUMBERED = re.compile(
     r"(?:V|X|Var|Column ?|col_?|\[,?|x)?(\d+)(?:,?\])?"
 )  # by R, pandas or MATLAB
@@ -51,13 +53,17 @@ class Matrices:
             if start is None:
                 continue
             rows = [row for row in grid.rows() if row[0] >= grid.top[start][0]]
-            rows = self._without_remarks(grid, rows)
+            footnotes = self._take_remarks(grid, rows)
+            rows, side = self._without_side(rows)
             found = (
                 self._numbered(rows) or self._layout(rows) or self._layout(_without_margin(rows))
             )
             has_names = found and found.corner is not None and self._are_banks(found.across[:2])
             if found and (has_names or not labelled):
-                return self._as_list(grid, found, [row for _, row in grid.top[:start]])
+                above = [row for _, row in grid.top[:start]]
+                frame = self._as_list(grid, found, [*map(text_of, above), *footnotes])
+                frame.attrs["said"] += self._said_by_spans(side, above, grid.top[start][1])
+                return frame
             if all(map(self._is_amount, rows[0][1])) and _width(rows) > 3 and not labelled:
                 complaint = complaint or (
                     f"{grid.title} has {len(rows):,} rows and {_width(rows):,} columns, for "
@@ -91,13 +97,36 @@ class Matrices:
         in_order = numbers == list(range(first, first + len(names)))
         return in_order and len(names) == len(self._banks) > 1 and not self._are_banks(names)
 
-    def _without_remarks(self, grid: Grid, rows: list[Row]) -> list[Row]:
+    def _take_remarks(self, grid: Grid, rows: list[Row]) -> list[str]:
+        remarks = []
         while len(rows) > 2 and not any(
             cell != "" and (self._is_amount(cell) or likeness(str(cell)) in self._known)
             for cell in rows[-1][1]
         ):
-            warn(f"{grid.title}: left out row {rows.pop()[0]}, with no amounts.")
-        return rows
+            line, row = rows.pop()
+            remarks.append(text_of(row))
+            warn(f"{grid.title}: left out row {line}, with no amounts.")
+        return remarks
+
+    def _without_side(self, rows: list[Row]) -> tuple[list[Row], str]:
+        """And the one word, such as "Lender", that stands beside all the names in the rows."""
+        words = {row[0] for _, row in rows[1:]} - {""}
+        names = [cells.to_name(row[1]) for _, row in rows[1:] if row[1:]]
+        if len(words) != 1 or len(names) < 2 or not self._are_banks(names):
+            return rows, ""
+        if self._is_amount(word := words.pop()) or likeness(str(word)) in self._known:
+            return rows, ""
+        return [(line, row[1:]) for line, row in rows], str(word)
+
+    def _said_by_spans(
+        self, side: str, above: list[list[cells.Cell]], header: list[cells.Cell]
+    ) -> list[str]:
+        """A word or two may stand beside all the rows, or over all the columns."""
+        names = map(likeness, map(cells.to_name, header))
+        first = next((n for n, name in enumerate(names) if name in self._known), 0)
+        over = {x for row in above[-1:] if first and not text_of(row[:first]) for x in row} - {""}
+        top = str(over.pop()) if len(over) == 1 else ""
+        return sorted(in_rows_by_corner(f"{side} / {top if _A_ROLE.fullmatch(top) else ''}"))
 
     def _numbered(self, rows: list[Row]) -> _Layout | None:
         """Such labels stand for the banks on the other side, or else for those of their table."""
@@ -138,8 +167,11 @@ class Matrices:
         beside = all(map(self._is_amount, top[1:])) and len(top) > len(rows) >= width - 1
         return _Layout(beside_labels, down, down, "") if are_banks(down) and beside else None
 
-    def _as_list(self, grid: Grid, layout: _Layout, above: list[list[cells.Cell]]) -> pd.DataFrame:
+    def _as_list(self, grid: Grid, layout: _Layout, remarks: list[str]) -> pd.DataFrame:
         rows, down, across, corner = layout
+        if down and not (self._are_banks(down[:1]) or down[0] in across or text_of(rows[0][1])):
+            # pandas and R name the columns in the corner, and the rows in a line below it.
+            corner = f"{down[0]} / {corner}"
         across = across + [""] * (max((len(row) for _, row in rows), default=0) - len(across))
         found = [
             (line, bank, other, cell)
@@ -155,15 +187,17 @@ class Matrices:
             ["lender", "borrower", "amount"],
         )
         frame = frame[frame["amount"] != 0]
-        titles = (" ".join(map(cells.to_name, row)) for row in above)
-        said = in_rows(corner or "", True).union(*(in_rows(title, False) for title in titles))
+        said = in_rows_by_corner(corner or "").union(*map(in_rows, remarks))
+        sums = filter(TOTAL.search, across)  # as "Total liabilities", of each row
+        hints = filter(hints_at_borrowers, [corner or "", *remarks, *sums, grid.sheet])
         frame.attrs = {
             "file": grid.title,
             "headers": {"amount": ""},
             "mark": mark,
             "said": sorted(said),
+            "hint": next(hints, ""),
         }
-        frame.attrs["units"] = [("the matrix", signs(written))]
+        frame.attrs["units"] = [("the matrix", f"{stated_unit(remarks)} {signs(written)}")]
         frame.attrs["order"] = ", in the order of the table of banks" * (corner is None)
         return frame
 

@@ -8,8 +8,9 @@ from ..base.errors import InputError, warn
 from ..base.words import listing
 from ..system.data import OF_BANKS, OF_LOANS
 from ..system.frames import TOTALS
+from ..system.problems import likeness
 from . import cells, direction, headers, holdings, joining, matrix, sizes
-from .columns import Columns
+from .columns import TABLE, Columns
 from .formats import File
 from .grids import Grid
 from .headers import Header, fold
@@ -28,6 +29,7 @@ class Reader:
     def __init__(self, reading: Reading) -> None:
         headers.check_fields(reading.columns)
         self._reading, self._sheets = reading, Sheets(reading)
+        self._known: set[str] = set()  # the banks' names, once they are read
 
     def read(self, kind: str, files: Mapping[str, File | None]) -> Frames:
         """`kind` is what the table of banks must have: "banks", "totals" or only "margins"."""
@@ -39,9 +41,12 @@ class Reader:
                 grids, sure = self._sheets.beside(book, role)
             else:
                 grids, sure = self._sheets.of(file, role), True
-            read = self._loans if role == "loans" else self._holdings
-            if grids and (frame := read(grids, sure)) is not None:
+            if grids and role == "holdings" and sure:
+                frames[role] = self._holdings(grids)
+            elif grids and role == "loans" and (frame := self._loans(grids, sure)) is not None:
                 frames[role] = frame
+        if "holdings" not in frames and (chosen := self._sheets.chosen_in_vain(book)):
+            frames["holdings"] = self._holdings(chosen)
         self._sheets.account_for_the_rest()
         frames = joining.named_alike(frames, self._header, self._names, reading)
         stated = sizes.stated_totals(frames["banks"], self._names.columns, reading)
@@ -70,6 +75,7 @@ class Reader:
             raise InputError(f"{header.grid.title} has over a million banks; is it the right file?")
         amounts = [place for field, place in header.places.items() if field != "bank"]
         self._names = Names(columns, header.places["bank"], amounts)
+        self._known = set(map(likeness, self._names.spelt(self._names.place)))
         return frame
 
     def _loans(self, grids: list[Grid], sure: bool) -> pd.DataFrame | None:
@@ -81,10 +87,44 @@ class Reader:
             and ((frame := self._matrix(grids, sure)) is not None or not sure)
         ):
             return frame
-        _, frame = self._table(self._sheets.header(grids, "loans"), "loans")
+        header = self._by_id(self._sheets.header(grids, "loans"))
+        _, frame = self._table(self._above_its_rows(header), "loans")
         if frame.empty:
             warn(f"{frame.attrs['file']} has a header, and no loans.")
         return direction.directed(frame, self._reading)
+
+    def _by_id(self, header: Header) -> Header:
+        """The table of banks may know a network's nodes by their ids alone."""
+        if header.grid.by_id is None:
+            return header
+        ends = [header.places["lender"], header.places["borrower"]]
+        labels, ids = (
+            {likeness(cells.to_name(row[n])) for line, row in grid.rows() if line for n in ends}
+            for grid in (header.grid, header.grid.by_id)
+        )
+        has_labels = self._names.used_by(labels, header.grid.title) != self._names.place
+        if has_labels or labels & self._known or not ids <= self._known:
+            return header
+        warn(f"{header.grid.title}: the nodes were matched to the banks by id, and not by label.")
+        return header._replace(grid=header.grid.by_id)
+
+    def _above_its_rows(self, header: Header) -> Header:
+        """In a list with no header, --column can only name the cells of the first loan."""
+        lender, borrower, amount = (header.fields[x] for x in ("lender", "borrower", "amount"))
+        ends = {likeness(lender), likeness(borrower)}
+        if not (cells.is_number(amount) and ends <= self._known):
+            return header
+        warn(f"{header.grid.title} has no header, so row {header.line} was read as a loan too.")
+        fields = {place: field for field, place in header.places.items()}
+        titles = [fields.get(n, f"column {n + 1}") for n in range(len(header.titles))]
+        return header._replace(line=header.line - 1, titles=titles)
+
+    def _keep(self, columns: Columns, keys: list[int]) -> list[int]:
+        """Only the rows that the user chose. Gives the places that chose them."""
+        places = columns.keep(self._reading.where)
+        if columns.keep_one_table(keys, self._reading.where):
+            self._sheets.accept(TABLE)
+        return places
 
     def _matrix(self, grids: list[Grid], sure: bool) -> pd.DataFrame | None:
         """Its labels may be the banks' names, or those in another of their columns."""
@@ -99,21 +139,20 @@ class Reader:
                 return frame
         return None
 
-    def _holdings(self, grids: list[Grid], sure: bool) -> pd.DataFrame | None:
-        if not sure:
-            return None
+    def _holdings(self, grids: list[Grid]) -> pd.DataFrame:
         header = self._sheets.header(grids, "holdings")
         bank = header.places["bank"]
         after = [place for place, title in enumerate(header.titles) if title and place > bank]
-        columns = Columns(header.grid, header.line, header.titles, after)
+        columns = Columns(header.grid, header.line, header.titles, after, self._known)
         columns.check_width(all_used=True)
-        settled = [bank, *columns.keep(self._reading.where)]
+        settled = [bank, *self._keep(columns, [bank])]
         if len(set(names := columns.names(bank))) < len(names):
             check_one_period(columns, names, settled)
         assets = holdings.asset_places(columns, settled)
         if self._reading.holdings_as == "percent":
             columns.rows = [(n, list(map(cells.without_percent, row))) for n, row in columns.rows]
         frame = holdings.without_totals(columns.to_frame({"bank": bank}, assets))
+        frame.attrs["remarks"] = columns.remarks
         fields = {field: frame.attrs["headers"][field] for field in frame}
         announce("holdings", Source(header.grid.title, columns.titles, fields, rows=len(frame)))
         return frame
@@ -121,9 +160,9 @@ class Reader:
     def _table(self, header: Header, role: str) -> tuple[Columns, pd.DataFrame]:
         names = {field: place for field, place in header.places.items() if field in NAMES}
         amounts = {field: place for field, place in header.places.items() if field not in NAMES}
-        columns, file = Columns(*header[:3], amounts.values()), header.grid.title
+        columns, file = Columns(*header[:3], amounts.values(), self._known), header.grid.title
         columns.check_width()
-        settled = [*header.places.values(), *columns.keep(self._reading.where)]
+        settled = [*header.places.values(), *self._keep(columns, list(names.values()))]
         keys = list(zip(*map(columns.names, names.values()), strict=True))
         check_one_period(columns, keys, settled, adds_up=role == "loans")
         frame = columns.to_frame(names, amounts)

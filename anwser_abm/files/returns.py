@@ -11,15 +11,22 @@ from ..system.problems import BadRows, Problems, Table
 from . import cells
 from .formats import File
 from .reading import Source, announce
-from .series import Series, find_series
-from .units import is_percent
+from .series import Series, closing, find_series
+from .units import is_unit, mentions_percent, without_asides
 
 KINDS = ("fractions", "percent", "prices")
 _MISSING_CODES = (-99.99, -999.0, -99.0, -999.99, -9999.0)
 _IN_PERCENT = re.compile(
-    r"\bin (%|per ?cent)|[(\[](%|per ?cent)|percent(age)?s?\b(?! of)|, ?%|^%", re.I
+    r"(\bin |\bas |[(\[]|[,:] ?|^|\b(?:returns?|changes?|are) )(%|per ?cent(age)?s?\b)(?! of)"
+    r"|(%|percent(age)?) (change|return)",
+    re.IGNORECASE,
 )
+_IN_FRACTIONS = re.compile(r"fraction|\b(as|in) (a )?decimal|decimal (form|return)", re.IGNORECASE)
+_ALL_FIGURES = re.compile(r"return|change|figure|value|data|number|unit|rendite", re.IGNORECASE)
+_FROM_FRED = re.compile(r"_(PCH|PC1|PCA|CCH|CCA)$")  # its changes, all in per cent
+_PCT = re.compile(r"[\s_.(]+pct\)?$", re.IGNORECASE)  # which pandas' fractions are called too
 _A_PRICE = re.compile(r"price|close|\bopen\b|level|\bnav\b|kurs", re.IGNORECASE)
+_A_CHANGE = re.compile(r"ret(urn|\b)|change|chg|growth|rendite", re.IGNORECASE)
 _UNIT = re.compile(r"\s*(\(?(in )?%\)?|\((in )?per ?cent\))$", re.IGNORECASE)
 # The typical move above which fractions are hard to believe, by the most days in a period.
 _MOST_TYPICAL = {7: 0.05, 100: 0.12, np.inf: 0.3}
@@ -57,27 +64,53 @@ def read_returns(
     source = announce("returns", Source(title, list(series.places), fields))
     values, marked = _numbers(series, needed, bool(skip_bad_rows))
     kinds = {a: returns_as or _kind(series, fields[a], values[a], marked[a]) for a in needed}
+    if plain := [fields[a] for a in needed if kinds[a] == "fractions" and not returns_as]:
+        _check_neighbours(series, plain[0], needed)
     if not wanted and len(set(kinds.values()) - {"prices"}) and "prices" in kinds.values():
         prices = [asset for asset, kind in kinds.items() if kind == "prices"]
         warn(f"{title}: left out {listing(map(repr, prices))}, as prices among returns.")
         return read_returns(
             file, assets=[a for a in needed if a not in prices], skip_bad_rows=skip_bad_rows
         )
-    returns = _as_fractions(series, values, marked, kinds)
+    returns = _as_fractions(series, values, marked, kinds, is_confirmed=bool(returns_as))
     source.rows = len(next(iter(returns.values())))
-    return returns | (
-        _spare(series, places, needed, returns_as) if "prices" not in kinds.values() else {}
-    )
+    if "prices" not in kinds.values():
+        return returns | _spare(series, places, needed, returns_as)
+    if unused := [repr(asset) for asset, place in places.items() if place not in needed.values()]:
+        warn(f"{title}: read {listing(map(repr, fields.values()), 4)}, not {listing(unused, 5)}.")
+    return returns
 
 
 def _needed(places: dict[str, int], wanted: list[str], series: Series) -> dict[str, int]:
     folded = {name.casefold() for name in wanted}
-    if found := {asset: place for asset, place in places.items() if asset.casefold() in folded}:
+    names = {x if x.casefold() in folded else _PCT.sub("", x): n for x, n in places.items()}
+    if found := {asset: place for asset, place in names.items() if asset.casefold() in folded}:
         return found
+    measures = {asset: series.measure(series.columns.titles[n]) for asset, n in places.items()}
+    if main := closing(measures.values()):
+        places = {asset: place for asset, place in places.items() if measures[asset] == main}
     if len(wanted) == len(places) == 1:
         warn(f"{series.columns.grid.title}: {min(places)!r} was taken for the asset {wanted[0]!r}.")
         return {wanted[0]: min(places.values())}
     return places
+
+
+def _check_neighbours(series: Series, title: str, needed: dict[str, int]) -> None:
+    """Small numbers pass for fractions, but one table seldom has two units and names neither."""
+    for other, place in series.places.items():
+        if place in needed.values() or re.search(r"(?i)%|per ?cent|pct|bps?\b|[(\[]", other):
+            continue
+        try:
+            values, marked = _parsed(series, {other: place})
+        except InputError:
+            continue
+        plain = values[other][~marked[other] & np.isfinite(values[other])]
+        if len(plain) and -100 < plain.min() < -1 and np.median(np.abs(plain)) < 20:
+            raise InputError(
+                f"{series.columns.grid.title}, column {title!r} may be in per cent, since "
+                f"{other!r} beside it has {plain.min():g}; "
+                "give --returns-as percent, or else fractions."
+            )
 
 
 def _spare(
@@ -109,7 +142,7 @@ def _parsed(
 ) -> tuple[dict[str, np.ndarray], dict[str, np.ndarray]]:
     """Each asset's numbers, with NaN for a gap, and whether each has a % sign."""
     columns, rows = series.columns, series.columns.rows
-    marked = {a: np.array([is_percent(str(x)) for x in columns[n]]) for a, n in places.items()}
+    marked = {a: np.array(["%" in str(x) for x in columns[n]]) for a, n in places.items()}
     gaps = {a: np.array([x in cells.GAPS for x in columns[n]]) for a, n in places.items()}
     columns.rows = [
         (
@@ -155,40 +188,58 @@ def _numbers(
             f"{columns.grid.title} has no row with all of {listing(places)}; add some."
         )
     if missing.any():
-        series.leave_out(missing, "with a figure missing")
+        series.leave_out_gaps(missing)
     return {a: x[~missing] for a, x in values.items()}, {a: x[~missing] for a, x in marked.items()}
 
 
 def _kind(series: Series, title: str, values: np.ndarray, marked: np.ndarray) -> str:
     """Where the file does not show it, a guess could be 100 times off."""
-    where, plain = (
-        f"{series.columns.grid.title}, column {title!r}",
-        values[~marked & np.isfinite(values)],
-    )
-    if is_percent(title) or not len(plain):
+    where, measure = f"{series.columns.grid.title}, column {title!r}", series.measure(title)
+    plain = values[~marked & np.isfinite(values)]
+    if mentions_percent(measure) or _UNIT.search(measure) or not len(plain):
         return "percent"
-    if (plain > 0).all() and (plain.mean() > 0.5 or _A_PRICE.search(title)) and len(plain) > 1:
-        is_smooth = np.median(np.abs(np.diff(np.log(plain)))) < 0.2
-        if _A_PRICE.search(title) or (is_smooth and np.median(plain) > 20):
+    words = without_asides(series.said_of(title))
+    words = "" if _IN_FRACTIONS.search(words) else words
+    # "Fees (%)" is about something else, unless the numbers bear it out.
+    lines = [line for line in words.split("\n") if _IN_PERCENT.search(line)]
+    lines = [x for x in lines if _ALL_FIGURES.search(x) or is_unit(x) or np.abs(plain).max() > 1]
+    is_said = lines or _FROM_FRED.search(title)
+    if (plain > 0).all() and len(plain) > 1:
+        is_named = bool(_A_PRICE.search(measure)) and not _A_CHANGE.search(measure)
+        is_smooth = bool(np.median(np.abs(np.diff(np.log(plain)))) < 0.2)
+        is_high, is_large = bool(np.median(plain) > 20), plain.mean() > 0.5
+        if is_large and is_named + is_smooth + is_high > 1 and (is_high or not is_said):
             return "prices"
-        if not _IN_PERCENT.search(series.heading):
+        if (is_large or (is_named and is_smooth)) and not is_said:
             raise InputError(
                 f"{where} looks like prices, as it never falls below 0; "
                 "give --returns-as prices, or else percent or fractions."
             )
-    if _IN_PERCENT.search(series.heading):
+    if is_said:
+        why = "its title says" if lines else "FRED gives such changes"
+        file = series.columns.grid.title
+        warn(f"{file} was read in per cent, as {why}; --returns-as changes that.")
         return "percent"
     typical = float(np.median(np.abs(plain)))
-    most = next(limit for days, limit in _MOST_TYPICAL.items() if series.days <= days)
+    # A list of crises has no typical move.
+    is_wild = typical > min(_MOST_TYPICAL.values()) and len(plain) > 2
+    is_wild = is_wild and typical > next(x for n, x in _MOST_TYPICAL.items() if series.days <= n)
+    only_falls = plain.min() >= -1 and plain.max() <= 0
     signs = {
         f"a fall of {percent(-plain.min())}": plain.min() < -1,
         f"a gain of {percent(plain.max())}": plain.max() > 1 and typical > 0.05,
-        f"a typical move of {percent(typical)}": typical > most and len(plain) > 2,
+        f"a typical move of {percent(typical)}": is_wild and not series.is_a_selection,
     }
     if any(signs.values()):
+        choice = "fractions, or else percent" if only_falls else "percent, or else fractions"
         raise InputError(
             f"{where} looks like per cent, since as fractions it has "
-            f"{listing(filter(signs.get, signs))}; give --returns-as percent, or else fractions."
+            f"{listing(filter(signs.get, signs))}; give --returns-as {choice}."
+        )
+    if _PCT.search(measure) or mentions_percent(re.sub(r"(?i)(%|cent\w*) of\b", "", words)):
+        raise InputError(
+            f"{where} may be in per cent, by the words around it; "
+            "give --returns-as percent, or else fractions."
         )
     return "fractions"
 
@@ -198,30 +249,29 @@ def _as_fractions(
     values: dict[str, np.ndarray],
     marked: dict[str, np.ndarray],
     kinds: dict[str, str],
+    is_confirmed: bool = False,
 ) -> dict[str, list[float]]:
     title, returns = series.columns.grid.title, {}
     prices = [asset for asset, kind in kinds.items() if kind == "prices"]
-    order = series.in_time() if prices else np.arange(len(series.columns.rows))
+    starts = ends = np.arange(len(series.columns.rows))
+    if prices:
+        starts, ends = series.steps(is_confirmed)
     for asset, kind in kinds.items():
-        own = values[asset][order]
-        if kind == "prices" and ((own <= 0).any() or len(own) < 2):
+        own = values[asset]
+        if kind == "prices" and ((own <= 0).any() or not len(ends)):
             raise InputError(
-                f"{title}, column {asset!r} needs two prices or more, all above 0; correct it."
+                f"{title}, column {asset!r} needs two prices in a row, and all above 0; correct it."
             )
         if kind == "prices":
-            returns[asset] = (own[1:] / own[:-1] - 1).round(15)
+            returns[asset] = (own[ends] / own[starts] - 1).round(15)
         else:
-            returns[asset] = (own / np.where(marked[asset][order] | (kind == "percent"), 100, 1))[
-                bool(prices) :
-            ]
-        if returns[asset].min() < -1:
+            returns[asset] = (own / np.where(marked[asset] | (kind == "percent"), 100, 1))[ends]
+        if returns[asset].min(initial=0) < -1:
             raise InputError(
                 f"{title}, column {asset!r}: no price falls by {percent(-returns[asset].min())}; "
                 "correct it, or choose another --returns-as."
             )
     if prices:
-        made = count(len(order) - 1, "return")
+        made = count(len(ends), "return")
         warn(f"{title}: {listing(map(repr, prices), 4)} was read as prices, which give {made}.")
-    elif "percent" in kinds.values() and _IN_PERCENT.search(series.heading):
-        warn(f"{title} was read in per cent, as its title says; --returns-as changes that.")
     return {asset: own.tolist() for asset, own in returns.items()}

@@ -1,20 +1,19 @@
 """Finds a table of periods in a file: its header, its dates, and where it ends."""
 
 import re
-import warnings
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..base.errors import InputError, warn
 from ..base.words import count, listing
 from ..system.problems import UNCALCULATED
-from . import cells
+from . import cells, dates
 from .columns import Columns
 from .formats import File, open_grids
-from .grids import Grid, Row
+from .grids import Grid, Row, text_of
 from .headers import fold
 from .holdings import MOST_ASSETS
 from .summaries import is_summary
@@ -23,34 +22,45 @@ from .units import is_unit
 _NOT_ASSETS = re.compile(
     r"|unnamed:0|day|week|month|year|quarter|(time|observation)?(time|period|dat(e|um))(stamp|time)?"
 )
+_OF_ASSETS = re.compile(  # the header of a column that says which asset a row is about
+    r"ticker|tic|symbol|(asset|series|security|fund)?(name|class|id|code)|asset|series|security"
+    r"|variable|instrument|permno|gvkey|isin|cusip"
+)
+_LONGEST_BREAK = 7  # days for which a market may be shut
 
 
 class Series:
-    def __init__(self, columns: Columns, heading: str) -> None:
-        self.columns, self.heading = columns, heading  # the rows above the header
+    """`remarks` are the lines around the table, and `elsewhere` those on other sheets."""
+
+    def __init__(self, columns: Columns, remarks: list[str], elsewhere: list[str]) -> None:
+        self.columns, self._remarks, self._elsewhere = columns, remarks, elsewhere
+        self._measures: dict[str, str] = {}  # where a title names only the asset
+        self._gaps: list[Row] = []
+        self._join_tickers()
         first = columns.names(0)[:20]
         counts_months = all(re.fullmatch(r"(18|19|20)\d\d(0\d|1[012])(\d\d)?", x) for x in first)
-        counts_rows = len(first) > 2 and first[1:] in (
+        self._counts_rows = len(first) > 2 and first[1:] in (
             [str(n + k) for n in range(1, len(first))] for k in (0, 1)
         )
-        is_label = _NOT_ASSETS.fullmatch(fold(columns.titles[0])) or counts_months or counts_rows
+        is_label = _is_label(columns.titles[0]) or counts_months or self._counts_rows
         self._is_dated = bool(is_label or not any(map(_is_figure, first))) and columns.width > 1
-        self._keep_first_block()
-        if self._is_dated and any(summary := [is_summary(x) for x in columns.names(0)]):
+        self._keep_first_table()
+        summary = list(map(_is_total, columns.names(0)))
+        if self._is_dated and any(summary) and not all(summary):
             self.leave_out(np.array(summary), "as a total or average")
         columns.check_width()
-        named = [(t, n) for n, t in enumerate(columns.titles) if not _NOT_ASSETS.fullmatch(fold(t))]
-        if len(named) > MOST_ASSETS or len(dict(named)) < len(named):
-            raise InputError(
-                f"{columns.grid.title} needs up to {MOST_ASSETS:,} assets, each named once."
-            )
-        self.places = {
-            t: n for t, n in named if n >= self._is_dated and any(map(_is_figure, columns[n]))
-        }
-        if not self.places:
-            raise InputError(
-                f"{columns.grid.title} has no column of returns; add one for each asset."
-            )
+        self.places = self._figures()
+        self._widen()
+
+    def measure(self, title: str) -> str:
+        """What a column holds, such as "Close"."""
+        return self._measures.get(title, title)
+
+    def said_of(self, title: str) -> str:
+        """The words around the table, but for the lines that begin with another column's title."""
+        others = tuple(f"{other} " for other in self.places if other != title)
+        lines = [line for line in self._remarks if not line.startswith(others)]
+        return "\n".join(lines + [x for x in self._elsewhere if x.startswith(f"{title} ")])
 
     def odd(self) -> list[bool]:
         """Whether each row has something else in place of its date."""
@@ -69,58 +79,201 @@ class Series:
         )
         warn(f"{self.columns.grid.title}: left out {where}, {why}.")
 
+    def leave_out_gaps(self, rows: np.ndarray) -> None:
+        self._gaps += [row for row, gone in zip(self.columns.rows, rows, strict=True) if gone]
+        self.leave_out(rows, "with a figure missing")
+
     @property
     def days(self) -> float:
         """In a period, as far as the dates show."""
-        dates = self._dates()
-        return np.inf if dates is None else float(np.median(np.abs(np.diff(dates))))
+        days = dates.to_days(self._labels(self.columns.rows))
+        return np.inf if days is None else float(np.median(np.abs(np.diff(days))))
 
-    def in_time(self) -> np.ndarray:
-        """The rows from the oldest to the newest. With no dates they stay as they are."""
-        if (dates := self._dates()) is None:
-            return np.arange(len(self.columns.rows))
-        if len(set(dates)) < len(dates):
-            raise InputError(f"{self.columns.grid.title} has two prices for one date; keep one.")
-        return np.argsort(dates)
+    @property
+    def is_a_selection(self) -> bool:
+        """Whether its rows are scenarios or chosen dates, and not one period after another."""
+        labels = self._labels(self.columns.rows)
+        if (days := dates.to_days(labels)) is None:
+            return any(labels) and not any(re.search(r"\d", label) for label in labels)
+        steps = np.abs(np.diff(days))
+        return bool(steps.max() > max(3 * steps.min(), 365))
 
-    def _dates(self) -> np.ndarray | None:
-        """In days. Of day first and month first, the reading with the most even steps."""
-        labels = [re.sub(r"^(\d{4})[-M]?(\d\d)$", r"\1-\2", x) for x in self.columns.names(0)]
-        if not self._is_dated or len(labels) < 2 or any(len(x) < 4 for x in labels):
-            return None
-        readings = []
-        for day_first in (False, True)[: 1 if labels[0][:4].isdecimal() else 2]:
-            with warnings.catch_warnings(action="ignore"):
-                dates = pd.to_datetime(
-                    labels, errors="coerce", format="mixed", dayfirst=day_first, utc=True
-                )
-            if not dates.isna().any():
-                readings.append(((dates - dates[0]) / pd.Timedelta(days=1)).to_numpy())
-        return min(readings, key=lambda days: np.abs(np.diff(days, 2)).sum(), default=None)
+    def steps(self, is_confirmed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """The rows in which each period begins and ends, from the oldest period to the newest."""
+        title, rows = self.columns.grid.title, sorted([*self.columns.rows, *self._gaps])
+        labels, places = self._labels(rows), {r[0]: n for n, r in enumerate(self.columns.rows)}
+        if (days := dates.to_days(labels)) is None:
+            order = np.arange(len(places))[:: self._direction(labels, is_confirmed)]
+            return order[:-1], order[1:]
+        if len(set(days)) < len(days):
+            raise InputError(f"{title} has two prices for one date; keep one.")
+        lines = np.array([line for line, _ in rows])[np.argsort(days)]
+        filled = np.flatnonzero(np.isin(lines, list(places)))
+        spans = (np.diff(filled) > 1) & (np.diff(np.sort(days)[filled]) > _LONGEST_BREAK)
+        if spans.any():
+            warn(f"{title}: left out {count(spans.sum(), 'return')} across periods with no price.")
+        order = np.array([places[line] for line in lines[filled]])
+        return order[:-1][~spans], order[1:][~spans]
 
-    def _keep_first_block(self) -> None:
-        """Below the months may come the years, or the same months weighted in another way."""
-        columns, first, header = self.columns, None, list(filter(None, self.columns.titles))
-        kept: list[Row] = []
-        seen: set[cells.Cell] = set()
-        for shape, block in groupby(columns.rows, self._shape):
-            rows = list(block)
-            labels = {row[0] for _, row in rows} if self._is_dated else set()
-            names = [[cells.to_name(x) for x in row if x != ""] for _, row in rows]
-            if shape is None and all(own == header for own in names):
-                continue  # as after a page break
-            is_other = (first, shape) == ("period", "year") and not _is_count(kept)
-            if kept and (shape is None or is_other or (labels & seen and first == shape)):
-                warn(
-                    f"{columns.grid.title}: left out all from row {rows[0][0]} on, where "
-                    f"{'a remark or ' * (shape is None)}another table begins."
-                )
-                break
-            if shape is None:
-                warn(f"{columns.grid.title}: left out row {rows[0][0]}, which has no returns.")
+    def _direction(self, labels: list[str], is_confirmed: bool) -> int:
+        """Of rows whose dates cannot be read. Backwards, every fall would be a gain."""
+        title = self.columns.grid.title
+        if way := dates.direction_of_years(labels):
+            return way
+        counts = all(x.isdecimal() for x in labels) and dates.direction(np.array(labels, float)) > 0
+        if any(labels) and not (counts or is_confirmed):
+            raise InputError(
+                f"{title} has prices, but their order is unclear from {listing(labels[:2])}; give "
+                "--returns-as prices if the oldest comes first, or write dates as 2024-03-31."
+            )
+        warn(f"{title} has no dates that can be read, so its first price was taken as the oldest.")
+        return 1
+
+    def _labels(self, rows: Sequence[Row]) -> list[str]:
+        """Each row's date, from whichever columns hold it."""
+        titles = list(map(fold, self.columns.titles))
+
+        def column(place: int) -> list[str]:
+            return [cells.to_name(row[place]) if place < len(row) else "" for _, row in rows]
+
+        parts: list[str] = [x for x in ("year", "month", "day") if x in titles]
+        parts += [x for x in ("quarter", "week") if x in titles and parts == ["year"]][:1]
+        if parts[1:] and parts[0] == "year":
+            marks = {"quarter": "q", "week": "w"}
+            own = [
+                [marks.get(x, "") * cell.isdecimal() + cell for cell in column(titles.index(x))]
+                for x in parts
+            ]
+            if dates.to_days(joined := list(map("-".join, zip(*own, strict=True)))) is not None:
+                return joined
+        named = [n for n, title in enumerate(titles) if title and _NOT_ASSETS.fullmatch(title)]
+        texts = [n for n in range(1, len(titles)) if not any(map(_is_figure, column(n)))]
+        first = [0] * (self._is_dated and not _OF_ASSETS.fullmatch(titles[0]))
+        found = [own for own in map(column, [*named, *first, *texts]) if _may_be_dates(own)]
+        found = found or [column(n) for n in [*named, *first]]
+        return max(found, key=lambda own: len(set(own)), default=[""] * len(rows))
+
+    def _figures(self) -> dict[str, int]:
+        columns = self.columns
+        named = [(t, n) for n, t in enumerate(columns.titles) if not _is_label(t)]
+        if len(named) > MOST_ASSETS or len(dict(named)) < len(named):
+            raise InputError(
+                f"{columns.grid.title} needs up to {MOST_ASSETS:,} assets, each named once."
+            )
+        places = {
+            t: n for t, n in named if n >= self._is_dated and any(map(_is_figure, columns[n]))
+        }
+        if not places:
+            raise InputError(
+                f"{columns.grid.title} has no column of returns; add one for each asset."
+            )
+        return places
+
+    def _join_tickers(self) -> None:
+        """Under the header from yfinance, or above it, is a row of tickers."""
+        above = [row for line, row in self.columns.grid.top if line <= self.columns.line]
+        levels = {fold(str(row[0])): list(map(cells.to_name, row[1:])) for row in above[-2:]}
+        if levels.keys() == {"price", "ticker"} and len(set(map(len, levels.values()))) == 1:
+            self._name(list(zip(levels["ticker"], levels["price"], strict=True)))
+            self._remarks = self._remarks[:-1]
+
+    def _widen(self) -> None:
+        """From a row for each date and asset. Read as they are, all would be one asset."""
+        columns = self.columns
+        for place, title in enumerate(columns.titles[: columns.width]):
+            assets = columns.names(place)
+            if title in self.places or _NOT_ASSETS.fullmatch(fold(title)):
                 continue
-            kept, seen, first = kept + rows, seen | labels, first or shape
+            if not 1 < len(set(assets)) < len(assets) or not any(
+                when := self._labels(columns.rows)
+            ):
+                continue
+            is_whole = len(set(zip(when, assets, strict=True))) == len(assets)
+            repeats = len({x for x in when if len(x) > 4}) in range(1, len(when))
+            is_named = _OF_ASSETS.fullmatch(fold(title)) and when != assets
+            if is_named and (len(set(when)) < len(when) or fold(title) not in ("class", "name")):
+                if not is_whole:
+                    twice = f"has one {title!r} twice for a date; keep one row"
+                    raise InputError(f"{columns.grid.title} {twice}.")
+            elif not (is_whole and repeats and len(self.places) == 1):
+                continue
+            self._pivot(when, assets)
+            warn(f"{columns.grid.title} has a row for each date and {title!r}, now the columns.")
+            return
+
+    def _pivot(self, when: list[str], assets: list[str]) -> None:
+        columns = self.columns
+        pairs = [(asset, title) for asset in dict.fromkeys(assets) for title in self.places]
+        if len(pairs) > MOST_ASSETS:
+            raise InputError(f"{columns.grid.title} needs up to {MOST_ASSETS:,} assets.")
+        places = {pair: n for n, pair in enumerate(pairs, 1)}
+        table: dict[str, Row] = {}
+        for date, asset, (line, row) in zip(when, assets, columns.rows, strict=True):
+            _, wide = table.setdefault(date, (line, [date, *[""] * len(pairs)]))
+            for title, place in self.places.items():
+                wide[places[asset, title]] = row[place] if place < len(row) else ""
+        columns.rows, self._is_dated = list(table.values()), True
+        self._name(pairs)
+        self.places = self._figures()
+
+    def _name(self, pairs: list[tuple[str, str]]) -> None:
+        """The columns after the dates, each by its asset and what it measures."""
+        measures = {measure for _, measure in pairs}
+        main = closing(measures) or (min(measures) if len(measures) == 1 else None)
+        titles = [asset if own == main else f"{asset} {own}" for asset, own in pairs]
+        self._measures = dict(zip(titles, (own for _, own in pairs), strict=True))
+        self.columns.titles, self.columns.width = ["date", *titles], len(titles) + 1
+
+    def _keep_first_table(self) -> None:
+        """Below the months may come the years, or the same months weighted in another way."""
+        columns, header = self.columns, " ".join(filter(None, self.columns.titles))
+        places = [n for n, title in enumerate(columns.titles) if not n or _says_which(title)]
+        blocks = [(shape, list(rows)) for shape, rows in groupby(columns.rows, self._shape)]
+        periods = [str(row[0]) for shape, rows in blocks if shape == "period" for _, row in rows]
+        kept: list[Row] = []
+        texts: list[Row] = []  # since the last figures
+        gone: list[Row] = []
+        seen: set[object] = set()
+        for shape, rows in blocks:
+            if shape is None:
+                texts = rows
+                continue
+            labels = {tuple(str(row[n : n + 1]) for n in places) for _, row in rows}
+            words = [row for row in texts if text_of(row[1]) != header]  # as after a page break
+            is_titled = 0 < len(words) < len(texts)
+            if kept and (labels & seen if self._is_dated else is_titled):
+                gone += [row for row in columns.rows if row[0] >= (words or rows)[0][0]]
+                texts = []
+                break
+            is_unlike = self._is_dated and kept and texts and _are_unlike(kept[-1], rows[0])
+            follows_periods = bool(kept) and self._shape(kept[-1]) == "period"
+            if is_unlike or (shape == "year" and _sums_up(rows, periods, follows_periods)):
+                gone += texts + rows
+            else:
+                # Words in the place of returns are a mistake, which is named later.
+                wrong = [r for r in words if kept and any(r[1][self._is_dated :])]
+                wrong = [r for r in wrong if len(r[1]) == columns.width]
+                self._take_remarks([row for row in words if row not in wrong])
+                kept += wrong + rows
+                seen |= labels
+            texts = []
+        self._take_remarks([row for row in texts if text_of(row[1]) != header])
+        if gone and kept and gone[0][0] > kept[-1][0]:
+            where = f"all from row {gone[0][0]} on, where another table begins"
+            warn(f"{columns.grid.title}: left out {where}.")
+        elif gone:
+            lines = listing((str(line) for line, _ in gone), 3)
+            rows_ = "rows" if gone[1:] else "row"
+            warn(
+                f"{columns.grid.title}: left out {rows_} {lines}, of whole years or another table."
+            )
         columns.rows = kept
+
+    def _take_remarks(self, rows: list[Row]) -> None:
+        self._remarks += [text_of(row) for _, row in rows]
+        if rows:
+            lines = listing((f"row {line}" for line, _ in rows), 3)
+            warn(f"{self.columns.grid.title}: left out {lines}, with no returns.")
 
     def _shape(self, row: Row) -> str | None:
         """How its date is written, or None for a row of text."""
@@ -133,12 +286,51 @@ class Series:
         )
         if not any(map(_is_figure, rest)) and not (is_date or all(x in cells.GAPS for x in row[1])):
             return None
-        return "year" if self._is_dated and re.fullmatch(r"(18|19|20)\d\d", label) else "period"
+        is_year = (
+            self._is_dated and not self._counts_rows and re.fullmatch(r"(18|19|20)\d\d", label)
+        )
+        return "year" if is_year else "period"
 
 
-def _is_count(rows: list[Row]) -> bool:
-    """Whether the rows are only numbered, so that 1800 is no year."""
-    return cells.to_name(rows[-1][1][0]) == "1799"
+def closing(measures: Collection[str]) -> str | None:
+    """Of a day's several quotes, the one that returns are made from."""
+    known = {fold(measure): measure for measure in measures}
+    if len(known.keys() & {"open", "high", "low", "volume"}) < 2:
+        return None
+    names = ("adjclose", "adjustedclose", "close", "close/last", "price")
+    return next((known[name] for name in names if name in known), None)
+
+
+def _is_label(title: str) -> bool:
+    return bool(_NOT_ASSETS.fullmatch(fold(title))) or fold(title) in ("permno", "gvkey", "cusip")
+
+
+def _is_total(label: str) -> bool:
+    """As "Average", "2023 total" and "YTD 2024" are."""
+    words = re.sub(r"\b(19|20)\d\d\b", "", label).strip()
+    return is_summary(words) or words == "YTD"
+
+
+def _says_which(title: str) -> bool:
+    return _is_label(title) or bool(_OF_ASSETS.fullmatch(fold(title)))
+
+
+def _are_unlike(*rows: Row) -> bool:
+    """Whether their dates are written in different ways, as those of months and quarters are."""
+    labels = [cells.to_name(row[0]) for _, row in rows]
+    forms = {re.sub(r"\d", "0", re.sub(r"(?<!\d)\d\d?(?!\d)|[^\W\dQq]+", "x", x)) for x in labels}
+    return len(forms) > 1 and all(re.search(r"\d", label) for label in labels)
+
+
+def _may_be_dates(labels: list[str]) -> bool:
+    return dates.to_days(list(dict.fromkeys(labels))) is not None
+
+
+def _sums_up(years: list[Row], periods: list[str], follows_them: bool) -> bool:
+    """Whether these rows are for years that also have shorter periods."""
+    names = (cells.to_name(row[0]) for _, row in years)
+    pattern = re.compile("|".join(rf"^{x}|{x}$|\D{x[2:]}$" for x in set(names)))
+    return sum(bool(pattern.search(label)) for label in periods) > (not follows_them)
 
 
 class _Header(NamedTuple):
@@ -149,14 +341,16 @@ class _Header(NamedTuple):
 
 
 def find_series(file: File) -> Series:
-    found = list(filter(None, map(_header, open_grids(file))))
+    grids = open_grids(file)
+    found = list(filter(None, map(_header, grids)))
     if not found:
         raise InputError(f"{file} needs the assets' names in a row, and their returns below them.")
     _, grid, line, titles = max(found, key=lambda header: header[0])
     if others := [other.sheet for _, other, *_ in found if other.sheet and other is not grid]:
         warn(f"Read {grid.title}, and left out {listing(map(repr, others))}.")
-    above = (" ".join(map(cells.to_name, row)) for number, row in grid.top if number < line)
-    return Series(Columns(grid, line, titles), "\n".join(above))
+    elsewhere = [text_of(row) for x in grids if x.sheet and x is not grid for _, row in x.top]
+    columns = Columns(grid, line, titles)
+    return Series(columns, list(columns.remarks), elsewhere)
 
 
 def _header(grid: Grid) -> _Header | None:

@@ -55,6 +55,17 @@ class Sheets:
         headers.check(header, role, columns)
         return header
 
+    def chosen_in_vain(self, file: File) -> list[Grid]:
+        """The sheet that the user chose, if it was of no use for the banks or the loans."""
+        chosen = self._reading.where.get(SHEET)
+        return [
+            g for g in self.of(file, "holdings") if g.sheet == chosen and g.title not in self._used
+        ]
+
+    def accept(self, title: str) -> None:
+        """As the header of a `where`."""
+        self._headers.add(title)
+
     def use(self, title: str) -> None:
         self._used.add(title)
 

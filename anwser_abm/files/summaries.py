@@ -13,7 +13,18 @@ _STATISTICS: dict[str, Callable[..., np.ndarray]] = {
     "max(imum)?": np.max,
     "min(imum)?": np.min,
 }
-_SURELY = re.compile(r"(grand |weighted |simple )?(average|mean|median|durchschnitt|moyenne)", re.I)
+_AVERAGE = re.compile(r"(.* )?(average|mean|median|durchschnitt|moyenne)", re.IGNORECASE)
+_SURELY = re.compile(
+    r"(grand |weighted |simple )?(average|mean|median|durchschnitt|moyenne)"
+    r"|all (?!other|remaining)(\S+ ){0,3}(institutions|banks)|(of which|thereof|davon)\b.*",
+    re.IGNORECASE,
+)
+_BESIDE_A_MEAN = re.compile(
+    r"st(d|andard)?\.? ?(dev(iation)?\.?)?|sd|variance|n|count|obs(ervations)?"
+    r"|m(in|ax)(imum)?|\d\d%",
+    re.IGNORECASE,
+)
+_A_BANK = re.compile(r"\b(bank|trust|ag|plc|ltd|inc)\W*$|^(bank of|banco|banca|banque) ", re.I)
 _MAYBE = re.compile(r"^$|\b(system|sector|industry|aggregate|overall|combined|all|sample)\b", re.I)
 _UNLIKELY = 1e-5  # the chance of a coincidence below which numbers alone decide
 
@@ -29,28 +40,43 @@ def is_summary(name: str) -> bool:
 
 def summaries(
     names: Sequence[str], figures: np.ndarray, real: Collection[str]
-) -> tuple[list[int], list[int]]:
-    """The rows that are summaries, and those that may be. `real` are banks that have loans.
+) -> tuple[list[int], dict[int, str]]:
+    """The summaries, and the rows that may be, with why. `real` are banks that have loans.
 
     `figures` has a row for each name, with NaN for what is no number, and the assets first.
     """
     words = "|".join([TOTAL.pattern, _MAYBE.pattern, *(rf"\b({x})\b" for x in _STATISTICS)])
     pattern = re.compile(words, re.IGNORECASE)
-    worded = [
-        n for n, name in enumerate(names) if pattern.search(name) and likeness(name) not in real
-    ]
+    free = [n for n, name in enumerate(names) if likeness(name) not in real]
+    means = [n for n in free if _AVERAGE.fullmatch(names[n].strip(":"))]
+    described = [n for n in free if means and _BESIDE_A_MEAN.fullmatch(names[n])]
+    worded = [n for n in free if pattern.search(names[n]) or is_summary(names[n]) or n in described]
     plain, figures = np.delete(np.arange(len(names)), worded), np.nan_to_num(figures)
-    sums = _Sums(figures, plain)
-    sure = [n for n in worded if is_summary(names[n]) or _agrees(names[n], n, sums)]
-    banks, doubtful = np.delete(np.arange(len(names)), sure), []
+    sums, sure, doubtful = _Sums(figures, plain), [], {}
+    for n in worded:
+        name, is_outside = names[n].strip(":"), len(plain) and not plain[0] < n < plain[-1]
+        if n in means:
+            # Between a small bank and a large one, it is a bank of average size.
+            if is_outside or means[1:] or (len(plain) > 2 and _agrees(name, n, sums)):
+                sure.append(n)
+            else:
+                doubtful[n] = "is named like an average"
+        elif is_summary(name) or (n in described and len(plain) and n > plain[-1]):
+            sure.append(n)
+        elif _agrees(name, n, sums):
+            if _A_BANK.search(name) and sums.chance(n) >= _UNLIKELY:
+                doubtful[n] = "has the figures of a total or an average"
+            else:
+                sure.append(n)
+    banks = np.delete(np.arange(len(names)), sure)
     sums = _Sums(figures, banks)
     for row in sums.candidates():
         if likeness(names[row]) not in real:
             if sums.chance(row) * len(banks) < _UNLIKELY:
                 sure.append(row)
             elif len(banks) > 3 and sums.is_near(row, sums.of_others(row)):
-                doubtful.append(row)
-    return sorted(sure), doubtful
+                doubtful[row] = "is as large as all others together"
+    return sorted(sure), {row: why for row, why in doubtful.items() if row not in sure}
 
 
 def _agrees(name: str, row: int, sums: "_Sums") -> bool:
@@ -105,6 +131,9 @@ class _Sums:
     def chance(self, row: int) -> float:
         """That a bank's figures would come this near to a sum of others by accident."""
         own, chances = self.figures[row], [1.0]
+        for other in self.figures[[n for n in (row - 1, row + 1) if 0 <= n < len(self.figures)]]:
+            if np.allclose(own * other[0], other * own[0], rtol=1e-9, atol=0):
+                return 1.0  # it is its neighbour at another scale, as in a made-up system
         shares = self.figures[self.rows] / np.maximum(np.abs(self._up_to[-1]), 1e-300)
         # Capital that is a fixed share of assets tells nothing new.
         _, telling = np.unique(shares[:200].round(6), axis=1, return_index=True)

@@ -23,11 +23,28 @@ _UNIT = "|".join(
     [*_SCALES.values(), *_CURRENCIES.values(), "us", "in", "of", "%", "per ?cent", "pct"]
 )
 _ONLY_UNITS = re.compile(rf"[\s(\['’]*(?:(?:{_UNIT})[\s_.)\]'’]*){{1,5}}", re.IGNORECASE)
+_NO_UNIT = re.compile(
+    r"(?<![\w.])(\d\d?([.,]\d+)?|100)[ -]?(%|per ?cent)(?! ?(change|return|chg))|percentile"
+    r"|\b(not|rather than|instead of) (in |as )?(%|per ?cent|fraction|decimal)",
+    re.IGNORECASE,
+)
 _SHARE = re.compile(r"%|per ?cent|(\b|_)(pct|ratio)\b|[(\[](shares?|fractions?|weights?)\b", re.I)
 
 
-def is_percent(title: str) -> bool:
-    return re.search("%|per ?cent", title, re.IGNORECASE) is not None
+def without_asides(words: str) -> str:
+    """Such as "60% stocks" and "not in per cent", which name no unit."""
+    return _NO_UNIT.sub("", words)
+
+
+def mentions_percent(words: str) -> bool:
+    return re.search("%|per ?cent", without_asides(words), re.IGNORECASE) is not None
+
+
+def stated_unit(lines: Iterable[str]) -> str:
+    """In a title or a footnote, as in "Loans (EUR m)" or "In millions", if it has only one."""
+    phrases = (re.split(r"(?i)[()\[\],:;]|\bin\b", line[:500]) for line in lines)
+    units = {x.strip(" .") for own in phrases for x in own if len(x.strip()) > 2 and is_unit(x)}
+    return units.pop() if len(units) == 1 else ""
 
 
 def is_unit(text: str) -> bool:

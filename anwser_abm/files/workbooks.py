@@ -64,12 +64,12 @@ def sheets(file: Content) -> list[Grid]:
 def _tidied(parts: dict[str, bytes]) -> dict[str, bytes]:
     """The sheets, with a mark in place of each formula that no spreadsheet has worked out.
 
-    XlsxWriter saves 0 for those, and asks that all be calculated when the file is opened.
+    XlsxWriter saves 0 for those, and asks that all be calculated when the file is opened. Its
+    user may have given the values of some, which says nothing of the others.
     """
     tables = {name: _without_empty_cells(x) for name, x in parts.items() if "worksheets/" in name}
-    saved = {found[2] or b"" for table in tables.values() for found in _FORMULA.finditer(table)}
     asks = re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b""))
-    unsaved = (None, b"", b"0") if asks and saved <= {b"", b"0"} else (None, b"")
+    unsaved = (None, b"", b"0") if asks else (None, b"")
 
     def marked(cell: re.Match[bytes]) -> bytes:
         if cell[2] not in unsaved or b't="str"' in cell[0]:  # which may be empty text
