@@ -166,7 +166,8 @@ class Columns:
         row = self.rows[0][1][: self.width] if self.rows[1:] else []
         units = {n: str(cell) for n, cell in enumerate(row) if n and cell not in cells.GAPS}
         starts = [re.sub(r"(?i)(%|cent) of [a-z -]+", r"\1", unit) for unit in units.values()]
-        if units and all(is_unit(x) and not x.isdecimal() for x in starts):
+        has_none = row[:1] == [""] and set(row) <= {"", *cells.DASHES}  # a dash is "no unit"
+        if has_none or (units and all(is_unit(x) and not x.isdecimal() for x in starts)):
             del self.rows[0]
             for place, unit in units.items():
                 self.titles[place] += f" ({unit.strip('()[]')})"

@@ -100,7 +100,8 @@ class Series:
 
     def steps(self, is_confirmed: bool) -> tuple[np.ndarray, np.ndarray]:
         """The rows in which each period begins and ends, from the oldest period to the newest."""
-        title, rows = self.columns.grid.title, sorted([*self.columns.rows, *self._gaps])
+        gaps = [row for row in self._gaps if row[1][0] != ""]
+        title, rows = self.columns.grid.title, sorted([*self.columns.rows, *gaps])
         labels, places = self._labels(rows), {r[0]: n for n, r in enumerate(self.columns.rows)}
         if (days := dates.to_days(labels)) is None:
             order = np.arange(len(places))[:: self._direction(labels, is_confirmed)]
@@ -345,7 +346,9 @@ def find_series(file: File) -> Series:
     found = list(filter(None, map(_header, grids)))
     if not found:
         raise InputError(f"{file} needs the assets' names in a row, and their returns below them.")
-    _, grid, line, titles = max(found, key=lambda header: header[0])
+    # Split at the wrong delimiter, a row keeps the right one in its cells.
+    split = [header for header in found if not re.search("[;\t|]", "".join(header.titles))]
+    _, grid, line, titles = max(split or found, key=lambda header: header.fits)
     if others := [other.sheet for _, other, *_ in found if other.sheet and other is not grid]:
         warn(f"Read {grid.title}, and left out {listing(map(repr, others))}.")
     elsewhere = [text_of(row) for x in grids if x.sheet and x is not grid for _, row in x.top]

@@ -73,6 +73,7 @@ def test_an_order_that_cannot_be_known(labels):
     [
         "Ticker,Date,Close\nA,2024-01,100\nA,2024-02,90\nB,2024-01,30\nB,2024-02,33",
         "date,asset,return\n2024-02,A,-0.1\n2024-02,B,0.1\n2024-03,A,\n2024-03,B,",
+        "date;A;B\n2024-01-31;1000,5;200,5\n2024-02-29;900,45;220,55",
         "Price,Close,Close\nTicker,A,B\nDate,,\n2024-01-02,100,30\n2024-01-03,90,33",
         "Date,Ticker,High,Close,Volume\n2024-01,A,1,50,9\n2024-01,B,1,30,9\n2024-02,A,1,45,9\n"
         "2024-02,B,1,33,9",
@@ -102,6 +103,7 @@ def test_no_return_spans_months_with_no_price():
         "Date,x\n2023-11,-0.08\n2023-12,0.05\nBreak in series\n2024-01,-0.6",
         "Date,x\n2023-11,-0.08\n2023-12,0.05\n2023,-0.03\n2024-01,-0.6",
         "Date,x\n2023-11,-0.08\n2023-12,0.05\n2023 total,-0.03\n2024-01,-0.6",
+        f"Date,x\n,-\n{MONTHS}",
         f"Date,x\n{MONTHS}Quarterly\nDate,x\n2024Q1,-0.61",
         "Date,class,x\n2024-01,calm,-0.08\n2024-02,calm,0.05\n2024-03,wild,-0.6",
     ],
@@ -287,6 +289,7 @@ def test_banks_that_are_no_totals(lines):
     "text",
     [
         BANKS + "Mean,5.8,101.75\nStd. Dev.,3.4,18.5\nN,3,3",
+        BANKS.replace("ts\n", "ts\n,-,-\n"),
         BANKS + "Peer group average,7.5,111",
         BANKS + "of which: Elm Leasing,2,30",
         BANKS.replace("Ash", "All Institutions,2100,31000\nAsh"),
@@ -295,7 +298,7 @@ def test_banks_that_are_no_totals(lines):
         .rename(columns={"bank": "LEI_Code"})
         .to_csv(index=False),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_only_the_banks_are_read(text):
     assert sheets(read(text)[0]) == SHEETS
