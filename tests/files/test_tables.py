@@ -12,7 +12,7 @@ import anwser_abm as aw
 from anwser_abm.base.errors import collecting_notes
 from anwser_abm.files.text import Content
 from anwser_abm.scenario.results import to_csv
-from anwser_abm.system.problems import likeness
+from anwser_abm.system.problems import TOTAL, likeness
 
 from ..systems import TABLES, assert_same, small, systems
 
@@ -161,7 +161,7 @@ def test_all_problems_come_at_once(read):
 
 names = st.text(
     st.characters(exclude_categories=["C", "Z"]) | st.sampled_from("=+-@'\","), min_size=1
-)
+).filter(lambda name: not TOTAL.fullmatch(name))  # which no system may have, from pandas either
 
 
 @given(
