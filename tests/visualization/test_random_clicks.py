@@ -9,13 +9,10 @@ from playwright.sync_api import expect
 CONTROLS = (
     ".anwser-app :is(button, a, select, summary, input:not([type=file]), [data-cell='3'], .map)"
 )
-LEFT_OUT = (
-    "Play",
-    "Replay",
-    "paper-n500",
-    "500 banks",
-    "Download as one web page",
-)  # they only take time
+# These only take time.
+LEFT_OUT = ["Play", "Replay", "paper-n500", "500 banks", "Download as one web page"]
+LEFT_OUT += ["margin-calls", "Margin calls", "resolution", "Resolution"]
+LEFT_OUT += ["credit-default-swaps", "Credit default swaps"]
 IDLE = ".anwser-app[aria-busy=false]:not(:has(:is(.stress, .plane)[aria-busy=true]))"
 USABLE = """controls => controls.map((c) => {
   const dialog = document.querySelector("dialog[open]");

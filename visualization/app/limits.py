@@ -15,6 +15,7 @@ GENERATED = {"banks": 1000, "loans": 30_000, "assets": 20}
 UPLOADED = {"banks": 10_000, "loans": 100_000, "assets": 50}
 ROUNDS = 1000
 SECONDS, LANDSCAPE_SECONDS = 10, 120
+CURVE_SECONDS = 1  # nobody asked for a curve, so it must not keep anything else waiting
 
 _WORK = 6_000_000  # banks and loans, times rounds
 _WORK_ON_ARRAYS, _WORK_ON_AGENTS = 30_000_000, 300_000  # the same, times crises

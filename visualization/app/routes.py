@@ -1,7 +1,9 @@
 """All that the server answers: the page, a sign of life, and the page's requests."""
 
+import asyncio
 import json
 from collections import OrderedDict
+from functools import partial
 from typing import Any
 
 import anyio.to_thread
@@ -53,6 +55,7 @@ class Desk:
     def __init__(self, classroom: Classroom) -> None:
         self._classroom = classroom
         self._sessions: OrderedDict[str, Session] = OrderedDict()
+        self._working: dict[str, asyncio.Future[str]] = {}
         self._threads = anyio.CapacityLimiter(_AT_ONCE)
 
     async def ask(self, request: Request) -> Response:
@@ -63,13 +66,23 @@ class Desk:
         session = self._sessions.get(visitor) or Session(self._classroom)
         if not session.uploaded.issuperset(map(str, message["uploaded"])):
             return JSONResponse({"forgotten": True})
-        answer = await anyio.to_thread.run_sync(_answer, session, message, limiter=self._threads)
+        answer = await self._work(session, message)
         if session.uploaded:
             self._sessions[visitor] = session
             self._sessions.move_to_end(visitor)
             if len(self._sessions) > _MOST_SESSIONS:
                 self._sessions.popitem(last=False)
         return Response(answer, media_type="application/json")
+
+    async def _work(self, session: Session, message: dict[str, Any]) -> str:
+        """A page may take a busy server for a lost one, and ask again. That must add no work."""
+        work = partial(anyio.to_thread.run_sync, _answer, session, message, limiter=self._threads)
+        if "files" in message:  # a session must read its own uploads
+            return await work()
+        if (key := json.dumps(message)) not in self._working:
+            self._working[key] = asyncio.ensure_future(work())
+            self._working[key].add_done_callback(lambda _: self._working.pop(key))
+        return await asyncio.shield(self._working[key])
 
 
 def _answer(session: Session, message: dict[str, Any]) -> str:

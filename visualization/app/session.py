@@ -95,7 +95,8 @@ class Session:
         experiment = self._experiment(request)
         sliders = controls.groups(experiment)["shock"]
         ranges = {one["key"].removeprefix("shock."): (one["min"], one["max"]) for one in sliders}
-        return {"curves": experiment.curves(ranges)}
+        with time_limit(limits.CURVE_SECONDS):
+            return {"curves": experiment.curves(ranges)}
 
     def on_sketch(self, request: Message) -> Message:
         return {"drawing": Drawing.of(self._experiment(request).system).model_dump()}

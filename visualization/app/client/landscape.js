@@ -2,6 +2,7 @@
 import { fill, h, percent, whole } from "../../player/dom.js";
 import { without } from "./experiment.js";
 import { axis, figure, heatmap } from "./heatmap.js";
+import { latestOnly } from "./server.js";
 
 const CASES = { mean: "On average", tail: "Worst case, 1 in 1,000" };
 const QUANTITIES = { ratio: "A = all / first", initial: "First failures", final: "All failures" };
@@ -28,6 +29,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
       "Blank: impossible. Grey: no first failure. Hatched: on the edge of none, where A jumps."),
     h("div.reading", {}, reading, buttons),
   );
+  const queue = latestOnly();
   let [cells, chosen, family, shown, running] = [[], null, null, null, null];
 
   const request = () => ({
@@ -35,10 +37,15 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
     changes: without(experiment.request.changes, "shock.", "fail", "portfolio.diversity", "portfolio.exposure"),
   });
 
-  async function compute() {
+  /** One request at a time, or a visitor who changes much would fill the server with old ones. */
+  function compute() {
     const mine = (running = request());
-    let last = "";
     setStatus("Computing a first estimate…");
+    queue(() => running === mine && refine(mine));
+  }
+
+  async function refine(mine) {
+    let last = "";
     try {
       for (let answer; !answer?.done; ) {
         answer = await ask("landscape", mine);
