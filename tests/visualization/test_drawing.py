@@ -57,6 +57,10 @@ def test_drawing_a_cascade(visit, tmp_path):
     visitor.press("Undo")
     expect(failed).to_have_text("0")
     visitor.press("Redo")
+    visitor.find("[aria-label=Cash]").fill("3")  # and then a slow click, which must not be lost
+    visitor.page.get_by_label("Fails first").click(delay=150)
+    expect(visitor.page).to_have_url(re.compile("fail=%5B%22Bank"))
+    assert visitor.text(".columns h3") == "OWNS 103"
     visitor.set("Name", "Acorn")
     expect(failed).to_have_text("2")
     expect(visitor.page).to_have_url(re.compile("Acorn"))
@@ -65,6 +69,19 @@ def test_drawing_a_cascade(visit, tmp_path):
     stranger.press("Share")
     saved = aw.read_scenario(stranger.download("Scenario (TOML)", tmp_path))
     assert saved.run().rounds == [["Acorn"], ["Bank B"]]
+    stranger.press("Close")
+    stranger.press("Clear")
+    expect(stranger.page).not_to_have_url(re.compile("Acorn"))
+    stranger.press("Copy the scenario")
+    expect(stranger.find(".board .bank")).to_have_count(30)
+
+
+def test_a_copy_keeps_the_data_of_loans():
+    system = aw.generate_system(5, network="ring", rng=1).replace(loan_data={"secured": range(5)})
+    copy = Drawing.of(system).model_dump()
+    copy["loans"] += ((0, 2, 1.0),)
+    loans = Drawing._parse(copy).system()
+    assert loans.loan_data["secured"].tolist() == [0, 1, 2, 3, 4, 0]
 
 
 def test_pictures_of_a_pinned_comparison(visit, tmp_path):

@@ -102,6 +102,7 @@ def test_a_merger_needs_a_partner_with_capital_to_spare():
         ("one-rescue", [move("receive_capital", "Asch", amount=1)], "did you mean 'Ash'"),
         ("bail-in", [move("write_down", "Keystone", amount=9)], "Depositors are protected"),
         ("bail-in", [move("write_down", "Keystone", lender="Oak", amount=21)], "at most that"),
+        ("bail-in", [move("write_down", "Oak", lender="Spark", amount=1)], "Spark is gone"),
         ("merger", "nonsense", "list of events"),
     ],
 )

@@ -30,6 +30,7 @@ class DrawnLoan(NamedTuple):
     lender: int  # a position among the banks
     borrower: int
     amount: float
+    data: dict[str, float | str] = {}  # noqa: RUF012 (never changed)
 
 
 class Drawing(Parameters):
@@ -53,7 +54,12 @@ class Drawing(Parameters):
         other[other < 1e-9 * system.total_assets] = 0
         sheets = map(_short, (system.capital, system.cash, other))
         banks = zip(system.banks, *np.round(places), *sheets, map(_short, system.holdings))  # noqa: B905
-        loans = zip(system.lenders, system.borrowers, _short(system.amounts), strict=True)
+        columns = {title: column.tolist() for title, column in system.loan_data.items()}
+        rows = [
+            {t: x[n] for t, x in columns.items() if x[n] == x[n]}
+            for n in range(len(system.amounts))
+        ]
+        loans = zip(system.lenders, system.borrowers, _short(system.amounts), rows, strict=True)
         data = {
             title: [None if cell != cell else cell for cell in column.tolist()]
             for title, column in system.data.items()
@@ -65,7 +71,7 @@ class Drawing(Parameters):
     def system(self) -> BankingSystem:
         self._check_shape()
         names, _, _, capital, cash, other, holdings = zip(*self.banks, strict=True)
-        lenders, borrowers, amounts = np.reshape(self.loans, (-1, 3)).T
+        lenders, borrowers, amounts = np.reshape([loan[:3] for loan in self.loans], (-1, 3)).T
         system = BankingSystem(
             banks=names,
             capital=np.array(capital),
@@ -87,7 +93,11 @@ class Drawing(Parameters):
                 )
             )
         data = {t: [np.nan if x is None else x for x in cells] for t, cells in self.data.items()}
-        return system.replace(data=data)
+        blanks = {
+            t: type(x)() for loan in self.loans for t, x in loan.data.items()
+        }  # for new loans
+        of_loans = {t: [loan.data.get(t, x) for loan in self.loans] for t, x in blanks.items()}
+        return system.replace(data=data, loan_data=of_loans)
 
     def _check_shape(self) -> None:
         names, banks = [bank.name.strip() for bank in self.banks], range(len(self.banks))
@@ -108,7 +118,7 @@ class Drawing(Parameters):
             money = (bank.capital, bank.cash, bank.other, *bank.holdings)
             if not all(0 <= value < _MOST_MONEY for value in money):
                 raise InputError(f"{name} has a negative or huge figure; give amounts from 0.")
-        for lender, borrower, amount in self.loans:
+        for lender, borrower, amount, _ in self.loans:
             if not 0 < amount < _MOST_MONEY:
                 raise InputError(
                     f"{names[borrower]} owes {names[lender]} {amount:g}; give an amount above 0, "

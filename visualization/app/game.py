@@ -4,6 +4,7 @@ import threading
 from typing import Any
 
 from ...base.errors import InputError, expect
+from ...base.limits import time_limit
 from ...base.words import amount
 from ...simulation.bank import Bank
 from ...simulation.timeline import Event
@@ -47,7 +48,7 @@ def state(level: Level, moves: Any, round: Any) -> dict[str, Any]:
         return answer
     plans = {"You": plan, "Doing nothing": (), "Best plan found": _found(level)}
     results = [
-        {"name": name, "plan": [move._settings() for move in one]}
+        {"name": name, "changes": level.changes(one)}
         | score(one, level.model(one).run())._asdict()
         | {"moves": [f"Round {move.round}: {in_words(move)}" for move in one]}
         for name, one in plans.items()
@@ -64,7 +65,7 @@ def in_words(move: Event) -> str:
 
 
 def _found(level: Level) -> Plan:
-    with _searching:
+    with _searching, time_limit(None):  # the search has a limit of its own
         if (key := repr(level)) not in _best:
             if len(_best) == _MOST_KEPT:
                 _best.clear()
@@ -75,7 +76,7 @@ def _found(level: Level) -> Plan:
 def _check(move: Event, standing: dict[str, Bank]) -> None:
     """So that no move is used up in vain."""
     name = bank_of(move)
-    for bank in (name, move.other or name):
+    for bank in (name, move.other or move.lender or name):
         if bank not in standing:
             raise InputError(f"{bank} is gone; choose a bank that still stands.")
     if name == move.other:
@@ -97,5 +98,7 @@ def _outlook(bank: Bank) -> dict[str, Any]:
         "capital": bank.equity,
         "coming": bank.interbank_assets - worth,
         "short": bank.shortage,
-        "lenders": [lender.name for lender, owed in bank.lenders.items() if owed],
+        "lenders": [
+            lender.name for lender, owed in bank.lenders.items() if owed and not lender.failed
+        ],
     }

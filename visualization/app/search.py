@@ -4,12 +4,13 @@ import bisect
 import math
 from collections.abc import Callable, Iterator
 
-from ...record.crisis import Crisis
+from ...record.crisis import Crisis, record_of
 from ...simulation.timeline import Event
 from .levels import PAID, VERBS, Level, Plan, failure_rounds, score, spent
 
 _BEAM = 4
-_WORK = 20_000  # banks, times crises. A count, so that every machine finds the same plan.
+# Banks × rounds, and lines of the journal. A count, so that every machine finds the same plan.
+_WORK = 150_000
 _MOST_UNITS = 2**40
 
 
@@ -33,10 +34,12 @@ class _Search:
     def __init__(self, level: Level) -> None:
         self.level, self.system = level, level.start.system
         self.played: dict[frozenset[str], Crisis] = {}
+        self.work = 0
 
     def play(self, plan: Plan) -> Crisis:
         if (key := _key(plan)) not in self.played:
-            self.played[key] = self.level.model(plan).run()
+            self.played[key] = crisis = (model := self.level.model(plan)).run()
+            self.work += len(model.banks) * (model.round + 3) + len(record_of(crisis).lines)
         return self.played[key]
 
     def rank(self, plan: Plan) -> tuple[float, ...]:
@@ -47,25 +50,32 @@ class _Search:
         first = self.level.first_round
         for bank, last in failure_rounds(self.play(plan)).items():
             for round in dict.fromkeys([last, first]) if last >= first else ():
-                if len(self.played) * len(self.system.banks) < _WORK:
-                    yield from self._rescues(plan, bank, round, last)
+                if self.work > _WORK:
+                    return
+                yield from self._rescues(plan, bank, round, last)
 
     def _rescues(self, plan: Plan, bank: str, round: int, last: int) -> Iterator[Plan]:
         system, verbs = self.system, [VERBS[tool] for tool in self.level.tools]
         left = self.level.budget - spent(plan)
         options = [({"verb": verb}, left) for verb in verbs if verb in PAID]
+        failed = failure_rounds(self.play(plan))
+        others = [b for b in system.banks if b != bank and failed.get(b, round) >= round == last]
         for loan in (system.borrowers == system.banks.index(bank)).nonzero()[0]:
-            if VERBS["bail-in"] in verbs and round == last:
-                lender = system.banks[system.lenders[loan]]
+            if (
+                VERBS["bail-in"] in verbs
+                and (lender := system.banks[system.lenders[loan]]) in others
+            ):
                 options.append(({"verb": VERBS["bail-in"], "lender": lender}, system.amounts[loan]))
         for keys, most in options:
-            move = Event._parse({"round": round, "bank": bank} | keys)
-            yield from self._least(plan, move, most, bank, last)
-        if VERBS["merger"] in verbs and round == last:
-            failed = failure_rounds(self.play(plan))
-            for heir in system.banks:
-                if heir != bank and failed.get(heir, round) >= round:
-                    yield *plan, Event(round=round, verb="absorb", bank=(heir,), other=bank)
+            if self.work <= _WORK:
+                move = Event._parse({"round": round, "bank": bank} | keys)
+                yield from self._least(plan, move, most, bank, last)
+        for heir in others if VERBS["merger"] in verbs else ():
+            if self.work <= _WORK:
+                self.play(
+                    new := (*plan, Event(round=round, verb="absorb", bank=(heir,), other=bank))
+                )
+                yield new
 
     def _least(self, plan: Plan, move: Event, most: float, bank: str, last: int) -> Iterator[Plan]:
         """With the least amount that saves the bank, or else that gets it through its round."""

@@ -1,7 +1,7 @@
 // Draw a system. The drawing is one more change to the scenario, so every page and link has it.
 import { fill, h } from "../../player/dom.js";
 import { createPlayer } from "../../player/player.js";
-import { bankForm } from "./bank-form.js";
+import { createBankForm } from "./bank-form.js";
 import { createBoard } from "./board.js";
 import { createControls } from "./controls.js";
 import { EMPTY, MOST_DRAWN, NAME, withBank, withFigures, withLoan, X, Y } from "./drawing.js";
@@ -10,14 +10,16 @@ import { asChanges, without } from "./experiment.js";
 const AFRESH = { scenario: "blank", changes: { title: "Your drawing", "shock.bonds": 0.05 } };
 
 export function createDraw(ask, experiment, onBusy) {
-  const [stage, form, problem] = [h("div.crisis"), h("div.bank-form"), h("p.problem", { role: "alert" })];
+  const [stage, problem] = [h("div.crisis"), h("p.problem", { role: "alert" })];
   const controls = createControls(experiment.change);
   const player = createPlayer(stage, { sheets: false });
   // A state is a request. The latest may be one that was refused, and that is being put right.
   let [state, chosen, accepted] = [null, null, null];
+  let undrawn = { scenario: "default", changes: {} }; // what an empty board leaves on the other pages
   const [past, future] = [[], []];
   const drawing = () => state?.changes.drawing ?? EMPTY;
   const failing = () => [state?.changes.fail ?? []].flat();
+  const form = createBankForm(() => [drawing(), chosen, failing()], edit);
   const board = createBoard({
     onLoan: (lender, borrower) => ((chosen = borrower), edit(withLoan(drawing(), lender, borrower))),
     onMove: (bank, [x, y]) => ((chosen = bank), edit(withFigures(drawing(), bank, { [X]: x, [Y]: y }))),
@@ -35,7 +37,7 @@ export function createDraw(ask, experiment, onBusy) {
       board.element,
       h("div.scrolling", {},
         h("div.row", {}, h("p.note", {}, "Drag a bank onto another to make it owe that one, or to a free place to move it."), banks),
-        problem, form, controls.element)),
+        problem, form.element, controls.element)),
     stage,
   );
   document.addEventListener("keydown", (event) => {
@@ -50,8 +52,11 @@ export function createDraw(ask, experiment, onBusy) {
     edit(withBank(drawing(), place));
   }
 
-  function edit(next, fail = failing()) {
-    const { scenario, changes } = state ?? AFRESH;
+  /** A bank's extra capital follows it to a new name, or goes with it. */
+  function edit(next, fail = failing(), [old, name] = []) {
+    const extra = (bank) => `behaviors.extra-capital.shares.${bank}`;
+    const { scenario, changes: { [extra(old)]: share, ...changes } } = state ?? AFRESH;
+    if (share && name) changes[extra(name)] = share;
     commit(next.banks.length ? { scenario, changes: { ...changes, fail, drawing: next } } : null);
   }
 
@@ -84,20 +89,16 @@ export function createDraw(ask, experiment, onBusy) {
   function run(next) {
     state = next;
     problem.textContent = "";
-    if (state) experiment.open(state, { key: "drawing", view: { round: Infinity } });
-    setTimeout(render); // by when the focus has moved on to the next input
+    experiment.open(state ?? undrawn, { key: "drawing", view: { round: state ? Infinity : -1 } });
+    render();
   }
 
   function render() {
     const now = drawing();
-    const focused = form.contains(document.activeElement) && document.activeElement.ariaLabel;
     chosen = now.banks.length ? Math.min(chosen ?? 0, now.banks.length - 1) : null;
     board.show(now, chosen, failing());
     fill(banks, now.banks.map((bank) => h("option", {}, bank[NAME]))).selectedIndex = chosen;
-    fill(form, state && bankForm(now, chosen, failing(), edit));
-    const again = [...form.querySelectorAll("[aria-label]")].find((input) => input.ariaLabel === focused);
-    again?.focus();
-    again?.select?.();
+    form.update();
     banks.hidden = controls.element.hidden = !state;
     element.classList.toggle("blank", !state);
     undo.setAttribute("aria-disabled", !past.length);
@@ -130,6 +131,7 @@ export function createDraw(ask, experiment, onBusy) {
       const [drawn, before] = [request.changes.drawing, accepted];
       const isOurs = [state, ...past, ...future].some((one) => one && one.changes.drawing === drawn);
       accepted = drawn;
+      if (!drawn) undrawn = request;
       if (!isOurs && (drawn !== before || !view)) {
         if (state) past.push(state);
         state = drawn ? request : null; // from a link, or from another page

@@ -36,7 +36,7 @@ export function withoutBank(drawing, gone) {
   return {
     ...drawing,
     banks: drawing.banks.toSpliced(gone, 1),
-    loans: drawing.loans.filter(([a, b]) => a !== gone && b !== gone).map(([a, b, amount]) => [moved(a), moved(b), amount]),
+    loans: drawing.loans.filter(([a, b]) => a !== gone && b !== gone).map(([a, b, ...rest]) => [moved(a), moved(b), ...rest]),
     data: eachColumn(drawing.data, (cells) => cells.toSpliced(gone, 1)),
   };
 }

@@ -36,8 +36,8 @@ export function createExperiment(ask, { onAnswer, onRefusal, onBusy }) {
   }
 
   /** The shock stays, or more capital would only bring a larger draw. A seed starts afresh. */
-  function change(key, value) {
-    let changes = { ...asChanges(experiment.answer.shock), ...wanted.changes };
+  function change(key, value, defaults = {}) {
+    let changes = { ...asChanges(experiment.answer.shock), ...defaults, ...wanted.changes };
     if (key === "seed") changes = without(changes, "shock.");
     if (value === false && key.startsWith("behaviors.")) changes = without(changes, `${key}.`);
     if (["contagion.rule", "market.distribution"].includes(key)) {

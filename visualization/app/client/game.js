@@ -78,7 +78,7 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
         game.results.map((own) => h("tr", {}, h("th", {}, own.name), h("td", {}, String(own.failures)), h("td", {}, plain(own.cost))))),
       you.moves.length && [h("h3", {}, "Your plan"), plan(you)],
       h("details", { open: lead >= 0 ? "" : undefined }, h("summary", {}, "The best plan found, and why"),
-        plan(best), paragraphs(game.insight), button("button", "Watch that plan", () => open(best.plan, TO_THE_END))),
+        plan(best), paragraphs(game.insight), button("button", "Watch that plan", () => (location.hash = toAddress({ page: "crisis", scenario: `level/${name}`, changes: best.changes })))),
     ];
   }
 

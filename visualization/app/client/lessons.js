@@ -23,7 +23,9 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
     },
     onRefusal: (key, message) => update({ key, message }),
   });
-  const controls = createControls(experiment.change);
+  // A behavior that is switched on again gets the step's parameters back.
+  const ownKeys = (key) => Object.fromEntries(Object.entries(lesson.steps[number].changes).filter(([own]) => own.startsWith(`${key}.`)));
+  const controls = createControls((key, value) => experiment.change(key, value, ownKeys(key)));
   let name, lesson, number, guess, explained, opened;
 
   function update(news) {

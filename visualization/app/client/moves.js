@@ -11,7 +11,7 @@ const TOOLS = {
 /** `onMove(event)` gets the keys of an event of the timeline. */
 export function createMoveForm(onMove) {
   const field = (label, input) => h("label", {}, h("span", {}, label), input);
-  const [bank, other] = [h("select", { "aria-label": "Bank to help", onchange: show }), h("select", { "aria-label": "Other bank" })];
+  const [bank, other] = [h("select", { "aria-label": "Bank to help", onchange: show }), h("select", { "aria-label": "Other bank", required: "" })];
   const amount = h("input", { type: "number", required: "", "aria-label": "Amount" });
   const [tools, fields, about] = [h("div"), h("div.fields"), h("p.note")];
   const element = h("form.move", {
@@ -38,7 +38,7 @@ export function createMoveForm(onMove) {
     const names = banks.map(({ name }) => name);
     const hadFocus = document.activeElement === bank;
     offer(other, tool === "merger" ? names.filter((name) => name !== bank.value) : banks[names.indexOf(bank.value)]?.lenders ?? []);
-    about.textContent = TOOLS[tool][1];
+    about.textContent = tool === "bail-in" && !other.length ? "This bank owes nothing to a bank that still stands." : TOOLS[tool][1];
     fill(fields,
       field("Bank", bank),
       tool === "bail-in" && field("Its lender", other),
