@@ -29,6 +29,7 @@ _TYPES: dict[Any, str] = {
     float: "a number",
     float | None: "a number",
     int | None: "a whole number",
+    float | str: "a number or the name of a column",
     bool: "true or false",
     str: "text in quotes",
     str | None: "text in quotes",

@@ -30,6 +30,7 @@ class Engines:
         return vars(self) | {"_programs": {}}
 
     def on(self, system: BankingSystem) -> Engine:
+        self.scenario.contagion._check(system)
         if self.name == Agents.name:
             return Agents(self.scenario, system)
         return Arrays(self.scenario, system, self._programs)

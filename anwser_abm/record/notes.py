@@ -16,7 +16,8 @@ def notes(record: Record) -> list[str]:
         f"Nothing came of {listing(record.in_vain, 3)}: the bank had failed, "
         "or lacked the cash, holdings or debt for it."
     )
-    found = [*record.system.notes, *too_eager(record), vain, narrative.cut_short(record)]
+    found = [*record.system.notes, *record.rule._notes(), *too_eager(record), vain]
+    found.append(narrative.cut_short(record))
     return [str(note) for note in found if note]
 
 

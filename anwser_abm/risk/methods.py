@@ -241,7 +241,8 @@ class Sampling(Method):
     def _safe_fall(self, holdings: np.ndarray) -> float:
         """Nothing happens unless some asset falls by more than this."""
         held = holdings.sum(axis=1)
-        if self.eventful or (self.buffers < 0).any():
+        marked_down = isinstance(self.scenario.contagion, rules.ExAnte)  # even with no fall
+        if self.eventful or marked_down or (self.buffers < 0).any():
             return -np.inf
         fall = (1 - 1e-9) * (self.buffers[held > 0] / held[held > 0]).min(initial=1e99)
         (equity,) = self._engine.play(

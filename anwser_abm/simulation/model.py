@@ -102,6 +102,7 @@ class ContagionModel(mesa.Model):
         events = read_events(timeline)
         self.system = self._prepare()
         self.rule = Rule._choose(rule)
+        self.rule._check(self.system)
         self.fail = frozenset(map(str, [fail] if isinstance(fail, str | int) else fail))
         if strangers := self.fail.difference(system.banks):
             raise unknown("bank", min(strangers), system.banks)

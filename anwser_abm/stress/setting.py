@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..base.errors import unknown
+from ..base.errors import unknown, warn
 from ..base.words import listing
 from ..engines.choice import Engines
 from ..scenario.scenario import Scenario
@@ -35,6 +35,8 @@ class Stress:
         self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
         self.forced = np.array([bank in scenario.fail for bank in system.banks])
         self.counted = mask(system, scenario.counted)
+        for note in scenario.contagion._notes():
+            warn(note)
 
     def already_down(self, down: np.ndarray) -> str:
         """Why a stress test may show zeros: these banks fail before it begins."""

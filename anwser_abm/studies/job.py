@@ -133,8 +133,9 @@ class Job:
         build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
     ) -> None:
-        engines = Engines(scenario, goal.engine)
-        method = methods.choose(goal.method, engines, prepared(system, scenario.behaviors.values()))
+        engines, ready = Engines(scenario, goal.engine), prepared(system, scenario.behaviors.values())
+        scenario.contagion._check(ready)
+        method = methods.choose(goal.method, engines, ready)
         self.exact = method is methods.Exact
         stack = None if rows is None else np.stack(rows)
         fixed = goal.fixed or self.exact or not scenario._is_random

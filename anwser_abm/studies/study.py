@@ -73,6 +73,8 @@ class Study:
             warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
         if any(case.timeline for case in cases):
             warn("The timeline happens in every draw, and the failures that it causes count in A.")
+        for note in dict.fromkeys(note for case in cases for note in case.contagion._notes()):
+            warn(note)
         self._size = len(cases)
         self._blank: dict[int, OutOfReach] = {}
         self._jobs: list[tuple[Job, list[int]]] = []
