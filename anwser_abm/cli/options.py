@@ -192,7 +192,8 @@ class RiskOptions(ScenarioOptions):
     precision: Precision = None
     quantile: Quantile = "0.999"
     method: Annotated[
-        str | None, option("--method", "NAME", "exact, conditional, importance or plain.")
+        str | None,
+        option("--method", "NAME", "exact, conditional, importance, plain or each-bank."),
     ] = None
     fixed: Annotated[
         bool, typer.Option("--fixed", help="Keep the seed's one system, and draw only shocks.")

@@ -8,6 +8,8 @@ from ..base.errors import InputError
 from ..base.limits import check_time
 from ..base.words import listing
 from ..scenario.scenario import Scenario
+from ..shocks.draws import Shock
+from ..shocks.one_bank import OneBank
 from ..simulation.behavior import uses
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem
@@ -33,9 +35,17 @@ class Agents:
         self.scenario, self.system = scenario, system
 
     def play(
-        self, holdings: np.ndarray, falls: np.ndarray, forced: np.ndarray, settle: bool
+        self,
+        holdings: np.ndarray,
+        falls: np.ndarray,
+        forced: np.ndarray,
+        settle: bool,
+        losses: np.ndarray | None = None,
     ) -> Outcome:
-        """`forced` says who is made to fail. Without `settle`, a crisis may stop once all have."""
+        """`forced` says who is made to fail. Without `settle`, a crisis may stop once all have.
+
+        `losses` are shares of external assets that are lost at the start, crises by banks.
+        """
         system, names = (
             dataclasses.replace(self.system, holdings=holdings),
             np.array(self.system.banks),
@@ -44,7 +54,8 @@ class Agents:
         rounds, equity = np.empty((2, *forced.shape))
         reports: dict[str, np.ndarray] = {}
         for n, shock in enumerate(falls):
-            model = self._crisis(system, shock, names[forced[n]].tolist(), settle)
+            struck = () if losses is None else _struck(system, losses[n])
+            model = self._crisis(system, shock, names[forced[n]].tolist(), struck, settle)
             rounds[n] = np.array([bank.failure_round for bank in model.banks.values()], float)
             equity[n] = [bank.equity for bank in model.banks.values()]
             for name, value in model.reports.items():
@@ -52,19 +63,27 @@ class Agents:
         return Outcome(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
 
     def _crisis(
-        self, system: BankingSystem, falls: np.ndarray, fail: list[str], settle: bool
+        self,
+        system: BankingSystem,
+        falls: np.ndarray,
+        fail: list[str],
+        losses: tuple[tuple[str, float], ...],
+        settle: bool,
     ) -> ContagionModel:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
+        victims = [*fail, *dict(losses)] if isinstance(scenario.market, OneBank) else []
+        seed = falls.tobytes() + "".join(victims).encode()  # as random as the shock, and as shared
         model = _Trial(
             system,
-            shock=shock,
+            shock=Shock(shock, losses=losses),  # type: ignore[arg-type]
             fail=fail,
-            rng=int.from_bytes(falls.tobytes(), "little"),  # as random as the shock, and as shared
+            rng=int.from_bytes(seed, "little"),
             **scenario._mechanics,
         )
         settle = settle or any(uses(behavior, "report") for behavior in scenario.behaviors.values())
         flags = "--shock " + ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
+        flags = f"{listing(victims)} struck" if victims else flags
         try:
             while model.running and (settle or model.failures < len(system.banks)):
                 model.step()
@@ -81,3 +100,7 @@ class Agents:
                 "make it settle, or choose a horizon such as --set max_rounds=50."
             )
         return model
+
+
+def _struck(system: BankingSystem, losses: np.ndarray) -> tuple[tuple[str, float], ...]:
+    return tuple((system.banks[n], float(losses[n])) for n in np.flatnonzero(losses))

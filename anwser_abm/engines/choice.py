@@ -48,7 +48,12 @@ class Engines:
         )
 
     def tried(
-        self, system: BankingSystem, holdings: np.ndarray, falls: np.ndarray, forced: np.ndarray
+        self,
+        system: BankingSystem,
+        holdings: np.ndarray,
+        falls: np.ndarray,
+        forced: np.ndarray,
+        losses: np.ndarray | None = None,
     ) -> Engine:
         """Play these crises on arrays, and the most telling of them on the agents too."""
         engine = self.on(system)
@@ -59,11 +64,17 @@ class Engines:
         except Unsupported as problem:
             return self._fall_back(system, _why(problem))
         forced = np.broadcast_to(forced, (len(falls), len(system.banks)))
-        ours = engine.play(holdings, falls, forced, settle=False)
+        ours = engine.play(holdings, falls, forced, False, losses)
         rows = _telling(ours)
         settle = not ours.ever[rows].all(axis=1).all()
         fast, slow = (
-            e.play(holdings, falls[rows], forced[rows], settle)
+            e.play(
+                holdings,
+                falls[rows],
+                forced[rows],
+                settle,
+                None if losses is None else losses[rows],
+            )
             for e in (engine, Agents(self.scenario, system))
         )
         if difference := _difference(fast, slow, system):

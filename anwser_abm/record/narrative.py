@@ -23,7 +23,11 @@ def shock(record: Record) -> str:
         if rounds
         else []
     )
-    parts = [prices, forced and f"{listing(forced, most=4)} made to fail"]
+    struck = listing(
+        f"{bank} loses {percent(share)} of its external assets"
+        for bank, share in record.shock.losses
+    )
+    parts = [prices, struck, forced and f"{listing(forced, most=4)} made to fail"]
     return f"The shock: {'; '.join(map(str, filter(None, parts))) or 'no price moves'}."
 
 
@@ -31,6 +35,8 @@ def origin(record: Record) -> str:
     """How the shock was drawn. Empty if it was given."""
     if record.shock.drawn_from is None:
         return ""
+    if record.shock.fail or record.shock.losses:
+        return "The bank was drawn at random."
     source = f"Drawn from the {record.shock.drawn_from.name} market"
     if record.shock.probability is None:
         return f"{source}, with no condition."

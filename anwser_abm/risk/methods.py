@@ -13,7 +13,8 @@ from ..base.limits import chunks
 from ..base.streams import stream
 from ..engines import kernels, tally
 from ..engines.choice import KERNELS, Engine, Engines
-from ..engines.outcome import is_eventful
+from ..engines.outcome import Outcome, is_eventful
+from ..shocks.one_bank import OneBank
 from ..system.banking_system import BankingSystem, tolerance
 from ..system.selection import mask
 from . import two_banks
@@ -22,6 +23,7 @@ from .tabulated import tabulated
 
 _EVENTFUL_COST = 200  # against a crisis with no behavior; a stored checkpoint depends on it
 _TRIED_BATCHES = 4
+_VICTIMS, _MOST_IN_TURN = 64, 5000  # in a block; and in a system, if each is to have its turn
 _NOBODY = np.array(False)  # is made to fail
 
 
@@ -60,7 +62,12 @@ class Method(ABC):
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:
-        return True
+        return not isinstance(engines.scenario.market, OneBank)
+
+    @staticmethod
+    def is_exact(system: BankingSystem, alone: bool) -> bool:
+        """Whether one block gives the answer, with no error."""
+        return False
 
     @property
     @abstractmethod
@@ -107,6 +114,10 @@ class Exact(Method):
     name = "exact"
     needs = "two equal banks, two assets, Laplace falls, and shortfall or zero-recovery"
     draws = 0
+
+    @staticmethod
+    def is_exact(system: BankingSystem, alone: bool) -> bool:
+        return True
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:
@@ -197,16 +208,34 @@ class Conditional(Method):
             tallies[:, tally.INITIAL, : len(self.sizes)] += firsts.sum(axis=1)[:, ::-1]
 
 
-class Sampling(Method):
-    """Draw all the falls, and play each crisis."""
-
-    @abstractmethod
-    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
-        """Rows of falls, and their weights."""
+class Playing(Method):
+    """Play each crisis on an engine."""
 
     @property
     def engine(self) -> str:
         return self.engines.name
+
+    @functools.cached_property
+    def _engine(self) -> Engine:
+        return self.engines.on(self.system)
+
+    def _count(
+        self, sums: tally.Sums, cell: int, batch: np.ndarray, weights: np.ndarray, outcome: Outcome
+    ) -> None:
+        """Each crisis has its batch and its weight."""
+        fates = outcome.first, outcome.ever
+        tally.add_crises(sums.tallies, cell, batch, fates, weights, self.sizes, self.counted)
+        for name, values in outcome.reports.items():
+            means = np.bincount(batch, weights * values, len(sums.tallies))
+            sums.add_report(name, (slice(None), cell), means)
+
+
+class Sampling(Playing):
+    """Draw all the falls."""
+
+    @abstractmethod
+    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of falls, and their weights."""
 
     def try_engine(self) -> None:
         """On the first draws of the estimate itself."""
@@ -227,16 +256,8 @@ class Sampling(Method):
             harmful = np.flatnonzero(largest > self._safe_fall(holdings))
             for part in chunks(len(harmful), len(self.sizes), most=2_000_000):
                 rows = harmful[part]
-                first, ever, _, reports = self._engine.play(holdings, falls[rows], _NOBODY, False)
-                crises = batch[rows], (first, ever), weights[rows]
-                tally.add_crises(sums.tallies, cell, *crises, self.sizes, self.counted)
-                for name, values in reports.items():
-                    means = np.bincount(batch[rows], weights[rows] * values, len(batches))
-                    sums.add_report(name, (slice(None), cell), means)
-
-    @functools.cached_property
-    def _engine(self) -> Engine:
-        return self.engines.on(self.system)
+                outcome = self._engine.play(holdings, falls[rows], _NOBODY, False)
+                self._count(sums, cell, batch[rows], weights[rows], outcome)
 
     def _safe_fall(self, holdings: np.ndarray) -> float:
         """Nothing happens unless some asset falls by more than this."""
@@ -286,6 +307,7 @@ class Plain(Sampling):
     """Draw from the market as it is. Slow, and so simple that it can check the others."""
 
     name = "plain"
+    needs = "a market in which prices fall"
 
     @property
     def draws(self) -> int:
@@ -300,7 +322,50 @@ class Plain(Sampling):
         return self.market._sample(draws, self.assets, self._rng(batch, blocks)), np.ones(draws)
 
 
-METHODS = {method.name: method for method in (Exact, Conditional, Importance, Plain)}
+class EachBank(Playing):
+    """Strike one bank in each crisis: all in turn, or a sample of them in each of many systems."""
+
+    name = "each-bank"
+    needs = "the one-bank market"
+
+    @staticmethod
+    def applies(engines: Engines, system: BankingSystem) -> bool:
+        return isinstance(engines.scenario.market, OneBank)
+
+    @staticmethod
+    def is_exact(system: BankingSystem, alone: bool) -> bool:
+        return alone and len(system.banks) <= _MOST_IN_TURN
+
+    @property
+    def draws(self) -> int:
+        banks = int(self.counted.sum())
+        return banks if self.is_exact(self.system, self.alone) else min(banks, _VICTIMS)
+
+    def try_engine(self) -> None:
+        falls, forced, losses = self._shocks(self._victims(0, range(1))[:_VICTIMS])
+        self.engines.tried(self.system, self.holdings[0], falls, forced, losses)
+
+    def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
+        victims = np.concatenate([self._victims(batch, blocks) for batch in batches])
+        batch = np.arange(len(batches)).repeat(len(blocks) * self.draws)
+        weights = np.full(len(victims), 1 / self.draws)
+        for cell, holdings in enumerate(self.holdings):
+            for part in chunks(len(victims), len(self.sizes), most=2_000_000):
+                falls, forced, losses = self._shocks(victims[part])
+                outcome = self._engine.play(holdings, falls, forced, False, losses)
+                self._count(sums, cell, batch[part], weights[part], outcome)
+
+    def _victims(self, batch: int, blocks: range) -> np.ndarray:
+        rng, banks = self._rng(batch, blocks), np.flatnonzero(self.counted)
+        return np.concatenate([rng.choice(banks, self.draws, replace=False) for _ in blocks])
+
+    def _shocks(self, victims: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        assert isinstance(self.market, OneBank)
+        struck = victims[:, None] == np.arange(len(self.sizes))
+        return np.zeros((len(victims), self.assets)), *self.market._strike(struck)
+
+
+METHODS = {method.name: method for method in (Exact, Conditional, Importance, Plain, EachBank)}
 
 
 def choose(name: str | None, engines: Engines, system: BankingSystem) -> type[Method]:

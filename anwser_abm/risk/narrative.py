@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 
-from ..base.words import count, listing
+from ..base.words import count, listing, percent
 from ..record import narrative as crises
 from ..scenario.scenario import Scenario
+from ..shocks.distributions import Distribution
+from ..shocks.one_bank import OneBank
 from .result import Risk
 
 EDGE = "The worst case is on the edge of no failure at all, so its A can jump with a small change."
@@ -13,17 +15,28 @@ _METHODS = {
     "conditional": "conditional Monte Carlo",
     "importance": "importance sampling",
     "plain": "plain sampling",
+    "each-bank": "striking one bank at a time",
 }
 
 
 def setting(scenario: Scenario, varied: Collection[str] = ()) -> str:
     parts = {
         "contagion.rule": crises.setting(scenario.contagion.name, scenario.behaviors),
-        "market.distribution": f"{scenario.market.name} falls",
+        "market.distribution": _shocks(scenario.market, varied),
         "seed": f"seed {scenario.seed}",
     }
     text = ", ".join(part for key, part in parts.items() if key not in varied)
     return f"{text[0].upper()}{text[1:]}."
+
+
+def _shocks(market: Distribution, varied: Collection[str]) -> str:
+    if not isinstance(market, OneBank):
+        return f"{market.name} falls"
+    if "market.loss" in varied:
+        return "a loss to one bank"
+    if market.loss is None:
+        return "one bank fails at random"
+    return f"one bank loses {percent(market.loss)} of its external assets"
 
 
 def method(*cells: Risk | None) -> str:

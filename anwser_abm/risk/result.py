@@ -63,7 +63,7 @@ class Risk:
     """What `estimate_risk` returns.
 
     Attributes:
-        method: "exact", "conditional", "importance" or "plain".
+        method: "exact", "conditional", "importance", "plain" or "each-bank".
         engine: What played the crises: "kernels", "arrays" or "agents".
         reports: The mean of what each behavior reports at the end, as in {"bailout.cost": 0.4}.
         reports_stderr: The standard error of each.

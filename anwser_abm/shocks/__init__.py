@@ -1,3 +1,3 @@
 """Distributions of price falls, and draws from them."""
 
-from . import historical  # noqa: F401 (it joins the family when its class is defined)
+from . import historical, one_bank  # noqa: F401 (each joins the family when its class is defined)

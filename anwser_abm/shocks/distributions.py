@@ -24,6 +24,7 @@ class Distribution(Choice):
 
     _section: ClassVar[str] = "market"
     _selector: ClassVar[str] = "distribution"
+    _yielding: ClassVar[tuple[str, ...]] = ("one-bank",)
     _independent: ClassVar[bool] = True
     _continuous: ClassVar[bool] = True
 

@@ -11,6 +11,7 @@ from ..base.words import odds
 from ..system.banking_system import BankingSystem
 from .distributions import Distribution
 from .historical import Historical
+from .one_bank import OneBank
 
 _ODDS_PRECISION = 0.005  # relative standard error at which counting stops
 _MOST_PROPOSALS = 1_000_000
@@ -23,12 +24,27 @@ class Shock(NamedTuple):
     falls: dict[str, float]
     drawn_from: Distribution | None = None
     probability: float | None = None  # of any failure, if the draw was conditional on one
+    fail: tuple[str, ...] = ()  # banks that the draw made fail
+    losses: tuple[tuple[str, float], ...] = ()  # banks, with the share of external assets lost
 
 
 def draw(system: BankingSystem, distribution: Distribution, rng: np.random.Generator) -> Shock:
     """Any draw. Most break no bank."""
     (falls,) = distribution._sample(1, len(system.assets), rng)
     return Shock(dict(zip(system.assets, falls.tolist(), strict=True)), distribution)
+
+
+def draw_victim(
+    system: BankingSystem, counted: np.ndarray, market: OneBank, rng: np.random.Generator
+) -> Shock:
+    """Each of the rows that count as banks is as likely as any other."""
+    bank, calm = (
+        system.banks[rng.choice(np.flatnonzero(counted))],
+        dict.fromkeys(system.assets, 0.0),
+    )
+    if market.loss is None:
+        return Shock(calm, market, fail=(bank,))
+    return Shock(calm, market, losses=((bank, market.loss),))
 
 
 def draw_crisis(

@@ -21,7 +21,8 @@ from ..record.history import STATE, History, Round
 from ..record.record import Record
 from ..rules import Rule, buffers
 from ..shocks.distributions import Distribution
-from ..shocks.draws import Shock, draw, draw_crisis
+from ..shocks.draws import Shock, draw, draw_crisis, draw_victim
+from ..shocks.one_bank import OneBank
 from ..system import data
 from ..system.banking_system import BankingSystem, describe_size
 from ..system.selection import mask
@@ -63,6 +64,7 @@ class ContagionModel(mesa.Model):
         behaviors: Names or `Behavior`s, or a table as in {"fire-sales": {"price_impact": 0.02}}.
         market: The distribution to draw from: "student-t" (the default), "laplace", "normal", or
             the keys of a scenario's [market], as in {"distribution": "student-t", "dof": 3}.
+            "one-bank" moves no price, and strikes one bank at random.
         conditional: Draw only among shocks that break a bank. Nearly all others do nothing.
         max_rounds: The round after which to stop, even if losses are still moving.
         rng: A seed or generator. A scenario with the same seed draws the same shock.
@@ -113,6 +115,7 @@ class ContagionModel(mesa.Model):
         if shock is None and (self.fail or starts_a_crisis(events)):
             shock = {}
         self._shock = self._first_shock(shock, Distribution._choose(market), conditional)
+        self.fail |= set(self._shock.fail)
         if events or any_acts(self._chosen.values()):  # a price at which assets trade stops at 0
             falls = {asset: min(fall, 1.0) for asset, fall in self._shock.falls.items()}
             self._shock = self._shock._replace(falls=falls)
@@ -179,6 +182,8 @@ class ContagionModel(mesa.Model):
         self._ledger.open_round()
         if not is_ours(type(self.rule)):  # it may change its mind about a bank that has not changed
             self._ledger.touch_all()
+        if self.round == 0:
+            self._strike_banks()
         self._timeline.issue(self.round)
         self.scheduler.step()
         self._collect()
@@ -231,13 +236,26 @@ class ContagionModel(mesa.Model):
     def _first_shock(self, given: Any, distribution: Distribution, conditional: bool) -> Shock:
         """Drawn for the system as given, so that a behavior does not change the shock."""
         system, rng = self._given, stream(self._seed_of_all, "shock")
+        if isinstance(given, Shock):  # drawn before, by an estimate or by this crisis's first run
+            return given
         distribution = distribution._for_assets(system.assets)
+        falls = {} if given is None else checked_falls(given, system.assets)
+        # Its own falls are all 0, so a crisis that is given them again must draw its bank again.
+        if isinstance(distribution, OneBank) and not (self.fail or any(falls.values())):
+            return draw_victim(system, self._counted, distribution, rng)
         if given is not None:
-            return Shock(dict.fromkeys(system.assets, 0.0) | checked_falls(given, system.assets))
+            return Shock(dict.fromkeys(system.assets, 0.0) | falls)
         if not conditional:
             return draw(system, distribution, rng)
         limits = np.where(self._counted, buffers(system, self.rule), np.inf)
         return draw_crisis(system, limits, distribution, rng)
+
+    def _strike_banks(self) -> None:
+        """Before any stage, so that a behavior can answer this loss as it can a fall in prices."""
+        for name, share in self._shock.losses:
+            account = self._ledger.named[name]
+            if (loss := share * account.external_assets) > account.tolerance:
+                self._ledger.revalue_own(account, -loss, journal.BY_HAND)
 
     def _populate(self) -> None:
         ledger = self._ledger
@@ -288,7 +306,7 @@ class ContagionModel(mesa.Model):
         return functools.partial(
             _play if self.scheduler.stages == self._stages else _cannot_play,
             self._given,
-            shock=self._shock.falls,
+            shock=Shock(self._shock.falls, losses=self._shock.losses),
             fail=self.fail,
             rule=self.rule,
             behaviors=self._chosen,

@@ -40,7 +40,8 @@ def estimate_risk(
         precision: The relative standard error that A and both means must reach; 0.01, or
             0.05 with a behavior or a rule of your own.
         quantile: What counts as the worst case; 0.999.
-        method: "exact", "conditional", "importance" or "plain"; the first of these that applies.
+        method: "exact", "conditional", "importance", "plain" or "each-bank"; the first of these
+            that applies.
         fixed: Keep to the one system of the scenario's seed.
         engine: "arrays" or "agents", to force one. By default the fastest that is exact.
         workers: How many cores to use; all. The result does not depend on it.

@@ -133,14 +133,16 @@ class Job:
         build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
     ) -> None:
-        engines, ready = Engines(scenario, goal.engine), prepared(system, scenario.behaviors.values())
+        engines, ready = (
+            Engines(scenario, goal.engine),
+            prepared(system, scenario.behaviors.values()),
+        )
         scenario.contagion._check(ready)
         method = methods.choose(goal.method, engines, ready)
-        self.exact = method is methods.Exact
         stack = None if rows is None else np.stack(rows)
-        fixed = goal.fixed or self.exact or not scenario._is_random
+        fixed = goal.fixed or method is methods.Exact or not scenario._is_random
         self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
-        self.goal = goal
+        self.goal, self.exact = goal, method.is_exact(system, cells.fixed)
         self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished cuts
         self.problem: OutOfReach | None = None
         self.precision = math.nan  # the worst among the cells in which any bank has failed

@@ -163,6 +163,7 @@ def _say_if_eager(scenario: Scenario, system: BankingSystem) -> None:
     """Then banks may fail in every draw, and the estimate says nothing of shocks."""
     if is_traded(scenario):
         calm = {"shock": {system.assets[0]: 0}, "fail": (), "timeline": (), "max_rounds": 1}
+        calm["market"] = Scenario().market  # the one-bank market would strike even so
         sentences = []
         with contextlib.suppress(InputError), collecting_notes():  # the estimate will say them
             sentences = eager_behaviors(record_of(scenario.model_copy(update=calm).run(system)))

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import networkx as nx
 import numpy as np
@@ -57,6 +57,12 @@ class Sheets(Parameters):
         ge=0,
         lt=1,
     )
+    sizes: Literal["by-lending", "equal", "equal-remainder"] = parameter(
+        "by-lending",
+        "External assets beyond net borrowing go by lending, or to all banks equally "
+        "(equal-remainder); or all banks have one size, and each lender lends θ of it (equal)",
+        label="Sizes of banks",
+    )
     names: tuple[str, ...] = parameter((), "Names for the first banks; the rest are numbered")
     data: dict[str, Any] = parameter(
         {}, "Further columns: for each a list, one value for all, or the share that has each value"
@@ -81,6 +87,7 @@ def generate_system(
     capital_ratio: float | None = None,
     cash_ratio: float | None = None,
     illiquid_ratio: float | None = None,
+    sizes: str | None = None,
     names: Sequence[str] | None = None,
     network: str | Mapping[str, Any] | nx.DiGraph | None = None,
     portfolio: str | Mapping[str, Any] | None = None,
@@ -95,6 +102,8 @@ def generate_system(
         capital_ratio: γ, each bank's capital as a share of its assets.
         cash_ratio: The share of each bank's external assets that is cash.
         illiquid_ratio: The share of the others that is neither shocked nor for sale.
+        sizes: "by-lending" as in the paper; "equal" for banks of one size, each of which lends θ of
+            it, as in Gai and Kapadia (2010); or "equal-remainder" as in Nier et al. (2007).
         names: Names for the first banks.
         network: A kind such as "ring", the keys of a scenario's [network] such as
             {"degree": 25, "concentration": 0.25}, or a graph with edges from lender to borrower.
@@ -119,6 +128,7 @@ def generate_system(
         "capital_ratio": capital_ratio,
         "cash_ratio": cash_ratio,
         "illiquid_ratio": illiquid_ratio,
+        "sizes": sizes,
         "names": names,
         "data": data,
     }
@@ -129,11 +139,9 @@ def generate_system(
 def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) -> BankingSystem:
     shares = rows(portfolio, sheets.banks)[deal(sheets.banks, seed)]
     lenders, borrowers = network.links(sheets.banks, stream(seed, "network"))
-    total_loans = sheets.interbank_ratio * sheets.banks * _MEAN_ASSETS
-    amounts = total_loans * network.loan_shares(lenders, borrowers)
+    size = _equal_banks if sheets.sizes == "equal" else _unequal_banks
+    amounts, external = size(sheets, network, lenders, borrowers)
     lent = np.bincount(lenders, amounts, sheets.banks)
-    borrowed = np.bincount(borrowers, amounts, sheets.banks)
-    external = _external_assets(lent, borrowed, sheets.interbank_ratio)
     cash = sheets.cash_ratio * external
     return BankingSystem(
         banks=_bank_names(sheets.banks, sheets.names),
@@ -157,8 +165,28 @@ def _bank_names(banks: int, names: tuple[str, ...]) -> tuple[str, ...]:
     return (*names[:banks], *numbered)
 
 
-def _external_assets(lent: np.ndarray, borrowed: np.ndarray, interbank_ratio: float) -> np.ndarray:
-    """Each bank covers its net borrowing, and the remainder is shared in proportion to lending."""
+def _equal_banks(
+    sheets: Sheets, network: Network, lenders: np.ndarray, borrowers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Loans and external assets. The network only decides how a lender splits what it lends."""
+    if getattr(network, "concentration", None) is not None:
+        raise InputError(
+            "With system.sizes 'equal' all lenders lend the same, so network.concentration cannot "
+            "be met; set network.heterogeneity in its place, to 0 for an even split."
+        )
+    shares = network.loan_shares(lenders, borrowers)
+    own, lent = np.bincount(lenders, shares, sheets.banks), sheets.interbank_ratio * _MEAN_ASSETS
+    return lent * shares / own[lenders], _MEAN_ASSETS - lent * (own > 0)
+
+
+def _unequal_banks(
+    sheets: Sheets, network: Network, lenders: np.ndarray, borrowers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Loans and external assets. Each bank covers its net borrowing; the remainder is shared."""
+    interbank_ratio = sheets.interbank_ratio
+    total_loans = interbank_ratio * sheets.banks * _MEAN_ASSETS
+    amounts = total_loans * network.loan_shares(lenders, borrowers)
+    lent, borrowed = (np.bincount(ends, amounts, sheets.banks) for ends in (lenders, borrowers))
     total, net = lent.sum(), np.maximum(borrowed - lent, 0)
     largest = total / (total + net.sum())
     if interbank_ratio > largest + 1e-9:
@@ -167,4 +195,6 @@ def _external_assets(lent: np.ndarray, borrowed: np.ndarray, interbank_ratio: fl
             f"the banks' net borrowing on this network; choose a value {span(1e-4, largest)}."
         )
     remainder = max(total * (1 - interbank_ratio) / interbank_ratio - net.sum(), 0)
-    return net + remainder * lent / total
+    if sheets.sizes == "equal-remainder":
+        return amounts, net + remainder / sheets.banks
+    return amounts, net + remainder * lent / total

@@ -45,7 +45,7 @@ def settle(
         elif verb == BUY:
             done = _buy(banks, prices, amounts, asset, plan.minimum)
         elif verb == REVALUE:
-            done = _revalue(banks, prices, amounts, plan.at_cost)
+            done = revalue(banks, prices, amounts, plan.at_cost)
         else:
             done = _book(banks, verb, amounts)
         amounts[:] = 0
@@ -167,7 +167,7 @@ def _buy(
 
 
 @subroutine
-def _revalue(
+def revalue(
     banks: np.ndarray, prices: np.ndarray, changes: np.ndarray, at_cost: np.ndarray
 ) -> bool:
     done = False

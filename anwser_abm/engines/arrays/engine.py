@@ -48,28 +48,35 @@ class Arrays:
         self._load(self.system.holdings)
 
     def play(
-        self, holdings: np.ndarray, falls: np.ndarray, forced: np.ndarray, settle: bool
+        self,
+        holdings: np.ndarray,
+        falls: np.ndarray,
+        forced: np.ndarray,
+        settle: bool,
+        losses: np.ndarray | None = None,
     ) -> Outcome:
         try:
             linked, memory = self._load(holdings)
         except Unsupported:  # in this one of many systems
-            return self._agents.play(holdings, falls, forced, settle)
+            return self._agents.play(holdings, falls, forced, settle, losses)
         crises, banks, names = len(falls), len(self.system.banks), list(linked.program.reports)
         first, ever = np.empty((2, crises, banks), bool)
         equity, reports = np.empty((crises, banks * settle)), np.empty((crises, len(names)))
         endings, eventful = np.empty(crises, np.int64), is_eventful(self.scenario)
         given = np.array(falls.clip(-1e99, 1.0 if is_traded(self.scenario) else 1e99), order="C")
         forced = np.array(np.broadcast_to(forced, first.shape), order="C")
+        shares = np.zeros((crises, 0)) if losses is None else np.array(losses, float, order="C")
         plan = linked.plan._replace(to_the_end=settle or bool(names))
         for part in chunks(crises, banks + len(self.system.amounts) // 10):
             results = first[part], ever[part], equity[part], reports[part], endings[part]
-            rounds.play(plan, memory, given[part], forced[part], results)
+            rounds.play(plan, memory, given[part], forced[part], shares[part], results)
         outcome = Outcome(first, ever, equity, dict(zip(names, reports.T, strict=True)))
         # The agents know what to say of an error, or of a crisis that never ends.
         endless = (endings == CUT_SHORT) & (eventful and plan.max_rounds >= MAX_ROUNDS)
         hard = np.flatnonzero(endless | (endings == GIVEN_UP) | ~np.isfinite(reports).all(axis=1))
         if len(hard):
-            outcome.put(hard, self._agents.play(holdings, falls[hard], forced[hard], settle))
+            own = None if losses is None else losses[hard]
+            outcome.put(hard, self._agents.play(holdings, falls[hard], forced[hard], settle, own))
         return outcome
 
     def _load(self, holdings: np.ndarray) -> tuple[Linked, np.ndarray]:

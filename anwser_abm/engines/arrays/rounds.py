@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.compiled import kernel, subroutine
 from . import machine as m
-from .clearing import pay_debts, raise_cash, settle
+from .clearing import pay_debts, raise_cash, revalue, settle
 from .market import move_prices
 from .plan import (
     CUT_SHORT,
@@ -26,6 +26,7 @@ def play(
     fresh: np.ndarray,
     falls: np.ndarray,
     forced: np.ndarray,
+    losses: np.ndarray,
     results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
     first, ever, equity, reports, endings = results
@@ -37,6 +38,11 @@ def play(
         for bank in range(count):
             banks[m.FORCED_AT_FIRST, bank] = forced[crisis, bank]
             banks[m.ORDERED, bank] = m.FORCED * forced[crisis, bank]
+        if losses.shape[1]:
+            changes = banks[m.VALUE]  # free until the first update
+            for bank in range(count):
+                changes[bank] = -losses[crisis, bank] * banks[m.EXTERNAL, bank]
+            revalue(banks, memory[m.PRICES : m.PRICES + len(plan.at_cost)], changes, plan.at_cost)
         endings[crisis] = _crisis(plan, memory, banks, loans, lists, asked, falls[crisis])
         for bank in range(count):
             ever[crisis, bank] = banks[m.FAILED, bank] != 0
