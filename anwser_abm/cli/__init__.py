@@ -40,7 +40,7 @@ for command in (risk.risk, risk.landscape, risk.sweep, risk.optimize):
 for command in (stress.rank, stress.reverse, stress.reconstruct):
     commands.command(epilog=stress.EXAMPLES[command.__name__])(command)
 commands.command(epilog=paper.EXAMPLES)(paper.two_banks)
-commands.command()(paper.reproduce)
+commands.command(epilog=paper.REPRODUCE_EXAMPLES)(paper.reproduce)
 commands.command()(scenarios.scenarios)
 commands.command(epilog=scenarios.EXAMPLES)(scenarios.new)
 

@@ -3,9 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-from ..base.errors import InputError
+import typer
+
+from ..base.errors import InputError, unknown
+from ..papers import CLASSICS
 from .delivery import Output, Overwrite
-from .flags import Json, Precision, Quantile, examples, option, pairs
+from .flags import Json, Quantile, examples, option, pairs
 
 EXAMPLES = examples(
     ("anwser two-banks --x1 0.7 --x2 0.3", "with the paper's values"),
@@ -14,6 +17,11 @@ EXAMPLES = examples(
         "specialists, with more capital",
     ),
 )
+REPRODUCE_EXAMPLES = examples(
+    ("anwser reproduce", "the ANWSER paper"),
+    ("anwser reproduce gai-kapadia --out window", "a classic's figure, results and verdicts"),
+)
+_FOLDER = Path("reproduction")
 _KEYS = (
     "system.interbank_ratio",
     "system.capital_ratio",
@@ -60,22 +68,54 @@ def two_banks(
 
 
 def reproduce(
-    out: Annotated[Path, option("--out", "DIR", "Where to write; by default reproduction.")] = Path(
-        "reproduction"
-    ),
-    precision: Precision = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help=f"A classic paper: {', '.join(CLASSICS)}."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        option("--out", "DIR", "Where to write; by default reproduction, or reproduction/NAME."),
+    ] = None,
+    precision: Annotated[
+        str | None,
+        option("--precision", "P", "The relative standard error; 1%, or the classic's own."),
+    ] = None,
     seed: Annotated[int, option("--seed", "N", "Fix all random draws.")] = 1,
     overwrite: Overwrite = False,
     json: Json = False,
 ) -> None:
-    """Redraw the paper's figures and test its claims, in one HTML report."""
+    """Redraw a paper's figures and test its claims.
+
+    With no NAME, it is the ANWSER paper, in one HTML report.
+    """
+    if name is None:
+        _reproduce_ours(Output(out or _FOLDER, overwrite, json), seed, precision)
+    elif name in CLASSICS:
+        _reproduce_classic(name, Output(out or _FOLDER / name, overwrite, json), seed, precision)
+    else:
+        raise unknown("paper", name, CLASSICS)
+
+
+def _reproduce_classic(name: str, output: Output, seed: int, precision: str | None) -> None:
+    from ..papers import classics
+    from ..scenario.toml import parse_value
+    from ..visualization.figures.style import styled, to_files
+    from .printing.paper import print_classic
+
+    output.reserve(f"reproduce {name}")
+    found = classics.reproduce(name, seed, None if precision is None else parse_value(precision))
+    tables = {"claims": found.claims, "results": found.results}
+    figures = to_files(styled(found.plot), name)
+    output.deliver(found.to_dict(), None, lambda: print_classic(found), tables, others=figures)
+
+
+def _reproduce_ours(output: Output, seed: int, precision: str | None) -> None:
     from ..papers import future_work
     from ..papers import maeno as paper
     from ..scenario.toml import parse_value
     from ..visualization.report import report
     from .printing.paper import print_claims
 
-    output = Output(out, overwrite, json)
     output.reserve("reproduce")
     found = paper.reproduce(seed, precision=parse_value(precision or "0.01"), progress=True)
     further = future_work.summary(found.reacting)
@@ -88,4 +128,6 @@ def reproduce(
         name: found.reacting[case] for case, own in future_work.CASES.items() for name in own
     }
     tables |= {f"landscape-{k}": x.table for k, x in (found.small | found.large | reacting).items()}
-    output.deliver(record, None, lambda: print_claims(found, out), tables, others=page)
+    output.deliver(
+        record, None, lambda: print_claims(found, output.out or _FOLDER), tables, others=page
+    )

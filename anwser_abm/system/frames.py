@@ -177,9 +177,7 @@ def _holdings(table: Table, banks: list[str], external: np.ndarray) -> tuple[lis
             f"{table.title}, column {total!r}: a total is no asset; delete or rename it."
         )
     held = np.zeros((len(banks), len(assets)))
-    held[rows[rows >= 0]] = np.column_stack([table.numbers(column) for column in columns])[
-        rows >= 0
-    ]
+    held[rows[rows >= 0]] = table.matrix(columns)[rows >= 0]
     sums = held.sum(axis=1)[rows]
     for whole in (1, 100):
         if (

@@ -171,6 +171,16 @@ class Table:
             usable &= ~negative
         return np.where(usable, values, np.nan)
 
+    def matrix(self, columns: list[Any]) -> np.ndarray:
+        """As `numbers` for each column, but in one step unless there is a mistake to be found."""
+        cells = self.frame[columns]
+        kinds = (float,) if self._headers else (float, int)
+        if all(kind in kinds for kind in set(cells.dtypes)):
+            values = cells.to_numpy(float)
+            if ((values >= 0) & (values < 1e100)).all():
+                return values
+        return np.column_stack([self.numbers(column) for column in columns])
+
     def _no_number(self, cell: str) -> str:
         if cell == UNCALCULATED:
             return "its formula has no saved value; open the file in a spreadsheet, and save it"

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ...base.words import percent
 from ...papers import future_work
+from ...papers.classics import Classic
 from ...papers.maeno import Reproduction
 from ...risk.two_banks import TwoBanks
 from ...scenario.scenario import Scenario
@@ -40,3 +41,11 @@ def print_claims(found: Reproduction, folder: Path) -> None:
         further.add_row(*row)
     console().print(claims, further, soft_wrap=False)
     console().print(f"Our values, the tests and the figures are in {folder / 'report.html'}")
+
+
+def print_classic(found: Classic) -> None:
+    out = console()
+    out.print(found.title, style="bold")
+    for claim in found.claims.itertuples():
+        out.print(f"\n{claim.verdict.capitalize()}: {claim.claim}", style="bold")
+        out.print(f"  Test: {claim.test}\n  Ours: {claim.ours}")
