@@ -167,7 +167,14 @@ class ExAnte(Rule):
 
 
 class Merton(ExAnte):
-    """A loan is marked to its expected repayment; a borrower can default only when it is due."""
+    """A loan is marked to its expected repayment; a borrower can default only when it is due.
+
+    >>> import anwser_abm as aw
+    >>> system = aw.generate_system(3, network="ring", rng=1)
+    >>> crisis = aw.ContagionModel(system, shock={}, rule="merton").run()
+    >>> round(crisis.losses["loan"], 1)
+    0.4
+    """
 
     name = "merton"
 
@@ -188,7 +195,14 @@ class Merton(ExAnte):
 
 
 class BlackCox(ExAnte):
-    """A loan is marked down by the chance that its borrower's equity runs out before it is due."""
+    """A loan is marked down by the chance that its borrower's equity runs out before it is due.
+
+    >>> import anwser_abm as aw
+    >>> system = aw.generate_system(3, network="ring", rng=1)
+    >>> crisis = aw.ContagionModel(system, shock={}, rule="black-cox").run()
+    >>> round(crisis.losses["loan"], 1)
+    1.4
+    """
 
     name = "black-cox"
 

@@ -14,6 +14,7 @@ import typer.main
 
 import anwser_abm as aw
 from anwser_abm.cli import commands
+from anwser_abm.papers import CLASSICS
 from anwser_abm.scenario.sections import SECTIONS
 from anwser_abm.scenario.toml import built_in
 from anwser_abm.simulation.timeline import Event
@@ -33,6 +34,7 @@ _COMMANDS = [
     ["sweep", "paper-n2", "--vary", "seed=1"],
     ["optimize", "paper-n2", "--steps", "2"],
     ["two-banks", "--x1", "1", "--x2", "0"],
+    ["reproduce", "greenwood"],
     ["rank"],
     ["reverse"],
     ["reconstruct", "--banks", str(REFERENCE / "forty" / "totals.csv")],
@@ -103,6 +105,7 @@ def flags():
     for name, command in typer.main.get_command(commands).commands.items():
         for option in command.params:
             yield f"anwser {name} {option.opts[0]}"
+    yield from (f"anwser reproduce {name}" for name in CLASSICS)
 
 
 def keys(value, path):

@@ -56,19 +56,19 @@ def claims(results: pd.DataFrame) -> Iterator[tuple[str, str, str, bool]]:
 
     yield (
         "After a small loss, the ring is the least stable network and the complete one the most.",
-        "At each loss below ns, the ring has the most failures and the complete one the fewest.",
+        "At each loss below all capital, the ring has most failures and complete the fewest.",
         spans(small, *networks()),
         small["ring"].eq(small.max(axis=1)).all() and small["complete"].eq(small.min(axis=1)).all(),
     )
     yield (
         "After a large loss, the complete network is as fragile as the ring.",
-        "At each loss above ns, every bank fails in both.",
+        "At each loss above all capital, every bank fails in both.",
         spans(large, "ring", "complete"),
         large[["ring", "complete"]].eq(BANKS).all(axis=None),
     )
     yield (
         "After a large loss, weakly linked groups do better than either.",
-        "At each loss above ns, fewer banks fail among the pairs than in the complete network.",
+        "At each such loss, fewer banks fail among the pairs than in the complete network.",
         spans(large, "weakly linked pairs"),
         (large["weakly linked pairs"] < large["complete"]).all(),
     )
@@ -77,7 +77,7 @@ def claims(results: pd.DataFrame) -> Iterator[tuple[str, str, str, bool]]:
 def plot(results: pd.DataFrame) -> Figure:
     figure, axes = pyplot.subplots(figsize=(7, 3.6), layout="constrained")
     axes.axvline(BANKS * CAPITAL, color="0.6", linestyle=":")
-    axes.text(BANKS * CAPITAL, 5, "  The capital of\n  all banks, ns", color="0.4")
+    axes.text(BANKS * CAPITAL, 5, "  The capital of\n  all banks", color="0.4")
     # Markers of falling size, since the lines often lie on each other.
     for n, (name, own) in enumerate(results.groupby("network", sort=False)):
         axes.plot(own["loss"], own["failures"], "o-", markersize=10 - 2.4 * n, lw=1, label=name)

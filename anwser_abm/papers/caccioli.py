@@ -74,9 +74,11 @@ def plot(results: pd.DataFrame) -> Figure:
     figure, (left, right) = pyplot.subplots(
         1, 2, figsize=(9, 3.6), sharey=True, layout="constrained"
     )
-    for (leverage, own), marker in zip(results.groupby("leverage"), "v^Dos", strict=False):
-        left.plot(own["degree"], own["frequency"], marker=marker, ms=4, label=f"{leverage}")
-        right.plot(own["degree"], own["extent"], marker=marker, ms=4)
+    # Markers of falling size, since the lines often lie on each other.
+    for n, (leverage, own) in enumerate(results.groupby("leverage")):
+        style: dict = {"marker": "o", "markersize": 11 - 9 * n / len(LEVERAGES), "linewidth": 1}
+        left.plot(own["degree"], own["frequency"], label=f"{leverage}", **style)
+        right.plot(own["degree"], own["extent"], **style)
     left.set(title=f"Chance that over {SYSTEMIC:.0%} of banks fail", xlabel="Assets per bank")
     right.set(title="Share that fail, if so", xlabel="Assets per bank", xlim=left.get_xlim())
     left.yaxis.set_major_formatter("{x:.0%}")

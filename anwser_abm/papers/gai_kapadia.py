@@ -36,7 +36,7 @@ def simulate(seed: int = 1, precision: float = 0.1) -> pd.DataFrame:
 
 def window(capital_ratio: float) -> tuple[float, float]:
     """The degrees between which, among endless banks, a failure breaks more than one lender."""
-    borrowers = np.ceil(INTERBANK_RATIO / capital_ratio - 1e-12) - 1  # the most that it may have
+    borrowers = np.ceil(INTERBANK_RATIO / capital_ratio - 1e-12) - 1  # with more, a lender survives
 
     def excess(degree: float) -> float:
         return degree * stats.poisson.cdf(borrowers - 1, degree) - 1
@@ -51,7 +51,7 @@ def claims(results: pd.DataFrame) -> Iterator[tuple[str, str, str, bool]]:
         inside = own[own["degree"].between(1.4 * low, high / 1.4)]["frequency"].min()
         outside = own[~own["degree"].between(low / 1.4, 1.3 * high)]["frequency"].max()
         yield (
-            f"Contagion occurs only in a window of degrees (a bank on the tie {tie}).",
+            f"Contagion occurs only in a window of degrees (if a bank with no equity left {tie}).",
             f"In theory {low:.3f} < z < {high:.3f}. The frequency is above 10% well inside "
             "(by a factor of 1.4), and below 1% well outside (by 1.4 below, and 1.3 above).",
             f"At least {inside:.1%} inside, and at most {outside:.1%} outside.",
@@ -59,7 +59,7 @@ def claims(results: pd.DataFrame) -> Iterator[tuple[str, str, str, bool]]:
         )
         last = own[own["frequency"] > 0].iloc[-1]
         yield (
-            f"A well-connected system is robust yet fragile (a bank on the tie {tie}).",
+            f"The system is robust yet fragile (if a bank with no equity left {tie}).",
             "At the highest degree with contagion, its frequency is below 5% and extent above 95%.",
             f"At z = {last.degree:g}: frequency {last.frequency:.2%}, extent {last.extent:.1%}.",
             last.frequency < 0.05 and last.extent > 0.95,

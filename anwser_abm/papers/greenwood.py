@@ -79,9 +79,9 @@ def plot(results: pd.DataFrame) -> Figure:
     (dots,) = axes.plot(banks["formula"], banks["sellers"], "kD", markersize=5)
     (ticks,) = axes.plot(banks["direct_loss"], banks["sellers"], "|", color="#d1500a", ms=14, mew=2)
     labels = [
-        f"Its own loss from the shock (all: {whole.direct_loss:.0%})",
-        f"What its sales cost all banks (all: {whole.simulated:.0%})",
-        f"The same, by the formula (all: {whole.formula:.0%})",
+        f"Its own loss from the shock (all: {whole.direct_loss:.1%})",
+        f"What its sales cost all banks (all: {whole.simulated:.1%})",
+        f"The same, by the formula (all: {whole.formula:.1%})",
     ]
     axes.legend([ticks, bars, dots], labels, loc="lower right")
     axes.set(xlabel="Share of all banks' capital")

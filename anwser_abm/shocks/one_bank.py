@@ -10,7 +10,13 @@ from .distributions import Distribution
 
 
 class OneBank(Distribution):
-    """No price moves. One bank, drawn at random, fails or loses some of its external assets."""
+    """No price moves. One bank, drawn at random, fails or loses some of its external assets.
+
+    >>> import anwser_abm as aw
+    >>> ring = aw.generate_system(4, network="ring", rng=1)
+    >>> aw.estimate_risk(ring, market="one-bank").mean.final
+    4.0
+    """
 
     name = "one-bank"
     _independent: ClassVar[bool] = False

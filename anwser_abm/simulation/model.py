@@ -255,7 +255,7 @@ class ContagionModel(mesa.Model):
         for name, share in self._shock.losses:
             account = self._ledger.named[name]
             if (loss := share * account.external_assets) > account.tolerance:
-                self._ledger.revalue_own(account, -loss, journal.BY_HAND)
+                self._ledger.revalue_own(account, -loss, OneBank.name)
 
     def _populate(self) -> None:
         ledger = self._ledger

@@ -220,8 +220,10 @@ class Job:
     def risks(self) -> list[result.Risk]:
         cells, blocks = self.cells, self.batches * self.blocks
         means = self.sums.tallies / self.blocks
+        reports = {name: sums / self.blocks for name, sums in self.sums.reports.items()}
         if self.exact:
             means = np.broadcast_to(means, (2, *means.shape[1:]))  # which agree: the error is 0
+            reports = {name: own.repeat(2, axis=0) for name, own in reports.items()}
         work = (
             cells.method.name,
             cells.own.engine,
@@ -231,7 +233,7 @@ class Job:
         return [
             result.Risk(
                 means[:, cell],
-                {name: sums[:, cell] / self.blocks for name, sums in self.sums.reports.items()},
+                {name: own[:, cell] for name, own in reports.items()},
                 cells.system.banks,
                 self.goal.quantile,
                 *work,

@@ -48,7 +48,12 @@ def print_risk(risk: Risk, scenario: Scenario) -> None:
     out.print(counts, soft_wrap=False)
     if tail.on_edge:
         out.print(narrative.EDGE, style="bold")
-    out.print(f"About {odds(risk.probability)} draws break a bank.")
+    sure = risk.probability > 1 - 1e-9
+    out.print(
+        "Every draw breaks a bank."
+        if sure
+        else f"About {odds(risk.probability)} draws break a bank."
+    )
     if scenario.tables and scenario.market == Scenario().market:
         out.print("The falls are the paper's, and not your assets'; see --returns and [market].")
     out.print(
