@@ -173,13 +173,13 @@ class Merton(ExAnte):
     >>> system = aw.generate_system(3, network="ring", rng=1)
     >>> crisis = aw.ContagionModel(system, shock={}, rule="merton").run()
     >>> round(crisis.losses["loan"], 1)
-    0.4
+    0.7
     """
 
     name = "merton"
 
     recovery: float = parameter(
-        0.6, "The share of a defaulter's assets that survives", label="Assets kept", ge=0, le=1
+        0.4, "The share of a defaulter's assets that survives", label="Assets kept", ge=0, le=1
     )
 
     def share_lost(self, bank: "Bank") -> float:
