@@ -31,7 +31,7 @@ def networks() -> dict[str, np.ndarray]:
 
 
 def simulate() -> pd.DataFrame:
-    rows = []
+    rows: list[tuple[str, float, float]] = []
     for name, shares in networks().items():
         graph = nx.from_numpy_array(DEBT * shares, create_using=nx.DiGraph)
         graph.add_nodes_from(graph, capital=CAPITAL, external_assets=EXTERNAL_ASSETS)

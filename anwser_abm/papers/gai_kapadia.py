@@ -15,7 +15,7 @@ import anwser_abm as aw
 
 BANKS, INTERBANK_RATIO, SYSTEMIC = 1000, 0.2, 0.05
 DEGREES = [0.5, 1, 1.5, 2, 3, 4, 5, 5.5, 6, 6.5, 7, 7.5, 8, 9, 10]
-# A bank with five borrowers loses exactly its 4% on one of them. The paper's result hangs on that.
+# A bank with five borrowers loses exactly its 4% on one of them. The window depends on its fate.
 CAPITAL_RATIOS = {"survives": 0.04, "fails": 0.04 - 1e-9}
 
 
@@ -42,6 +42,8 @@ def window(capital_ratio: float) -> tuple[float, float]:
         return degree * stats.poisson.cdf(borrowers - 1, degree) - 1
 
     peak = optimize.minimize_scalar(lambda z: -excess(z), bounds=(1, borrowers + 1)).x
+    if excess(peak) <= 0:  # so much capital closes the window
+        return np.nan, np.nan
     return optimize.brentq(excess, 0, peak), optimize.brentq(excess, peak, 10 * borrowers)
 
 
@@ -57,7 +59,7 @@ def claims(results: pd.DataFrame) -> Iterator[tuple[str, str, str, bool]]:
             f"At least {inside:.1%} inside, and at most {outside:.1%} outside.",
             inside > 0.1 and outside < 0.01,
         )
-        last = own[own["frequency"] > 0].iloc[-1]
+        last = (own.dropna() if own["frequency"].any() else own).iloc[-1]
         yield (
             f"The system is robust yet fragile (if a bank with no equity left {tie}).",
             "At the highest degree with contagion, its frequency is below 5% and extent above 95%.",

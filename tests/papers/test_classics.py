@@ -35,6 +35,7 @@ def test_a_paper_is_short_public_and_has_a_crisis_to_watch(name):
 def test_gai_and_kapadias_windows():
     windows = [gai_kapadia.window(capital) for capital in gai_kapadia.CAPITAL_RATIOS.values()]
     assert np.ravel(windows) == pytest.approx([1.021, 5.765, 1.004, 7.477], abs=5e-4)
+    assert np.isnan(gai_kapadia.window(0.1)).all()
 
 
 def test_gai_and_kapadias_cascades_are_those_of_a_branching_process(monkeypatch):
