@@ -25,6 +25,7 @@ def test_the_ranking_matches_the_reference(anwser, rule, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.* by the shock alone")
+@pytest.mark.filterwarnings("ignore:Loans start at face value")
 @given(shocked(), rules, st.sampled_from([(), (), "bailout"]), st.sampled_from([0, 0.02]))
 def test_a_ranking_is_the_model_run_for_each_bank(case, name, behaviors, minimum):
     (system, shock), rule = case, {"rule": name, "minimum_capital_ratio": minimum}
@@ -61,6 +62,7 @@ def test_reverse_on_paper():
         assert aw.reverse(small({"A": (-1, 100)})).table["fall"][0] == 0
 
 
+@pytest.mark.filterwarnings("ignore:Loans start at face value")
 @given(systems, rules, st.data())
 def test_the_fall_does_it_and_a_smaller_one_does_not(system, rule, data):
     bank = data.draw(st.sampled_from(system.banks))
