@@ -133,13 +133,16 @@ class Job:
         build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
     ) -> None:
-        engines = Engines(scenario, goal.engine)
-        method = methods.choose(goal.method, engines, prepared(system, scenario.behaviors.values()))
-        self.exact = method is methods.Exact
+        engines, ready = (
+            Engines(scenario, goal.engine),
+            prepared(system, scenario.behaviors.values()),
+        )
+        scenario.contagion._check(ready)
+        method = methods.choose(goal.method, engines, ready)
         stack = None if rows is None else np.stack(rows)
-        fixed = goal.fixed or self.exact or not scenario._is_random
+        fixed = goal.fixed or method is methods.Exact or not scenario._is_random
         self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
-        self.goal = goal
+        self.goal, self.exact = goal, method.is_exact(system, cells.fixed)
         self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished cuts
         self.problem: OutOfReach | None = None
         self.precision = math.nan  # the worst among the cells in which any bank has failed
@@ -217,8 +220,10 @@ class Job:
     def risks(self) -> list[result.Risk]:
         cells, blocks = self.cells, self.batches * self.blocks
         means = self.sums.tallies / self.blocks
+        reports = {name: sums / self.blocks for name, sums in self.sums.reports.items()}
         if self.exact:
             means = np.broadcast_to(means, (2, *means.shape[1:]))  # which agree: the error is 0
+            reports = {name: own.repeat(2, axis=0) for name, own in reports.items()}
         work = (
             cells.method.name,
             cells.own.engine,
@@ -228,7 +233,7 @@ class Job:
         return [
             result.Risk(
                 means[:, cell],
-                {name: sums[:, cell] / self.blocks for name, sums in self.sums.reports.items()},
+                {name: own[:, cell] for name, own in reports.items()},
                 cells.system.banks,
                 self.goal.quantile,
                 *work,

@@ -73,6 +73,8 @@ class Study:
             warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
         if any(case.timeline for case in cases):
             warn("The timeline happens in every draw, and the failures that it causes count in A.")
+        for note in dict.fromkeys(note for case in cases for note in case.contagion._notes()):
+            warn(note)
         self._size = len(cases)
         self._blank: dict[int, OutOfReach] = {}
         self._jobs: list[tuple[Job, list[int]]] = []
@@ -161,6 +163,7 @@ def _say_if_eager(scenario: Scenario, system: BankingSystem) -> None:
     """Then banks may fail in every draw, and the estimate says nothing of shocks."""
     if is_traded(scenario):
         calm = {"shock": {system.assets[0]: 0}, "fail": (), "timeline": (), "max_rounds": 1}
+        calm["market"] = Scenario().market  # the one-bank market would strike even so
         sentences = []
         with contextlib.suppress(InputError), collecting_notes():  # the estimate will say them
             sentences = eager_behaviors(record_of(scenario.model_copy(update=calm).run(system)))
