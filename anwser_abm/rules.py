@@ -22,6 +22,13 @@ class Rule(Choice):
     """What a lender loses on a borrower.
 
     For a rule of your own, subclass this with a `share_lost` method.
+
+    >>> class HalfBack(aw.Rule):
+    ...     def share_lost(self, borrower):
+    ...         return 0.5 if borrower.failed else 0
+    >>> system = aw.read_scenario().build_system()
+    >>> aw.ContagionModel(system, fail="Alder Bank", rule=HalfBack()).run().final
+    1
     """
 
     _section: ClassVar[str] = "contagion"

@@ -11,6 +11,9 @@ def player_component(model: ContagionModel) -> Any:
     """Shows the model's latest round in our player. Give it to `SolaraViz` among its `components`.
 
     It needs the extra `viz`.
+
+    >>> model = aw.ContagionModel(aw.read_scenario().build_system(), rng=1)
+    >>> element = aw.player_component(model)
     """
     expect("model", model, ContagionModel, "a ContagionModel")
     try:

@@ -16,7 +16,14 @@ if TYPE_CHECKING:
 
 
 class InputError(ValueError):
-    """Wrong input. The message names the cause and the fix."""
+    """Wrong input. The message names the cause and the fix.
+
+    >>> try:
+    ...     aw.read_scenario("defalt")
+    ... except aw.InputError as problem:
+    ...     print(problem)
+    There is no scenario or file 'defalt'; did you mean 'default'?
+    """
 
 
 class OutOfReach(InputError):
@@ -24,7 +31,13 @@ class OutOfReach(InputError):
 
 
 class InputWarning(UserWarning):
-    """Input that was accepted with a decision that the user should know of."""
+    """Input that was accepted with a decision that the user should know of.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", aw.InputWarning)  # stop at any such decision
+    ...     crisis = aw.read_scenario().run()
+    """
 
 
 _INNER = ("anwser_abm.", "pydantic.")

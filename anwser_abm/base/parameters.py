@@ -74,6 +74,11 @@ def parameter(default: Any, help: str, *, symbol: str = "", label: str = "", **b
     """Declare a parameter with its help and range: `gt`, `ge`, `lt` and `le`, as in pydantic.
 
     `symbol` is the paper's, and `label` names its control in the app.
+
+    >>> class Levy(aw.Behavior):
+    ...     rate: float = aw.parameter(0.01, "The share of its assets that a bank pays", ge=0, le=1)
+    >>> Levy().rate
+    0.01
     """
     return Field(
         default, title=label, description=help, json_schema_extra={"symbol": symbol}, **bounds

@@ -18,6 +18,11 @@ class FireSales(Triggered):
     """Weak and failed banks sell their holdings, which pushes prices down for everyone.
 
     For a price impact of your own, subclass this and write `price_left`.
+
+    >>> system = aw.read_scenario().build_system()
+    >>> sales = aw.FireSales(price_impact=0.02)
+    >>> aw.ContagionModel(system, shock={"bonds": 0.06}, behaviors=[sales]).run().final
+    30
     """
 
     name = "fire-sales"

@@ -34,7 +34,8 @@ class Reader:
     def read(self, kind: str, files: Mapping[str, File | None]) -> Frames:
         """`kind` is what the table of banks must have: "banks", "totals" or only "margins"."""
         reading, book = self._reading, files["banks"]
-        assert book is not None
+        if book is None:
+            raise InputError("banks is None; give the path of a table of banks.")
         frames = {"banks": self._banks(self._sheets.of(book, "banks"), kind)}
         for role in ("holdings", "loans") if kind == "banks" else ("holdings",):
             if (file := files.get(role)) is None:

@@ -49,15 +49,22 @@ def read_returns(
         returns_as: "fractions", "percent" or "prices", if the file does not show it.
         assets: Those that are needed. Nothing in another column then stands in their way.
         skip_bad_rows: Leave out the rows that cannot be used, with a note.
+
+    >>> _ = Path("past.csv").write_text("date,bonds\\n2024-01,-2\\n2024-02,1\\n")
+    >>> aw.read_returns("past.csv", returns_as="percent")
+    {'bonds': [-0.02, 0.01]}
     """
     if returns_as is not None and str(returns_as) not in KINDS:
         raise unknown("kind of returns", returns_as, KINDS)
     expect("assets", assets, Iterable | None, "a list of names")
+    expect("skip_bad_rows", skip_bad_rows, int | None, "True or False")
     series = find_series(file)
     places = {_UNIT.sub("", title): place for title, place in series.places.items()}
     if len(places) < len(series.places):
         raise InputError(f"{file} has an asset twice; give each a name of its own.")
-    wanted = [assets] if isinstance(assets, str) else list(map(str, assets or ()))
+    wanted = (
+        [assets] if isinstance(assets, str) else list(map(str, () if assets is None else assets))
+    )
     needed = _needed(places, wanted, series)
     title, titles = series.columns.grid.title, series.columns.titles
     fields = {asset: titles[place] for asset, place in needed.items()}

@@ -48,6 +48,10 @@ def read_system(
             its source.
         holdings_as: "amounts", or "fractions" or "percent" of external assets other than cash.
         skip_bad_rows: Leave out the rows that cannot be used, with a note.
+
+    >>> _ = Path("banks.csv").write_text("bank,capital,external_assets\\nA,5,100\\nB,8,90\\n")
+    >>> aw.read_system("banks.csv").banks
+    ('A', 'B')
     """
     choices = {"matrix_rows": matrix_rows, "undirected": undirected, "holdings_as": holdings_as}
     reading = _reading(columns, where, skip_bad_rows=skip_bad_rows, **choices)
@@ -76,6 +80,11 @@ def reconstruct(
         density: For "fitness", the share of all possible loans that exist.
         columns: As for `read_system`, as are `where`, `holdings_as` and `skip_bad_rows`.
         rng: A seed or generator. A scenario with the same seed gives the same loans.
+
+    >>> totals = pd.DataFrame({"bank": ["A", "B", "C"], "capital": 5, "external_assets": 100})
+    >>> totals = totals.assign(interbank_assets=[20, 0, 0], interbank_liabilities=[0, 5, 15])
+    >>> aw.reconstruct(totals).amounts.round(6).tolist()
+    [5.0, 15.0]
     """
     chosen = Reconstruction._choose(
         {"method": method} | ({} if density is None else {"density": density})

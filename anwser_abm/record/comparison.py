@@ -23,6 +23,10 @@ class Comparison:
         table: A row for each of these: the failures, and the losses by cause.
         caused: For each behavior, the banks that fail only because of it.
         saved: For each behavior, the banks that survive only because of it.
+
+    >>> comparison = aw.read_scenario("fire-sales").run().compare()
+    >>> comparison.table.set_index("case")["final"].to_dict()
+    {'as given': 30, 'without fire-sales': 0}
     """
 
     def __init__(self, crisis: "Crisis", record: Record) -> None:

@@ -38,6 +38,10 @@ class Crisis:
         prices: Each asset's price at the end.
         settled: False if `max_rounds` came while losses were still moving.
         mergers: For each bank that was absorbed, the one that took it over.
+
+    >>> crisis = aw.read_scenario().run()
+    >>> crisis.rounds[0], crisis.final
+    (['Poplar Bank'], 16)
     """
 
     def __init__(self, model: "ContagionModel | Record") -> None:

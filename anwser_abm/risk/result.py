@@ -69,6 +69,10 @@ class Risk:
         reports_stderr: The standard error of each.
         draws: How many shocks were played.
         systems: How many systems they were played on.
+
+    >>> risk = aw.estimate_risk(aw.read_scenario(), fixed=True)
+    >>> round(risk.mean.final / risk.mean.initial, 6) == round(risk.mean.ratio, 6)
+    True
     """
 
     def __init__(

@@ -34,7 +34,12 @@ class _Given(Parameters):
 @dataclass(frozen=True)
 class TwoBanks:
     """The exact solution. `p0`, `p1` and `p2` are the chances of that many first failures, and
-    `p_contagion` is the chance that one bank fails and brings down the other."""
+    `p_contagion` is the chance that one bank fails and brings down the other.
+
+    >>> solution = aw.two_banks(1, 0)
+    >>> solution.initial_tail, solution.final_tail
+    (1, 1)
+    """
 
     x1: float
     x2: float
@@ -76,6 +81,9 @@ def two_banks(
         capital_ratio: γ.
         market: `tail_fall` and `tail_probability`, which set the scale of the falls.
         quantile: What counts as the worst case.
+
+    >>> round(aw.two_banks(0.5, 0.5).ratio_mean, 6)  # banks that are alike fail together
+    1.0
     """
     expect("market", market, Mapping | None, 'keys such as {"tail_fall": 0.1}')
     ratios = {"interbank_ratio": interbank_ratio, "capital_ratio": capital_ratio}

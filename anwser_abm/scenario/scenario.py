@@ -26,7 +26,11 @@ VERSION = 1
 
 
 class Scenario(Parameters):
-    """A system, a market and a rule, with the seed. Get one from `read_scenario`."""
+    """A system, a market and a rule, with the seed. Get one from `read_scenario`.
+
+    >>> aw.read_scenario().replace({"shock.bonds": 0.08}).run().final
+    0
+    """
 
     version: int = parameter(VERSION, "The version of this file format", ge=1, le=VERSION)
     title: str = parameter("", "A heading for tables and for the app")

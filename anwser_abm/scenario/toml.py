@@ -37,7 +37,11 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 
 def read_scenario(source: str | os.PathLike[str] = DEFAULT) -> Scenario:
-    """Read a built-in scenario by its name, or a TOML file by its path."""
+    """Read a built-in scenario by its name, or a TOML file by its path.
+
+    >>> aw.read_scenario("paper-n500").system.banks
+    500
+    """
     scenario, returns = read_parts(source)
     return returns.added_to(scenario) if returns else scenario
 

@@ -20,6 +20,14 @@ class Distribution(Choice):
 
     The scale is set by one point of the tail. It never follows the banks' capital: if it did, a
     sweep over γ would cancel itself.
+
+    >>> import scipy.stats
+    >>> class Logistic(aw.Distribution):
+    ...     def shape(self):
+    ...         return scipy.stats.logistic()
+    >>> model = aw.ContagionModel(aw.read_scenario().build_system(), market=Logistic(), rng=1)
+    >>> model.run().initial > 0
+    True
     """
 
     _section: ClassVar[str] = "market"

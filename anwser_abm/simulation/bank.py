@@ -60,6 +60,13 @@ class Bank(mesa.Agent):
     settled after every bank has decided, and cut down to what is possible then, so `math.inf`
     asks for all there is. A failed bank can still sell, call loans, and gain or lose by `pay`,
     `write_down` and `revalue`, but no cash leaves it.
+
+    >>> model = aw.ContagionModel(aw.read_scenario().build_system(), shock={})
+    >>> bank = model.banks["Alder Bank"]
+    >>> bank.receive_capital(10)
+    >>> model.step()
+    >>> round(bank.equity - bank.capital)
+    10
     """
 
     model: "ContagionModel"

@@ -36,6 +36,15 @@ class Behavior(Choice):
     copy, so whatever you keep on `self` is fresh. From `start` on, `self.model` is the model and
     `self.banks` the banks that the behavior applies to. In a hook, `self.only` is their names,
     even if it was given as a filter such as {"country": "DE"}.
+
+    >>> class Rescue(aw.Behavior):
+    ...     def intervene(self):
+    ...         for bank in self.banks:
+    ...             if bank.insolvent:
+    ...                 bank.receive_capital(1 - bank.equity)
+    >>> system = aw.read_scenario().build_system()
+    >>> aw.ContagionModel(system, shock={"bonds": 0.09}, behaviors=[Rescue()]).run().final
+    0
     """
 
     model_config = ConfigDict(frozen=False)

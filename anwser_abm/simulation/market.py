@@ -24,7 +24,14 @@ TRIES = 20  # to find the price at which bids are filled; each about halves the 
 
 
 class Market(mesa.Agent):
-    """Sets the assets' prices. They start at 1, and move by shocks and by the banks' trades."""
+    """Sets the assets' prices. They start at 1, and move by shocks and by the banks' trades.
+
+    >>> model = aw.ContagionModel(aw.read_scenario().build_system(), shock={"bonds": 0.5})
+    >>> model.step()
+    >>> model.market.shock({"bonds": 0.5})
+    >>> model.run().prices["bonds"]
+    0.25
+    """
 
     model: "ContagionModel"
 

@@ -76,6 +76,11 @@ class ContagionModel(mesa.Model):
             {"bonds": "market_value"} starts them at the values in that column of the banks' table.
         model_reporters: More series for Mesa's collector, as `mesa.DataCollector` takes them.
         agent_reporters: The same, for each bank.
+
+    >>> model = aw.ContagionModel(aw.read_scenario().build_system(), shock={"bonds": 0.09})
+    >>> model.step()
+    >>> model.failures, model.run().final
+    (2, 30)
     """
 
     def __init__(

@@ -36,7 +36,12 @@ STAGES = (
 
 
 class StagedScheduler:
-    """Takes every agent through a stage before any agent starts the next."""
+    """Takes every agent through a stage before any agent starts the next.
+
+    >>> model = aw.ContagionModel(aw.read_scenario().build_system(), rng=1)
+    >>> [stage.title for stage in model.scheduler.stages[:2]]
+    ['prices move', 'banks revalue']
+    """
 
     def __init__(self, model: mesa.Model, ledger: Ledger, clearing: ClearingHouse) -> None:
         self.model, self._ledger, self._clearing = model, ledger, clearing

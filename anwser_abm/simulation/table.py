@@ -66,6 +66,16 @@ class Table:
             swap.seller.pay(swap.notional, to=swap.buyer)
 
     `Table.of` names the columns that it must have.
+
+    >>> class Gifts(aw.Behavior):
+    ...     gifts: aw.Table = aw.Table.of(bank=aw.Bank, amount=float)
+    ...     def start(self):
+    ...         for gift in self.gifts:
+    ...             gift.bank.receive_capital(gift.amount)
+    >>> gifts = Gifts(gifts=[{"bank": "Poplar Bank", "amount": 50}])
+    >>> system = aw.read_scenario().build_system()
+    >>> aw.ContagionModel(system, shock={"bonds": 0.085}, behaviors=[gifts]).run().final
+    0
     """
 
     _in_words: ClassVar[str] = "a table: the path of a file, or its lines of CSV"

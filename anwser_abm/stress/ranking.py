@@ -37,6 +37,9 @@ class Ranking:
             capped at 1 and weighted by its share of all assets. When others fail, it is
             `brought_down_by` so many of them, and loses `mean_loss` of its capital on average.
         engine: What played the crises: "kernels", "arrays" or "agents".
+
+    >>> aw.rank(aw.read_scenario(), shock={"bonds": 0.08}).most_exposed()["bank"].iloc[0]
+    'Juniper Bank'
     """
 
     def __init__(self, system: BankingSystem, scores: np.ndarray, engine: str) -> None:
@@ -90,6 +93,10 @@ def rank(
         shock: Falls in prices that come with each failure. By default the scenario's, or none.
         rule, behaviors, counted, at_cost: As for `ContagionModel`, or by default the scenario's.
         engine: As for `estimate_risk`.
+
+    >>> ranking = aw.rank(aw.read_scenario(), shock={"bonds": 0.08})
+    >>> int(ranking.table["further_failures"].max())
+    29
     """
     case = as_case(system, rule=rule, behaviors=behaviors, counted=counted, at_cost=at_cost)
     return rank_under(Stress(*case, shock, engine))

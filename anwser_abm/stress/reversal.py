@@ -34,6 +34,9 @@ class Reversal:
             that does it, and the failures then. It is missing if not even 100% does.
         curves: For each of those, the failures at falls from 0 to 100%.
         engine: What played the crises: "arrays" or "agents".
+
+    >>> aw.reverse(aw.read_scenario(), bank="Cedar Mutual").table["asset"].tolist()
+    ['bonds', 'equities', 'all assets']
     """
 
     def __init__(self, goal: str, table: pd.DataFrame, curves: pd.DataFrame, engine: str) -> None:
@@ -72,6 +75,10 @@ def reverse(
         failures: Or how many are to fail. With neither, one.
         rule, behaviors, counted, at_cost: As for `ContagionModel`, or by default the scenario's.
         engine: As for `estimate_risk`.
+
+    >>> falls = aw.reverse(aw.read_scenario(), failures=1).table
+    >>> falls.set_index("asset")["fall"].round(3).to_dict()
+    {'bonds': 0.082, 'equities': 0.082, 'all assets': 0.077}
     """
     case = as_case(system, rule=rule, behaviors=behaviors, counted=counted, at_cost=at_cost)
     return reverse_under(Stress(*case, {}, engine), bank, failures)

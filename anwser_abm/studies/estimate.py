@@ -48,6 +48,9 @@ def estimate_risk(
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         checkpoint: A file in which to keep the work so far, and to resume from.
         progress: Show a progress bar.
+
+    >>> round(aw.estimate_risk(aw.read_scenario(), fixed=True).mean.ratio, 1)
+    2.3
     """
     scenario, fixed = as_case(
         system,

@@ -30,6 +30,10 @@ class Landscape(Sweep):
         table: A row for each cell of the grid. One that is out of reach has no numbers.
         border: The same for the largest δ at each ε, where that is not on the grid.
         risks: The whole estimate, or None, for each row of `table` and then of `border`.
+
+    >>> land = aw.landscape("paper-n2", steps=2)
+    >>> sorted(set(land.table["exposure"]))
+    [0.0, 0.5, 1.0]
     """
 
     def __init__(self, grid: "Grid", results: Sequence[Risk | OutOfReach]) -> None:
@@ -112,6 +116,10 @@ def landscape(
         scenario: A scenario, its built-in name or its file. Its own δ and ε are not used.
         steps: Along each axis: 10, or 50 for the two banks that have an exact solution.
         options: Those of `estimate_risk` from `precision` on.
+
+    >>> table = aw.landscape("paper-n2", steps=2).table
+    >>> round(float(table["ratio_mean"].min()), 2)
+    1.0
     """
     grid = Grid(as_scenario(scenario), steps, options.get("method"))
     return Landscape(grid, grid.study(**options).run())

@@ -26,6 +26,10 @@ class Optimum:
     """`best` has the best cell's row, then those of the cells that may be as good.
 
     `undefined` counts the cells left out because they have no first failure, and so no A.
+
+    >>> best = aw.landscape("paper-n2", steps=2).optimize("mean-ratio")
+    >>> best.diversity, best.value
+    (0.0, 1.0)
     """
 
     objective: str

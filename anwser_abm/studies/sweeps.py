@@ -32,6 +32,10 @@ class Sweep:
     Attributes:
         table: A row for each cell. One that is out of reach has no numbers, and a `note`.
         risks: Each row's whole estimate, or None.
+
+    >>> found = aw.sweep("paper-n2", {"system.capital_ratio": [0.04, 0.06]})
+    >>> found.table["system.capital_ratio"].tolist()
+    [0.04, 0.06]
     """
 
     def __init__(
@@ -87,6 +91,10 @@ def sweep(
     Args:
         scenario: A scenario, its built-in name or its file; or one system, which is then kept.
         vary: Values for one or two keys, as in {"system.capital_ratio": [0.05, 0.07, 0.09]}.
+
+    >>> table = aw.sweep("default", {"system.capital_ratio": [0.05, 0.1]}, fixed=True).table
+    >>> table["final_mean"].is_monotonic_decreasing
+    True
     """
     given = {"rule": rule, "behaviors": behaviors, "market": market, "rng": rng}
     given |= {"counted": counted, "at_cost": at_cost}

@@ -26,6 +26,11 @@ class BankingSystem:
 
     Make one with `generate_system`, `read_system`, `from_pandas` or `from_networkx`, which check
     their input. Arrays are read-only and in the order of `banks`.
+
+    >>> banks = pd.DataFrame({"bank": ["A", "B"], "capital": 5, "external_assets": 100})
+    >>> loans = pd.DataFrame({"lender": ["A"], "borrower": ["B"], "amount": [10]})
+    >>> aw.BankingSystem.from_pandas(banks, loans).deposits.tolist()
+    [105.0, 85.0]
     """
 
     banks: tuple[str, ...]

@@ -112,6 +112,10 @@ def generate_system(
         data: Columns for `bank.data`. Each is a list, one value for all banks, or shares that are
             dealt out at random, as in {"kind": {"bank": 0.8, "fund": 0.2}}.
         rng: A seed or generator. A scenario with the same seed gives the same system.
+
+    >>> system = aw.generate_system(50, network={"degree": 4}, rng=1)
+    >>> len(system.banks), system.assets
+    (50, ('bonds', 'equities'))
     """
     if isinstance(network, nx.Graph):
         network = {"graph": network}

@@ -68,8 +68,8 @@ def packed(lesson: Lesson, number: int) -> str:
 @functools.lru_cache(maxsize=100)
 def _packed(text: str, number: int) -> str:
     lesson = Lesson._parse(json.loads(text))
-    values, pictures = settings(lesson, number), {}
-    runs = []
+    values, runs = settings(lesson, number), []
+    pictures: dict[str, Any] = {}
     for chosen in itertools.product(*values.values()):
         runs.append(run := _run(lesson, number, dict(zip(values, chosen, strict=True)), pictures))
         if "replay" in run and (picture := run["replay"].pop("picture")):

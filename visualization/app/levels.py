@@ -95,7 +95,7 @@ class Level(Material):
         return json.loads(json.dumps({"timeline": events, "shock": self.start.crisis.shock}))
 
     def model(self, plan: Plan) -> ContagionModel:
-        mechanics = self.base._mechanics | {
+        mechanics: dict[str, Any] = self.base._mechanics | {
             "timeline": (*self.base.timeline, *plan),
             "max_rounds": min(self.base.max_rounds, 2 * _MOST_ROUNDS),
         }

@@ -35,7 +35,7 @@ class Material(Parameters):
 
     @classmethod
     def read(cls, file: Path | Content) -> Self:
-        def parse(values: dict[str, Any]) -> Self:
+        def parse(values: dict[str, Any]) -> Any:
             check_version(values, VERSION)
             found = cls._parse(values)
             found.base  # noqa: B018 (so that a mistake in it names the file)
