@@ -10,6 +10,8 @@ import anwser_abm as aw
 
 from ..systems import REFERENCE, rules, shocked, small, systems, table_flags
 
+EX_ANTE = ["merton", "black-cox"]
+
 
 @pytest.mark.parametrize("rule", ["zero-recovery", "debtrank"])
 def test_the_ranking_matches_the_reference(anwser, rule, tmp_path):
@@ -63,7 +65,21 @@ def test_reverse_on_paper():
 
 
 @pytest.mark.filterwarnings("ignore:Loans start at face value")
-@given(systems, rules, st.data())
+@pytest.mark.parametrize("rule", EX_ANTE)
+def test_reverse_under_a_valuation_before_default(rule):
+    system = small({"A": (3, 0), "B": (10, 100)}, [("A", "B", 20)])
+    (fall,) = aw.reverse(system, bank="A", rule=rule).table["fall"]
+    assert 0 < fall < 0.1  # before its borrower fails
+    for step, failed in ((1e-9, ["A"]), (-1e-7, [])):
+        crisis = aw.ContagionModel(system, shock={"external": fall + step}, rule=rule).run()
+        assert list(crisis.reasons) == failed
+
+
+# Under those rules a bank can fail with no fall at all, and the smallest fall is often a tipping
+# point, at which a crisis takes thousands of rounds.
+@given(
+    systems, st.sampled_from([rule for rule in aw.Rule._options if rule not in EX_ANTE]), st.data()
+)
 def test_the_fall_does_it_and_a_smaller_one_does_not(system, rule, data):
     bank = data.draw(st.sampled_from(system.banks))
     for row in aw.reverse(system, bank=bank, rule=rule).table.itertuples():
