@@ -69,6 +69,7 @@ class Table:
 
     >>> class Gifts(aw.Behavior):
     ...     gifts: aw.Table = aw.Table.of(bank=aw.Bank, amount=float)
+    ...
     ...     def start(self):
     ...         for gift in self.gifts:
     ...             gift.bank.receive_capital(gift.amount)

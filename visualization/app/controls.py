@@ -50,6 +50,7 @@ _SLIDERS = {
     "budget": (0, 1, 0.01),
     "surcharge": (0, 0.1, 0.001),
     "largest": (0, 30, 1),
+    "volatility": (0, 0.15, 0.005),
     "term": (1, 10, 1),
 }
 _SHOCK = (-0.1, 0.3, 0.001)

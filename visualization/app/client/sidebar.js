@@ -16,6 +16,9 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
   const curves = createCurves(ask, experiment, groups.shock);
   const how = createSwitch("How to set the shock", { sliders: "Sliders", plane: "Price plane" }, showHow);
   const draw = (kind, label, title) => h("button", { title, onclick: () => onDraw(kind) }, label);
+  const draws = h("div.buttons", {},
+    draw("random", "Random crisis", "Draw among the shocks that break at least one bank"),
+    draw("worst", "1 in 1,000", "A shock that only one in a thousand is worse than"));
   const banks = h("section", {}, h("h2", {}, "Banks"), groups.banks.element);
   const behaviors = h("details", {}, h("summary", {}, "Behaviors", count), groups.behaviors.element);
   const greeting = h("p.greeting", { hidden: recall("greeted") ? "" : undefined },
@@ -27,11 +30,7 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
     h("section.shock", {},
       h("div.heading", {}, h("h2", {}, "Shock"), how.element),
       groups.shock.element, plane.element,
-      h("div.buttons", {},
-        draw("random", "Random crisis", "Draw among the shocks that break at least one bank"),
-        draw("worst", "1 in 1,000", "A shock that only one in a thousand is worse than"),
-      ),
-      shockProblem, single,
+      draws, shockProblem, single,
     ),
     banks,
     h("section", {}, h("h2", {}, "When a bank fails"), groups.rule.element),
@@ -59,6 +58,7 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
     about.textContent = answer.description;
     about.classList.toggle("changed", changed);
     for (const [name, group] of Object.entries(groups)) group.update(answer.groups[name], news);
+    draws.hidden = !answer.pricesFall;
     banks.hidden = !answer.groups.banks.length;
 
     const active = answer.groups.behaviors.filter((c) => !c.inner && c.value).length;
