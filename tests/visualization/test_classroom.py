@@ -156,6 +156,15 @@ def test_an_uploaded_scenario_becomes_a_link(session):
     assert run(stranger, link["changes"], link["scenario"])["replay"] == expected
 
 
+def test_the_app_exports_a_visitors_own_lesson(session):
+    text, _ = blocks(ROOT / "docs" / "teaching.md", "toml")
+    session.lessons.clear()
+    upload(session, "lesson", lesson=text.replace("One point", "</script> point"))
+    assert "error" not in session.answer({"ask": "pack", "lesson": "upload", "step": 0})
+    page = base64.b64decode(session.answer({"ask": "course"})["data"]).decode()
+    assert ("What capital buys" in page, page.count("</script>")) == (True, 2)
+
+
 def test_the_hosts_paths_stay_private():
     session = Session(Classroom.open(aw.Scenario().replace({"tables.banks": BANKS})))
     saved = run(session, {}, "start", "download", kind="scenario")

@@ -1,0 +1,40 @@
+"""A slider in an exported course, against one frame of a 60 Hz screen."""
+
+import statistics
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from tests.browser import Visitor, chromium, serving
+
+# From the slider's event until the page has drawn the run, at each of its positions.
+_SLIDE = """async (slider) => {
+  const [app, times] = [document.querySelector(".anwser-app"), []];
+  for (let value = Number(slider.min); value <= slider.max; value += Number(slider.step)) {
+    await new Promise((rested) => setTimeout(rested, 100));
+    const drawn = new Promise((done) => new MutationObserver(() => app.ariaBusy === "false" && done())
+      .observe(app, { attributes: true }));
+    const start = performance.now();
+    Object.assign(slider, { value }).dispatchEvent(new Event("input"));
+    await drawn;
+    times.push(performance.now() - start);
+  }
+  return times;
+}"""
+
+
+def measure() -> Iterator[str]:
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        with serving() as address:
+            teacher = Visitor(browser, address, "#lessons")
+            file = teacher.download("Download as one web page", Path(folder))
+            teacher.page.close()
+        student = Visitor(browser, file.as_uri(), "#lessons?lesson=links&step=2")
+        student.press("Only B01")
+        student.press("Explain")
+        times = student.find(".control input").evaluate(_SLIDE)
+        median, slowest = statistics.median(times), max(times)
+        yield (
+            f"A slider at 40 banks: {median * 0.06:.2f} frames at the median ({median:.0f} ms), "
+            f"{slowest * 0.06:.2f} at the slowest; the page has {file.stat().st_size / 1e6:.1f} MB"
+        )
