@@ -12,7 +12,8 @@ _SLIDE = """async (slider) => {
   const [app, times] = [document.querySelector(".anwser-app"), []];
   for (let value = Number(slider.min); value <= slider.max; value += Number(slider.step)) {
     await new Promise((rested) => setTimeout(rested, 100));
-    const drawn = new Promise((done) => new MutationObserver(() => app.ariaBusy === "false" && done())
+    const idle = () => app.ariaBusy === "false";
+    const drawn = new Promise((done) => new MutationObserver(() => idle() && done())
       .observe(app, { attributes: true }));
     const start = performance.now();
     Object.assign(slider, { value }).dispatchEvent(new Event("input"));
