@@ -36,7 +36,7 @@ core-on-newest: INTERPRETER := 3.13
 core-on-%:
 	$(UV) venv --clear --python $(INTERPRETER) build/$*
 	$(UV) pip install --python build/$* $(VERSIONS) --editable ".[test]"
-	NUMBA_CACHE_DIR=build/numba-$* build/$*/bin/pytest --quiet -p no:cacheprovider $(CORE)
+	QUICK=1 NUMBA_CACHE_DIR=build/numba-$* build/$*/bin/pytest --quiet -p no:cacheprovider $(CORE)
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks

@@ -1,4 +1,3 @@
-import contextlib
 import json
 import os
 from dataclasses import dataclass
@@ -9,8 +8,6 @@ from hypothesis import HealthCheck, settings
 
 import anwser_abm as aw
 from anwser_abm.cli import main
-
-from .browser import CHROMIUM, Visitor, chromium, serving
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -58,36 +55,3 @@ def anwser(capsys, tmp_path, monkeypatch):
         return Outcome(stop.value.code, *capsys.readouterr())
 
     return run
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH")
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def default_app(browser):
-    with serving() as address:
-        yield address
-
-
-@pytest.fixture
-def visit(browser, default_app):
-    """Whatever a test does, no request may fail or leave the machine, and no error be logged."""
-    visitors = []
-    with contextlib.ExitStack() as servers:
-
-        def visit(*arguments, address=None, **options):
-            if address is None:
-                address = servers.enter_context(serving(*arguments)) if arguments else default_app
-            visitors.append(Visitor(browser, address, **options))
-            return visitors[-1]
-
-        yield visit
-        problems = [problem for visitor in visitors for problem in visitor.problems]
-        for visitor in visitors:
-            visitor.page.close()
-    assert problems == []

@@ -55,6 +55,8 @@ def cluster():
 def half_done(*more):
     Path("slow.py").write_text(PLUGIN)
     command = [sys.executable, "-m", "anwser_abm", *STUDY, "--out", "out", *more]
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as study:
