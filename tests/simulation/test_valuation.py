@@ -138,4 +138,4 @@ def test_a_users_rule_keeps_the_name_that_it_had_first():
 
 
 def test_the_examples():
-    assert doctest.testmod(rules, extraglobs={"aw": aw}).failed == 0
+    assert doctest.testmod(rules, extraglobs={"aw": aw, "__name__": "example"}).failed == 0
