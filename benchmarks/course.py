@@ -7,6 +7,11 @@ from pathlib import Path
 
 from tests.browser import Visitor, chromium, serving
 
+_STEPS = {
+    "5 banks": ("contagion", "Three"),
+    "12 banks": ("fire-sales&step=2", "About half"),
+    "40 banks with up to 800 loans": ("links&step=2", "Only B01"),
+}
 # From the slider's event until the page has drawn the run, at each of its positions.
 _SLIDE = """async (slider) => {
   const [app, times] = [document.querySelector(".anwser-app"), []];
@@ -30,12 +35,14 @@ def measure() -> Iterator[str]:
             teacher = Visitor(browser, address, "#lessons")
             file = teacher.download("Download as one web page", Path(folder))
             teacher.page.close()
-        student = Visitor(browser, file.as_uri(), "#lessons?lesson=links&step=2")
-        student.press("Only B01")
-        student.press("Explain")
-        times = student.find(".control input").evaluate(_SLIDE)
-        median, slowest = statistics.median(times), max(times)
-        yield (
-            f"A slider at 40 banks: {median * 0.06:.2f} frames at the median ({median:.0f} ms), "
-            f"{slowest * 0.06:.2f} at the slowest; the page has {file.stat().st_size / 1e6:.1f} MB"
-        )
+        yield f"All the lessons: {file.stat().st_size / 1e6:.1f} MB"
+        for title, (link, choice) in _STEPS.items():
+            student = Visitor(browser, file.as_uri(), f"#lessons?lesson={link}")
+            student.press(choice)
+            student.press("Explain")
+            times = student.find(".control input").first.evaluate(_SLIDE)
+            median, slowest = statistics.median(times), max(times)
+            yield (
+                f"A slider, {title}: {median * 0.06:.2f} frames at the median ({median:.0f} ms), "
+                f"{slowest * 0.06:.2f} at the slowest"
+            )

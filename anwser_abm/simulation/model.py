@@ -40,7 +40,7 @@ from .timeline import Timeline, read_events, starts_a_crisis
 MAX_ROUNDS = 10_000
 _MESAS_IDS = getattr(mesa.Agent, "_ids", {})
 _ROOM_TO_GO_ON = 400e6
-_BYTES_A_BANK, _BYTES_A_LOAN = 2500, 500  # as measured, with what a usual crisis records
+_BYTES_A_BANK, _BYTES_A_LOAN = 2500, 200  # a crisis of 20,000 banks took 2,500 and 100
 
 
 class Accounting(Parameters):

@@ -41,10 +41,11 @@ export function createNetwork(onPick) {
     const colour = Object.fromEntries(COLOURS.map((c) => [c, style.getPropertyValue(`--anwser-${c}`)]));
     const font = clamp(Math.min(height / 36, width / 48), 12, 19);
     size = { width, height, font, colour, family: style.fontFamily };
+    const pixels = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
     for (const layer of [canvas, backdrop]) {
-      layer.width = Math.round(width * devicePixelRatio);
-      layer.height = Math.round(height * devicePixelRatio);
-      layer.getContext("2d").scale(devicePixelRatio, devicePixelRatio);
+      // Setting a size makes a new canvas, even if it is the old size.
+      if (layer.width !== pixels.width || layer.height !== pixels.height) Object.assign(layer, pixels);
+      layer.getContext("2d").setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     }
     places = arrangement(replay.banks, size, replay.loans);
     draw();
