@@ -124,3 +124,16 @@ def test_a_slider_shows_its_effect_and_its_curve_the_cliff(visit):
     visitor.find("[aria-label='Fall in bonds']").press("PageUp")
     assert visitor.find("[aria-label='Fall in bonds']").input_value() == "0.09"
     assert visitor.find(".bars .ahead").count() == 1
+
+
+def test_no_curve_is_drawn_where_the_shock_strikes_a_bank(visit):
+    visitor = visit()
+    expect(visitor.find(".curve svg")).to_have_count(2)
+    visitor.set("Scenario", "nier")
+    expect(visitor.find(".curve svg")).to_have_count(0)
+    visitor.set("Scenario", "default")
+    expect(visitor.find(".curve svg")).to_have_count(2)
+
+
+def test_the_sidebar_holds_its_controls(visit):
+    assert visit().find(".sidebar").evaluate("bar => bar.scrollWidth <= bar.clientWidth")

@@ -13,6 +13,7 @@ from ...risk import examples
 from ...rules import buffers
 from ...scenario.scenario import Scenario
 from ...scenario.sections import GENERATED
+from ...shocks.one_bank import OneBank
 from ...simulation.actors import prepared
 from ...system.banking_system import BankingSystem
 from . import limits
@@ -37,6 +38,11 @@ class Experiment:
     def crisis(self) -> Crisis:
         return self._capped.run(self.system)
 
+    @property
+    def prices_fall(self) -> bool:
+        """The other kind of market strikes one bank, unless a fall is given."""
+        return not isinstance(self.scenario.market, OneBank)
+
     def draw(self, kind: str, number: int) -> dict[str, float]:
         """Another shock for the same banks: "random", "typical" or "worst", as 1 in 1,000 is."""
         if kind == "random":
@@ -54,6 +60,8 @@ class Experiment:
 
     def curves(self, ranges: Mapping[str, tuple[float, float]]) -> dict[str, list[int]]:
         """Failures along each asset's range of falls, while the other falls stay."""
+        if not self.prices_fall:  # the bank that is struck at a fall of 0 lies on no such curve
+            return {}
         system, shock = self._prepared, self.crisis.shock
         limits.crises(self.engines, system, 1)
         falls = np.tile(list(shock.values()), (len(ranges), _POINTS, 1)).astype(float)

@@ -61,7 +61,7 @@ class Session:
             "description": scenario.description,
             "shock": crisis.shock,
             "fail": scenario.fail,
-            "pricesFall": scenario.market.name != "one-bank",
+            "pricesFall": experiment.prices_fall,
             "extra": getattr(scenario.behaviors.get("extra-capital"), "shares", {}),
             "replay": replay(crisis, len(crisis.equity) <= _EXPLAINED, request.get("known", ())),
         }
