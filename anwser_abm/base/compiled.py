@@ -11,12 +11,15 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, event, serialize
 
+from .limits import off_the_clock
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     # Threads of our own and not `parallel=True`, which aborts if two visitors enter at once.
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled.compile = off_the_clock()(compiled.compile)
     with contextlib.suppress(RuntimeError):  # neither our folder nor the user's can be written
         compiled._cache = _HealingCache(function)  # what `cache=True` does, with our cache
     return cast(Function, compiled)

@@ -24,6 +24,16 @@ def time_limit(seconds: float | None) -> Iterator[None]:
         _limit.reset(token)
 
 
+@contextlib.contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For work that is done once for all, and is no fault of whoever asks first."""
+    limit, start = _limit.get(), time.thread_time()
+    try:
+        yield
+    finally:
+        _limit.set(limit and (limit[0], limit[1] + time.thread_time() - start))
+
+
 def current_limit() -> float | None:
     return limit[0] if (limit := _limit.get()) else None
 

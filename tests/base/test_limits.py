@@ -17,6 +17,7 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.base import limits
+from anwser_abm.base.compiled import kernel
 from anwser_abm.base.parameters import bounds
 from anwser_abm.scenario.results import to_json
 from anwser_abm.scenario.sections import SECTIONS
@@ -103,6 +104,17 @@ def test_the_time_limit_holds_for_compiled_work(work, monkeypatch):
     with limits.time_limit(0.5), pytest.raises(aw.InputError, match=r"0\.5 seconds"):
         work()
     assert len(calls) == 1
+
+
+def test_compiling_does_not_count_against_the_time_limit(monkeypatch):
+    double, worked = kernel(lambda x: 2 * x), []
+    monkeypatch.setattr(limits.time, "thread_time", lambda: len(double.overloads) + len(worked))
+    with limits.time_limit(0.5):
+        assert double(2) == 4
+        limits.check_time()
+        worked.append(1)
+        with pytest.raises(aw.InputError, match=r"0\.5 seconds"):
+            limits.check_time()
 
 
 def command(*arguments, shell="", **options):
