@@ -2,6 +2,7 @@
 
 import base64
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 import anwser_abm as aw
 from anwser_abm.engines.choice import Engines
 from anwser_abm.risk import examples
-from anwser_abm.visualization.app import limits
+from anwser_abm.visualization.app import landscapes, limits
 from anwser_abm.visualization.app.classroom import Classroom
 from anwser_abm.visualization.app.lessons import Lesson
 from anwser_abm.visualization.app.session import Session
@@ -140,12 +141,18 @@ def test_limits_on_uploads_and_work(session):
     assert "Stopped after round 1,000 with restless" in frames[-1]["outcome"]
 
 
+def last_answer(session, changes, ask="landscape"):
+    while not (answer := run(session, changes, ask=ask)).get("done", True):
+        time.sleep(0.05)
+    return answer
+
+
 @pytest.mark.parametrize("ask", ["plane", "landscape", "rank"])
 def test_slow_crises_meet_the_time_limit(session, monkeypatch, ask):
     monkeypatch.setattr(limits, "SECONDS", 0.3)
     trickle = {"trigger_ratio": 1, "rate": 0.0001, "panic": 0}
     changes = {f"behaviors.bank-run.{key}": value for key, value in trickle.items()}
-    assert "0.3 seconds" in run(session, changes, ask=ask)["error"]
+    assert "0.3 seconds" in last_answer(session, changes, ask)["error"]
 
 
 def test_an_uploaded_scenario_becomes_a_link(session):
@@ -173,9 +180,7 @@ def test_the_hosts_paths_stay_private():
 
 def test_visitors_share_the_work_of_a_landscape(session):
     def watch():
-        while not (answer := run(session, {"seed": 5}, ask="landscape"))["done"]:
-            pass
-        answers.append(answer)
+        answers.append(last_answer(session, {"seed": 5}))
 
     answers, threads = [], [threading.Thread(target=watch) for _ in range(3)]
     for thread in threads:
@@ -187,6 +192,15 @@ def test_visitors_share_the_work_of_a_landscape(session):
     assert [cell["ratio_mean"] for cell in answers[2]["cells"]] == list(
         direct["ratio_mean"].dropna()
     )
+
+
+def test_a_slow_landscape_holds_no_request(session, monkeypatch):
+    go_on, estimate = threading.Event(), landscapes._Work._estimate
+    monkeypatch.setattr(landscapes._Work, "_estimate", lambda w: go_on.wait(60) and estimate(w))
+    while "wait" not in (answer := run(session, {"seed": 6}, ask="landscape")):
+        assert "cells" not in answer
+    go_on.set()
+    assert last_answer(session, {"seed": 6})["cells"]
 
 
 def test_the_price_plane_is_the_models():

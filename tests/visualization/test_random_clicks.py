@@ -11,8 +11,6 @@ CONTROLS = (
 )
 # These only take time.
 LEFT_OUT = ["Play", "Replay", "paper-n500", "500 banks", "Download as one web page"]
-LEFT_OUT += ["margin-calls", "Margin calls", "resolution", "Resolution"]
-LEFT_OUT += ["credit-default-swaps", "Credit default swaps"]
 IDLE = ".anwser-app[aria-busy=false]:not(:has(:is(.stress, .plane)[aria-busy=true]))"
 USABLE = """controls => controls.map((c) => {
   const dialog = document.querySelector("dialog[open]");

@@ -6,6 +6,7 @@ A class often wants the same one, so visitors who ask for the same scenario shar
 import math
 import threading
 import time
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from ...base.errors import InputError
@@ -27,7 +28,7 @@ _COLUMNS += [
 
 _UNUSED: dict[str, Any] = {"shock": {}, "fail": (), "title": "", "description": ""}
 
-_lock = threading.Lock()
+_lock, _slices = threading.Lock(), ThreadPoolExecutor(_MOST_RUNNING, "landscape")
 _running: dict[str, "_Work"] = {}
 _finished: dict[str, tuple[dict[str, Any], Landscape | None]] = {}
 
@@ -39,24 +40,38 @@ class _Work:
         self.grid = Grid(scenario, 25 if exact else 5 if agents else 10)
         self.study = self.grid.study(precision=0.05 if agents else 0.02 if eventful else 0.005)
         self.steps, self.lock = self.study.work(), threading.Lock()
+        self.slice: Future[None] | None = None
         self.seconds, self.asked = 0.0, time.monotonic()
         self.answer: dict[str, Any] = {"done": False, "progress": 0.0}
         self.land: Landscape | None = None
 
     def advance(self) -> dict[str, Any]:
+        """A slice can take seconds on the agents, and no request may hold the server so long."""
         with self.lock:
-            start = time.monotonic()
+            self.asked = time.monotonic()
+            if self.answer["done"]:
+                return self.answer
+            if self.slice and not self.slice.done():
+                return self.answer | {"wait": True}
+            if self.slice:
+                self.slice.result()  # which raises what went wrong
+            self.slice = mine = _slices.submit(self._work)
+        if wait([mine], timeout=2 * _SLICE).done:
+            mine.result()
+        return self.answer
+
+    def _work(self) -> None:
+        start = time.monotonic()
+        with limits.enforced():
             while not self.answer["done"] and time.monotonic() < start + _SLICE:
                 step = next(self.steps, None)
                 news: dict[str, Any] = {"progress": step.done / step.planned} if step else {}
                 if step and step.done == step.planned:
                     news |= self._estimate()
                 self.answer = self.answer | news | {"done": step is None}
-            self.asked = time.monotonic()
-            self.seconds += self.asked - start
-            if self.seconds > limits.LANDSCAPE_SECONDS:
-                self.answer = self.answer | {"done": True, "stopped": True}
-            return self.answer
+        self.seconds += time.monotonic() - start
+        if self.seconds > limits.LANDSCAPE_SECONDS and not self.answer["done"]:
+            self.answer = self.answer | {"done": True, "stopped": True}
 
     def _estimate(self) -> dict[str, Any]:
         self.land = land = Landscape(self.grid, self.study.results())
@@ -95,15 +110,14 @@ def advance(experiment: Experiment) -> dict[str, Any]:
         if key in _finished:
             return _finished[key][0]
         for other, work in list(_running.items()):
-            idle = not work.lock.locked() and time.monotonic() > work.asked + _ABANDONED
-            if idle and other != key:
+            if other != key and time.monotonic() > work.asked + _ABANDONED:
                 del _running[other]
         if key not in _running and len(_running) < _MOST_RUNNING:
             scenario = experiment.engines.scenario.model_copy(update=_UNUSED)
             _running[key] = _Work(scenario, experiment.engines.name == "agents")
         found = _running.get(key)
     if found is None:
-        return {"done": False, "progress": 0.0, "queued": True}
+        return {"done": False, "progress": 0.0, "queued": True, "wait": True}
     try:
         answer = found.advance()
     except Exception:

@@ -1,12 +1,15 @@
 """How much one visitor may ask of the laptop that serves them all. docs/app.md lists these."""
 
+import contextlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...base.errors import InputError
+from ...base.errors import InputError, collecting_notes
+from ...base.limits import time_limit
 from ...engines.choice import Engines
 from ...scenario.scenario import Scenario
+from ...simulation.table import tables_from
 from ...system.banking_system import BankingSystem
 
 UPLOAD_BYTES, UNPACKED_BYTES = 8_000_000, 40_000_000
@@ -19,6 +22,13 @@ CURVE_SECONDS = 1  # nobody asked for a curve, so it must not keep anything else
 
 _WORK = 6_000_000  # banks and loans, times rounds
 _WORK_ON_ARRAYS, _WORK_ON_AGENTS = 30_000_000, 300_000  # the same, times crises
+
+
+@contextlib.contextmanager
+def enforced() -> Iterator[list[str]]:
+    """Around a visitor's work: its time is limited, it opens no file, and its notes are kept."""
+    with collecting_notes() as notes, time_limit(SECONDS), tables_from(None):
+        yield notes
 
 
 def check_changes(changes: Any) -> None:

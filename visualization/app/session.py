@@ -5,12 +5,11 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
-from ...base.errors import InputError, collecting_notes, unknown
+from ...base.errors import InputError, unknown
 from ...base.limits import time_limit
 from ...files.reading import collecting_sources
 from ...scenario import checkup
 from ...scenario.scenario import Scenario
-from ...simulation.table import tables_from
 from ..player.replay import explanation, replay
 from . import controls, course, downloads, game, landscapes, limits, stress, uploads
 from .classroom import Classroom
@@ -34,7 +33,7 @@ class Session:
 
     def answer(self, request: Message) -> Message:
         try:
-            with collecting_notes() as notes, time_limit(limits.SECONDS), tables_from(None):
+            with limits.enforced() as notes:
                 answer = getattr(self, f"on_{request['ask']}")(request)
             return {"notes": list(map(controls.in_plain_words, notes))} | answer
         except InputError as problem:

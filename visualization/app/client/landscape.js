@@ -55,7 +55,7 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
         last = answer.method;
         if (answer.done) running = null;
         setStatus(describe(answer));
-        if (answer.queued) await new Promise((resume) => setTimeout(resume, 1000));
+        if (answer.wait) await new Promise((resume) => setTimeout(resume, 500));
       }
       stop.hidden = true;
     } catch (problem) {

@@ -38,13 +38,15 @@ export function createMoveForm(onMove) {
     const names = banks.map(({ name }) => name);
     const hadFocus = document.activeElement === bank;
     offer(other, tool === "merger" ? names.filter((name) => name !== bank.value) : banks[names.indexOf(bank.value)]?.lenders ?? []);
-    about.textContent = tool === "bail-in" && !other.length ? "This bank owes nothing to a bank that still stands." : TOOLS[tool][1];
+    const noLender = tool === "bail-in" && !other.length;
+    about.textContent = noLender ? "This bank owes nothing to a bank that still stands." : TOOLS[tool][1];
     fill(fields,
       field("Bank", bank),
-      tool === "bail-in" && field("Its lender", other),
-      tool === "merger" && field("Taken over by", other),
-      tool !== "merger" && field("Amount", amount),
-      h("button", {}, "Make the move"));
+      !noLender && [
+        tool === "bail-in" && field("Its lender", other),
+        tool === "merger" ? field("Taken over by", other) : field("Amount", amount),
+        h("button", {}, "Make the move"),
+      ]);
     if (hadFocus) bank.focus();
   }
 
