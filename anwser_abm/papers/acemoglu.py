@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 
 import anwser_abm as aw
 
-BANKS, CAPITAL, DEBT, EXTERNAL_ASSETS = 10, 1.0, 20.0, 20.0  # n, s, y, and the most to be lost
+BANKS, CAPITAL = 10, 1.0  # n, which must be even to make pairs, and s
+DEBT = EXTERNAL_ASSETS = 2 * BANKS * CAPITAL  # y, and the most to be lost
 WEAK = 0.01  # the share of its loans that a bank makes outside its group
-LOSSES = np.arange(0.5, EXTERNAL_ASSETS)  # between the ties at whole multiples of CAPITAL
+LOSSES = CAPITAL * np.arange(0.5, 2 * BANKS)  # between the ties at whole multiples of CAPITAL
 
 
 def networks() -> dict[str, np.ndarray]:
@@ -76,11 +77,13 @@ def claims(results: pd.DataFrame) -> Iterator[tuple[str, str, str, bool]]:
 
 def plot(results: pd.DataFrame) -> Figure:
     figure, axes = pyplot.subplots(figsize=(7, 3.6), layout="constrained")
-    axes.axvline(BANKS * CAPITAL, color="0.6", linestyle=":")
-    axes.text(BANKS * CAPITAL, 5, "  The capital of\n  all banks", color="0.4")
+    axes.axvline(BANKS, color="0.6", linestyle=":")
+    axes.text(BANKS, BANKS / 2, "  The capital of\n  all banks", color="0.4")
     # Markers of falling size, since the lines often lie on each other.
     for n, (name, own) in enumerate(results.groupby("network", sort=False)):
-        axes.plot(own["loss"], own["failures"], "o-", markersize=10 - 2.4 * n, lw=1, label=name)
+        axes.plot(
+            own["loss"] / CAPITAL, own["failures"], "o-", markersize=10 - 2.4 * n, lw=1, label=name
+        )
     axes.set(
         xlabel="One bank's loss, in units of its capital", ylabel=f"Failures among {BANKS} banks"
     )
@@ -90,5 +93,6 @@ def plot(results: pd.DataFrame) -> Figure:
 
 
 if __name__ == "__main__":
-    print(*claims(results := simulate()), sep="\n")
+    for claim, _, ours, holds in claims(results := simulate()):
+        print("Holds:" if holds else "Fails:", claim, ours)
     plot(results).savefig("acemoglu.png")

@@ -85,5 +85,6 @@ def plot(results: pd.DataFrame) -> Figure:
 
 
 if __name__ == "__main__":
-    print(*claims(results := simulate()), sep="\n")
+    for claim, _, ours, holds in claims(results := simulate()):
+        print("Holds:" if holds else "Fails:", claim, ours)
     plot(results).savefig("nier.png")

@@ -27,7 +27,11 @@ def shock(record: Record) -> str:
         f"{bank} loses {percent(share)} of its external assets"
         for bank, share in record.shock.losses
     )
-    parts = [prices, struck, forced and f"{listing(forced, most=4)} made to fail"]
+    parts = [
+        prices,
+        struck,
+        forced and f"{listing(forced, most=4)} {'are' if forced[1:] else 'is'} made to fail",
+    ]
     return f"The shock: {'; '.join(map(str, filter(None, parts))) or 'no price moves'}."
 
 

@@ -152,6 +152,16 @@ def test_the_journal_explains_every_change(make):
 
 
 @given(models())
+def test_arrows_show_what_is_still_owed(make):
+    crisis = (model := make()).run()
+    banks, system = list(model.banks.values()), crisis.system
+    loans = zip(system.lenders, system.borrowers, strict=True)
+    owed = [banks[lender].borrowers[banks[borrower]] for lender, borrower in loans]
+    shown = replay(crisis, explained=False)["frames"][-1]["debts"]
+    assert shown == pytest.approx(owed * (len(owed) <= 24), rel=1e-4, abs=1e-6)
+
+
+@given(models())
 def test_shuffling_the_agents_changes_no_digit(make):
     model, plain = make(), make().run()
     while model.running:

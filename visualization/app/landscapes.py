@@ -100,7 +100,7 @@ def advance(experiment: Experiment) -> dict[str, Any]:
     """The latest estimate, after a little more work."""
     if experiment.scenario.tables:
         raise InputError(
-            "A landscape tries out portfolios, and tables bring their own; "
+            "A landscape tries out portfolios, and drawn or uploaded banks have their own; "
             "choose a generated scenario."
         )
     key = _key(experiment)

@@ -83,7 +83,8 @@ class Step(Parameters):
             raise unknown("bank", self.select, experiment.system.banks)
         if "fail" in self.controls and not (experiment.scenario.shock or experiment.scenario.fail):
             raise InputError(
-                'A random shock would strike; start from one such as set.fail = ["A"].'
+                "The control `fail` needs a shock to start from, or else a random one strikes; "
+                f'add one, such as set.fail = ["{experiment.system.banks[0]}"].'
             )
         for asset, fall in experiment.scenario.shock.items():
             if fall > 1:
@@ -151,6 +152,8 @@ class Lesson(Material):
         ranges, shown = dict(dotted(step.ranges)), []
         for key in step.controls:
             made = controls.control(key, experiment)
+            if made is None and key.startswith("shock."):
+                raise unknown("asset", key.removeprefix("shock."), experiment.system.assets)
             if made is None:
                 raise InputError(f"{key!r} can have no control here; choose a key with one value.")
             if key in ranges and made["kind"] in ("slider", "number"):

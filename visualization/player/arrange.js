@@ -109,8 +109,9 @@ export function asSheets(banks, size, loans) {
   };
   const across = inRow ? shares.map((_, n) => (count > 1 ? n / (count - 1) : 0.5)) : spread(banks.x);
   const down = inRow ? shares.map(() => 0.5) : spread(banks.y);
+  const letters = Math.max(0, ...banks.name.map((name, n) => (Math.abs(across[n] - 0.5) > 0.4 ? Math.min(name.length, 19) : 0)));
   for (let largest = 0.42 * Math.min(width, height); ; largest *= 0.95) {
-    const [side, end] = [Math.max(0.8 * largest, 3.2 * font), 0.8 * largest + 1.8 * font];
+    const [side, end] = [Math.max(0.8 * largest, 0.34 * letters * font, 3.2 * font), 0.8 * largest + 1.8 * font];
     const x = across.map((at) => side + at * (width - 2 * side));
     const y = down.map((at) => end - 0.7 * font + at * (height - 2 * end));
     const r = shares.map((share) => share * largest);

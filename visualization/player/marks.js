@@ -47,14 +47,16 @@ export function drawLoans(pen, scene, loans, which, colour, strength) {
   pen.globalAlpha = 1;
 }
 
-export function drawAmounts(pen, scene, loans) {
+/** Each stands midway along its arrow, or as near to there as is free. */
+export function drawAmounts(pen, scene, loans, amounts, isTaken = () => false) {
   const { r, x, y } = scene;
   Object.assign(pen, { font: `600 ${0.9 * scene.font}px ${scene.family}`, textAlign: "center", lineJoin: "round" });
   Object.assign(pen, { lineWidth: 5, strokeStyle: scene.colour.paper, fillStyle: scene.colour.muted });
-  for (const [loan, amount] of loans.amount.entries()) {
+  for (const [loan, amount] of amounts.entries()) {
     const [from, to] = [loans.borrower[loan], loans.lender[loan]];
     const midway = 0.47 + (r[from] - r[to]) / (2 * Math.hypot(x[to] - x[from], y[to] - y[from]));
-    const [atX, atY] = along(scene, from, to, midway);
+    const places = Array.from({ length: 21 }, (_, n) => along(scene, from, to, midway + 0.01 * n * (-1) ** n));
+    const [atX, atY] = places.find((place) => !isTaken(scene, ...place)) ?? places[0];
     pen.strokeText(plain(amount), atX, atY + 0.3 * scene.font);
     pen.fillText(plain(amount), atX, atY + 0.3 * scene.font);
   }
@@ -159,13 +161,13 @@ export function drawBlank(pen, scene, bank) {
   paint(pen, scene.colour.paper);
 }
 
-export function drawBadges(pen, scene, badges) {
+export function drawBadges(pen, scene, badges, edgeAt = () => 1) {
   const { x, y, r, font, colour } = scene;
   Object.assign(pen, { font: `700 ${0.9 * font}px ${scene.family}`, textAlign: "center" });
   for (const [badge, banks] of Object.entries(badges)) {
     const [tone, angle] = BADGE_LOOKS[badge];
     for (const bank of banks.filter((b) => r[b] > 1.5 * TINY)) {
-      const reach = r[bank] + 0.25 * font;
+      const reach = r[bank] * edgeAt(1.2 * angle) + 0.25 * font;
       const at = [x[bank] + reach * Math.sin(1.2 * angle), y[bank] - reach * Math.cos(1.2 * angle)];
       pen.beginPath();
       pen.arc(...at, 0.52 * font, 0, TURN);
@@ -208,7 +210,7 @@ export function placeNames(pen, scene, names, must, may, obstacles) {
       taken.reduce((sum, other) => sum + overlap(box, other), 0) +
       9 * Math.round(wide * tall - overlap(box, [0, scene.top, scene.width, scene.height])));
     const least = Math.min(...costs);
-    if (least > 0.03 * wide * tall && !must.includes(bank)) continue;
+    if (least > 0.005 * wide * tall && !must.includes(bank)) continue;
     const box = boxes[costs.indexOf(least)];
     taken.push(box);
     placed.push({ bank, text, x: box[0] + 2, y: box[1] + 0.8 * tall });

@@ -7,12 +7,11 @@ import {
   drawNames, drawRing, hueOf, placeNames,
 } from "./marks.js";
 import { capitalAtStake, capitalLeft, hasFailed, heirOf, stateInWords } from "./replay.js";
-import { drawSheet } from "./sheets.js";
+import { drawSheet, edgeAt, isTaken } from "./sheets.js";
 
 const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help", "hidden", "line"];
 const MOST_LOANS = 900; // the rest show only at a bank in focus
 const MOST_NAMES = 45;
-const MOST_AMOUNTS = 24; // on arrows
 const ARRANGEMENTS = { network: asNetwork, round: byRound, sheets: asSheets };
 const TRAVEL = 900; // milliseconds for a round's losses to travel and land
 const LANDING = 0.7; // the share of that time at which they arrive
@@ -115,7 +114,7 @@ export function createNetwork(onPick) {
     }
     const links = chain.slice(1).map((culprit, n) => [culprit, chain[n], 0.8]);
     drawFlows(pen, scene, links.filter(([from, to]) => from !== to), size.colour.ink);
-    if (loans.amount.length <= MOST_AMOUNTS && !places.headings.length) drawAmounts(pen, scene, loans);
+    if (!places.headings.length) drawAmounts(pen, scene, loans, frame.debts, places.sheets && isTaken);
     for (const bank of scene.visible) {
       if (dimmed(bank) < 1 && !places.sheets) drawBlank(pen, scene, bank);
       pen.globalAlpha = dimmed(bank);
@@ -145,7 +144,7 @@ export function createNetwork(onPick) {
       if (hovered !== null) drawRing(pen, scene, hovered, 1.5);
       drawNames(pen, scene, (names ??= chooseNames()), dimmed);
     }
-    if (chain.length < 2) drawBadges(pen, scene, frame.badges);
+    if (chain.length < 2) drawBadges(pen, scene, frame.badges, places.sheets && edgeAt);
   }
 
   /** A small system keeps its names in place from round to round. A crowd names what matters. */

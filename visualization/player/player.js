@@ -15,6 +15,7 @@ const LEGEND = {
   loss: "Loss to the lender",
 };
 const LEGEND_OF_SHEETS = { owns: "Left: what it owns", owes: "Right: what it owes", own: "Capital" };
+const LEGEND_OF_SHEETS_IF_SEEN = { interbank: "Lent to or owed to banks", outside: "Loans from outside", short: "Loss beyond capital" };
 const LEGEND_IF_SEEN = {
   hidden: "Hidden loss",
   absorbed: "Absorbed",
@@ -183,14 +184,17 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
         f.payments.length && "payment",
         f.sheets.hidden_loss && "hidden",
         Object.keys(banks.absorbed).length && "absorbed",
+        f.sheets.interbank_liabilities.some(Boolean) && "interbank",
+        f.sheets.outside_loans.some(Boolean) && "outside",
+        f.sheets.equity.some((equity) => equity < 0) && "short",
       ]));
       const [columns, chosen] = [Object.keys(replays.at(-1).banks.groups), colouring.value];
       colouring.hidden = !columns.length;
       fill(colouring, h("option", { value: "" }, "One colour"), columns.map((value) => h("option", { value }, `Colour by ${value}`)));
       colouring.value = columns.includes(chosen) ? chosen : "";
-      const keys = [...Object.entries(LEGEND), ...Object.entries(LEGEND_IF_SEEN).filter(([key]) => seen.includes(key))];
-      fill(legend, keys.map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"),
-        Object.entries(LEGEND_OF_SHEETS).map(([key, text]) => h("span.of-sheets", {}, h(`i.${key}`), text)));
+      const keys = (always, ifSeen) => [...Object.entries(always), ...Object.entries(ifSeen).filter(([key]) => seen.includes(key))];
+      fill(legend, keys(LEGEND, LEGEND_IF_SEEN).map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"),
+        keys(LEGEND_OF_SHEETS, LEGEND_OF_SHEETS_IF_SEEN).map(([key, text]) => h("span.of-sheets", {}, h(`i.${key}`), text)));
       fill(details, systemDetails(replays.at(-1)));
       arrange(false);
       const texts = replays.flatMap(({ frames }) => frames.map(({ title, story }) => [title, story]));

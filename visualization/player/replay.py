@@ -43,7 +43,8 @@ _FLOWS = {  # each runs from an entry's source to its bank
 }
 _MOST_ASSETS, _MOST_COLUMNS, _MOST_COLOURS = 8, 12, 6
 _QUIET_FRAMES = 24  # after this round, one with no failure gets no frame of its own
-_MOST_FLOWS = 500
+_MOST_FLOWS, _MOST_AMOUNTS = 500, 24
+_DEBT_SIGNS = {journal.LEND: 1, journal.INCOME: 1, journal.COLLECT: -1, journal.CANCEL_LOAN: -1}
 
 
 def replay(crisis: Crisis, explained: bool = True, known: Collection[str] = ()) -> dict[str, Any]:
@@ -234,7 +235,28 @@ def _marks(record: Record, first: int, last: int) -> dict[str, Any]:
     rows["losses"] = np.r_[rows["losses"], np.c_[loans.borrowers, loans.lenders, loans.losses]]
     marks: dict[str, Any] = {kind: _largest(own, len(position)) for kind, own in rows.items()}
     marks["badges"] = {badge: sorted(banks) for badge, banks in badges.items()}
-    return marks | {"lent": sorted(lent)[:_MOST_FLOWS]}
+    return marks | {"lent": sorted(lent)[:_MOST_FLOWS], "debts": _debts(record, last)}
+
+
+def _debts(record: Record, round: int) -> list[float]:
+    """What is still owed on each arrow after this round, if there is room to write it."""
+    system = record.system
+    if len(system.amounts) > _MOST_AMOUNTS:
+        return []
+    pairs = list(zip(system.lenders.tolist(), system.borrowers.tolist(), strict=True))
+    owed = defaultdict(float, zip(pairs, system.amounts.tolist(), strict=True))
+    for line in record.lines[: record.start_of(round + 1)]:
+        if line[2] != journal.LOAN and line[3] in (*_DEBT_SIGNS, journal.ABSORB):
+            _, bank, _, action, source, amount, _ = line
+            other = record.position[source]
+            if action != journal.ABSORB:
+                owed[bank, other] += _DEBT_SIGNS[action] * amount
+                continue
+            for pair in [pair for pair in owed if other in pair]:
+                lender, borrower = (bank if end == other else end for end in pair)
+                owed[lender, borrower] += owed.pop(pair)
+    left = np.array([owed[pair] for pair in pairs])
+    return _rounded(left * (left > 1e-9 * system.amounts), 5)
 
 
 def _largest(flows: np.ndarray, banks: int) -> list[tuple[int, int, float]]:

@@ -3,6 +3,14 @@ import { plain } from "./dom.js";
 
 const [HALF_WIDE, HALF_HIGH] = [0.66, 0.75]; // of the radius, so that the corners lie on the bank's circle
 
+/** How far the sheet's edge is from its middle, in radii, at this angle from upright. */
+export const edgeAt = (angle) => Math.min(HALF_WIDE / Math.abs(Math.sin(angle)), HALF_HIGH / Math.abs(Math.cos(angle)));
+
+/** Whether a number written here would touch a sheet, or the two lines under it. */
+export const isTaken = ({ x, y, r, font }, atX, atY) => r.some((radius, bank) =>
+  Math.abs(atX - x[bank]) < Math.max(HALF_WIDE * radius, 2.5 * font) + font &&
+  Math.abs(atY - y[bank] - 1.2 * font) < HALF_HIGH * radius + 1.7 * font);
+
 /** `fate` is "now" or "earlier" for a failed bank, "absorbed", or else null. */
 export function drawSheet(pen, scene, bank, name, [start, now], fate) {
   const { colour, font } = scene;
@@ -17,6 +25,7 @@ export function drawSheet(pen, scene, bank, name, [start, now], fate) {
 
   function write(text, x, y, ink, weight, height) {
     Object.assign(pen, { font: `${weight} ${height}px ${scene.family}`, textAlign: "center", fillStyle: ink });
+    if (y > bottom) Object.assign(pen, { strokeStyle: colour.paper, lineWidth: 4, lineJoin: "round" }).strokeText(text, x, y);
     pen.fillText(text, x, y);
   }
 
@@ -38,16 +47,17 @@ export function drawSheet(pen, scene, bank, name, [start, now], fate) {
   pen.fillRect(middle - wide, bottom - high, 2 * wide, high);
   const hidden = Math.max(0, of(now, "hidden_loss"));
   const [pale, lent] = down ? [colour.line, colour.loan] : [colour["sound-pale"], colour.loan];
-  const owed = of(now, "interbank_liabilities");
+  const [owed, outside] = [of(now, "interbank_liabilities"), of(now, "outside_loans")];
   const shortfall = Math.min(-equity, owned - equity);
   stack(middle - wide, [
-    [of(now, "external_assets") - hidden, pale, "Assets"],
+    [of(now, "external_assets") - hidden, pale, of(start, "interbank_assets") || of(now, "interbank_assets") ? "External" : "Assets"],
     [of(now, "interbank_assets"), lent, "Lent"],
     [hidden, colour.hidden, "Hidden"],
     [shortfall, colour.failing, "Short", colour.paper],
   ]);
   stack(middle, [
-    [owned - equity - owed, colour.line, "Deposits"],
+    [owned - equity - owed - outside, colour.line, "Deposits"],
+    [outside, colour.help, "Outside", colour.paper],
     [owed, lent, "Owed"],
     [equity, down ? colour.failed : colour.sound, "Capital", colour.paper],
   ]);

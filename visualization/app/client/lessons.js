@@ -88,7 +88,7 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
         h("p.question", {}, step.question),
         predicted ? h("p.quiet.said", { tabindex: -1 }, `You said: ${step.choices[guess]}`)
           : h("div.choices", {}, step.choices.map((text, n) => h("button", { onclick: () => predict(n) }, text))),
-        predicted && [h("h3", {}, "Try it"), paragraphs(step.task), controls.element],
+        predicted && [step.task && h("h3", {}, "Try it"), paragraphs(step.task), controls.element],
         problem,
         explained && [
           h("p.verdict", { tabindex: -1 }, `${right ? "✓ Right" : "✗ The answer is"}: ${step.choices[step.answer - 1]}`),

@@ -46,9 +46,9 @@ export function createStress(ask, experiment, onWatch) {
     const { request, answer } = experiment;
     const fail = (name) => onWatch(shock, { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
     fill(ranking,
-      list("Does most harm", "The others' capital that it costs. Click one to watch it fail.", harmful, "stress",
+      list("Does most harm", "Bars: the others' capital that it costs. Click one to watch it fail.", harmful, "stress",
         (row) => `breaks ${row.further_failures ? whole(row.further_failures) : "none"}`, fail),
-      list("Most exposed", "Its mean capital lost when another fails. Click one to test it.", exposed, "mean_loss",
+      list("Most exposed", "Bars: its mean capital lost when another fails. Click one to test it.", exposed, "mean_loss",
         (row) => `broken by ${row.brought_down_by ? whole(row.brought_down_by) : "none"}`, (name) => ((bank.value = name), update())),
       told(notes),
     );

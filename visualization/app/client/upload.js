@@ -10,7 +10,7 @@ const UPLOADS = {
   scenario: ["Scenario", "a TOML file, alone or with its tables"],
 };
 const ESTIMATES = {
-  "": "Leave the banks unlinked",
+  "": "Leave unlinked",
   "max-entropy": "Estimate from totals: most even",
   "min-density": "Estimate from totals: fewest loans",
   fitness: "Estimate from totals: random, by size",
