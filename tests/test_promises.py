@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import anwser_abm as aw
 from anwser_abm.visualization.app import game
 from anwser_abm.visualization.app.lessons import Lesson
 from anwser_abm.visualization.app.levels import Level
@@ -81,3 +82,22 @@ def test_a_stored_checkpoint_resumes(anwser, version):
     assert resumed.json["draws"] == unbroken["draws"]
     assert resumed.json["mean"]["final"] == pytest.approx(unbroken["mean"]["final"], rel=1e-9)
     assert resumed.json["reports"] == pytest.approx(unbroken["reports"], rel=1e-9)
+
+
+def test_a_model_that_is_told_to_stop_does_so_with_a_verb_waiting():
+    class Aid(aw.ContagionModel):
+        def step(self):
+            super().step()
+            self.banks["Alder Bank"].receive_capital(1)
+            if self.round >= 3:
+                self.running = False
+
+    model = Aid(aw.read_scenario().build_system(), shock={"bonds": 0.09}, max_rounds=20)
+    assert (model.run().final, model.round) == (10, 3)  # as the first release gave
+
+
+@pytest.mark.parametrize("name", ["data", "starting_ratio", "hidden_loss", "absorbed_by"])
+def test_a_program_can_keep_its_own_value_under_a_later_name(name):
+    model = aw.ContagionModel(aw.read_scenario().build_system(), shock={"bonds": 0.09})
+    setattr(bank := model.banks["Alder Bank"], name, 7)
+    assert (model.run().final, getattr(bank, name)) == (30, 7)

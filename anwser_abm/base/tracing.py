@@ -3,15 +3,15 @@
 import difflib
 import traceback
 from collections.abc import Collection
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 from .errors import InputError
 
 
-def is_ours(kind: type) -> bool:
-    """As against a class that a user wrote."""
-    return kind.__module__.partition(".")[0] == __name__.partition(".")[0]
+def is_ours(kind: type | FunctionType) -> bool:
+    """As against one that a user wrote."""
+    return str(kind.__module__).partition(".")[0] == __name__.partition(".")[0]
 
 
 def blame(

@@ -10,10 +10,9 @@ from ..base.words import listing
 from ..scenario.scenario import Scenario
 from ..shocks.draws import Shock
 from ..shocks.one_bank import OneBank
-from ..simulation.behavior import uses
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem
-from .outcome import Outcome
+from .outcome import Outcome, has_reports
 
 
 class _Trial(ContagionModel):
@@ -55,7 +54,7 @@ class Agents:
         reports: dict[str, np.ndarray] = {}
         for n, shock in enumerate(falls):
             struck = () if losses is None else _struck(system, losses[n])
-            model = self._crisis(system, shock, names[forced[n]].tolist(), struck, settle)
+            model = self._crisis(system, shock, names[forced[n]].tolist(), struck, settle, n)
             rounds[n] = np.array([bank.failure_round for bank in model.banks.values()], float)
             equity[n] = [bank.equity for bank in model.banks.values()]
             for name, value in model.reports.items():
@@ -69,11 +68,13 @@ class Agents:
         fail: list[str],
         losses: tuple[tuple[str, float], ...],
         settle: bool,
+        number: int,
     ) -> ContagionModel:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
         victims = [*fail, *dict(losses)] if isinstance(scenario.market, OneBank) else []
-        seed = falls.tobytes() + "".join(victims).encode()  # as random as the shock, and as shared
+        # As random as the falls, and as shared. A blow to one bank comes with none.
+        seed = f"{scenario.seed} {number}".encode() if victims else falls.tobytes()
         model = _Trial(
             system,
             shock=Shock(shock, losses=losses),  # type: ignore[arg-type]
@@ -81,7 +82,7 @@ class Agents:
             rng=int.from_bytes(seed, "little"),
             **scenario._mechanics,
         )
-        settle = settle or any(uses(behavior, "report") for behavior in scenario.behaviors.values())
+        settle = settle or has_reports(scenario)
         flags = "--shock " + ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
         flags = f"{listing(victims)} struck" if victims else flags
         try:

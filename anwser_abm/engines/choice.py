@@ -11,7 +11,7 @@ from ..system.banking_system import BankingSystem
 from .agents import Agents
 from .arrays.engine import Arrays, Programs
 from .arrays.tracer import Unsupported
-from .outcome import Outcome, is_eventful
+from .outcome import Outcome, has_reports, is_eventful
 
 Engine = Agents | Arrays
 KERNELS = "kernels"  # the methods that play no rounds
@@ -24,6 +24,7 @@ class Engines:
         if wanted is not None and str(wanted) not in (Arrays.name, Agents.name):
             raise unknown("engine", wanted, (Arrays.name, Agents.name))
         self.scenario, self.wanted, self.name = scenario, wanted, wanted or Arrays.name
+        self.eventful = is_eventful(scenario) or bool(wanted and has_reports(scenario))
         self._programs: Programs = {}
 
     def __getstate__(self) -> dict[str, object]:
@@ -31,14 +32,16 @@ class Engines:
 
     def on(self, system: BankingSystem) -> Engine:
         self.scenario.contagion._check(system)
+        # Otherwise behaviors have done all that they do, in preparing the system.
+        scenario = self.scenario.model_copy(update={} if self.eventful else {"behaviors": {}})
         if self.name == Agents.name:
-            return Agents(self.scenario, system)
-        return Arrays(self.scenario, system, self._programs)
+            return Agents(scenario, system)
+        return Arrays(scenario, system, self._programs)
 
     def has_kernels(self, system: BankingSystem) -> bool:
         """Whether the crises' ends can be found without playing their rounds."""
         scenario = self.scenario
-        plain = not (self.wanted or is_eventful(scenario) or scenario.at_cost or scenario.counted)
+        plain = not (self.wanted or self.eventful or scenario.at_cost or scenario.counted)
         return plain and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)
 
     def searches(self, system: BankingSystem) -> bool:
@@ -57,7 +60,7 @@ class Engines:
     ) -> Engine:
         """Play these crises on arrays, and the most telling of them on the agents too."""
         engine = self.on(system)
-        if isinstance(engine, Agents) or not is_eventful(self.scenario):
+        if isinstance(engine, Agents) or not self.eventful:
             return engine
         try:
             engine.check()

@@ -31,5 +31,8 @@ def is_traded(scenario: Scenario) -> bool:
 
 def is_eventful(scenario: Scenario) -> bool:
     """Whether more goes on than the paper's rounds under one of our rules."""
-    reports = any(uses(behavior, "report") for behavior in scenario.behaviors.values())
-    return is_traded(scenario) or reports or not is_ours(type(scenario.contagion))
+    return is_traded(scenario) or not is_ours(type(scenario.contagion))
+
+
+def has_reports(scenario: Scenario) -> bool:
+    return any(uses(behavior, "report") for behavior in scenario.behaviors.values())

@@ -12,8 +12,11 @@ from ..base.errors import InputError, unknown
 from ..base.limits import chunks
 from ..base.streams import stream
 from ..engines import kernels, tally
+from ..engines.agents import Agents
+from ..engines.chance import may_draw
 from ..engines.choice import KERNELS, Engine, Engines
-from ..engines.outcome import Outcome, is_eventful
+from ..engines.outcome import Outcome
+from ..scenario.scenario import Scenario
 from ..shocks.one_bank import OneBank
 from ..system.banking_system import BankingSystem, tolerance
 from ..system.selection import mask
@@ -47,7 +50,7 @@ class Method(ABC):
         self.sizes = (
             self.counted * system.total_assets / (system.total_assets[self.counted].sum() or 1)
         )
-        self.eventful = is_eventful(scenario)
+        self.eventful = engines.eventful
         self._prepare()
 
     @property
@@ -65,7 +68,7 @@ class Method(ABC):
         return not isinstance(engines.scenario.market, OneBank)
 
     @staticmethod
-    def is_exact(system: BankingSystem, alone: bool) -> bool:
+    def is_exact(scenario: Scenario, system: BankingSystem, alone: bool) -> bool:
         """Whether one block gives the answer, with no error."""
         return False
 
@@ -116,7 +119,7 @@ class Exact(Method):
     draws = 0
 
     @staticmethod
-    def is_exact(system: BankingSystem, alone: bool) -> bool:
+    def is_exact(scenario: Scenario, system: BankingSystem, alone: bool) -> bool:
         return True
 
     @staticmethod
@@ -333,13 +336,21 @@ class EachBank(Playing):
         return isinstance(engines.scenario.market, OneBank)
 
     @staticmethod
-    def is_exact(system: BankingSystem, alone: bool) -> bool:
-        return alone and len(system.banks) <= _MOST_IN_TURN
+    def is_exact(scenario: Scenario, system: BankingSystem, alone: bool) -> bool:
+        hooks = "start", "intervene", "react", "price_factor", "is_waiting", "report"
+        by_chance = may_draw(scenario.contagion, "share_lost") or any(
+            may_draw(behavior, *hooks) for behavior in scenario.behaviors.values()
+        )
+        return alone and len(system.banks) <= _MOST_IN_TURN and not by_chance
 
     @property
     def draws(self) -> int:
         banks = int(self.counted.sum())
-        return banks if self.is_exact(self.system, self.alone) else min(banks, _VICTIMS)
+        return banks if self._in_turn else min(banks, _VICTIMS)
+
+    @functools.cached_property
+    def _in_turn(self) -> bool:
+        return self.is_exact(self.scenario, self.system, self.alone)
 
     def try_engine(self) -> None:
         falls, forced, losses = self._shocks(self._victims(0, range(1))[:_VICTIMS])
@@ -348,11 +359,14 @@ class EachBank(Playing):
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         victims = np.concatenate([self._victims(batch, blocks) for batch in batches])
         batch = np.arange(len(batches)).repeat(len(blocks) * self.draws)
-        weights = np.full(len(victims), 1 / self.draws)
+        weights, engine = np.full(len(victims), 1 / self.draws), self._engine
+        if isinstance(engine, Agents):  # with no falls to draw on, each part needs a seed
+            seed = int(self._rng(batches.start, blocks).integers(2**63))
+            engine = Agents(engine.scenario.model_copy(update={"seed": seed}), self.system)
         for cell, holdings in enumerate(self.holdings):
             for part in chunks(len(victims), len(self.sizes), most=2_000_000):
                 falls, forced, losses = self._shocks(victims[part])
-                outcome = self._engine.play(holdings, falls, forced, False, losses)
+                outcome = engine.play(holdings, falls, forced, False, losses)
                 self._count(sums, cell, batch[part], weights[part], outcome)
 
     def _victims(self, batch: int, blocks: range) -> np.ndarray:

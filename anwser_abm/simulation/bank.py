@@ -1,7 +1,7 @@
 """The bank agent."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from numbers import Real
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -51,6 +51,16 @@ def _read_only(path: str, about: str) -> Any:
         )
 
     return property(attrgetter(path), refuse, doc=about)
+
+
+def _unless_set(getter: Callable[["Bank"], Any]) -> Any:
+    """A program may keep a value of its own under this name, as released ones could."""
+    name = getter.__name__
+    return property(
+        lambda bank: vars(bank)[name] if name in vars(bank) else getter(bank),
+        lambda bank, value: vars(bank).update({name: value}),
+        doc=getter.__doc__,
+    )
 
 
 class Bank(mesa.Agent):
@@ -182,7 +192,7 @@ class Bank(mesa.Agent):
             value += quantity * prices[asset]
         return value
 
-    @property
+    @_unless_set
     def hidden_loss(self) -> float:
         """How far the assets that it holds at cost are worth less than its books say."""
         return self._account.hidden_loss(self._ledger.prices)
@@ -203,7 +213,7 @@ class Bank(mesa.Agent):
         """The banks that this one has borrowed from, with each loan's face value."""
         return self._amounts(self._ledger.loans.made_to)
 
-    @property
+    @_unless_set
     def absorbed_by(self) -> "Bank | None":
         """The bank that has taken it over, or None."""
         heir = self._account.absorbed_by

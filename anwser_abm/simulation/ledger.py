@@ -277,7 +277,8 @@ class Ledger:
             if gain := regained - unbooked:
                 lender.interbank_assets += gain
                 self.book(lender, journal.LOAN, journal.WRITE_DOWN, borrower.name, -gain, gain)
-        amounts[row] = max(amounts[row] - amount, 0.0)
+        left = amounts[row] - amount
+        amounts[row] = left if left > borrower.tolerance else 0.0
         lender.interbank_assets -= amount
         borrower.interbank_liabilities -= amount
 

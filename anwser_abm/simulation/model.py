@@ -160,12 +160,14 @@ class ContagionModel(mesa.Model):
 
     @property
     def running(self) -> bool:
-        """Whether there is a round to play. A verb that is used by hand makes one."""
-        return self._is_moving or (self._clearing.is_asked and self.round < self.max_rounds)
+        """Whether there is a round to play. A verb by hand makes one, unless you set this False."""
+        if self._is_moving or self._is_stopped:
+            return self._is_moving
+        return self._clearing.is_asked and self.round < self.max_rounds
 
     @running.setter
     def running(self, is_moving: bool) -> None:
-        self._is_moving = is_moving
+        self._is_moving, self._is_stopped = is_moving, not is_moving
 
     @property
     def settled(self) -> bool:
@@ -192,7 +194,8 @@ class ContagionModel(mesa.Model):
         self._timeline.issue(self.round)
         self.scheduler.step()
         self._collect()
-        self.running = not self.settled and self.round < self.max_rounds
+        self._is_moving = not self.settled and self.round < self.max_rounds
+        self._is_stopped = False
 
     def run(self) -> Crisis:
         """Play the remaining rounds, and return the record of them all."""

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError, OutOfReach, warn
+from ..engines.outcome import has_reports
 from ..files.writing import replace_file
 from ..scenario.plugins import own_code
 from ..scenario.toml import from_values
-from ..simulation.behavior import uses
 from .job import Job
 from .workers import Progress
 
@@ -84,9 +84,7 @@ class Checkpoint:
                 OutOfReach(problem) if problem else None,
                 means is not None,
             )
-            if means is None and any(
-                uses(b, "report") for b in job.cells.scenario.behaviors.values()
-            ):
+            if means is None and has_reports(job.cells.scenario):
                 warn(f"{self.path} kept no reports of behaviors, so this result has none.")
         warn(f"Resuming from {self.path}.")
 

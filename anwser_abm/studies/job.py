@@ -142,7 +142,7 @@ class Job:
         stack = None if rows is None else np.stack(rows)
         fixed = goal.fixed or method is methods.Exact or not scenario._is_random
         self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
-        self.goal, self.exact = goal, method.is_exact(system, cells.fixed)
+        self.goal, self.exact = goal, method.is_exact(scenario, system, cells.fixed)
         self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished cuts
         self.problem: OutOfReach | None = None
         self.precision = math.nan  # the worst among the cells in which any bank has failed

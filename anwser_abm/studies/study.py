@@ -14,7 +14,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 from ..base.errors import InputError, OutOfReach, collecting_notes, expect, unknown, warn
 from ..base.tracing import is_ours
 from ..base.words import percent
-from ..engines.outcome import is_eventful, is_traded
+from ..engines.outcome import has_reports, is_eventful, is_traded
 from ..record.crisis import record_of
 from ..record.notes import eager_behaviors
 from ..risk.result import Risk
@@ -84,6 +84,8 @@ class Study:
             self._jobs = [(Job(case, system, self.goal), [n]) for n, case in enumerate(cases)]
         for job, _ in self._jobs[-1:]:
             _say_if_eager(job.cells.scenario, job.cells.system)
+            if has_reports(job.cells.scenario) and not job.cells.engines.eventful:
+                warn("No behavior acts, so their reports are left out; for them, name an engine.")
 
     def _plan(self, cases: Sequence[Scenario]) -> None:
         groups: dict[str, dict[int, Any]] = defaultdict(dict)

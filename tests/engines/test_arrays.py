@@ -1,5 +1,6 @@
 """Behaviors in bulk give what they give on the agents, or else they are played on the agents."""
 
+import random
 import textwrap
 from pathlib import Path
 from unittest import mock
@@ -111,6 +112,56 @@ def test_and_is_played_on_the_agents(anwser):
     assert "mine.py, line 9" in done.err
 
 
+DICE = np.random.default_rng(0)
+
+
+def toss():
+    return DICE.uniform() < 2
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [lambda: random.uniform(0, 1) < 2, lambda: np.random.default_rng().uniform() < 2, toss],
+)
+def test_a_draw_in_start_is_noticed_even_if_it_comes_out_the_same(draw):
+    class Coin(aw.Behavior):
+        def start(self):
+            self.heads = self.flip()
+
+        def flip(self):
+            return draw()
+
+    with pytest.raises(aw.InputError, match="draws at random in `start`"):
+        aw.estimate_risk(random_system(1), behaviors=Coin(), engine="arrays")
+
+
+def test_a_repaid_loan_is_zero_on_both():
+    class Counter(aw.Behavior):
+        def react(self, bank):
+            for borrower in bank.borrowers:
+                bank.call_loan(borrower)
+
+        def report(self):
+            return {"open": sum(x > 0 for bank in self.banks for x in bank.borrowers.values())}
+
+    for seed in range(1, 9):
+        assert_alike(random_system(seed), seed, behaviors=[Counter()])
+
+
+def test_reports_alone_change_no_method_unless_an_engine_is_named():
+    class Onlooker(aw.Behavior):
+        def report(self):
+            return {"failures": self.model.failures, "crises": 1}
+
+    system = aw.generate_system(6, network="ring", rng=1)
+    with pytest.warns(aw.InputWarning, match="reports are left out"):
+        quick = aw.estimate_risk(system, behaviors=Onlooker(), rng=1)
+    assert (quick.mean, quick.reports) == (aw.estimate_risk(system, rng=1).mean, {})
+    played = aw.estimate_risk(system, behaviors=Onlooker(), rng=1, engine="arrays")
+    assert played.reports["onlooker.failures"] == pytest.approx(played.mean.final)
+    assert played.reports["onlooker.crises"] == pytest.approx(1, abs=0.05)
+
+
 def test_an_error_in_bulk_is_reported_as_on_the_agents(anwser):
     done = anwser("risk", *plugin("bank.sell(1 / bank.outside_loans)"))
     assert (done.code, "mine.py, line 9" in done.err, "division" in done.err) == (2, True, True)
@@ -189,9 +240,19 @@ TRAPS = {  # `start`, and an amount to pay in each of the first rounds
     "no banks": ("self.banks = []", "sum(1 for b in self.banks) / 9"),
     "a horizon": ("self.model.max_rounds = 1", "1"),
     "a lambda": ("self.f = lambda x: x / 2", "self.f(1)"),
+    "a hidden bank": ("pass", "bank == self.first"),
+    "a hidden number": ("pass", "self.model.round == self.one"),
     "books in a price": ("self.depth = 1", "bank.sell(5) or 0"),
 }
 MORE = {
+    "a hidden bank": """
+    @__import__("functools").cached_property
+    def first(self):
+        return self.banks[0]""",
+    "a hidden number": """
+    @__import__("functools").cached_property
+    def one(self):
+        return 1""",
     "a dict's order": """
     def report(self):
         for bank in self.d:

@@ -57,6 +57,20 @@ def test_generated_systems_are_sampled_alike_on_any_number_of_workers():
     assert one.mean.stderr > 0
 
 
+@pytest.mark.filterwarnings("ignore:.*draws at random")
+def test_a_behaviors_own_draws_are_sampled_too():
+    """One time in four, A is made to fail as well. Without that, it survives two blows in three."""
+
+    class Coin(aw.Behavior):
+        def intervene(self):
+            if self.model.round == 0 and self.rng.random() < 0.25:
+                self.model.banks["A"].fail("bad luck")
+
+    apart = small(dict.fromkeys("ABC", (5, 100)), [])
+    risk = aw.estimate_risk(apart, market="one-bank", behaviors=Coin(), rng=1, workers=1)
+    assert abs(risk.mean.final - (1 + 0.25 * 2 / 3)) < 4 * risk.mean.final_stderr < 0.2
+
+
 def test_a_crisis_draws_its_bank_from_the_seed():
     def struck(**given):
         return aw.ContagionModel(CHAIN, market="one-bank", **given).run().rounds[:1]

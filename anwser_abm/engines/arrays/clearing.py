@@ -223,6 +223,8 @@ def pay_debts(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> None:
                 amount = loans[m.CALLED, loan] * share
                 if amount:
                     _collect(banks, loans, plan.lenders[loan], loan, amount)
+                    left = loans[m.AMOUNT, loan] - amount
+                    loans[m.AMOUNT, loan] = left if left > tolerance else 0.0
                     left, paid = loans[m.CALLED, loan] - amount, paid + amount
                     loans[m.CALLED, loan] = left if left > tolerance else 0.0
                     banks[m.DUE, bank] += loans[m.CALLED, loan]
@@ -236,7 +238,6 @@ def pay_debts(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> None:
 def _collect(banks: np.ndarray, loans: np.ndarray, lender: int, loan: int, amount: float) -> None:
     regained = loans[m.LOST, loan] * amount / max(loans[m.AMOUNT, loan], amount)
     loans[m.LOST, loan] -= regained
-    loans[m.AMOUNT, loan] = max(loans[m.AMOUNT, loan] - amount, 0.0)
     banks[m.EQUITY, lender] += regained
     banks[m.INTERBANK, lender] += regained - amount
     banks[m.CASH, lender] += amount

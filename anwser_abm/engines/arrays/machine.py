@@ -49,7 +49,7 @@ INSOLVENT, ILLIQUID, FORCED, OTHER_REASON = range(1, 5)
 # A step is a row: its operation, three operands, a number whose meaning is the operation's, and
 # the steps that follow it if it holds and if not. An operand is an address and an index to add.
 # Index 0 is always 0, and each loop has four: its bank, its loan, and how far it is and must go.
-OPERATION, OUT, A, B, EXTRA, THEN, ELSE, WIDTH = 0, 1, 3, 5, 7, 8, 9, 10
+OPERATION, OUT, A, B, EXTRA, THEN, ELSE = 0, 1, 3, 5, 7, 8, 9
 MOST_LOOPS = 32
 (
     LESS,

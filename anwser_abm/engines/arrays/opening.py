@@ -17,6 +17,7 @@ from ...system import data
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import select
+from ..chance import may_draw
 from .sandbox import Live
 from .tracer import Unsupported, from_error
 
@@ -98,7 +99,7 @@ class Opening:
             behavior.start()
         except Exception as problem:
             raise from_error(problem) from None
-        if "rng" in vars(behavior):
+        if "rng" in vars(behavior) or may_draw(given, "start"):
             raise Unsupported(
                 "draws at random in `start`", "deal the values out as a column", _line(given)
             )

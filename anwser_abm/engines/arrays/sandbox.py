@@ -10,15 +10,17 @@ import functools
 import inspect
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from numbers import Real
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import CellType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ...base.parameters import Parameters
+from ...base.tracing import is_ours
 from ...simulation.table import Row, Table
+from ..chance import is_random, with_inner
 from . import machine as m
 from .tracer import FUNCTIONS, Loop, Symbol, Tracer, Unsupported, extreme, refusing
 
@@ -129,9 +131,7 @@ class Sandbox:
         if isinstance(value, type) and issubclass(value, Exception):
             return value
         return Forbidden(
-            "random"
-            if "random" in f"{type(value).__module__} {getattr(value, '__qualname__', '')}".lower()
-            else name,
+            "random" if is_random(value) else name,
             fix="reach it through self.model in the hook, or keep its numbers on self",
         )
 
@@ -175,7 +175,7 @@ class Sandbox:
     def _copy(self, function: FunctionType, own_class: CellType | None) -> FunctionType:
         code, outer = function.__code__, function.__globals__
         _check(function)
-        used = {name for inner in _with_inner(code) for name in inner.co_names}
+        used = {name for inner in with_inner(code) for name in inner.co_names}
         names = {name: self.admit(outer[name], name) for name in used & outer.keys()}
         names |= {name: outer[name] for name in ("__name__", "__file__") if name in outer}
         cells = tuple(
@@ -246,7 +246,7 @@ def _on_symbols(function: Callable[..., Any], name: str) -> Callable[..., Any]:
 
 def _check(function: FunctionType) -> None:
     """For what no stand-in could notice."""
-    for code in _with_inner(function.__code__):
+    for code in with_inner(function.__code__):
         for before, step in itertools.pairwise(dis.get_instructions(code)):
             outer = step.opname == "STORE_DEREF" and step.argval in function.__code__.co_freevars
             if step.opname == "IS_OP" and (before.opname, before.argval) != ("LOAD_CONST", None):
@@ -263,14 +263,7 @@ def _check(function: FunctionType) -> None:
                 before.positions and before.positions.lineno
             )
             file = function.__globals__.get("__file__", code.co_filename)
-            is_ours = function.__module__.startswith("anwser_abm.")
             raise Unsupported(
-                *reasons, None if is_ours else f"{file}, line {line or code.co_firstlineno}"
+                *reasons,
+                None if is_ours(function) else f"{file}, line {line or code.co_firstlineno}",
             )
-
-
-def _with_inner(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _with_inner(constant)

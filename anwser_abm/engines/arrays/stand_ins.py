@@ -67,9 +67,9 @@ class Bank:
         raise Unsupported(f"uses a bank's `{name}`", _NO_FIX)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Bank) and (
-            self.at == other.at or self.figure(m.POSITION) == other.figure(m.POSITION)
-        )
+        if not isinstance(other, Bank):
+            return NotImplemented  # so that what is forbidden can refuse
+        return self.at == other.at or self.figure(m.POSITION) == other.figure(m.POSITION)
 
     __setattr__ = refusing(
         "sets an attribute of a bank", "keep it in a dict on self, set up in `start`"

@@ -241,9 +241,9 @@ class Symbol:
         return self.tracer.holds(m.AT_MOST, other, self)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Symbol | Real | np.bool_) and self.tracer.holds(
-            m.EQUAL, self, other
-        )
+        if not isinstance(other, Symbol | Real | np.bool_):
+            return NotImplemented  # so that what is forbidden can refuse
+        return self.tracer.holds(m.EQUAL, self, other)
 
     def __bool__(self) -> bool:
         return self != 0
