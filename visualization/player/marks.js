@@ -47,7 +47,7 @@ export function drawLoans(pen, scene, loans, which, colour, strength) {
   pen.globalAlpha = 1;
 }
 
-/** Each stands midway along its arrow, or as near to there as is free. */
+/** Each stands midway along its arrow, or as near to there as is free. With no room it is left out. */
 export function drawAmounts(pen, scene, loans, amounts, isTaken = () => false) {
   const { r, x, y } = scene;
   Object.assign(pen, { font: `600 ${0.9 * scene.font}px ${scene.family}`, textAlign: "center", lineJoin: "round" });
@@ -56,7 +56,8 @@ export function drawAmounts(pen, scene, loans, amounts, isTaken = () => false) {
     const [from, to] = [loans.borrower[loan], loans.lender[loan]];
     const midway = 0.47 + (r[from] - r[to]) / (2 * Math.hypot(x[to] - x[from], y[to] - y[from]));
     const places = Array.from({ length: 21 }, (_, n) => along(scene, from, to, midway + 0.01 * n * (-1) ** n));
-    const [atX, atY] = places.find((place) => !isTaken(scene, ...place)) ?? places[0];
+    const [atX, atY] = places.find((place) => !isTaken(scene, ...place)) ?? [];
+    if (atX === undefined) continue;
     pen.strokeText(plain(amount), atX, atY + 0.3 * scene.font);
     pen.fillText(plain(amount), atX, atY + 0.3 * scene.font);
   }

@@ -14,8 +14,8 @@ const LEGEND = {
   loan: "Debt to a lender",
   loss: "Loss to the lender",
 };
-const LEGEND_OF_SHEETS = { owns: "Left: what it owns", owes: "Right: what it owes", own: "Capital" };
-const LEGEND_OF_SHEETS_IF_SEEN = { interbank: "Lent to or owed to banks", outside: "Loans from outside", short: "Loss beyond capital" };
+const LEGEND_OF_SHEETS = { owns: "Left: what it owns", owes: "Right: what it owes", own: "Capital", short: "Loss beyond capital" };
+const LEGEND_OF_SHEETS_IF_SEEN = { interbank: "Lent to or owed to banks", outside: "Loans from outside" };
 const LEGEND_IF_SEEN = {
   hidden: "Hidden loss",
   absorbed: "Absorbed",
@@ -186,7 +186,6 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
         Object.keys(banks.absorbed).length && "absorbed",
         f.sheets.interbank_liabilities.some(Boolean) && "interbank",
         f.sheets.outside_loans.some(Boolean) && "outside",
-        f.sheets.equity.some((equity) => equity < 0) && "short",
       ]));
       const [columns, chosen] = [Object.keys(replays.at(-1).banks.groups), colouring.value];
       colouring.hidden = !columns.length;
