@@ -84,7 +84,7 @@ class Checkpoint:
                 OutOfReach(problem) if problem else None,
                 means is not None,
             )
-            if means is None and has_reports(job.cells.scenario):
+            if means is None and job.cells.engines.eventful and has_reports(job.cells.scenario):
                 warn(f"{self.path} kept no reports of behaviors, so this result has none.")
         warn(f"Resuming from {self.path}.")
 
