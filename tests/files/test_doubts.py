@@ -12,9 +12,9 @@ import scipy.io
 
 import anwser_abm as aw
 
+from .published import BANKS, FRAME, LOANS, MATRIX, SHEETS, labelled, loans, read, sheets
+from .published import written as as_bytes
 from .test_formats import saved, workbook
-from .test_published import BANKS, FRAME, LOANS, MATRIX, SHEETS, labelled, loans, read, sheets
-from .test_published import written as as_bytes
 from .test_returns import read as read_returns
 
 LISTED = "lender,borrower,amount\nBox,Ash,5\nElm,Box,10\n"
