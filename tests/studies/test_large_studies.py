@@ -9,11 +9,13 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 import anwser_abm as aw
+from anwser_abm.base.errors import collecting_notes
 from anwser_abm.studies import checkpoint, job, workers
 
 PLUGIN = """
@@ -179,3 +181,25 @@ def test_a_cluster_with_no_workers_is_waited_for(anwser, cluster):
         assert any("Waiting for a worker" in line for line in run.stderr)
         cluster.scale(1)
         assert "On average" in run.communicate()[0]
+
+
+@pytest.mark.parametrize(("engine", "missed"), [(None, False), ("arrays", True)])
+def test_reports_that_a_checkpoint_lacks_are_missed_only_if_they_were_due(
+    tmp_path, monkeypatch, engine, missed
+):
+    class Onlooker(aw.Behavior):
+        def report(self):
+            return {"crises": 1}
+
+    monkeypatch.setattr(checkpoint, "_SECONDS", -1)
+    system, file = aw.generate_system(6, network="ring", rng=1), tmp_path / "kept.npz"
+    study = {"behaviors": Onlooker(), "rng": 1, "engine": engine, "checkpoint": file}
+    with collecting_notes():
+        aw.estimate_risk(system, **study)
+    kept = dict(np.load(file))
+    record = json.loads(kept["record"].tobytes())
+    del record["reports"]  # as version 1 wrote it
+    np.savez(file, **kept | {"record": np.frombuffer(json.dumps(record).encode(), np.uint8)})
+    with collecting_notes() as notes:
+        assert aw.estimate_risk(system, **study).reports == {}
+    assert any("kept no reports" in note for note in notes) == missed
