@@ -56,8 +56,9 @@ export function drawAmounts(pen, scene, loans, amounts, isTaken = () => false) {
     const [from, to] = [loans.borrower[loan], loans.lender[loan]];
     const midway = 0.47 + (r[from] - r[to]) / (2 * Math.hypot(x[to] - x[from], y[to] - y[from]));
     const places = Array.from({ length: 21 }, (_, n) => along(scene, from, to, midway + 0.01 * n * (-1) ** n));
-    const [atX, atY] = places.find((place) => !isTaken(scene, ...place)) ?? [];
-    if (atX === undefined) continue;
+    const free = places.find((place) => !isTaken(scene, ...place));
+    if (!free) continue;
+    const [atX, atY] = free;
     pen.strokeText(plain(amount), atX, atY + 0.3 * scene.font);
     pen.fillText(plain(amount), atX, atY + 0.3 * scene.font);
   }
