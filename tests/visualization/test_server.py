@@ -33,6 +33,16 @@ from anwser_abm.cli import main
 main()
 """
 
+# The app, with an answer that never comes.
+STUCK = """
+import signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from anwser_abm.cli import main
+from anwser_abm.visualization.app.session import Session
+Session.answer = lambda *_: print("busy", flush=True) or threading.Event().wait()
+main()
+"""
+
 
 def fetch(address, path, message=None, method="GET", kind="application/json"):
     with contextlib.closing(http.client.HTTPConnection(urlsplit(address).netloc)) as connection:
@@ -73,6 +83,22 @@ def test_only_the_listed_routes_answer_and_no_visitor_changes_the_disk(tmp_path)
     assert [c for c in changes if not any(cache in c for cache in caches)] == []
     manual = (ROOT / "docs" / "app.md").read_text("utf-8")
     assert all(f"`{route}`" in manual for route in ("GET /", "GET /alive", "POST /ask"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 0), (signal.SIGTERM, -signal.SIGTERM)])
+def test_a_busy_server_stops_quietly_without_finishing_its_work(capfd, stop, code):
+    with (
+        server(start=("-c", STUCK)) as (process, address),
+        contextlib.closing(http.client.HTTPConnection(urlsplit(address).netloc)) as connection,
+    ):
+        connection.request("POST", "/ask", "{}", {"Content-Type": "application/json"})
+        assert process.stdout.readline() == "busy\n"
+        process.send_signal(stop)
+        assert process.wait(30) == code
+    said = capfd.readouterr().err
+    assert "Traceback" not in said
+    assert "ERROR" not in said
 
 
 def test_a_missing_file_is_named_at_the_start(anwser, monkeypatch):

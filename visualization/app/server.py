@@ -2,8 +2,10 @@
 
 import contextlib
 import ipaddress
+import logging
 import re
 import socket
+import time
 import webbrowser
 from threading import Thread
 from urllib.parse import unquote
@@ -11,6 +13,7 @@ from urllib.parse import unquote
 import uvicorn
 
 from ...base.errors import InputError, warn
+from . import session
 from .classroom import Classroom
 from .routes import application
 
@@ -37,15 +40,26 @@ def serve(
                 f"scenario's data. Give the room http://{socket.gethostname()}:{port}{root}, or "
                 "the same with this machine's IP address."
             )
-        config = uvicorn.Config(routes, log_level="warning", ws="none", timeout_graceful_shutdown=1)
+        config = uvicorn.Config(routes, log_level="warning", ws="none")
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}{root}"
         # The socket already listens, so a browser that comes early only waits.
         print(f"The app is at {url} (Ctrl-C stops it)", flush=True)
         if open_browser:
             Thread(target=webbrowser.open, args=[url], daemon=True).start()
-        with contextlib.suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+        _run(uvicorn.Server(config), listener)
+
+
+def _run(server: uvicorn.Server, listener: socket.socket) -> None:
+    """A daemon's threads are daemons too, so Ctrl-C waits for no answer. None writes to disk."""
+    thread = Thread(target=server.run, args=[[listener.dup()]], daemon=True)
+    with contextlib.suppress(KeyboardInterrupt):
+        thread.start()
+        while thread.is_alive():
+            time.sleep(0.2)  # Ctrl-C cannot break a join on Windows
+    server.should_exit = True
+    for name in (session.__name__, "uvicorn.error"):  # work that is cut short is no fault
+        logging.getLogger(name).disabled = True
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
