@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 
 import networkx as nx
 import numpy as np
@@ -41,6 +42,18 @@ def loans(system):
 
 def written(write):
     write(data := io.BytesIO())
+    return data.getvalue()
+
+
+def with_saved_values(book, worked_out=()):
+    """As XlsxWriter saves formulas: with the value 0, but for the (formula, value) pairs given."""
+    source, data = zipfile.ZipFile(io.BytesIO(book.data)), io.BytesIO()
+    with zipfile.ZipFile(data, "w") as copy:
+        for name in source.namelist():
+            part = re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", source.read(name))
+            for formula, value in worked_out:
+                part = part.replace(formula + b"</f><v>0", formula + b"</f><v>" + value)
+            copy.writestr(name, part)
     return data.getvalue()
 
 

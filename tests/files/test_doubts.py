@@ -2,8 +2,6 @@
 
 import io
 import json
-import re
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -12,7 +10,18 @@ import scipy.io
 
 import anwser_abm as aw
 
-from .published import BANKS, FRAME, LOANS, MATRIX, SHEETS, labelled, loans, read, sheets
+from .published import (
+    BANKS,
+    FRAME,
+    LOANS,
+    MATRIX,
+    SHEETS,
+    labelled,
+    loans,
+    read,
+    sheets,
+    with_saved_values,
+)
 from .published import written as as_bytes
 from .test_formats import saved, workbook
 from .test_returns import read as read_returns
@@ -167,13 +176,8 @@ def test_a_last_row_of_data_is_no_footnote(files):
 
 def test_one_saved_value_says_nothing_of_other_formulas():
     book = saved(workbook(banks=[*rows(BANKS), ["A", "=5+5", 99], ["B", "=3+3", 99]]))
-    source, data = zipfile.ZipFile(io.BytesIO(book.data)), io.BytesIO()
-    with zipfile.ZipFile(data, "w") as copy:
-        for name in source.namelist():
-            part = re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", source.read(name))
-            copy.writestr(name, part.replace(b"5+5</f><v>0", b"5+5</f><v>10"))
     with pytest.raises(aw.InputError, match=r"row 6, column 'capital': its formula has no saved"):
-        read(data.getvalue())
+        read(with_saved_values(book, [(b"5+5", b"10")]))
 
 
 def gexf(*edges):

@@ -1,9 +1,7 @@
 """Tables of banks and holdings as people publish them, read rightly."""
 
-import io
 import json
 import re
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -24,6 +22,7 @@ from .published import (
     loans,
     read,
     sheets,
+    with_saved_values,
     written,
 )
 from .test_formats import saved, workbook
@@ -159,15 +158,8 @@ def test_every_sheet_is_used_or_named():
 
 
 def test_a_formula_that_was_never_worked_out():
-    """As XlsxWriter saves it."""
     book = saved(workbook(banks=[["bank", "capital", "assets"], ["A", "=5+5", 100]]))
-    source, data = zipfile.ZipFile(io.BytesIO(book.data)), io.BytesIO()
-    with zipfile.ZipFile(data, "w") as copy:
-        for name in source.namelist():
-            copy.writestr(
-                name, re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", source.read(name))
-            )
-    for file in (book, data.getvalue()):
+    for file in (book, with_saved_values(book)):
         with pytest.raises(aw.InputError, match="'capital': its formula has no saved value"):
             read(file)
 
