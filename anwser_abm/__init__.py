@@ -19,7 +19,13 @@ if TYPE_CHECKING:
     from .files.returns import read_returns as read_returns
     from .files.tables import read_system as read_system
     from .files.tables import reconstruct as reconstruct
+    from .record.comparison import Comparison as Comparison
     from .record.crisis import Crisis as Crisis
+    from .risk.result import ExpectedShortfall as ExpectedShortfall
+    from .risk.result import Mean as Mean
+    from .risk.result import Risk as Risk
+    from .risk.result import Tail as Tail
+    from .risk.two_banks import TwoBanks as TwoBanks
     from .risk.two_banks import two_banks as two_banks
     from .rules import Rule as Rule
     from .scenario.scenario import Scenario as Scenario
@@ -29,11 +35,17 @@ if TYPE_CHECKING:
     from .simulation.behavior import Behavior as Behavior
     from .simulation.market import Market as Market
     from .simulation.model import ContagionModel as ContagionModel
+    from .simulation.scheduler import StagedScheduler as StagedScheduler
     from .simulation.table import Table as Table
+    from .stress.ranking import Ranking as Ranking
     from .stress.ranking import rank as rank
+    from .stress.reversal import Reversal as Reversal
     from .stress.reversal import reverse as reverse
     from .studies.estimate import estimate_risk as estimate_risk
+    from .studies.landscapes import Landscape as Landscape
     from .studies.landscapes import landscape as landscape
+    from .studies.optimum import Optimum as Optimum
+    from .studies.sweeps import Sweep as Sweep
     from .studies.sweeps import sweep as sweep
     from .system.banking_system import BankingSystem as BankingSystem
     from .system.generate import generate_system as generate_system
@@ -46,14 +58,26 @@ _HOMES = {
     "Bank": ".simulation.bank",
     "BankingSystem": ".system.banking_system",
     "Behavior": ".behaviors",
+    "Comparison": ".record.comparison",
     "ContagionModel": ".simulation.model",
     "Crisis": ".record.crisis",
     "Distribution": ".shocks.distributions",
+    "ExpectedShortfall": ".risk.result",
     "FireSales": ".behaviors.fire_sales",
+    "Landscape": ".studies.landscapes",
     "Market": ".simulation.market",
+    "Mean": ".risk.result",
+    "Optimum": ".studies.optimum",
+    "Ranking": ".stress.ranking",
+    "Reversal": ".stress.reversal",
+    "Risk": ".risk.result",
     "Rule": ".rules",
     "Scenario": ".scenario.scenario",
+    "StagedScheduler": ".simulation.scheduler",
+    "Sweep": ".studies.sweeps",
     "Table": ".simulation.table",
+    "Tail": ".risk.result",
+    "TwoBanks": ".risk.two_banks",
     "estimate_risk": ".studies.estimate",
     "generate_system": ".system.generate",
     "landscape": ".studies.landscapes",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from pydantic import field_validator
 
-from .base.errors import InputError
+from .base.errors import InputError, setting
 from .base.parameters import Choice, parameter
 from .system.banking_system import BankingSystem, tolerance
 
@@ -141,8 +141,9 @@ class ExAnte(Rule):
     def _check_number(cls, given: float | str) -> float | str:
         if not (isinstance(given, str) or 0 <= given <= _MOST_VOLATILITY):
             raise InputError(
-                f"contagion.volatility is {given:g}, but must be from 0 to {_MOST_VOLATILITY:g}, "
-                "0.03 for 3%, or the name of a column of the banks' table."
+                setting("contagion.volatility"),
+                f" is {given:g}, but must be from 0 to {_MOST_VOLATILITY:g}, "
+                "0.03 for 3%, or the name of a column of the banks' table.",
             )
         return given
 
@@ -153,7 +154,9 @@ class ExAnte(Rule):
             column = system.data[self.volatility]
         except InputError as problem:
             raise InputError(
-                f"contagion.volatility is no number, so it must name a column. {problem}"
+                setting("contagion.volatility"),
+                " is no number, so it must name a column. ",
+                problem,
             ) from None
         for bank, value in zip(system.banks, column.tolist(), strict=True):
             if type(value) not in (int, float) or not 0 <= value <= _MOST_VOLATILITY:

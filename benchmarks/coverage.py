@@ -3,12 +3,32 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+from scipy import stats
+
 import anwser_abm as aw
+from tests import own_harm
 from tests.intervals import coverage
 from tests.systems import reference
 
+_SEEDS = 200
+
 
 def measure() -> Iterator[str]:
+    yield from _of_falls()
+    yield from _of_own_harm()
+
+
+def _of_own_harm() -> Iterator[str]:
+    """Against the true chances. Each must cover at least 90%."""
+    for case in own_harm.CASES:
+        misses = np.array([own_harm.misses(case, seed) for seed in range(_SEEDS)])
+        mean, bank = (misses <= stats.t(31).isf(0.025)).mean(axis=0)
+        verdict = "" if min(mean, bank) >= 0.9 else " (TOO LOW)"
+        yield f"Harm from {case}, {_SEEDS} seeds: mean {mean:.1%}, that bank {bank:.1%}{verdict}"
+
+
+def _of_falls() -> Iterator[str]:
     large, small, thirty = reference("five-hundred"), reference("forty"), aw.read_scenario()
     together = {"market": "multivariate-t", "precision": 0.04}
     cases: list[tuple[str, Any, dict[str, Any], dict[str, Any], int]] = [

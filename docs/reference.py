@@ -8,19 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import anwser_abm as aw
-from anwser_abm.record.comparison import Comparison
-from anwser_abm.risk.result import Risk
-from anwser_abm.risk.two_banks import TwoBanks
-from anwser_abm.simulation.scheduler import StagedScheduler
-from anwser_abm.stress.ranking import Ranking
-from anwser_abm.stress.reversal import Reversal
-from anwser_abm.studies.landscapes import Landscape
-from anwser_abm.studies.optimum import Optimum
-from anwser_abm.studies.sweeps import Sweep
 
-EXPORTED = [getattr(aw, name) for name in sorted(aw.__all__, key=str.lower)]
-RETURNED = [Comparison, Landscape, Optimum, Ranking, Reversal, Risk, StagedScheduler, Sweep]
-RETURNED += [TwoBanks]
+PUBLIC = [getattr(aw, name) for name in sorted(aw.__all__, key=str.lower)]
 _LIST = re.compile(r"^(?:Args|Attributes):\n((?:    .*\n?)+)", re.MULTILINE)
 _EXAMPLE = re.compile(r"^>>> .*", re.MULTILINE | re.DOTALL)
 
@@ -51,7 +40,7 @@ def members(kind: type) -> Iterator[str]:
 
 
 def section(thing: Any) -> Iterator[str]:
-    yield f"### {thing.__name__}"
+    yield f"## {thing.__name__}"
     if inspect.isfunction(thing) or thing is aw.ContagionModel:
         yield f"`{call(f'aw.{thing.__name__}', thing)}`"
     yield prose(inspect.getdoc(thing) or "")
@@ -66,10 +55,8 @@ def page() -> str:
         "examples assume\n`import anwser_abm as aw`, `import pandas as pd` and "
         "`from pathlib import Path`.",
     ]
-    for title, things in {"What you import": EXPORTED, "What you get back": RETURNED}.items():
-        links = (f"[{thing.__name__}](#{thing.__name__.lower()})" for thing in things)
-        parts += [f"## {title}", ", ".join(links)]
-        parts += [part for thing in things for part in section(thing) if part]
+    parts.append(", ".join(f"[{thing.__name__}](#{thing.__name__.lower()})" for thing in PUBLIC))
+    parts += [part for thing in PUBLIC for part in section(thing) if part]
     return "\n\n".join(parts) + "\n"
 
 

@@ -22,6 +22,14 @@ settings.register_profile("quick", settings.get_profile("seeded"), max_examples=
 settings.load_profile("quick" if os.environ.get("QUICK") else "seeded")
 
 
+def pytest_collectreport():
+    """A class that a test module defines must not pass for a built-in one in the next."""
+    for family in (aw.Behavior, aw.Rule, aw.Distribution):
+        for name, kind in list(family._options.items()):
+            if kind.__module__.startswith("tests."):
+                del family._options[name]
+
+
 @pytest.fixture(autouse=True)
 def _forget_own_classes():
     families = (aw.Behavior, aw.Rule, aw.Distribution)

@@ -1,10 +1,12 @@
 """Systems for tests: the references, small ones written out, and random ones."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import anwser_abm as aw
@@ -81,6 +83,11 @@ def assert_same(one, other):
         pd.testing.assert_frame_equal(mine, theirs, check_exact=True)
 
 
+def examples(number):
+    """So many random cases for this test, unless the run is to be quick."""
+    return settings() if os.environ.get("QUICK") else settings(max_examples=number)
+
+
 seeds = st.integers(0, 2**32)
 systems = seeds.map(random_system)
 rules = st.sampled_from(list(aw.Rule._options))
@@ -98,6 +105,7 @@ IN_BULK = {
     "fire-sales": {
         "price_impact": st.floats(0, 0.2),
         "impact": st.sampled_from(["exponential", "linear", "square-root"]),
+        "cumulative": st.booleans(),
         "trigger_ratio": st.floats(0, 0.15),
         "target_ratio": st.floats(0.02, 0.2),
         "relative_trigger": st.sampled_from([0, 0, 0.7]),

@@ -17,7 +17,7 @@ from .systems import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 _REFERENCE = runpy.run_path(str(ROOT / "docs" / "reference.py"))
-PUBLIC = _REFERENCE["EXPORTED"] + _REFERENCE["RETURNED"]
+PUBLIC = _REFERENCE["PUBLIC"]
 
 
 def blocks(page, language):

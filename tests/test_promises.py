@@ -1,16 +1,21 @@
 """What was released keeps working. Add to the pinned list and the samples; never change them."""
 
+import base64
 import json
 import shutil
+import tomllib
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import anwser_abm as aw
+from anwser_abm.scenario.toml import from_values
 from anwser_abm.visualization.app import game
+from anwser_abm.visualization.app.classroom import Classroom
 from anwser_abm.visualization.app.lessons import Lesson
 from anwser_abm.visualization.app.levels import Level
+from anwser_abm.visualization.app.session import Session
 
 from . import surface
 from .systems import ROOT
@@ -37,15 +42,17 @@ def test_a_signature_may_only_gain_what_no_old_call_notices():
 
 def assert_kept(stored, now):
     """Any section may have gained keys."""
+    if isinstance(stored, list) and stored and isinstance(stored[0], dict):  # a timeline
+        stored, now = dict(enumerate(stored)), dict(enumerate(now))
     if not isinstance(stored, dict):
         assert stored == now
     for key in stored if isinstance(stored, dict) else ():
         assert_kept(stored[key], now[key])
 
 
-@pytest.mark.parametrize("name", ["generated", "tables"])
+@pytest.mark.parametrize("name", ["v1/generated", "v1/tables", "v2/large-fall", "v2/late-event"])
 def test_a_stored_result_opens_whole_and_repeats(anwser, name):
-    shutil.copytree(STORED / name, "old")
+    shutil.copytree(STORED.parent / name, "old")
     old = json.loads(Path("old/result.json").read_text("utf-8"))
     new = anwser("run", "old/scenario.toml", "--json", "--out", "new").json
     assert (new["rounds"], new["equity"]) == (old["rounds"], pytest.approx(old["equity"]))
@@ -73,15 +80,63 @@ def test_a_stored_level():
     assert (nothing["failures"], best["failures"], best["cost"]) == (7, 1, 12)
 
 
-@pytest.mark.parametrize("version", ["v1", "v2"])
-def test_a_stored_checkpoint_resumes(anwser, version):
-    shutil.copytree(STORED.with_name(version) / "checkpoint", "out")
-    study = ["risk", "out/study.toml", "--json"]
+def test_a_stored_game():
+    """Its bailout does not see the player's move, nor the level's own event, coming."""
+    level = Level.read(STORED.with_name("v2") / "rescue-level.toml")
+    move = {"round": 1, "bank": "Harbour", "verb": "receive_capital", "amount": 5}
+    released = pytest.approx({"Spark": 3, "Harbour": 8.10204081632653, "Ash": -1})
+    assert level.model(level.plan([move])).run().equity == released
+
+    session = Session(Classroom({}, "", {}, {"own": level}))
+    link = {"scenario": "level/own", "changes": {"timeline": [*level.scenario["timeline"], move]}}
+    taken = session.answer({"ask": "download", "kind": "scenario"} | link)
+    again = from_values(tomllib.loads(base64.b64decode(taken["data"]).decode()))
+    assert again.run().equity == released
+    downloaded = aw.read_scenario(STORED.with_name("v2") / "game.toml")
+    assert downloaded.run().equity["Harbour"] == pytest.approx(8.10204081632653)
+
+
+@pytest.mark.parametrize(
+    ("folder", "draws", "final"),
+    [  # as version 0.2 gave them with no break
+        ("v1/checkpoint", 128, 0.0019779443595085563),
+        ("v2/checkpoint", 1024, 0.0015512597838448347),
+        ("v2/own-code", 8192, 0.0023930051726345674),
+    ],
+)
+def test_a_released_checkpoint_ends_as_it_would_have(anwser, folder, draws, final):
+    shutil.copytree(STORED.parent / folder, "out")
+    own = ["--plugin", "out/levy.py", "--behavior", "levy", "--precision", "1%"] * ("own" in folder)
+    resumed = anwser("risk", "out/study.toml", "--json", "--out", "out", *own)
+    assert "An earlier version began that work" in resumed.err
+    assert (resumed.json["draws"], resumed.json["mean"]["final"]) == pytest.approx(
+        (draws, final), rel=1e-9
+    )
+    assert resumed.json["scenario"]["market"]["below_zero"]
+    if folder == "v2/checkpoint":
+        assert resumed.json["reports"]["bailout.cost"] == pytest.approx(
+            0.000926752369759937, rel=1e-9
+        )
+
+
+def test_and_so_does_one_of_this_version(anwser):
+    shutil.copytree(STORED.with_name("v3") / "checkpoint", "out")
+    study = ["risk", "out/study.toml", "--json", "--precision", "1%"]
     resumed, unbroken = anwser(*study, "--out", "out"), anwser(*study).json
-    assert "Resuming" in resumed.err
+    assert ("Resuming" in resumed.err, "earlier version" in resumed.err) == (True, False)
     assert resumed.json["draws"] == unbroken["draws"]
     assert resumed.json["mean"]["final"] == pytest.approx(unbroken["mean"]["final"], rel=1e-9)
     assert resumed.json["reports"] == pytest.approx(unbroken["reports"], rel=1e-9)
+
+
+def test_a_scenario_that_is_no_results_gets_the_corrections(tmp_path):
+    crises = {}
+    for name in ("large-fall", "late-event"):
+        shutil.copytree(STORED.with_name("v2") / name, folder := tmp_path / name)
+        (folder / "result.json").unlink()
+        crises[name] = aw.read_scenario(folder / "scenario.toml").run()
+    assert crises["large-fall"].shock == {"bonds": 1, "equities": 1}
+    assert crises["late-event"].final == 0
 
 
 def test_a_model_that_is_told_to_stop_does_so_with_a_verb_waiting():

@@ -5,14 +5,49 @@ import difflib
 import sys
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from .words import brief, listing
 
 if TYPE_CHECKING:
     import numpy as np
+
+
+class Way(NamedTuple):
+    """Something that a user can set, as a message names it. An app has its own words for that."""
+
+    typed: str  # in a terminal, as "--where year=2020"
+    key: str = ""  # in a scenario, as "tables.where". Advice with none is for a terminal alone
+    value: str = ""
+
+
+def setting(dotted: str) -> Way:
+    return Way(dotted, dotted)
+
+
+class Message(str):
+    """The words for a terminal, which remember the texts and `Way`s that they were made of."""
+
+    parts: tuple[str | Way, ...]
+
+    def __new__(cls, *given: object) -> Self:
+        parts = tuple(part for one in given for part in _parts(one))
+        message = super().__new__(cls, "".join(getattr(part, "typed", part) for part in parts))
+        message.parts = parts
+        return message
+
+    def worded(self, words_for: Callable[[Way], str]) -> str:
+        return "".join(words_for(part) if isinstance(part, Way) else part for part in self.parts)
+
+
+def _parts(given: object) -> tuple[str | Way, ...]:
+    if isinstance(given, InputError):
+        given = given.args[0] if given.args else ""
+    if isinstance(given, Message):
+        return given.parts
+    return (given if isinstance(given, Way) else str(given),)
 
 
 class InputError(ValueError):
@@ -24,6 +59,10 @@ class InputError(ValueError):
     ...     print(problem)
     There is no scenario or file 'defalt'; did you mean 'default'?
     """
+
+    def __init__(self, *parts: object) -> None:
+        """From texts, `Way`s and other errors, which are joined."""
+        super().__init__(Message(*parts))
 
 
 class OutOfReach(InputError):
@@ -41,23 +80,24 @@ class InputWarning(UserWarning):
 
 
 _INNER = ("anwser_abm.", "pydantic.")
-_notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_notes: ContextVar[list[Message] | None] = ContextVar("notes", default=None)
 
 
-def warn(message: str) -> None:
+def warn(*parts: object) -> None:
+    message = Message(*parts)
     if (notes := _notes.get()) is None:
         level, frame = 1, sys._getframe()
         while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER):
             level, frame = level + 1, frame.f_back
-        warnings.warn(message, InputWarning, stacklevel=level)  # at the user's own line
+        warnings.warn(str(message), InputWarning, stacklevel=level)  # at the user's own line
     elif message not in notes:
         notes.append(message)
 
 
 @contextlib.contextmanager
-def collecting_notes() -> Iterator[list[str]]:
+def collecting_notes() -> Iterator[list[Message]]:
     """Unlike `warnings.catch_warnings`, this keeps the notes of different threads apart."""
-    notes: list[str] = []
+    notes: list[Message] = []
     token = _notes.set(notes)
     try:
         yield notes

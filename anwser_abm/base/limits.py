@@ -14,6 +14,10 @@ _SURELY_FITS = 100e6  # bytes; for less, asking would take longer than the work
 _QUIET_SECONDS = 3.0
 
 
+class TooSlow(InputError):
+    """Work that has used up its `time_limit`."""
+
+
 @contextlib.contextmanager
 def time_limit(seconds: float | None) -> Iterator[None]:
     """Of this thread's own work, so that a busy machine refuses no more than an idle one."""
@@ -40,7 +44,7 @@ def current_limit() -> float | None:
 
 def check_time() -> None:
     if (limit := _limit.get()) and time.thread_time() > limit[1]:
-        raise InputError(
+        raise TooSlow(
             f"That takes more than the {limit[0]:g} seconds that the app allows; "
             "choose a smaller system or a shorter crisis, or use the command line."
         )

@@ -18,7 +18,7 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
-from .errors import InputError, unknown, warn
+from .errors import InputError, setting, unknown, warn
 from .tracing import is_ours
 from .words import brief, hyphenated, listing
 
@@ -142,9 +142,10 @@ class Parameters(BaseModel):
                 raise InputError(f"{type(self).__name__}: {cause or problem['msg']}") from None
             key = str(problem["loc"][0])
             if key not in values:
-                raise InputError(f"{self._dotted(key)} is missing; add it.") from None
+                raise InputError(setting(self._dotted(key)), " is missing; add it.") from None
             raise InputError(
-                f"{self._dotted(key)} is {brief(values[key])}, but must be {allowed(fields[key])}."
+                setting(self._dotted(key)),
+                f" is {brief(values[key])}, but must be {allowed(fields[key])}.",
             ) from None
 
     if not TYPE_CHECKING:
@@ -239,7 +240,10 @@ class Choice(Parameters):
         chosen = cls._option(values.pop(cls._selector, next(iter(cls._options))))
         for key in cls._every_key():
             if key in values and key not in chosen.model_fields:
-                warn(f"{cls._dotted(key)} does not apply to {chosen.name!r} and was left out.")
+                warn(
+                    setting(cls._dotted(key)),
+                    f" does not apply to {chosen.name!r} and was left out.",
+                )
                 del values[key]
         for method in chosen.__abstractmethods__:
             raise InputError(f"{chosen.__name__} needs a method `{method}`; add one.")

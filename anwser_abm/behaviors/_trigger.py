@@ -3,6 +3,7 @@
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
 from ..simulation.behavior import Behavior
+from ..system.banking_system import ROUNDING
 
 
 class Triggered(Behavior):
@@ -18,6 +19,7 @@ class Triggered(Behavior):
     )
 
     def _trigger(self, bank: Bank) -> float:
+        """Less a margin, so that a bank that stands exactly at it is not weak by rounding."""
         if self.relative_trigger:
-            return self.relative_trigger * bank.starting_ratio
-        return self.trigger_ratio
+            return self.relative_trigger * bank.starting_ratio - ROUNDING
+        return self.trigger_ratio - ROUNDING

@@ -5,6 +5,7 @@ from typing import Literal
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
 from ..simulation.behavior import Behavior
+from ..system.banking_system import ROUNDING
 
 
 class Bailout(Behavior):
@@ -33,7 +34,7 @@ class Bailout(Behavior):
     def intervene(self) -> None:
         for bank in self.queue(self._place):
             need = self._need(bank)
-            if self.cost + need <= self.funds:
+            if self.cost + need <= self.funds + ROUNDING * bank.total_assets:
                 bank.receive_capital(need)
                 self.cost += need
                 self.rescues += 1

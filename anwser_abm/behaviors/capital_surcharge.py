@@ -5,6 +5,7 @@ import pandas as pd
 from ..base.parameters import parameter
 from ..simulation.behavior import Behavior
 from ..system.banking_system import BankingSystem
+from ..system.ties import seniority
 
 
 class CapitalSurcharge(Behavior):
@@ -18,7 +19,7 @@ class CapitalSurcharge(Behavior):
     )
 
     def prepare(self, system: BankingSystem) -> BankingSystem:
-        assets = pd.Series(system.total_assets, system.banks)
-        candidates = assets[sorted(set(self.only or system.banks))]  # a tie goes by name
-        added = self.surcharge * candidates.nlargest(self.largest)
-        return system.replace(capital=system.capital + added.reindex(system.banks, fill_value=0))
+        places = pd.Series(seniority(system), system.banks)
+        largest = places[list(set(self.only or system.banks))].nsmallest(self.largest)
+        added = self.surcharge * system.total_assets * places.isin(largest).to_numpy()
+        return system.replace(capital=system.capital + added)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from ..base.errors import InputError
 from ..base.parameters import parameter
-from ..simulation.bank import Bank
+from ..simulation.bank import Bank, by_seniority
 from ..simulation.behavior import Behavior
 from ..simulation.table import Table
 
@@ -62,7 +62,7 @@ class CreditDefaultSwaps(Behavior):
         return min(max(self.model.rule.share_lost(bank), 0.0), 1.0)
 
     def _insure_all_loans(self) -> None:
-        largest = sorted(self.model.banks.values(), key=lambda b: (-b.total_assets, b.name))
+        largest = by_seniority(self.model.banks.values())
         for borrower in self.banks:
             for lender, amount in borrower.lenders.items():
                 sellers = [b for b in largest[: self.sellers] if b not in (lender, borrower)]

@@ -33,6 +33,11 @@ class FireSales(Triggered):
     impact: Literal["exponential", "linear", "square-root"] = parameter(
         "exponential", "How the fall grows with the lots sold", label="Shape of the impact"
     )
+    cumulative: bool = parameter(
+        False,
+        "Count the lots of all rounds together, so that slicing a sale gives the same price",
+        label="Count earlier sales",
+    )
     depth: dict[str, PositiveFloat] = parameter(
         {}, f"Each asset's lot, as a share of what all banks held at first; {_DEPTH} if left out"
     )
@@ -68,8 +73,12 @@ class FireSales(Triggered):
         """An asset that no bank held has no lot, and trades at a fixed price."""
         return self.price_left(quantity / self.lot[asset]) if self.lot[asset] else 1.0
 
+    def _is_cumulative(self) -> bool:
+        return self.cumulative
+
     def price_left(self, lots: float) -> float:
-        """The share of its price that an asset keeps when so many lots are sold in one round."""
+        """The share of its price that an asset keeps when so many lots are sold: in one round, or
+        in all rounds if it is `cumulative`."""
         if self.impact == "exponential":
             return (1 - self.price_impact) ** lots
         return 1 - self.price_impact * (lots if self.impact == "linear" else math.sqrt(lots))

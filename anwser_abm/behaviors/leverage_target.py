@@ -3,6 +3,7 @@
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
 from ..simulation.behavior import Behavior
+from ..system.banking_system import ROUNDING
 
 
 class LeverageTarget(Behavior):
@@ -39,7 +40,7 @@ class LeverageTarget(Behavior):
         if bank.failed or target <= 0:
             return
         gap = bank.equity / target - bank.total_assets
-        if abs(gap) <= self.band * bank.total_assets:
+        if abs(gap) <= (self.band + ROUNDING / target) * bank.total_assets:
             return
         if gap < 0:  # the cash from its last sales completes that step
             from_cash = min(-gap, bank.cash)

@@ -3,8 +3,10 @@
 from typing import Literal
 
 from ..base.parameters import parameter
-from ..simulation.bank import Bank
+from ..simulation.bank import Bank, by_seniority
 from ..simulation.behavior import Behavior
+from ..system.banking_system import ROUNDING
+from ..system.ties import smallest_first
 
 
 class Resolution(Behavior):
@@ -40,9 +42,7 @@ class Resolution(Behavior):
     def intervene(self) -> None:
         """Requests are settled only later, so `equity` and `assets` follow what they will do."""
         standing = [b for b in self.model.banks.values() if not (b.failed or b.absorbed_by)]
-        standing = sorted(
-            (b for b in standing if b.name not in self.model.fail), key=lambda b: b.name
-        )
+        standing = by_seniority(b for b in standing if b.name not in self.model.fail)
         self.equity = {bank: bank.equity for bank in standing}
         self.assets = {bank: bank.total_assets for bank in standing}
         self.liquid = {bank: bank.cash + bank.holdings_value - bank.due for bank in standing}
@@ -61,8 +61,9 @@ class Resolution(Behavior):
         """All who are at risk lose the same share. If that cannot be enough, none is cut."""
         debts = self.debts.setdefault(bank, dict(bank.lenders))
         need, room = -self._surplus(bank), sum(debts.values()) + self.at_risk[bank]
-        if need > room:
+        if not self._covers(room, need, bank):
             return []
+        need = min(need, room)
         for lender, debt in debts.items():
             cut = debt * need / room
             bank.write_down(cut, lender)
@@ -74,7 +75,7 @@ class Resolution(Behavior):
         self.at_risk[bank] *= 1 - need / room
         self.equity[bank] += need
         self._count(bank, need)
-        return [lender for lender in debts if lender in self.at_risk and self._is_failing(lender)]
+        return by_seniority(b for b in debts if b in self.at_risk and self._is_failing(b))
 
     def _levy(self, bank: Bank) -> list[Bank]:
         """Each pays the same share of what it has above the target, as far as that is liquid."""
@@ -84,7 +85,7 @@ class Resolution(Behavior):
             for other in self.equity
             if (x := min(self._surplus(other), self.liquid[other])) > 0
         }
-        if need <= (room := sum(surplus.values())):
+        if self._covers(room := sum(surplus.values()), need, bank):
             for payer, own in surplus.items():
                 payer.pay(need * own / room, to=bank)
                 self.equity[payer] -= need * own / room
@@ -95,8 +96,8 @@ class Resolution(Behavior):
 
     def _merge(self, bank: Bank) -> list[Bank]:
         """With the bank that has most above the target, if the two together still meet it."""
-        heir = max(self.equity, key=self._surplus)
-        if self._surplus(heir) + self._surplus(bank) >= 0:
+        heir = smallest_first(self.equity, lambda other: -self._surplus(other))[0]
+        if self._covers(self._surplus(heir), -self._surplus(bank), bank):
             heir.absorb(bank)
             self._count(bank, max(-self.equity[bank], 0))
             self.equity[heir] += self.equity.pop(bank)
@@ -106,8 +107,11 @@ class Resolution(Behavior):
     def _is_failing(self, bank: Bank) -> bool:
         if bank not in self.equity:
             return False
-        margin = self.model.rule.minimum_capital_ratio - 1e-12  # less is rounding error
+        margin = self.model.rule.minimum_capital_ratio - ROUNDING
         return self.equity[bank] < margin * self.assets[bank]
+
+    def _covers(self, room: float, need: float, bank: Bank) -> bool:
+        return room > 0 and need <= room + ROUNDING * self.assets[bank]
 
     def _surplus(self, bank: Bank) -> float:
         return self.equity[bank] - self.target * self.assets[bank]

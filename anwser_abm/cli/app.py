@@ -32,10 +32,20 @@ def app(
     levels: Annotated[
         list[Path] | None, option("--level", "FILE", "Add a level of your own. Repeatable.")
     ] = None,
+    allowed_hosts: Annotated[
+        list[str] | None, option("--allow-host", "NAME", "Answer to a proxy's name. Repeatable.")
+    ] = None,
 ) -> None:
     """Step through a crisis in the browser. Needs no internet."""
     from ..visualization.app.classroom import Classroom
     from ..visualization.app.server import serve
 
     classroom = Classroom.open(options.load(), lessons or [], levels or [])
-    serve(classroom, host=host, port=port, root_path=root_path, open_browser=not no_open)
+    serve(
+        classroom,
+        host=host,
+        port=port,
+        root_path=root_path,
+        allowed_hosts=allowed_hosts or [],
+        open_browser=not no_open,
+    )

@@ -110,7 +110,10 @@ class ScenarioOptions:
                 self.returns,
             ]
             output.reserve(command, filter(None, inputs))
-            yield scenario
+            yield self._continuing(scenario, output)
+
+    def _continuing(self, scenario: "Scenario", output: Output) -> "Scenario":
+        return scenario
 
     def _changes(self) -> dict[str, Any]:
         from ..scenario.toml import parse_value
@@ -203,6 +206,14 @@ class RiskOptions(ScenarioOptions):
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Work on a Dask cluster instead.")
     ] = None
+
+    def _continuing(self, scenario: "Scenario", output: Output) -> "Scenario":
+        """So that the scenario that is written is the one that was played."""
+        from ..scenario.earlier import as_released
+        from ..studies.checkpoint import is_released
+
+        is_old = output.folder and is_released(output.folder.checkpoint)
+        return as_released(scenario) if is_old else scenario
 
     def estimation(self, output: Output) -> dict[str, Any]:
         from ..scenario.toml import parse_value

@@ -1,18 +1,24 @@
 """The agent engine: a Mesa model for each crisis. It can play anything."""
 
+import copy
 import dataclasses
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import InputError, Way
 from ..base.limits import check_time
 from ..base.words import listing
 from ..scenario.scenario import Scenario
+from ..shocks.distributions import largest_fall
 from ..shocks.draws import Shock
 from ..shocks.one_bank import OneBank
 from ..simulation.model import MAX_ROUNDS, ContagionModel
 from ..system.banking_system import BankingSystem
 from .outcome import Outcome, has_reports
+
+
+class Unsettled(InputError):
+    """A crisis that was still moving at the highest limit on rounds."""
 
 
 class _Trial(ContagionModel):
@@ -32,6 +38,11 @@ class Agents:
 
     def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
         self.scenario, self.system = scenario, system
+
+    def with_seed(self, seed: int) -> "Agents":
+        other = copy.copy(self)
+        other.scenario = self.scenario.model_copy(update={"seed": seed})
+        return other
 
     def play(
         self,
@@ -54,12 +65,28 @@ class Agents:
         reports: dict[str, np.ndarray] = {}
         for n, shock in enumerate(falls):
             struck = () if losses is None else _struck(system, losses[n])
-            model = self._crisis(system, shock, names[forced[n]].tolist(), struck, settle, n)
+            fail, seed = (
+                names[forced[n]].tolist(),
+                self._seed(shock, n, forced[n].any() or bool(struck)),
+            )
+            model = self._crisis(system, shock, fail, struck, settle, seed)
             rounds[n] = np.array([bank.failure_round for bank in model.banks.values()], float)
             equity[n] = [bank.equity for bank in model.banks.values()]
             for name, value in model.reports.items():
                 reports.setdefault(name, np.zeros(len(falls)))[n] = value
         return Outcome(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
+
+    def _seed(self, falls: np.ndarray, n: int, has_victims: bool) -> int:
+        """For the draws of behaviors in crisis n: as random as its falls, and as shared.
+
+        That will not do for falls that many crises have: one that stops at 100%, or none at all.
+        """
+        market = self.scenario.market
+        is_common = falls.max() == largest_fall(market) or (
+            has_victims and isinstance(market, OneBank)
+        )
+        seed = f"{self.scenario.seed} {n}".encode() if is_common else falls.tobytes()
+        return int.from_bytes(seed, "little")
 
     def _crisis(
         self,
@@ -68,37 +95,38 @@ class Agents:
         fail: list[str],
         losses: tuple[tuple[str, float], ...],
         settle: bool,
-        number: int,
+        seed: int,
     ) -> ContagionModel:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
         victims = [*fail, *dict(losses)] if isinstance(scenario.market, OneBank) else []
-        # As random as the falls, and as shared. A blow to one bank comes with none.
-        seed = f"{scenario.seed} {number}".encode() if victims else falls.tobytes()
         model = _Trial(
             system,
             shock=Shock(shock, losses=losses),  # type: ignore[arg-type]
             fail=fail,
-            rng=int.from_bytes(seed, "little"),
+            rng=seed,
             **scenario._mechanics,
         )
         settle = settle or has_reports(scenario)
-        flags = "--shock " + ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
-        flags = f"{listing(victims)} struck" if victims else flags
+        moves = ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())
+        cause = f"{listing(victims)} struck" if victims else Way(f"--shock {moves}", "shock", moves)
         try:
             while model.running and (settle or model.failures < len(system.banks)):
                 model.step()
         except InputError as problem:
             check_time()  # which is no fault of this crisis
-            raise InputError(f"{problem} (in a crisis with {flags})") from problem
+            raise InputError(problem, " (in a crisis with ", cause, ")") from problem
         endless = (
             model.round >= MAX_ROUNDS and model.round == scenario.max_rounds and not model.settled
         )
         if endless and model.failures < len(system.banks):  # thousands more would take hours
-            raise InputError(
-                f"With {listing(scenario.behaviors) or scenario.contagion.name}, the crisis of "
-                f"{flags} had not settled after {model.round:,} rounds; "
-                "make it settle, or choose a horizon such as --set max_rounds=50."
+            raise Unsettled(
+                f"With {listing(scenario.behaviors) or scenario.contagion.name}, the crisis of ",
+                cause,
+                f" had not settled after {model.round:,} rounds; "
+                "make it settle, or choose a horizon such as ",
+                Way("--set max_rounds=50", "max_rounds", "50"),
+                ".",
             )
         return model
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 from ..base.errors import InputError, unknown, warn
+from ..base.tracing import is_ours
 from ..base.words import listing
 from ..rules import share_lost_on_failure
 from ..scenario.scenario import Scenario
+from ..simulation.behavior import is_in_crisis
 from ..simulation.model import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from .agents import Agents
@@ -25,6 +27,8 @@ class Engines:
             raise unknown("engine", wanted, (Arrays.name, Agents.name))
         self.scenario, self.wanted, self.name = scenario, wanted, wanted or Arrays.name
         self.eventful = is_eventful(scenario) or bool(wanted and has_reports(scenario))
+        parts = scenario.contagion, *filter(is_in_crisis, scenario.behaviors.values())
+        self.plays_own_code = self.eventful and not all(is_ours(type(part)) for part in parts)
         self._programs: Programs = {}
 
     def __getstate__(self) -> dict[str, object]:

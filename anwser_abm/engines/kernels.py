@@ -6,8 +6,10 @@ from ..base.compiled import kernel
 from .tally import EVER, FINAL, FIRST, LOST, LOST_SHARE, LOST_SQUARE, place
 
 Loans = tuple[np.ndarray, np.ndarray, np.ndarray]  # by borrower: where its run starts, lender, loss
+Tail = tuple[np.ndarray, float, float]  # a `Tabulated`'s table, unit and largest fall
 
 _0, _1, _2 = np.uint64(0), np.uint64(1), np.uint64(2)
+_NEVER = 1e100  # a fall that no draw exceeds
 
 
 def by_borrower(
@@ -107,8 +109,11 @@ def critical_falls(
 
 
 @kernel
-def _survival(falls: np.ndarray, table: np.ndarray, unit: float) -> None:
-    """Replace each fall by the chance of a larger one, from `Tabulated.table`."""
+def _survival(falls: np.ndarray, floor: float, tail: Tail) -> None:
+    """Replace each fall by the chance that a draw exceeds both it and `floor`."""
+    table, unit, most = tail
+    for n in range(len(falls)):
+        falls[n] = max(falls[n], floor) if falls[n] <= most else _NEVER
     for n in range(len(falls)):  # apart from the look-up, so that it compiles to vector code
         falls[n] = (falls[n] / (abs(falls[n]) + unit) + 1) * ((len(table) - 2) / 2)
     for n in range(len(falls)):
@@ -141,8 +146,7 @@ def add_passes(
     banks: tuple[np.ndarray, np.ndarray],
     loans: Loans,
     passes: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    table: np.ndarray,
-    unit: float,
+    tail: Tail,
 ) -> np.ndarray:
     """Add each pass to each cell's tally. `holdings` is cells by assets by banks.
 
@@ -168,13 +172,13 @@ def add_passes(
                 # With none of the asset, the key is huge and only its sign counts.
                 per_loss[bank] = 1 / max(held[asset, bank], 1e-100)
                 keys[bank] *= per_loss[bank]
-                first[bank] = max(keys[bank], floor)
+                first[bank] = keys[bank]
 
-            _survival(first, table, unit)
+            _survival(first, floor, tail)
             for bank in range(count):
                 first[bank] *= weight
                 sums[FIRST, bank] += first[bank]
-            critical_falls(tree, per_loss, loans, floor, order, falls)
-            _survival(falls, table, unit)
+            critical_falls(tree, per_loss, loans, min(floor, tail[2]), order, falls)
+            _survival(falls, floor, tail)
             _record(sums, order, falls, weight, sizes)
     return firsts

@@ -9,12 +9,14 @@ from typing import Any
 import pandas as pd
 
 from ..base.errors import InputError, warn
+from ..base.limits import check_time
 from ..base.words import count, listing
 from ..system.problems import likeness
 from . import cells
 from .cells import Cell
 from .grids import Grid, Row, text_of
 from .headers import matches
+from .reading import way
 from .summaries import is_summary
 from .units import is_unit, split_unit, stated_unit
 
@@ -50,6 +52,7 @@ class Columns:
             self._take_footnotes(amounts, banks)
 
     def __getitem__(self, place: int) -> list[Cell]:
+        check_time()  # all work on a table passes here, column by column
         return [row[place] if place < len(row) else "" for _, row in self.rows]
 
     def names(self, place: int) -> list[str]:
@@ -115,7 +118,11 @@ class Columns:
             starts = listing((str(rows[0][0]) for rows in tables), 4)
             raise InputError(
                 f"{self.grid.title} has {len(tables):,} tables, from rows {starts}; choose one, "
-                f"as with --where {TABLE}={len(tables)}, or all with --where {TABLE}={ANY}."
+                "as with ",
+                way("where", f"{TABLE}={len(tables)}"),
+                ", or all with ",
+                way("where", f"{TABLE}={ANY}"),
+                ".",
             )
         kept = choices[wanted or ANY]
         self.rows = [row for rows in kept for row in rows]

@@ -16,7 +16,7 @@ from ..base.errors import InputError
 from . import graphs
 from .grids import Grid, of_records, of_rows
 from .headers import find_fields
-from .text import BYTES_A_CELL, Content
+from .text import BYTES_A_CELL, Content, most
 
 
 def parse_json(text: str) -> Any:
@@ -128,7 +128,7 @@ def _plain(value: Any) -> Any:
 
 
 def _check_size(file: Content, cells: int) -> None:
-    if cells > file.most_unpacked // BYTES_A_CELL:
+    if cells > most().unpacked // BYTES_A_CELL:
         raise InputError(
             f"{file} has {cells:,} cells, which is too many; save only what is needed."
         )

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, Message, warn
 from ..base.words import count
 from ..system.frames import TOTALS
 from ..system.problems import likeness
 from .headers import fold
-from .reading import Reading
+from .reading import Reading, way
 
 _NOUNS = re.compile(
     r"(?P<lenders>lender|lending(?= bank|\W*$)|creditor|claimant|holder|gläubiger|owed to"
@@ -102,10 +102,11 @@ def oriented(loans: pd.DataFrame, totals: pd.DataFrame, reading: Reading) -> pd.
             return loans
         clash = f"{file}: the banks' interbank totals fit only if {headers['borrower']!r} lends"
         if "lender" in reading.columns:
-            warn(f"{clash}, but --column says otherwise.")
+            warn(f"{clash}, but ", way("columns"), " says otherwise.")
             return loans
         if fold(headers["lender"]) in ("lender", "creditor"):
-            raise InputError(f"{clash}; say which does, with --column lender= and borrower=.")
+            ends = way("columns", "lender=HEADER"), " and ", way("columns", "borrower=HEADER")
+            raise InputError(f"{clash}; say which does, with ", *ends, ".")
         warn(f"{clash}, so it was read that way.")
         return turned(loans)
     evidence = dict.fromkeys(loans.attrs["said"], "its heading says")
@@ -113,21 +114,25 @@ def oriented(loans: pd.DataFrame, totals: pd.DataFrame, reading: Reading) -> pd.
     if reading.matrix_rows is None and len(evidence) > 1:
         told = ", and ".join(f"{why} {who}" for who, why in evidence.items())
         raise InputError(
-            f"It is unclear who is in the rows of {file}: {told}; "
-            "choose with --matrix-rows lenders or --matrix-rows borrowers."
+            f"It is unclear who is in the rows of {file}: {told}; ", _choice("lenders")
         )
     if reading.matrix_rows is None and not evidence and (hint := loans.attrs["hint"]):
         raise InputError(
-            f"It is unclear who is in the rows of {file}, which says {hint[:60]!r}; "
-            "choose with --matrix-rows borrowers or --matrix-rows lenders."
+            f"It is unclear who is in the rows of {file}, which says {hint[:60]!r}; ",
+            _choice("borrowers"),
         )
     rows = reading.matrix_rows or next(iter(evidence), "lenders")
     how = f"{file} was read as a matrix with {rows} in rows and {_OTHER[rows]} in columns"
     how += loans.attrs["order"] + (f", as {evidence[rows]}" if rows in evidence else "")
     if _OTHER[rows] in evidence:
         how += f", though {evidence[_OTHER[rows]]} otherwise"
-    warn(f"{how}; --matrix-rows {_OTHER[rows]} turns it.")
+    warn(f"{how}; ", way("matrix_rows", _OTHER[rows]), " turns it.")
     return loans if rows == "lenders" else turned(loans)
+
+
+def _choice(likely: str) -> Message:
+    first, other = (way("matrix_rows", rows) for rows in (likely, _OTHER[likely]))
+    return Message("choose with ", first, " or ", other, ".")
 
 
 def _fits(loans: pd.DataFrame, totals: pd.DataFrame) -> str:
@@ -172,8 +177,11 @@ def directed(loans: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if reading.undirected is None:
         raise InputError(
             f"{loans.attrs['file']} has {count(marks.sum(), 'undirected edge')}, and a loan needs "
-            "a direction; give --undirected both-ways for a loan each way, or --undirected "
-            "as-listed if the source lends."
+            "a direction; give ",
+            way("undirected", "both-ways"),
+            " for a loan each way, or ",
+            way("undirected", "as-listed"),
+            " if the source lends.",
         )
     both = pd.concat([loans, turned(loans[marks])])
     both.attrs = attrs

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,12 +14,14 @@ from typing import Any
 import pandas as pd
 
 from ..base.errors import InputError
+from ..base.limits import check_time
 from .cells import Cell, to_name
+from .text import most
 
 Row = tuple[int, list[Cell]]  # its number in the file, and its cells
 
 MOST_ROWS, MOST_CELLS = 20_000_100, 25_000_000
-_MOST_TITLE_ROWS, _MOST_ATTRIBUTES = 20, 1100
+_MOST_TITLE_ROWS, _MOST_FOOTNOTES, _MOST_ATTRIBUTES = 20, 100, 1100
 _DELIMITERS = ",;\t|"
 
 
@@ -32,6 +35,7 @@ class Grid:
     sheet: str = ""
     is_part: bool = False  # of a network's file, which is no loss if only its other part is used
     by_id: "Grid | None" = None  # the same edges, between the nodes' ids and not their labels
+    lines: float = math.inf  # it has no more rows than this
 
     @cached_property
     def top(self) -> list[Row]:
@@ -39,7 +43,22 @@ class Grid:
         rows: list[Row] = []
         with contextlib.suppress(InputError):  # it may be the wrong delimiter; if not, it recurs
             rows.extend(islice(self.rows(), _MOST_TITLE_ROWS + 1))
+        for line, row in rows:
+            if len(row) > most().columns:
+                raise InputError(
+                    f"{self.title} has {len(row):,} columns in row {line}, and the most is "
+                    f"{most().columns:,}; keep those that are needed."
+                )
         return rows
+
+    def check_banks(self) -> None:
+        """For a table with a row for each bank. Rows are only counted, and none is kept."""
+        rows = most().banks + _MOST_TITLE_ROWS + _MOST_FOOTNOTES
+        if self.lines > rows and next(islice(self.rows(), rows, None), None):
+            raise InputError(
+                f"{self.title} has over {most().banks:,} banks, which is the most; "
+                "is it the right file?"
+            )
 
 
 def text_of(row: Sequence[Cell]) -> str:
@@ -47,10 +66,10 @@ def text_of(row: Sequence[Cell]) -> str:
 
 
 def text_grids(name: str, text: str) -> list[Grid]:
-    if text.count("\n") > MOST_ROWS:
+    if (lines := text.count("\n") + 1) > MOST_ROWS:
         raise InputError(f"{name} has more than 20 million rows; is it the right file?")
     delimiters = _DELIMITERS + " " * _is_spaced(text)
-    return [Grid(name, partial(_lines, name, text, d), d) for d in delimiters]
+    return [Grid(name, partial(_lines, name, text, d), d, lines=lines) for d in delimiters]
 
 
 def _is_spaced(text: str) -> bool:
@@ -68,6 +87,7 @@ def _lines(name: str, text: str, delimiter: str) -> Iterator[Row]:
     start = width = 0
     try:
         for row in reader:
+            check_time()
             if reader.line_num > start + 1 and _swallows_rows(row, delimiter, width):
                 raise InputError(f'{name}, row {start + 1}: a quote (") is not closed; remove it.')
             start, width = reader.line_num, max(width, len(row))

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..base.errors import InputError, unknown, warn
+from ..base.errors import InputError, Message, unknown, warn
 from ..base.words import listing
 from .cells import is_number, to_name
 from .grids import Grid, Row
+from .reading import way
 from .units import BRACKETS, split_unit
 
 # For each table, the fields that it needs. Of several, the first that is found counts.
@@ -131,15 +132,17 @@ def check(header: Header, role: str, columns: Mapping[str, str]) -> None:
         ]
         raise InputError(
             f"{file} has no column {listing(repr(columns.get(f, f)) for f in wanted)}, only "
-            f"{listing(repr(title[:40]) for title in titles if title)}; name its header with "
-            f"--column {wanted[0]}=HEADER.{''.join(taken)}"
+            f"{listing(repr(title[:40]) for title in titles if title)}; name its header with ",
+            way("columns", f"{wanted[0]}=HEADER"),
+            f".{''.join(taken)}",
         )
     for field, title in header.fields.items():
         alike = matches(titles, columns.get(field, fold(title)) if field != "bank" else title)
         if title and len(alike) > 1:
             same = titles[alike[0]] == titles[alike[1]]
-            fix = "keep or rename one" if same else f"choose, as with --column '{field}={title}'"
-            raise InputError(f"{file} has the column {title!r} twice; {fix}.")
+            choice = Message("choose, as with ", way("columns", f"{field}={title}"))
+            fix = "keep or rename one" if same else choice
+            raise InputError(f"{file} has the column {title!r} twice; ", fix, ".")
         if field != "bank":  # which the other tables have a say in
             mention_rivals(header, field, columns)
 
@@ -148,8 +151,8 @@ def mention_rivals(header: Header, field: str, columns: Mapping[str, str]) -> No
     title, taken = header.fields[field], [*header.fields.values(), *columns.values()]
     rivals = [t for t in header.titles if t not in taken and fold(t) in _synonyms(field)]
     if rivals and field not in columns and fold(title) != fold(field):
-        change = f"--column {field}={rivals[0]} changes it"
-        warn(f"{header.grid.title}: {field} is read from {title!r}; {change}.")
+        change = way("columns", f"{field}={rivals[0]}")
+        warn(f"{header.grid.title}: {field} is read from {title!r}; ", change, " changes it.")
 
 
 def matches(titles: Sequence[str], wanted: str) -> list[int]:

@@ -11,6 +11,7 @@ from ..system.problems import TOTAL, UNCALCULATED, likeness
 from . import cells, headers
 from .columns import Columns
 from .names import is_code
+from .reading import way
 from .units import is_share, mentions_percent, split_unit
 
 MOST_ASSETS = 1000
@@ -78,14 +79,19 @@ def as_amounts(frame: pd.DataFrame, room: pd.Series, given: str | None) -> pd.Da
             why = f"{marked[0]!r} says so" if marked else why
             likely = "percent" if sums.max() > 1.02 else "fractions"
             raise InputError(
-                f"{file} seems to hold shares: {why}; give --holdings-as {likely} if they are of "
-                "the external assets other than cash, or else --holdings-as amounts."
+                f"{file} seems to hold shares: {why}; give ",
+                way("holdings_as", likely),
+                " if they are of the external assets other than cash, or else ",
+                way("holdings_as", "amounts"),
+                ".",
             )
         if 0 < sums.sum() < (0.05 if is_small else 0.01) * np.nansum(rooms):
             share = percent(sums.sum() / np.nansum(rooms))
             warn(
                 f"{file}: the holdings are only {share} of external assets; are they in one unit? "
-                "If they are shares, give --holdings-as."
+                "If they are shares, give ",
+                way("holdings_as"),
+                ".",
             )
     if given not in _WHOLES:
         return frame

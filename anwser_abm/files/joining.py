@@ -4,14 +4,14 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from ..base.errors import warn
+from ..base.errors import Message, warn
 from ..base.words import amount, count, listing
 from ..system.problems import TOTAL, likeness
 from . import headers
 from .direction import is_matrix
 from .headers import Header
 from .names import Names
-from .reading import Reading
+from .reading import Reading, way
 from .summaries import is_summary, summaries
 
 Frames = dict[str, pd.DataFrame]
@@ -28,19 +28,25 @@ def named_alike(frames: Frames, header: Header, names: Names, reading: Reading) 
         own, by = (names.columns.titles[place] for place in (names.place, key))
         warn(
             f"{file}: the banks are named by {repr(by) if by else 'their row'}, as in the other "
-            f"tables; --column bank={own} shows their names."
+            "tables; ",
+            way("columns", f"bank={own}"),
+            " shows their names.",
         )
         renamed = {own or "row": banks["bank"]} | {"bank": names.spelt(key)}
         banks = banks.drop(columns=by, errors="ignore").assign(**renamed)
     else:
         headers.mention_rivals(header, "bank", reading.columns)
         if not header.fields["bank"] and names.spelt(names.place)[:2] == ["0", "1"]:
-            warn(f"{file}: banks are named by their row; --column bank=HEADER changes it.")
+            warn(
+                f"{file}: banks are named by their row; ",
+                way("columns", "bank=HEADER"),
+                " changes it.",
+            )
         banks = banks.assign(bank=names.distinct())
     for role, frame in others.items():
         known = dict(zip(map(likeness, names.spelt(places[role])), banks["bank"], strict=True))
         unwanted = set(map(likeness, names.spelt(places[role], unwanted=True))) - known.keys()
-        frame = _without(frame, unwanted, "of banks that --where left out")
+        frame = _without(frame, unwanted, Message("of banks that ", way("where"), " left out"))
         if is_renamed or places[role] != names.place:
             ends = {end: [known.get(likeness(x), x) for x in frame[end]] for end in _ends(frame)}
             frame = frame.assign(**ends)
@@ -63,8 +69,8 @@ def without_summaries(frames: Frames, is_ours: bool, skip_doubtful: bool) -> Fra
         if is_ours:  # so only a row that the user has added can be one
             sure, doubtful = [row for row in sure if is_summary(names[row])], {}
         for row in () if skip_doubtful else doubtful:
-            fix = "if it is no bank, --skip-bad-rows leaves it out"
-            warn(f"{file}: {names[row]!r} {doubtful[row]}; {fix}.")
+            fix = "if it is no bank, ", way("skip_bad_rows"), " leaves it out."
+            warn(f"{file}: {names[row]!r} {doubtful[row]}; ", *fix)
         if sure := sure + list(doubtful) * skip_doubtful:
             told = listing((f"row {banks.index[row]} ({names[row]!r})" for row in sure), 4)
             warn(f"{file}: left out {told}, as a total or average of the banks.")
@@ -94,5 +100,5 @@ def _without(frame: pd.DataFrame, names: Collection[str], what: str) -> pd.DataF
     loans = pd.to_numeric(frame["amount"][gone], errors="coerce") if "lender" in frame else None
     money = "" if loans is None else f", {amount(loans.clip(0, 1e100).sum())} in all"
     rows = count(gone.sum(), "cell" if is_matrix(frame) else "row")
-    warn(f"{frame.attrs['file']}: left out {rows} {what}{money}.")
+    warn(f"{frame.attrs['file']}: left out {rows} ", what, f"{money}.")
     return frame[~gone]

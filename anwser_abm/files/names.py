@@ -9,6 +9,7 @@ from ..base.words import listing
 from ..system.problems import likeness
 from . import cells
 from .columns import Columns
+from .reading import way
 
 _CODE = re.compile(
     r"(^|[^a-z])(id|code|cert|lei|(id)?rssd|bic|swift|ticker|isin|blz|gvkey|permco|key|no|nr|number)"
@@ -51,7 +52,9 @@ class Names:
         if titles[1:]:
             raise InputError(
                 f"{title} may know the banks by {listing(map(repr, titles), joint='or')}; "
-                f"choose, as with --column bank={titles[-1]}."
+                "choose, as with ",
+                way("columns", f"bank={titles[-1]}"),
+                ".",
             )
         return min(best.values())
 
@@ -67,7 +70,9 @@ class Names:
                 warn(
                     f"{self.columns.grid.title}: several banks are named "
                     f"{listing(map(repr, sorted(twins)), 3)}, so each has its {titles[place]} in "
-                    f"brackets; --column bank={titles[place]} uses that alone."
+                    "brackets; ",
+                    way("columns", f"bank={titles[place]}"),
+                    " uses that alone.",
                 )
                 codes = zip(names, self.spelt(place), strict=True)
                 return [f"{name} ({code})" if name in twins else name for name, code in codes]

@@ -1,13 +1,13 @@
 """A table may hold several dates, of which a system has only one."""
 
 import re
-import shlex
 from collections.abc import Collection, Hashable, Sequence
 
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, Message, Way, warn
 from ..base.words import listing
 from .columns import ANY, Columns
 from .headers import fold
+from .reading import way
 
 _PERIOD = re.compile(
     "period|dat(e|um)|year|jahr|quarter|qtr|month|^time|asof|stichtag|repdte|vintage|scenario"
@@ -58,20 +58,22 @@ def check_one_period(
         is_dated = is_period(title, values)
         wholes = _wholes(values) if adds_up and not is_dated and distinct < len(keys) else []
         if (is_dated or wholes) and len(set(zip(keys, names, strict=True))) > distinct:
-            deals = f" If the rows are deals that add up, give --where {_choice(title, [ANY])}."
-            raise InputError(several(columns, place, wholes) + deals * adds_up)
+            deals = " If the rows are deals that add up, give ", _choice(title, [ANY]), "."
+            raise InputError(several(columns, place, wholes), *deals * adds_up)
         if is_dated and _PERIOD.search(fold(title)):
             found = f"{title!r} has {len(values):,} values, and the rows of all were read"
-            warn(f"{columns.grid.title}: {found}; --where {_choice(title, values)} keeps one.")
+            warn(f"{columns.grid.title}: {found}; ", _choice(title, values), " keeps one.")
 
 
-def several(columns: Columns, place: int, likely: Collection[str] = ()) -> str:
+def several(columns: Columns, place: int, likely: Collection[str] = ()) -> Message:
     title, values = columns.titles[place], sorted(set(columns.names(place)))
-    return (
+    return Message(
         f"{columns.grid.title} has the same banks for {len(values):,} values of {title!r}: "
-        f"{listing(values, 4)}; choose one, as with --where {_choice(title, likely or values)}."
+        f"{listing(values, 4)}; choose one, as with ",
+        _choice(title, likely or values),
+        ".",
     )
 
 
-def _choice(title: str, values: Collection[str]) -> str:
-    return shlex.quote(f"{title}={max(values)}")
+def _choice(title: str, values: Collection[str]) -> Way:
+    return way("where", f"{title}={max(values)}")

@@ -1,6 +1,7 @@
 """Turns files into the DataFrames of a system, and accounts for every sheet, column and row."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -17,11 +18,10 @@ from .headers import Header, fold
 from .joining import NAMES, Frames
 from .names import Names, is_code
 from .periods import check_one_period, is_period
-from .reading import Reading, Source, announce
+from .reading import Reading, Source, announce, way
 from .sheets import Sheets
 from .units import check_units, is_share
 
-_MOST_BANKS = 1_000_000
 _OUR_HEADER = ["bank", "capital", "external_assets", "cash", *TOTALS]
 
 
@@ -70,10 +70,10 @@ class Reader:
             is_bare = whole and whole.missing == sheet and named.keys().isdisjoint(sum(sheet, ()))
             kind = "margins" if is_bare else "totals"
         self._header = header = self._sheets.header(grids, kind)
+        if not self._reading.where:  # or else most rows may be of other periods
+            header.grid.check_banks()
         self._is_ours = header.titles[: len(_OUR_HEADER)] == _OUR_HEADER  # so it is no guesswork
         columns, frame = self._table(header, "banks")
-        if len(frame) > _MOST_BANKS:
-            raise InputError(f"{header.grid.title} has over a million banks; is it the right file?")
         amounts = [place for field, place in header.places.items() if field != "bank"]
         self._names = Names(columns, header.places["bank"], amounts)
         self._known = set(map(likeness, self._names.spelt(self._names.place)))
@@ -164,6 +164,8 @@ class Reader:
         columns, file = Columns(*header[:3], amounts.values(), self._known), header.grid.title
         columns.check_width()
         settled = [*header.places.values(), *self._keep(columns, list(names.values()))]
+        if role == "banks":
+            replace(header.grid, rows=columns.rows.__iter__).check_banks()
         keys = list(zip(*map(columns.names, names.values()), strict=True))
         check_one_period(columns, keys, settled, adds_up=role == "loans")
         frame = columns.to_frame(names, amounts)
@@ -171,7 +173,9 @@ class Reader:
             if is_share(title := frame.attrs["headers"][field]):
                 raise InputError(
                     f"{title!r} in {file} would be a percentage or a ratio; "
-                    f"name a column of amounts with --column {field}=HEADER."
+                    "name a column of amounts with ",
+                    way("columns", f"{field}=HEADER"),
+                    ".",
                 )
         ours = set(map(fold, OF_LOANS if role == "loans" else OF_BANKS))
         others = columns.others(header.places.values(), frame.attrs["mark"])
@@ -195,6 +199,7 @@ class Reader:
         ]
         if unused:
             warn(
-                f"{columns.grid.title}: kept {listing(unused, 5)} only as data; "
-                "--column FIELD=HEADER puts a column into the balance sheets."
+                f"{columns.grid.title}: kept {listing(unused, 5)} only as data; ",
+                way("columns", "FIELD=HEADER"),
+                " puts a column into the balance sheets.",
             )

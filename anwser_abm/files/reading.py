@@ -1,29 +1,73 @@
 """The choices that a file may leave open, and the account of how it was read."""
 
 import contextlib
+import shlex
 from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
+from ..base.errors import Way
 from ..base.parameters import Parameters, parameter
 
 
+class Flag(NamedTuple):
+    """How a choice is offered, beside its key and its argument."""
+
+    name: str  # in a terminal
+    takes: str = ""  # what follows it there
+    table: str = ""  # that has a menu for it in the app
+
+
 class Reading(Parameters):
+    """Each choice is declared here alone. Its flag, key, argument and menu follow from this."""
+
     _section: ClassVar[str] = "tables"
 
-    columns: dict[str, str] = parameter({}, "The header of each field that goes by another name")
-    where: dict[str, str] = parameter({}, "Keep only the rows with this value under this header")
-    matrix_rows: Literal["lenders", "borrowers"] | None = parameter(
-        None, "Who is in the rows of a matrix of loans"
+    columns: Annotated[dict[str, str], Flag("--column", "FIELD=HEADER")] = parameter(
+        {}, "The header of each field that goes by another name", label="Other headers"
     )
-    undirected: Literal["both-ways", "as-listed"] | None = parameter(
-        None, "Whether an undirected edge is a loan each way, or one from its source"
+    where: Annotated[dict[str, str], Flag("--where", "HEADER=VALUE")] = parameter(
+        {}, "Keep only the rows with this value under this header", label="Only rows with"
     )
-    holdings_as: Literal["amounts", "fractions", "percent"] | None = parameter(
-        None, "What the table of holdings holds. Shares are of external assets other than cash"
+    matrix_rows: Annotated[
+        Literal["lenders", "borrowers"] | None, Flag("--matrix-rows", "WHO", "matrix")
+    ] = parameter(None, "Who is in the rows of a matrix of loans", label="Rows of a matrix")
+    undirected: Annotated[
+        Literal["both-ways", "as-listed"] | None, Flag("--undirected", "HOW", "loans")
+    ] = parameter(
+        None,
+        "Whether an undirected edge is a loan each way, or one from its source",
+        label="Undirected edges",
     )
-    skip_bad_rows: bool = parameter(False, "Leave out the rows that cannot be used")
+    holdings_as: Annotated[
+        Literal["amounts", "fractions", "percent"] | None, Flag("--holdings-as", "KIND", "holdings")
+    ] = parameter(
+        None,
+        "What the table of holdings holds. Shares are of external assets other than cash",
+        label="Holdings are",
+    )
+    skip_bad_rows: Annotated[bool, Flag("--skip-bad-rows")] = parameter(
+        False, "Leave out the rows that cannot be used", label="Skip bad rows"
+    )
+
+
+FLAGS: dict[str, Flag] = {
+    key: next(about for about in field.metadata if isinstance(about, Flag))
+    for key, field in Reading.model_fields.items()
+}
+RECONSTRUCT = Way("--reconstruct METHOD", "reconstruction.method")
+
+
+def way(key: str, value: str = "") -> Way:
+    """One of these choices, for a message."""
+    typed = f"{FLAGS[key].name} {shlex.quote(value)}" if value else FLAGS[key].name
+    return Way(typed, f"tables.{key}", value)
+
+
+def way_of_returns(value: str = "") -> Way:
+    """That is a choice of the market's, since the returns are."""
+    return Way(f"--returns-as {value}".strip(), "market.returns_as", value)
 
 
 AS_WRITTEN = {key: about.default for key, about in Reading.model_fields.items()}  # by us

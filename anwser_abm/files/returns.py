@@ -10,7 +10,7 @@ from ..base.words import count, listing, percent
 from ..system.problems import BadRows, Problems, Table
 from . import cells
 from .formats import File
-from .reading import Source, announce
+from .reading import Source, announce, way, way_of_returns
 from .series import Series, closing, find_series
 from .units import is_unit, mentions_percent, without_asides
 
@@ -115,8 +115,9 @@ def _check_neighbours(series: Series, title: str, needed: dict[str, int]) -> Non
         if len(plain) and -100 < plain.min() < -1 and np.median(np.abs(plain)) < 20:
             raise InputError(
                 f"{series.columns.grid.title}, column {title!r} may be in per cent, since "
-                f"{other!r} beside it has {plain.min():g}; "
-                "give --returns-as percent, or else fractions."
+                f"{other!r} beside it has {plain.min():g}; give ",
+                way_of_returns("percent"),
+                ", or else fractions.",
             )
 
 
@@ -185,7 +186,7 @@ def _numbers(
             raise
         if not skip:
             raise InputError(
-                f"{problem}{problem.gap}--skip-bad-rows leaves such rows out."
+                problem, problem.gap, way("skip_bad_rows"), " leaves such rows out."
             ) from None
         series.leave_out(wrong, f"as bad. For one, {problem.reasons['returns']}")
         return _numbers(series, places, skip)
@@ -219,13 +220,14 @@ def _kind(series: Series, title: str, values: np.ndarray, marked: np.ndarray) ->
             return "prices"
         if (is_large or (is_named and is_smooth)) and not is_said:
             raise InputError(
-                f"{where} looks like prices, as it never falls below 0; "
-                "give --returns-as prices, or else percent or fractions."
+                f"{where} looks like prices, as it never falls below 0; give ",
+                way_of_returns("prices"),
+                ", or else percent or fractions.",
             )
     if is_said:
         why = "its title says" if lines else "FRED gives such changes"
         file = series.columns.grid.title
-        warn(f"{file} was read in per cent, as {why}; --returns-as changes that.")
+        warn(f"{file} was read in per cent, as {why}; ", way_of_returns(), " changes that.")
         return "percent"
     typical = float(np.median(np.abs(plain)))
     # A list of crises has no typical move.
@@ -238,15 +240,18 @@ def _kind(series: Series, title: str, values: np.ndarray, marked: np.ndarray) ->
         f"a typical move of {percent(typical)}": is_wild and not series.is_a_selection,
     }
     if any(signs.values()):
-        choice = "fractions, or else percent" if only_falls else "percent, or else fractions"
+        likely, other = ("fractions", "percent") if only_falls else ("percent", "fractions")
         raise InputError(
             f"{where} looks like per cent, since as fractions it has "
-            f"{listing(filter(signs.get, signs))}; give --returns-as {choice}."
+            f"{listing(filter(signs.get, signs))}; give ",
+            way_of_returns(likely),
+            f", or else {other}.",
         )
     if _PCT.search(measure) or mentions_percent(re.sub(r"(?i)(%|cent\w*) of\b", "", words)):
         raise InputError(
-            f"{where} may be in per cent, by the words around it; "
-            "give --returns-as percent, or else fractions."
+            f"{where} may be in per cent, by the words around it; give ",
+            way_of_returns("percent"),
+            ", or else fractions.",
         )
     return "fractions"
 
@@ -276,7 +281,9 @@ def _as_fractions(
         if returns[asset].min(initial=0) < -1:
             raise InputError(
                 f"{title}, column {asset!r}: no price falls by {percent(-returns[asset].min())}; "
-                "correct it, or choose another --returns-as."
+                "correct it, or choose another ",
+                way_of_returns(),
+                ".",
             )
     if prices:
         made = count(len(ends), "return")

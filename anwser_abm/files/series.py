@@ -16,6 +16,7 @@ from .formats import File, open_grids
 from .grids import Grid, Row, text_of
 from .headers import fold
 from .holdings import MOST_ASSETS
+from .reading import way_of_returns
 from .summaries import is_summary
 from .units import is_unit
 
@@ -124,8 +125,9 @@ class Series:
         counts = all(x.isdecimal() for x in labels) and dates.direction(np.array(labels, float)) > 0
         if any(labels) and not (counts or is_confirmed):
             raise InputError(
-                f"{title} has prices, but their order is unclear from {listing(labels[:2])}; give "
-                "--returns-as prices if the oldest comes first, or write dates as 2024-03-31."
+                f"{title} has prices, but their order is unclear from {listing(labels[:2])}; give ",
+                way_of_returns("prices"),
+                " if the oldest comes first, or write dates as 2024-03-31.",
             )
         warn(f"{title} has no dates that can be read, so its first price was taken as the oldest.")
         return 1

@@ -1,13 +1,13 @@
 """Finds each table among the sheets of the files, and names the sheets that are left."""
 
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, Way, warn
 from ..base.words import listing
 from . import headers
 from .formats import File, open_grids
 from .grids import Grid
 from .headers import Header, fold
 from .long import widened
-from .reading import Reading, Source, announce
+from .reading import Reading, Source, announce, way
 
 SHEET = "sheet"  # as the header of a `where`, it chooses one
 _ALSO = {
@@ -76,9 +76,15 @@ class Sheets:
                 used = listing(repr(grid.sheet) for grid in grids if grid.title in self._used)
                 warn(
                     f"{left[0].title.rpartition(', ')[0]}: read {used}, and left out "
-                    f"{listing(repr(grid.sheet) for grid in left)}; to choose, give --where "
-                    f"{SHEET}=NAME, or name the sheets banks, loans and holdings."
+                    f"{listing(repr(grid.sheet) for grid in left)}; to choose, give ",
+                    way("where", f"{SHEET}=NAME"),
+                    ", or name the sheets banks, loans and holdings.",
                 )
         for title in self._reading.where:
             if fold(title) not in self._headers:
-                raise InputError(f"No table has a column {title!r} for --where; see anwser check.")
+                raise InputError(
+                    f"No table has a column {title!r} for ",
+                    way("where"),
+                    Way("; see anwser check"),
+                    ".",
+                )

@@ -10,7 +10,7 @@ from ..system.problems import likeness
 from . import cells, direction, headers
 from .columns import Columns
 from .joining import Frames
-from .reading import Reading
+from .reading import RECONSTRUCT, Reading, way
 
 
 def stated_totals(banks: pd.DataFrame, columns: Columns, reading: Reading) -> pd.DataFrame:
@@ -32,7 +32,7 @@ def with_loans_checked(
     if (loans := frames.get("loans")) is None:
         if stated.notna().any().all() and stated.any(axis=None):
             file = frames["banks"].attrs["file"]
-            warn(f"{file} has totals but no loans; to estimate them, add --reconstruct METHOD.")
+            warn(f"{file} has totals but no loans; to estimate them, use ", RECONSTRUCT, ".")
         return frames
     if is_ours and list(loans.attrs["headers"].values()) == ["lender", "borrower", "amount"]:
         return frames  # we invite users to edit our loans, and the totals then lag behind
@@ -57,7 +57,9 @@ def check_capital(banks: pd.DataFrame, reading: Reading) -> None:
         title = banks.attrs["headers"][field]
         raise InputError(
             f"{banks.attrs['file']}: {title!r} is below 0.1% of every bank's assets, as a ratio "
-            f"would be; give amounts, or confirm it with --column '{field}={title}'."
+            f"would be; give amounts, or confirm it with ",
+            way("columns", f"{field}={title}"),
+            ".",
         )
 
 

@@ -13,7 +13,7 @@ from ..system.problems import BadRows
 from ..system.reconstruction import Reconstruction, Totals
 from .formats import File
 from .reader import Frames, Reader
-from .reading import Reading
+from .reading import Reading, way
 
 Made = TypeVar("Made")
 
@@ -127,7 +127,7 @@ def _made(make: Callable[..., Made], frames: Frames, reading: Reading) -> Made:
             raise
         if not reading.skip_bad_rows:
             raise InputError(
-                f"{problem}{problem.gap}--skip-bad-rows leaves such rows out."
+                problem, problem.gap, way("skip_bad_rows"), " leaves such rows out."
             ) from None
         # A mistake in a loan or a holding may be all that is wrong with a bank.
         roles = [role for role in problem.rows if role != "banks"] or ["banks"]

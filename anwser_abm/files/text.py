@@ -1,15 +1,18 @@
 """The text of a user's file, in whichever encoding it was saved."""
 
 import codecs
+import contextlib
 import os
 import re
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
 from ..base.errors import InputError, warn
 
 MOST_BYTES = 1_000_000_000
-BYTES_A_CELL = 20  # in a packed file, against its `most_unpacked`
+BYTES_A_CELL = 20  # in a packed file, against its limit when unpacked
 
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 932, 936, 949, 950)]
 _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
@@ -21,12 +24,33 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
 }
 
 
+class Limits(NamedTuple):
+    """On a file's size. They are checked before any real work."""
+
+    unpacked: int = 500_000_000  # bytes, of a workbook
+    columns: int = 100_000
+    banks: int = 1_000_000
+
+
+_limits: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 (it is a tuple)
+most = _limits.get
+
+
+@contextlib.contextmanager
+def limited(limits: Limits) -> Iterator[None]:
+    """For all tables that are read meanwhile, also those inside a scenario or a lesson."""
+    token = _limits.set(limits)
+    try:
+        yield
+    finally:
+        _limits.reset(token)
+
+
 class Content(NamedTuple):
     """A file's bytes, whether from the disk, an upload or the text of a scenario."""
 
     name: str
     data: bytes
-    most_unpacked: int = 500_000_000  # of a workbook
 
     def __str__(self) -> str:
         return self.name
@@ -48,7 +72,7 @@ def read_bytes(file: Path | Content, most_bytes: int = MOST_BYTES) -> Content:
 
 
 def read_text(file: Path | Content, most_bytes: int = MOST_BYTES) -> str:
-    path, data, _ = read_bytes(file, most_bytes)
+    path, data = read_bytes(file, most_bytes)
     text = _decode(data, path)
     if text is None or "\0" in text:
         raise InputError(f"{path} is not a text file; save it as plain text, CSV or xlsx.")

@@ -13,7 +13,7 @@ from ..base.limits import check_time
 from ..system.problems import UNCALCULATED
 from .cells import Cell
 from .grids import Grid, Row
-from .text import BYTES_A_CELL, Content
+from .text import BYTES_A_CELL, Content, most
 
 _FORMULA = re.compile(
     rb'<c( r="\w+")?[^<>]*>(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)(?:<v ?/>|<v>([^<]*)</v>)?</c>'
@@ -29,7 +29,7 @@ def sheets(file: Content) -> list[Grid]:
         try:
             for number, row in enumerate(sheet.iter_rows(), 1):
                 check_time()
-                if (seen := seen + len(row) + 1) > file.most_unpacked // BYTES_A_CELL:
+                if (seen := seen + len(row) + 1) > most().unpacked // BYTES_A_CELL:
                     raise InputError(f"{file} has too many cells; save the table alone, as CSV.")
                 cells = list(map(_cell, row))
                 if any(cell != "" for cell in cells):
@@ -43,7 +43,7 @@ def sheets(file: Content) -> list[Grid]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
         size = sum(part.file_size for part in archive.infolist())
-        if size <= file.most_unpacked:
+        if size <= most().unpacked:
             parts = {name: archive.read(name) for name in archive.namelist()}
             with zipfile.ZipFile(trimmed := io.BytesIO(), "w") as copy:
                 for name, part in (parts | _tidied(parts)).items():
@@ -52,9 +52,9 @@ def sheets(file: Content) -> list[Grid]:
                 book = openpyxl.load_workbook(trimmed, read_only=True, data_only=True)
     except Exception:  # a damaged archive can raise nearly anything
         raise broken from None
-    if size > file.most_unpacked:
+    if size > most().unpacked:
         raise InputError(
-            f"{file} unpacks to more than {file.most_unpacked // 10**6} MB; save the table as CSV."
+            f"{file} unpacks to more than {most().unpacked // 10**6} MB; save the table as CSV."
         )
     found = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     titles = [f"{file}, sheet {s.title!r}" if found[1:] else file.name for s in found]

@@ -5,9 +5,10 @@ import hashlib
 import itertools
 import os
 import re
+import secrets
 import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from ..base.errors import InputError, warn
@@ -17,6 +18,8 @@ Earlier = Mapping[str, str | None]
 
 BLANK_SEAL = "sha256:" + "0" * 64
 _MARK = "<!-- Written by anwser-abm -->"
+_LOCK, _LONGEST_WAIT = ".writing.lock", 60  # seconds
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 0.5, 1.0)  # seconds between tries
 
 
 def digest(data: bytes) -> str:
@@ -40,10 +43,14 @@ def digest_when_sealed(data: bytes) -> str | None:
 
 def write_one(path: Path, text: str, inputs: Iterable[Path] = (), overwrite: bool = False) -> None:
     """HTML or XML. It may replace an earlier file of its kind, which is alike up to our mark."""
-    start, earlier = "".join(text.partition(_MARK)[:2]).encode(), {}
-    with contextlib.suppress(OSError), path.open("rb") as file:
-        if file.read(len(start)) == start:
-            earlier[path.name] = digest_when_sealed(start + file.read())
+    start = "".join(text.partition(_MARK)[:2]).encode()
+
+    def earlier() -> Earlier:
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            if file.read(len(start)) == start:
+                return {path.name: digest_when_sealed(start + file.read())}
+        return {}
+
     files = {path.name: sealed(f"{text}<!-- {BLANK_SEAL} -->\n")}
     write_files(path.parent, files, earlier=earlier, inputs=inputs, overwrite=overwrite)
 
@@ -52,23 +59,22 @@ def write_files(
     folder: Path,
     files: Mapping[str, str | bytes],
     *,
-    earlier: Earlier | None = None,
+    earlier: Callable[[], Earlier] = dict,
     inputs: Iterable[Path] = (),
     overwrite: bool = False,
 ) -> None:
     """Put the files in the place of all `earlier` ones, or else leave the folder as it was."""
-    earlier, inputs = earlier or {}, list(inputs)
-    check_free(folder, files, earlier, inputs, overwrite)
     sources = {path.resolve() for path in inputs}
     data = {name: c.encode() if isinstance(c, str) else c for name, c in files.items()}
-    with _writing_in(folder):
-        folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder):
+        was = earlier()  # only now, since another command may just have written here
+        check_free(folder, files, was, sources, overwrite)
         old = [
             file
             for file in folder.iterdir()
-            if file.name in earlier and file.is_file() and file.resolve() not in sources
+            if file.name in was and file.is_file() and file.resolve() not in sources
         ]
-        unsure = [f for f in old if not earlier[f.name] and f.read_bytes() != data.get(f.name)]
+        unsure = [f for f in old if not was[f.name] and f.read_bytes() != data.get(f.name)]
         kept = _exchange(folder, old, data, keep=[] if overwrite else unsure)
     if kept:
         warn(f"The files that were replaced may have had your edits, so they are kept in {kept}.")
@@ -78,9 +84,45 @@ def replace_file(path: Path, data: bytes) -> None:
     """In one step, so that even a kill leaves the old file or the new one."""
     with _writing_in(path.parent):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as aside:
-            Path(aside, path.name).write_bytes(data)
-            Path(aside, path.name).replace(path)
+        draft = _aside(path.parent)
+        try:
+            draft.write_bytes(data)
+            patiently(draft.replace, path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def patiently(change: Callable[..., object], *arguments: object) -> None:
+    """On Windows, a virus scanner or an indexer often holds a file for a moment."""
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            change(*arguments)
+            return
+        time.sleep(pause)
+    change(*arguments)
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Meanwhile no other command writes in this folder, which is made if need be."""
+    import filelock  # few commands write
+
+    with _writing_in(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file; name a folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = filelock.FileLock(folder / _LOCK).acquire(timeout=_LONGEST_WAIT)
+        except filelock.Timeout:
+            raise InputError(
+                f"Another command is writing in {folder}; wait for it, or write somewhere else."
+            ) from None
+        with lock:
+            try:
+                yield
+            finally:
+                with contextlib.suppress(OSError):  # on Windows, releasing the lock removes it
+                    (folder / _LOCK).unlink()
 
 
 def check_free(
@@ -88,8 +130,6 @@ def check_free(
 ) -> None:
     sources = {path.resolve() for path in inputs}
     with _writing_in(folder):
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file; name a folder.")
         for target in (folder / name for name in names):
             if target.resolve() in sources:
                 raise InputError(f"{target} is an input of this run; write somewhere else.")
@@ -109,7 +149,7 @@ def _exchange(
     folder: Path, old: list[Path], new: Mapping[str, bytes], keep: list[Path]
 ) -> Path | None:
     """All old files leave before any new one comes, and any failure undoes every move."""
-    aside = Path(tempfile.mkdtemp(dir=folder, prefix=".writing-"))
+    (aside := _aside(folder)).mkdir()
     places = (folder / f"replaced-{number}" for number in itertools.count(1))
     kept = next(place for place in places if not place.exists())
     moves = [(file, (kept if file in keep else aside / "old") / file.name) for file in old]
@@ -120,17 +160,22 @@ def _exchange(
             (aside / name).write_bytes(data)
         for source, target in moves:
             target.parent.mkdir(exist_ok=True)
-            source.replace(target)
+            patiently(source.replace, target)
             done.append((source, target))
     except BaseException:
         for source, target in reversed(done):
-            target.replace(source)  # should this fail too, the old files stay in `aside`
+            patiently(target.replace, source)  # should this fail too, the old files stay in `aside`
         shutil.rmtree(aside, ignore_errors=True)
         with contextlib.suppress(OSError):
             kept.rmdir()
         raise
     shutil.rmtree(aside, ignore_errors=True)
     return kept if keep else None
+
+
+def _aside(folder: Path) -> Path:
+    """Not by `tempfile`: on Windows, files would keep its rights, which are the owner's alone."""
+    return folder / f".writing-{secrets.token_hex(6)}"
 
 
 @contextlib.contextmanager
@@ -141,7 +186,13 @@ def _writing_in(folder: Path) -> Iterator[None]:
         reason = os.strerror(problem.errno) if problem.errno else problem
         if problem.filename2:
             raise InputError(
-                f"Cannot replace {folder / Path(problem.filename).name} ({reason}), so nothing was "
+                f"Cannot replace {folder / _name(problem)} ({reason}), so nothing was "
                 "changed; close it in other programs, or write somewhere else."
             ) from None
         raise InputError(f"Cannot write in {folder} ({reason}); choose another folder.") from None
+
+
+def _name(problem: OSError) -> str:
+    """Of the two ends of a move, the one that the user knows."""
+    names = (Path(end).name for end in (problem.filename, problem.filename2))
+    return next(name for name in names if not name.startswith(".writing-"))

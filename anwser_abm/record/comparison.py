@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from .record import Record
 
 if TYPE_CHECKING:
@@ -36,6 +36,11 @@ class Comparison:
         behaviors = record.behaviors
         if not behaviors:
             raise InputError("There is no behavior to compare; add one, as --behavior fire-sales.")
+        if record.shock.cut:
+            warn(
+                "Prices stop at 0 in every case of this comparison, as they do with the behaviors. "
+                "In a run of its own without them, this shock takes a price below 0."
+            )
         self.crises = {AS_GIVEN: crisis}
         self.caused: dict[str, list[str]] = {}
         self.saved: dict[str, list[str]] = {}

@@ -52,6 +52,17 @@ def origin(record: Record) -> str:
     )
 
 
+def stopped_at_zero(record: Record) -> str:
+    """Empty unless trading has cut a fall short."""
+    if not record.shock.cut:
+        return ""
+    falls = listing(f"{asset} would fall by {percent(fall)}" for asset, fall in record.shock.cut)
+    return (
+        f"The shock was cut to 100%: {falls}, but with a timeline or a behavior that acts, a price "
+        "stops at 0. Without those it goes below 0, so such runs are not comparable with this one."
+    )
+
+
 def outcome(record: Record) -> str:
     initial, final = record.initial, record.final
     if not final:

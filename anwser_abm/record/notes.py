@@ -17,7 +17,7 @@ def notes(record: Record) -> list[str]:
         "or lacked the cash, holdings or debt for it."
     )
     found = [*record.system.notes, *record.rule._notes(), *too_eager(record), vain]
-    found.append(narrative.cut_short(record))
+    found += [narrative.stopped_at_zero(record), narrative.cut_short(record)]
     return [str(note) for note in found if note]
 
 

@@ -17,15 +17,18 @@ from ..engines.chance import may_draw
 from ..engines.choice import KERNELS, Engine, Engines
 from ..engines.outcome import Outcome
 from ..scenario.scenario import Scenario
+from ..shocks.distributions import largest_fall, stopped
 from ..shocks.one_bank import OneBank
 from ..system.banking_system import BankingSystem, tolerance
 from ..system.selection import mask
 from . import two_banks
-from .proposal import Proposal, lattice
+from .proposal import Proposal, Tilt, lattice
 from .tabulated import tabulated
 
 _EVENTFUL_COST = 200  # against a crisis with no behavior; a stored checkpoint depends on it
 _TRIED_BATCHES = 4
+_FAR_TAIL = 1e-6  # the chance of the rarest move that a search for a user's harm aims at
+_MOST_PLAIN_DRAWS = 30_000  # in that search
 _VICTIMS, _MOST_IN_TURN = 64, 5000  # in a block; and in a system, if each is to have its turn
 _NOBODY = np.array(False)  # is made to fail
 
@@ -82,6 +85,10 @@ class Method(ABC):
         """Of a block, in passes over all loans. It only sizes the parts."""
         return max(self.draws, 1) * (_EVENTFUL_COST if self.eventful else 1)
 
+    def fewest_draws(self, chance: float, precision: float) -> float:
+        """Before the error can be trusted, if some bank seems to fail with this chance."""
+        return 0
+
     @abstractmethod
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         """Each block of each batch adds an estimate of the whole tally."""
@@ -106,9 +113,9 @@ class Method(ABC):
         once, twice = self.market.survival(self.market.tail_fall * np.array([1, 2]))
         return bool(twice < 10 * once**2)
 
-    def _tilts(self, width: int, tail: float) -> tuple[float, ...]:
+    def _tilts(self, width: int, tail: float) -> tuple[Tilt, ...]:
         together = width > 1 and self._thin_tails()
-        return tuple(1 - np.log(tail) * share for share in (0.3, 0.9)) if together else ()
+        return tuple(Tilt(1 - np.log(tail) * share) for share in (0.3, 0.9)) if together else ()
 
 
 class Exact(Method):
@@ -139,8 +146,9 @@ class Exact(Method):
         held = self.system.holdings[0].sum()
         unit = held * self.market.scale
         sheet = self.system.capital[0] / unit, self.system.amounts[0] / unit
+        most = largest_fall(self.market) / self.market.scale
         for cell, (x1, x2) in enumerate((self.holdings[:, :, 0] / held).tolist()):
-            p = two_banks.chances(x1, x2, *sheet, self.scenario.contagion)
+            p = two_banks.chances(x1, x2, *sheet, self.scenario.contagion, most)
             first, ever = np.array(p.first), np.array(p.ever)
             # The five outcomes with a failure: each bank alone, each with contagion, both at once.
             weights = np.r_[ever - p.both_finally, (ever - first)[::-1], p.both].clip(0)
@@ -197,16 +205,14 @@ class Conditional(Method):
             ways = rng.integers(self.proposal.ways, size=len(asset))
             u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
         falls, others = table.inverse_survival(u), np.zeros((len(asset), self.assets))
-        others[asset[:, None] != np.arange(self.assets)] = falls.ravel()
+        others[asset[:, None] != np.arange(self.assets)] = stopped(self.market, falls).ravel()
         floors = falls.max(axis=1, initial=-1e100)
         passes = asset, others, floors, weights * self.assets / self.draws
 
-        banks = self.buffers, self.sizes
+        banks, market = (self.buffers, self.sizes), table.for_kernels
         for part in chunks(len(asset), len(self.holdings) * len(self.sizes)):
             some: Any = tuple(column[part] for column in passes)
-            firsts = kernels.add_passes(
-                tallies, self.columns, banks, self.loans, some, table.table, table.unit
-            )
+            firsts = kernels.add_passes(tallies, self.columns, banks, self.loans, some, market)
             firsts.sort()
             tallies[:, tally.INITIAL, : len(self.sizes)] += firsts.sum(axis=1)[:, ::-1]
 
@@ -221,6 +227,13 @@ class Playing(Method):
     @functools.cached_property
     def _engine(self) -> Engine:
         return self.engines.on(self.system)
+
+    def _engine_for(self, batches: range, blocks: range) -> Engine:
+        """Behaviors take their seeds from a crisis's falls. Where those are not random, they need
+        a seed for each part."""
+        if not isinstance(self._engine, Agents):
+            return self._engine
+        return self._engine.with_seed(int(self._rng(batches.start, blocks).integers(2**63)))
 
     def _count(
         self, sums: tally.Sums, cell: int, batch: np.ndarray, weights: np.ndarray, outcome: Outcome
@@ -254,12 +267,12 @@ class Sampling(Playing):
             np.arange(len(batches)).repeat(len(falls) // len(batches)),
             weights / self.draws,
         )
-        largest = falls.max(axis=1)
+        largest, engine = falls.max(axis=1), self._engine_for(batches, blocks)
         for cell, holdings in enumerate(self.holdings):
             harmful = np.flatnonzero(largest > self._safe_fall(holdings))
             for part in chunks(len(harmful), len(self.sizes), most=2_000_000):
                 rows = harmful[part]
-                outcome = self._engine.play(holdings, falls[rows], _NOBODY, False)
+                outcome = engine.play(holdings, falls[rows], _NOBODY, False)
                 self._count(sums, cell, batch[rows], weights[rows], outcome)
 
     def _safe_fall(self, holdings: np.ndarray) -> float:
@@ -276,10 +289,10 @@ class Sampling(Playing):
         return fall if no_loan_is_lost.all() else 0.0
 
 
-class Importance(Sampling):
-    """Draw mostly from the tails, and weight each draw by how much too often it comes."""
+class ImportanceOfFalls(Sampling):
+    """Draw mostly large falls, and weight each draw by how much too often it comes."""
 
-    name = "importance"
+    name = "importance-of-falls"
     needs = "a distribution of falls, and not a table of returns"
 
     @staticmethod
@@ -303,7 +316,33 @@ class Importance(Sampling):
         evenly, rng = self._lattice(self.proposal.ways, batch, blocks)
         ways = np.arange(self.proposal.ways).repeat(evenly.shape[1])
         u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
-        return self.market._from_uniform(u), weights
+        return stopped(self.market, self.market._from_uniform(u)), weights
+
+
+class Importance(ImportanceOfFalls):
+    """The same, unless a user's code acts. That may do harm anywhere: a short position loses in a
+    rise, a trigger is pulled by a small move, and a fraud needs no shock at all."""
+
+    name = "importance"
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        if not self.engines.plays_own_code:
+            return
+        usual = self.proposal
+        tilts = [tilt._replace(rise=rise) for tilt in usual.tilts for rise in (0, 0.5, 1)]
+        if usual.width > 1 and not tilts:  # as when one asset falls while its hedge rises
+            tilts = [Tilt(power=3, rise=0.5)]
+        far, extreme = min(usual.low, _FAR_TAIL), usual.jumps + len(tilts)
+        self.proposal = Proposal(usual.width, usual.jumps, far, far, tuple(tilts), plain=extreme)
+
+    def fewest_draws(self, chance: float, precision: float) -> float:
+        """Harm that no draw has met is in no error bar. So go on until a plain draw or more would
+        have met any that is likely enough to matter."""
+        if not self.proposal.plain:
+            return 0
+        plain = min(1 / (precision * chance), _MOST_PLAIN_DRAWS)
+        return plain * self.proposal.ways / self.proposal.plain
 
 
 class Plain(Sampling):
@@ -322,7 +361,8 @@ class Plain(Sampling):
 
     def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         draws = self.draws * len(blocks)
-        return self.market._sample(draws, self.assets, self._rng(batch, blocks)), np.ones(draws)
+        falls = self.market._sample(draws, self.assets, self._rng(batch, blocks))
+        return stopped(self.market, falls), np.ones(draws)
 
 
 class EachBank(Playing):
@@ -359,10 +399,7 @@ class EachBank(Playing):
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         victims = np.concatenate([self._victims(batch, blocks) for batch in batches])
         batch = np.arange(len(batches)).repeat(len(blocks) * self.draws)
-        weights, engine = np.full(len(victims), 1 / self.draws), self._engine
-        if isinstance(engine, Agents):  # with no falls to draw on, each part needs a seed
-            seed = int(self._rng(batches.start, blocks).integers(2**63))
-            engine = Agents(engine.scenario.model_copy(update={"seed": seed}), self.system)
+        weights, engine = np.full(len(victims), 1 / self.draws), self._engine_for(batches, blocks)
         for cell, holdings in enumerate(self.holdings):
             for part in chunks(len(victims), len(self.sizes), most=2_000_000):
                 falls, forced, losses = self._shocks(victims[part])
@@ -379,7 +416,10 @@ class EachBank(Playing):
         return np.zeros((len(victims), self.assets)), *self.market._strike(struck)
 
 
-METHODS = {method.name: method for method in (Exact, Conditional, Importance, Plain, EachBank)}
+METHODS = {
+    method.name: method
+    for method in (Exact, Conditional, Importance, ImportanceOfFalls, Plain, EachBank)
+}
 
 
 def choose(name: str | None, engines: Engines, system: BankingSystem) -> type[Method]:

@@ -14,6 +14,7 @@ _METHODS = {
     "exact": "the closed form",
     "conditional": "conditional Monte Carlo",
     "importance": "importance sampling",
+    "importance-of-falls": "importance sampling of falls",
     "plain": "plain sampling",
     "each-bank": "striking one bank at a time",
 }

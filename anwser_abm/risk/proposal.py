@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,25 +21,44 @@ def _van_der_corput(points: range) -> np.ndarray:
     return (np.array(points)[:, None] >> bits & 1) @ 0.5 ** (bits + 1)
 
 
+class Tilt(NamedTuple):
+    """Draws every number of a row as u^power, and turns each to 1 − that with the chance `rise`."""
+
+    power: float
+    rise: float = 0.0
+
+    def apply(self, u: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        tilted = u**self.power
+        return (
+            np.where(rng.random(u.shape) < self.rise, 1 - tilted, tilted) if self.rise else tilted
+        )
+
+    def density(self, u: np.ndarray) -> np.ndarray:
+        down, up = (x.clip(1e-300) ** (1 / self.power - 1) / self.power for x in (u, 1 - u))
+        each = (1 - self.rise) * down + self.rise * up
+        return np.exp(np.log(each).sum(axis=1).clip(max=700))
+
+
 @dataclass(frozen=True)
 class Proposal:
-    """An equal mixture of ways to draw a row of `width` numbers in (0, 1).
+    """An equal mixture of ways to draw a row of `width` numbers in (0, 1). Small ones are falls.
 
     With heavy tails a crisis is one large jump: for each of the first `jumps` numbers, one way
     draws it with a density of 1/(u + low) + 1/(1 − u + high), and the others uniformly. That covers
     all of (0, 1), so weights are bounded wherever the crises turn out to be. With thin tails a
-    crisis is many falls at once: for each of the `tilts`, one way draws every number as u^tilt.
+    crisis is many moves at once, which each of the `tilts` draws. `plain` ways draw uniformly.
     """
 
     width: int
     jumps: int
     low: float
     high: float
-    tilts: tuple[float, ...] = ()
+    tilts: tuple[Tilt, ...] = ()
+    plain: int = 0
 
     @property
     def ways(self) -> int:
-        return self.jumps + len(self.tilts)
+        return self.jumps + len(self.tilts) + self.plain
 
     def draw(
         self, ways: np.ndarray, evenly: np.ndarray, rng: np.random.Generator
@@ -51,13 +71,11 @@ class Proposal:
 
         u = rng.random((len(ways), self.width))
         for way, tilt in enumerate(self.tilts, self.jumps):
-            u[ways == way] **= tilt
+            u[ways == way] = tilt.apply(u[ways == way], rng)
         rows = np.flatnonzero(ways < self.jumps)
         u[rows, ways[rows]] = jump[rows]
 
         jumped = u[:, : self.jumps]
         density = (1 / (jumped + low) + 1 / (1 - jumped + high)).sum(axis=1) / (end - start)
-        for tilt in self.tilts:
-            logs = (1 / tilt - 1) * np.log(u.clip(1e-300)) - np.log(tilt)
-            density += np.exp(logs.sum(axis=1).clip(max=700))
+        density += sum(tilt.density(u) for tilt in self.tilts) + self.plain
         return u, self.ways / density

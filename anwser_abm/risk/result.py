@@ -19,7 +19,12 @@ _EDGE = 1.5
 
 @dataclass(frozen=True)
 class Mean:
-    """E|F_0|, E|F_∞| and their ratio A, with A's standard error and 95% interval."""
+    """E|F_0|, E|F_∞| and their ratio A, with A's standard error and 95% interval.
+
+    >>> mean = aw.estimate_risk(aw.read_scenario(), fixed=True).mean
+    >>> mean.interval[0] < mean.ratio < mean.interval[1]
+    True
+    """
 
     initial: float
     final: float
@@ -36,6 +41,10 @@ class Tail:
 
     `on_edge` means that the chance of any first failure is within a factor of 1.5 of
     1 − quantile. A small change then moves `initial` to or from 0, and A without bound.
+
+    >>> tail = aw.estimate_risk(aw.read_scenario("paper-n2")).tail
+    >>> tail.quantile, tail.initial
+    (0.999, 1)
     """
 
     quantile: float
@@ -51,7 +60,12 @@ class Tail:
 @dataclass(frozen=True)
 class ExpectedShortfall:
     """Means over the worst 1 − quantile of all draws: of |F_∞|, and of the failed banks' share of
-    all assets before the crisis."""
+    all assets before the crisis.
+
+    >>> risk = aw.estimate_risk(aw.read_scenario(), fixed=True)
+    >>> risk.expected_shortfall.failures >= risk.tail.final
+    True
+    """
 
     failures: float
     failures_stderr: float

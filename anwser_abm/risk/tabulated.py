@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ..shocks.distributions import Distribution
+from ..shocks.distributions import Distribution, largest_fall
 
 _CELLS = 2**16
 
@@ -20,6 +20,7 @@ class Tabulated:
         steps = np.linspace(-1, 1, _CELLS + 1)
         inner = distribution.survival(self._fall(steps[1:-1]))
         self.table = np.r_[1.0, inner, 0.0, 0.0]  # the last cell's end needs a neighbour too
+        self.for_kernels = self.table, self.unit, largest_fall(distribution)
         self._rising = self.table[-2::-1].copy(), steps[::-1].copy()
 
     def inverse_survival(self, probability: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ Write the falls, in units of the Laplace scale, as v1 = s + d/2 and v2 = s − d
 share x in the first asset loses in proportion to s + (x − ½)d, so every event is "s lies above a
 broken line in d", with slopes within ±½. The density is exp(−max(2|s|, |d|))/4, and its integral
 above each straight piece is elementary. Nothing is divided by 2x − 1, as in the paper's formulas,
-so no portfolio is singular.
+so no portfolio is singular. If falls stop at 100%, a border is three such lines: see `_borders`.
 """
 
 import itertools
@@ -18,7 +18,7 @@ from scipy import special
 from ..base.errors import InputError, expect
 from ..base.parameters import Parameters, parameter
 from ..rules import Rule, Shortfall, ZeroRecovery
-from ..shocks.distributions import Distribution, Laplace
+from ..shocks.distributions import Distribution, Laplace, largest_fall
 
 _FAR = 750.0  # exp(−750) is 0 in floating point
 
@@ -79,7 +79,8 @@ def two_banks(
         rule: "shortfall", as in the paper's solution, or "zero-recovery".
         interbank_ratio: θ.
         capital_ratio: γ.
-        market: `tail_fall` and `tail_probability`, which set the scale of the falls.
+        market: `tail_fall` and `tail_probability`, which set the scale of the falls. As in the
+            paper, `below_zero` is True unless you give it.
         quantile: What counts as the worst case.
 
     >>> round(aw.two_banks(0.5, 0.5).ratio_mean, 6)  # banks that are alike fail together
@@ -90,7 +91,7 @@ def two_banks(
     given = _Given._parse({"x1": x1, "x2": x2, "quantile": quantile} | ratios)
     chosen, laplace = (
         Rule._choose(rule),
-        Distribution._choose({"distribution": "laplace", **(market or {})}),
+        Distribution._choose({"distribution": "laplace", "below_zero": True, **(market or {})}),
     )
     if not is_solvable(chosen, laplace):
         raise InputError(
@@ -98,7 +99,8 @@ def two_banks(
             "for any other, use: anwser risk paper-n2"
         )
     x1, x2, unit = given.x1, given.x2, (1 - given.interbank_ratio) * laplace.scale
-    chance = chances(x1, x2, given.capital_ratio / unit, given.interbank_ratio / unit, chosen)
+    sheet = given.capital_ratio / unit, given.interbank_ratio / unit
+    chance = chances(x1, x2, *sheet, chosen, largest_fall(laplace) / laplace.scale)
     initial, final = chance.either + chance.both, chance.either + chance.both_finally
     likely = [int(p > 1 - given.quantile) for p in chance[:3]]
     initial_tail, final_tail = likely[0] + likely[1], likely[0] + likely[2]
@@ -142,35 +144,63 @@ class Chances(NamedTuple):
     ever: list[float]
 
 
-def chances(x1: float, x2: float, capital: float, loan: float, rule: Rule) -> Chances:
-    """`capital` and `loan` are in units of a bank's holdings × the Laplace scale."""
-    own = [Line(capital, 0.5 - x) for x in (x1, x2)]  # above its line, a bank fails at once
-    hit = [Line(capital - loan, line.slope) for line in own]  # and here, if its loan is lost
-    shared = Line(capital, (1 - x1 - x2) / 2)  # the two losses use up both capitals
-    lines = [*own, *hit, shared, Line(0, 0.5), Line(0, -0.5)]
+Border = Callable[[float], Line]  # at each d, the straight piece above which an event happens
+
+
+def chances(x1: float, x2: float, capital: float, loan: float, rule: Rule, most: float) -> Chances:
+    """`capital` and `loan` are in units of a bank's holdings × the Laplace scale, and the largest
+    fall, `most`, in units of that scale."""
+    lines = [Line(0, 0.5), Line(0, -0.5)]  # where the density changes its form
+
+    def loses_more_than(loss: float, x: float) -> Border:
+        own = _borders(loss, x, most)
+        lines.extend(own)
+        return _highest(*(lambda _, line=line: line for line in own))
+
+    at_once = [loses_more_than(capital, x) for x in (x1, x2)]
+    if_hit = [loses_more_than(capital - loan, x) for x in (x1, x2)]  # once its loan is lost
+    both_capitals = loses_more_than(capital, (x1 + x2) / 2)
+    starts = both_capitals if isinstance(rule, Shortfall) else _lowest(*at_once)
+    all_fail = _highest(starts, *if_hit)
+
     pairs = ((a, b) for a, b in itertools.combinations(lines, 2) if a.slope != b.slope)
     crossings = {(b.height - a.height) / (a.slope - b.slope) for a, b in pairs}
     corners = sorted({d for d in crossings if abs(d) < _FAR} | {-_FAR, _FAR})
 
-    def lowest(d: float, *among: Line) -> Line:
-        return min(among, key=lambda line: line.at(d))
-
-    def highest(d: float, *among: Line) -> Line:
-        return max(among, key=lambda line: line.at(d))
-
-    def all_fail(d: float) -> Line:
-        return highest(d, shared if isinstance(rule, Shortfall) else lowest(d, *own), *hit)
-
-    def above(border: Callable[[float], Line]) -> float:
+    def chance(border: Border) -> float:
         return sum(_above(border((a + b) / 2), a, b) for a, b in itertools.pairwise(corners))
 
     # The three events are nested, and rounding must not say otherwise.
-    both = above(lambda d: highest(d, *own))
-    both_finally = max(above(all_fail), both)
-    either = max(above(lambda d: lowest(d, *own)), both_finally)
-    first = [above(lambda _, mine=line: mine) for line in own]  # type: ignore[misc]
-    ever = [above(lambda d, mine=line: lowest(d, mine, all_fail(d))) for line in own]  # type: ignore[misc]
+    both = chance(_highest(*at_once))
+    both_finally = max(chance(all_fail), both)
+    either = max(chance(_lowest(*at_once)), both_finally)
+    first = [chance(own) for own in at_once]
+    ever = [chance(_lowest(own, all_fail)) for own in at_once]
     return Chances(either, both, both_finally, first, ever)
+
+
+def _borders(loss: float, x: float, most: float) -> list[Line]:
+    """Above all of these, a bank with the share x in the first asset loses more than `loss`.
+
+    If falls stop at `most`, each asset must also make up what the other then leaves of that loss.
+    """
+    if loss >= most:
+        return [Line(_FAR, 0)]
+    lines = [Line(loss, 0.5 - x)]
+    for share, slope in ((x, -0.5), (1 - x, 0.5)):  # v1 and v2 are constant along these slopes
+        if 0 < share < 1 and (least := (loss - (1 - share) * most) / share) > -_FAR:
+            lines.append(Line(least, slope))
+    return lines
+
+
+def _lowest(*borders: Border) -> Border:
+    """That any of the events happens."""
+    return lambda d: min((border(d) for border in borders), key=lambda line: line.at(d))
+
+
+def _highest(*borders: Border) -> Border:
+    """That all of them happen."""
+    return lambda d: max((border(d) for border in borders), key=lambda line: line.at(d))
 
 
 def _above(line: Line, start: float, end: float) -> float:

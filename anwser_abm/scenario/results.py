@@ -1,6 +1,7 @@
 """The files of a result, and the folder that they go in."""
 
 import json
+import os
 from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -18,6 +19,8 @@ from ..files.writing import (
     check_free,
     digest,
     digest_when_sealed,
+    locked,
+    patiently,
     sealed,
     write_files,
 )
@@ -67,7 +70,9 @@ class ResultFolder:
     ) -> None:
         self.folder, self.command, self.overwrite = folder, command, overwrite
         self.inputs, self.checkpoint = list(inputs), folder / f"{command}.checkpoint.npz"
-        check_free(folder, [_RECORD, _SCENARIO], self._earlier(), self.inputs, overwrite)
+        if os.path.lexists(folder):
+            with locked(folder):
+                check_free(folder, [_RECORD, _SCENARIO], self._earlier(), self.inputs, overwrite)
 
     def write(
         self,
@@ -79,11 +84,11 @@ class ResultFolder:
         write_files(
             self.folder,
             result_files(self.command, record, scenario, tables, others),
-            earlier=self._earlier(),
+            earlier=self._earlier,
             inputs=[*self.inputs, *table_paths(scenario)],
             overwrite=self.overwrite,
         )
-        self.checkpoint.unlink(missing_ok=True)
+        patiently(lambda: self.checkpoint.unlink(missing_ok=True))
 
     def _earlier(self) -> Earlier:
         try:

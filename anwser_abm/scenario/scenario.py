@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator
 
-from ..base.errors import InputError, expect
+from ..base.errors import InputError, Way, expect
 from ..base.parameters import AtCost, Banks, Choice, Parameters, Selection, parameter
 from ..behaviors import Behavior
 from ..record.crisis import Crisis
@@ -22,7 +22,8 @@ from ..system.portfolios import Portfolio
 from ..system.reconstruction import Reconstruction
 from .sections import GENERATED, SECTIONS, Tables, check_keys, drop_superseded, flatten
 
-VERSION = 1
+VERSION = 2
+_BANKS = Way("--banks or tables.banks", "tables.banks")
 
 
 class Scenario(Parameters):
@@ -68,7 +69,9 @@ class Scenario(Parameters):
         if scenario.reconstruction and (not scenario.tables or scenario.tables.loans):
             raise InputError(
                 "Loans are estimated from a table of banks with their interbank totals; "
-                "give --banks, and no table of loans."
+                "give that with ",
+                _BANKS,
+                ", and no table of loans.",
             )
         return scenario
 
@@ -78,7 +81,7 @@ class Scenario(Parameters):
         family = SECTIONS[str(info.field_name)]
         section = family._choose(values) if issubclass(family, Choice) else family._parse(values)
         if isinstance(section, Tables) and not section.banks:
-            raise InputError("The table of banks is missing; give it with --banks or tables.banks.")
+            raise InputError("The table of banks is missing; give it with ", _BANKS, ".")
         return section
 
     @field_validator("behaviors", mode="before")

@@ -23,10 +23,10 @@ class Tables(Reading):
     """Tables to read the system from, in place of [system], [network] and [portfolio]."""
 
     banks: str = parameter(
-        "", "The table of banks: a path from the scenario file, or its lines of CSV"
+        "", "The table of banks: a path from the scenario file, or its lines of CSV", label="Banks"
     )
-    loans: str = parameter("", "The table of loans")
-    holdings: str = parameter("", "The table of holdings")
+    loans: str = parameter("", "The table of loans", label="Loans")
+    holdings: str = parameter("", "The table of holdings", label="Holdings")
 
     @property
     def _files(self) -> dict[str, str]:

@@ -7,9 +7,10 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..base.errors import InputError, expect, nearest, unknown
+from ..base.errors import InputError, Way, expect, nearest, unknown
 from ..files.text import Content, read_text
 from ..simulation.table import tables_from
+from .earlier import if_stored_result, with_late_rescues
 from .returns import Returns
 from .scenario import Scenario
 
@@ -54,7 +55,7 @@ def read_parts(source: str | os.PathLike[str]) -> tuple[Scenario, Returns | None
     files = scenario.tables._files if scenario.tables else {}
     paths = {f"tables.{role}": str(path.parent / file) for role, file in files.items()}
     returns = Returns(path.parent / market["returns"], market) if market else None
-    return scenario.replace(paths), returns
+    return if_stored_result(path, scenario).replace(paths), returns
 
 
 def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -> Parsed:
@@ -72,7 +73,7 @@ def read_toml(file: Path | Content, parse: Callable[[dict[str, Any]], Parsed]) -
     try:
         return parse(values)
     except InputError as problem:
-        raise InputError(f"{file}: {problem}") from None
+        raise InputError(f"{file}: ", problem) from None
 
 
 def split_returns(values: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
@@ -90,14 +91,21 @@ def from_values(values: Mapping[str, Any]) -> Scenario:
     ):
         raise InputError("market.returns cannot name a file here; list the returns themselves.")
     if "steps" in values:
-        raise InputError("This is a lesson; open and check it with: anwser app --lesson FILE")
+        raise InputError(
+            "This is a lesson; open it under Lessons in the app",
+            Way(", or with: anwser app --lesson FILE"),
+        )
     if "scenario" in values:
-        raise InputError("This is a level; open and check it with: anwser app --level FILE")
+        raise InputError(
+            "This is a level; open it under Regulator in the app",
+            Way(", or with: anwser app --level FILE"),
+        )
     for table in (
         behaviors.values() if isinstance(behaviors := values.get("behaviors"), dict) else ()
     ):
         if isinstance(table, dict) and table.get("only") == []:
             table["only"] = ()  # as we write it for all banks
+    values = with_late_rescues(values)
     if "extends" not in values:
         return Scenario._parse(values)
     name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}

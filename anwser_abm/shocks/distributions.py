@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 from scipy import special
 
-from ..base.errors import InputError, as_numbers
+from ..base.errors import InputError, as_numbers, setting
 from ..base.parameters import Choice, parameter
 from ..base.tracing import blame
 
@@ -19,7 +19,7 @@ class Distribution(Choice):
     then falls independently of the others.
 
     The scale is set by one point of the tail. It never follows the banks' capital: if it did, a
-    sweep over γ would cancel itself.
+    sweep over γ would cancel itself. A drawn fall stops at 100%, unless `below_zero` is set.
 
     >>> import scipy.stats
     >>> class Logistic(aw.Distribution):
@@ -40,6 +40,11 @@ class Distribution(Choice):
     tail_probability: float = parameter(
         0.001, "The chance that an asset falls by more than tail_fall", ge=1e-12, lt=0.5
     )
+    below_zero: bool = parameter(
+        False,
+        "Let a drawn fall pass 100%, as the paper's distributions do",
+        label="Prices can go below 0",
+    )
 
     def shape(self) -> Any:
         """A continuous SciPy distribution, such as `scipy.stats.logistic()`, at any scale."""
@@ -55,7 +60,7 @@ class Distribution(Choice):
         return self.tail_fall / tail
 
     def survival(self, fall: ArrayLike) -> np.ndarray:
-        """The probability that one asset falls by more."""
+        """The probability that one asset falls by more, before any stop at 100%."""
         return self._survival(as_numbers("fall", fall) / self.scale)
 
     def inverse_survival(self, probability: ArrayLike) -> np.ndarray:
@@ -68,8 +73,12 @@ class Distribution(Choice):
     def _shape(self) -> Any:
         try:
             shape = self.shape()
-            if not hasattr(shape, "pdf") or getattr(shape, "shapes", None):
-                raise InputError("shape must return a distribution, as scipy.stats.t(3) is.")
+            is_of_one = all(hasattr(shape, method) for method in ("pdf", "sf", "isf"))
+            if not is_of_one or getattr(shape, "shapes", None) or np.ndim(shape.sf(0)):
+                raise InputError(
+                    "shape must return the distribution of one asset's fall, as scipy.stats.t(3) "
+                    "is; for falls that go together, use multivariate-t or historical."
+                )
         except Exception as problem:
             raise blame(problem, self.shape)  # noqa: B904
         return shape
@@ -171,8 +180,9 @@ class MultivariateT(StudentT):
         matrix = np.array(rows) if {len(row) for row in rows} == {len(rows)} else np.zeros((1, 1))
         if (abs(matrix) > 1).any() or (matrix != matrix.T).any() or (matrix.diagonal() != 1).any():
             raise InputError(
-                "market.correlation must be from -1 to 1, "
-                "or a symmetric matrix of such numbers with 1 on its diagonal."
+                setting("market.correlation"),
+                " must be from -1 to 1, "
+                "or a symmetric matrix of such numbers with 1 on its diagonal.",
             )
         return given
 
@@ -182,11 +192,15 @@ class MultivariateT(StudentT):
         if matrix.ndim == 0:
             matrix = np.where(np.eye(assets), 1, matrix)
         if len(matrix) != assets:
-            raise InputError(f"market.correlation has {len(matrix)} rows; give {assets}.")
+            raise InputError(
+                setting("market.correlation"), f" has {len(matrix)} rows; give {assets}."
+            )
         values, vectors = np.linalg.eigh(matrix)
         if values[0] < -1e-9:
             raise InputError(
-                f"No {assets} assets can have this market.correlation; move it towards 0."
+                f"No {assets} assets can have this ",
+                setting("market.correlation"),
+                "; move it towards 0.",
             )
         return vectors * np.sqrt(values.clip(0)) @ vectors.T
 
@@ -216,6 +230,15 @@ class MultivariateT(StudentT):
         lacking = t * np.sqrt(chi_square / self.dof) - (normal * root[chosen]).sum(axis=1)
         falls = self._combine(normal + lacking[:, None] * root[chosen], chi_square)
         return falls[rng.random(draws) * (falls > fall).sum(axis=1) < 1], assets * tail
+
+
+def largest_fall(market: Distribution) -> float:
+    """Of those that it draws: nobody can lose more than they hold."""
+    return np.inf if market.below_zero else 1.0
+
+
+def stopped(market: Distribution, falls: np.ndarray) -> np.ndarray:
+    return np.minimum(falls, largest_fall(market))
 
 
 def _inside(probability: ArrayLike) -> np.ndarray:

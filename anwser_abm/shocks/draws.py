@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from ..base.limits import check_time
 from ..base.words import odds
 from ..system.banking_system import BankingSystem
-from .distributions import Distribution
+from .distributions import Distribution, largest_fall, stopped
 from .historical import Historical
 from .one_bank import OneBank
 
@@ -26,11 +26,17 @@ class Shock(NamedTuple):
     probability: float | None = None  # of any failure, if the draw was conditional on one
     fail: tuple[str, ...] = ()  # banks that the draw made fail
     losses: tuple[tuple[str, float], ...] = ()  # banks, with the share of external assets lost
+    cut: tuple[tuple[str, float], ...] = ()  # assets whose larger fall was stopped, with that fall
+
+    def tradable(self) -> "Shock":
+        """A price at which assets change hands cannot be below 0, whatever the fall."""
+        cut = tuple((asset, fall) for asset, fall in self.falls.items() if fall > 1)
+        return self._replace(falls=self.falls | {asset: 1.0 for asset, _ in cut}, cut=cut)
 
 
 def draw(system: BankingSystem, distribution: Distribution, rng: np.random.Generator) -> Shock:
     """Any draw. Most break no bank."""
-    (falls,) = distribution._sample(1, len(system.assets), rng)
+    (falls,) = stopped(distribution, distribution._sample(1, len(system.assets), rng))
     return Shock(dict(zip(system.assets, falls.tolist(), strict=True)), distribution)
 
 
@@ -62,7 +68,7 @@ def draw_crisis(
         return draw(system, distribution, rng)._replace(probability=1.0)
     holdings, buffers, held = system.holdings[held > 0], buffers[held > 0], held[held > 0]
     safe = float((buffers / held).min(initial=np.inf))
-    if distribution.survival(safe) < 1e-100:
+    if safe >= largest_fall(distribution) or distribution.survival(safe) < 1e-100:
         raise _too_rare("no draw from this market breaks a bank")
 
     assets = len(system.assets)
@@ -71,6 +77,7 @@ def draw_crisis(
     while proposals < min(_MOST_PROPOSALS, 4 * _MOST_PROPOSALS // assets):
         check_time()
         falls, proposed = distribution._beyond(safe, batch, assets, rng)
+        falls = stopped(distribution, falls)
         breaking = falls[(falls @ holdings.T > buffers).any(axis=1)]
         if crisis is None and len(breaking):
             crisis = breaking[0]
@@ -86,7 +93,7 @@ def draw_crisis(
 def _past_crisis(
     system: BankingSystem, buffers: np.ndarray, past: Historical, rng: np.random.Generator
 ) -> Shock:
-    rows = past._falls()
+    rows = stopped(past, past._falls())
     step, found = max(1, _BATCH_CELLS // len(buffers)), []
     for start in range(0, len(rows), step):
         check_time()

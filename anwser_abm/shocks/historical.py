@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import field_validator
 
-from ..base.errors import InputError, nearest
+from ..base.errors import InputError, Way, nearest
 from ..base.parameters import parameter
 from .distributions import Distribution
 
@@ -20,10 +20,11 @@ class Historical(Distribution):
     returns: dict[str, tuple[float, ...]] = parameter(
         {},
         "A file of returns, or a list of them for each asset; the tail keys are then not used",
+        label="Returns",
         validate_default=True,
     )
     returns_as: Literal["fractions", "percent", "prices"] | None = parameter(
-        None, "What `returns` holds; by default, what its file shows"
+        None, "What `returns` holds; by default, what its file shows", label="Returns are"
     )
 
     @field_validator("returns", mode="before")
@@ -40,7 +41,9 @@ class Historical(Distribution):
             pass
         raise InputError(
             "The historical market needs as many past returns for each asset, with none missing; "
-            "give a table with --returns FILE."
+            "give a table with ",
+            Way("--returns FILE", "market.returns"),
+            ".",
         )
 
     def _for_assets(self, assets: tuple[str, ...]) -> Self:

@@ -4,7 +4,7 @@ from typing import ClassVar, NoReturn
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base.errors import InputError, setting
 from ..base.parameters import parameter
 from .distributions import Distribution
 
@@ -32,7 +32,11 @@ class OneBank(Distribution):
     )
 
     def shape(self) -> NoReturn:
-        raise InputError("The one-bank market moves no price; choose another market.distribution.")
+        raise InputError(
+            "The one-bank market moves no price; choose another ",
+            setting("market.distribution"),
+            ".",
+        )
 
     def _strike(self, victims: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         """From a mask of banks: who is made to fail, and the share that each loses."""

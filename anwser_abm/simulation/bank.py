@@ -1,7 +1,7 @@
 """The bank agent."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -230,7 +230,7 @@ class Bank(mesa.Agent):
         self._request("buy", amount, self._asset(asset))
 
     def lend(self, borrower: "Bank", amount: float) -> None:
-        """A new loan, from spare cash."""
+        """A new loan, from spare cash. If that is too little, all its loans are cut alike."""
         self._request("lend", amount, self._other("lend", borrower))
 
     def call_loan(self, borrower: "Bank", amount: float = math.inf) -> None:
@@ -283,7 +283,10 @@ class Bank(mesa.Agent):
         self._ask("revalue", "", float(change))
 
     def absorb(self, other: "Bank") -> None:
-        """Take over the other's assets, debts and loans. If it has not failed, it never will."""
+        """Take over the other's assets, debts and loans. If it has not failed, it never will.
+
+        Of several banks that ask for the same one, that with most equity gets it.
+        """
         self._ask("absorb", self._other("absorb", other), 0.0)
 
     def fail(self, reason: str) -> None:
@@ -339,3 +342,8 @@ class Bank(mesa.Agent):
     def _ask(self, verb: str, target: str, amount: float) -> None:
         clearing = self._clearing
         clearing.requests[verb].append((self._account.position, clearing.cause, target, amount))
+
+
+def by_seniority(banks: Iterable[Bank]) -> list[Bank]:
+    """The order in which ties are settled."""
+    return sorted(banks, key=lambda bank: bank._clearing.seniority[bank._account.position])

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from pydantic import ConfigDict, field_validator
 
-from ..base.errors import InputError, unknown, warn
+from ..base.errors import InputError, Way, unknown, warn
 from ..base.parameters import Choice, Parameters, Selection, parameter
 from ..base.streams import stream
 from ..base.tracing import is_ours
 from ..system.selection import select
+from ..system.ties import smallest_first
+from .bank import by_seniority
 from .table import bound_tables
 
 if TYPE_CHECKING:
@@ -106,9 +108,13 @@ class Behavior(Choice):
         return stream(vars(self)["_seed"], "agents", *self.name.encode())
 
     def queue(self, place: Callable[["Bank"], float | None]) -> list["Bank"]:
-        """`self.banks` by their `place`, smallest first and then by name. None leaves one out."""
-        places = [(place(bank), bank.name, bank) for bank in self.banks]
-        return [bank for *_, bank in sorted(row for row in places if row[0] is not None)]
+        """`self.banks` by their `place`, smallest first. None leaves one out.
+
+        In a tie, the bank that was larger before the crisis goes first.
+        """
+        places = {bank: place(bank) for bank in self.banks}
+        waiting = [bank for bank in places if places[bank] is not None]
+        return smallest_first(by_seniority(waiting), places.get)
 
     @field_validator("only")
     @classmethod
@@ -139,17 +145,30 @@ class Behavior(Choice):
                 if known in cls._options:
                     return cls._options[known]
         problem = unknown("behavior", name, cls._options)
-        raise InputError(f"{problem} For one of your own, add --plugin FILE.py.")
+        raise InputError(problem, Way(" For one of your own, add --plugin FILE.py."))
+
+    def _is_cumulative(self) -> bool:
+        return False
 
     def _settings(self) -> dict[str, Any]:
         return Parameters._settings(self)
 
 
-Behaviors = str | Behavior | Iterable[str | Behavior] | Mapping[str, Any]
+Behaviors = str | Behavior | Iterable[str | Behavior | Mapping[str, Any]] | Mapping[str, Any]
 
 
 def uses(behavior: Behavior, *hooks: str) -> bool:
     return any(getattr(type(behavior), hook) is not getattr(Behavior, hook) for hook in hooks)
+
+
+def is_cumulative(behavior: Behavior) -> bool:
+    """Whether its `price_factor` is for all that has been sold so far, and not for one round."""
+    return behavior._is_cumulative()
+
+
+def is_in_crisis(behavior: Behavior) -> bool:
+    """Whether any of its code runs during a crisis, if only to report."""
+    return uses(behavior, *(hook for hook in _HOOKS if hook != "prepare"))
 
 
 def any_acts(behaviors: Iterable[Behavior]) -> bool:
@@ -170,15 +189,13 @@ def join(behavior: Behavior, name: str, model: Any, seed: int) -> Behavior:
 
 
 def choose_all(given: Any) -> dict[str, Behavior]:
-    """From names, instances, or a scenario's table, where true and false switch one on or off.
+    """From names, instances, a scenario's table, or a list of any of those. In a table, true and
+    false switch one on or off.
 
     A second one of the same name is numbered, as in "bailout-2".
     """
-    if isinstance(given, Mapping):
-        chosen = [(name, one) for name, own in given.items() for one in _from_table(name, own)]
-    else:
-        several = isinstance(given, Iterable) and not isinstance(given, str | Behavior)
-        chosen = [(one.name, one) for one in map(_choose, given if several else [given])]
+    several = isinstance(given, Iterable) and not isinstance(given, str | Behavior | Mapping)
+    chosen = [pair for item in (given if several else [given]) for pair in _named(item)]
     named: dict[str, Behavior] = {}
     for name, behavior in chosen:
         if not uses(behavior, *_HOOKS):
@@ -194,6 +211,12 @@ def choose_all(given: Any) -> dict[str, Behavior]:
         numbered = (f"{behavior.name}-{n}" for n in itertools.count(2))
         named[next(n for n in itertools.chain([name], numbered) if n not in named)] = behavior
     return named
+
+
+def _named(item: Any) -> list[tuple[str, Behavior]]:
+    if isinstance(item, Mapping):
+        return [(name, one) for name, own in item.items() for one in _from_table(name, own)]
+    return [((one := _choose(item)).name, one)]
 
 
 def _from_table(name: str, own: Any) -> list[Behavior]:

@@ -1,12 +1,16 @@
 """Settles what behaviors asked for, as far as it can be, and makes the payments that follow."""
 
 import contextlib
+import functools
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import mesa
 
 from ..record import journal
+from ..system.ties import seniority, smallest_first
 from .account import Account, Claim, add_orders
 from .ledger import Ledger
 from .merger import merge
@@ -46,11 +50,16 @@ class ClearingHouse(mesa.Agent):
         super().__init__(model)
         self.cause = journal.BY_HAND  # or whoever has the turn
         self.requests: dict[str, list[Request]] = {verb: [] for verb in (*VERBS, "shock")}
+        self.late: dict[str, list[Request]] = {verb: [] for verb in VERBS}  # of this round's events
         self.traders: set[Account] = set()  # with offers or bids for the market
         self.in_vain: list[str] = []  # of the requests that were made by hand
         self._ledger, self._minimum = ledger, model.rule.minimum_capital_ratio
         self._debtors: set[Account] = set()
         self._granted = self.has_merged = False
+
+    @functools.cached_property
+    def seniority(self) -> list[int]:
+        return seniority(self.model.system).tolist()
 
     @property
     def is_asked(self) -> bool:
@@ -73,16 +82,28 @@ class ClearingHouse(mesa.Agent):
 
     def take(self, verb: str) -> list[Request]:
         requests, self.requests[verb] = self.requests[verb], []
-        if verb == "absorb":  # rivals for one bank go by name, and not by the order of a table
-            return sorted(requests, key=lambda r: (self._ledger.accounts[r[0]].name, r))
         return sorted(requests)
+
+    def settle_events(self) -> None:
+        """What was done by hand comes before any behavior's turn, so that they can answer it."""
+        waiting = {}
+        for verb in VERBS:
+            asked = self.requests[verb]
+            waiting[verb] = [r for r in asked if r[1] != journal.BY_HAND] + self.late[verb]
+            self.requests[verb], self.late[verb] = [r for r in asked if r[1] == journal.BY_HAND], []
+        self.settle()
+        self.requests |= waiting
 
     def settle(self) -> None:
         self._granted, accounts = False, self._ledger.accounts
-        self._lent_in: dict[Account, float] = {}
         for verb in VERBS:
             grant, alive = getattr(self, f"_{verb}"), verb not in ALSO_AFTER_FAILURE
-            for position, cause, target, amount in self.take(verb):
+            requests = self.take(verb)
+            if requests and verb in ("lend", "buy"):
+                requests = self._rationed(verb, requests)
+            elif requests and verb == "absorb":
+                requests = self._strongest_first(requests)
+            for position, cause, target, amount in requests:
                 bank = accounts[position]
                 if bank.absorbed_by is not None and verb in _INHERITED:
                     bank = self._ledger.heir(bank)
@@ -91,6 +112,35 @@ class ClearingHouse(mesa.Agent):
                     self._granted = True
                 elif cause == journal.BY_HAND:
                     self.in_vain.append(f"{verb} for {bank.name} in round {self._ledger.round}")
+
+    def _rationed(self, verb: str, requests: list[Request]) -> list[Request]:
+        """A bank that wants to spend more than its spare cash gets the same share of each wish.
+
+        All shares are worked out first, so no bank lends on what it is lent in the same stage.
+        """
+        wishes: dict[int, dict[tuple[str, str], float]] = defaultdict(lambda: defaultdict(float))
+        for position, cause, target, amount in requests:
+            wishes[position][cause, target] += amount
+        rationed, is_open = [], self._can_lend if verb == "lend" else self._mix
+        for position, own in wishes.items():
+            bank = self._ledger.accounts[position]
+            spare = max(bank.spare_cash, 0.0) if self.may_pay(bank) else 0.0
+            amounts = {
+                (cause, target): (spare if x == math.inf else x) if is_open(bank, target) else 0.0
+                for (cause, target), x in own.items()
+            }
+            total = math.fsum(amounts.values())
+            rationed += [
+                (position, *key, x if total <= spare else spare * (x / total))
+                for key, x in amounts.items()
+            ]
+        return rationed
+
+    def _strongest_first(self, requests: list[Request]) -> list[Request]:
+        """Of rival mergers, that of the bank with most equity goes first."""
+        accounts = self._ledger.accounts
+        by_rank = sorted(requests, key=lambda request: self.seniority[request[0]])
+        return smallest_first(by_rank, lambda request: -accounts[request[0]].equity)
 
     def pay_debts(self) -> None:
         """Each solvent bank pays what its cash allows, the same share to everyone who waits.
@@ -200,28 +250,26 @@ class ClearingHouse(mesa.Agent):
         self._ledger.repay(bank, amount, cause)
         return True
 
-    def _lend(self, bank: Account, amount: float, name: str, cause: str) -> bool:
-        """Not from what it has just been lent, or the order of the banks would matter."""
+    def _can_lend(self, bank: Account, name: str) -> bool:
         borrower = self._ledger.heir(self._ledger.named[name])
-        amount = min(amount, bank.spare_cash - self._lent_in.get(bank, 0.0))
-        if (
-            amount <= bank.tolerance
-            or borrower is bank
-            or borrower.failed
-            or not self.may_pay(bank)
-        ):
+        return borrower is not bank and not borrower.failed
+
+    def _lend(self, bank: Account, amount: float, name: str, cause: str) -> bool:
+        if amount <= bank.tolerance:
             return False
-        self._ledger.lend(bank, borrower, amount, cause)
-        self._lent_in[borrower] = self._lent_in.get(borrower, 0.0) + amount
+        self._ledger.lend(bank, self._ledger.heir(self._ledger.named[name]), amount, cause)
         return True
 
-    def _buy(self, bank: Account, amount: float, asset: str, cause: str) -> bool:
+    def _mix(self, bank: Account, asset: str) -> dict[str, float]:
+        """The weight of each asset in a bid. What has no price cannot be bought."""
         prices = self._ledger.prices
         mix = {asset: 1.0} if asset else {a: bank.holdings[a] * prices[a] for a in prices}
-        mix = {asset: weight for asset, weight in mix.items() if weight > 0 and prices[asset] > 0}
-        amount, total = min(amount, bank.spare_cash), sum(mix.values())
-        if amount <= bank.tolerance or not mix or not self.may_pay(bank):
+        return {asset: weight for asset, weight in mix.items() if weight > 0 and prices[asset] > 0}
+
+    def _buy(self, bank: Account, amount: float, asset: str, cause: str) -> bool:
+        if amount <= bank.tolerance:
             return False
+        total = sum((mix := self._mix(bank, asset)).values())
         for asset, weight in mix.items():
             add_orders(bank.bids, asset, cause, amount * weight / total)
         self.traders.add(bank)

@@ -12,6 +12,7 @@ from ..record.history import Move
 from ..record.journal import PRICE, REVALUE, SHOCK
 from .account import scale_orders
 from .actors import Actor
+from .behavior import is_cumulative
 from .clearing import ClearingHouse
 from .ledger import Ledger
 
@@ -46,6 +47,7 @@ class Market(mesa.Agent):
         super().__init__(model)
         self._falls, self._movers, self._ledger, self._clearing = falls, movers, ledger, clearing
         self._moved_in = -1
+        self._sold = dict.fromkeys(falls, 0.0)  # so far, net of purchases
 
     @property
     def prices(self) -> Mapping[str, float]:
@@ -95,10 +97,12 @@ class Market(mesa.Agent):
             offers = [bank.offers[asset].values() for bank in traders if asset in bank.offers]
             sold = math.fsum(map(math.fsum, offers))
             bids = math.fsum(bank.bid(asset) for bank in buyers)
-            factors = self._factors(asset, sold - (bids and bids / before))
+            net = sold - (bids and bids / before)
+            factors = self._factors(asset, net)
             for _ in range(TRIES if bids else 0):  # what the bids buy depends on the price
-                paid = before * (1 + math.prod(factors.values())) / 2
-                factors = self._factors(asset, sold - bids / paid)
+                net = sold - bids / (before * (1 + math.prod(factors.values())) / 2)
+                factors = self._factors(asset, net)
+            self._sold[asset] += net
             for cause, factor in factors.items():
                 ledger.move_price(Move(cause, REVALUE, asset, self.prices[asset] * (1 - factor)))
             ledger.paid[asset] = (before + self.prices[asset]) / 2
@@ -107,8 +111,19 @@ class Market(mesa.Agent):
 
     def _factors(self, asset: str, sold: float) -> dict[str, float]:
         """What each behavior multiplies the price by. Net purchases are a negative sale."""
-        factors = {a.name: a.price_factor(asset, abs(sold)) for a in self._movers if sold}
-        return {n: x if sold > 0 else 1 / max(x, 1 / STEEPEST_RISE) for n, x in factors.items()}
+        factors = {}
+        for mover in self._movers if sold else ():
+            earlier = self._sold[asset] if is_cumulative(mover.behavior) else 0.0
+            before, after = (_price_after(mover, asset, x) for x in (earlier, earlier + sold))
+            factor = after / before if before else 1.0
+            factors[mover.name] = factor if sold > 0 else min(factor, STEEPEST_RISE)
+        return factors
+
+
+def _price_after(mover: Actor, asset: str, sold: float) -> float:
+    """As a share of the price before. A purchase divides by what a sale would multiply by."""
+    factor = mover.price_factor(asset, abs(sold)) if sold else 1.0
+    return factor if sold >= 0 else 1 / max(factor, 1 / HIGHEST_PRICE)
 
 
 def checked_falls(given: Any, assets: Mapping[str, Any] | Sequence[str]) -> dict[str, float]:

@@ -121,9 +121,8 @@ class ContagionModel(mesa.Model):
             shock = {}
         self._shock = self._first_shock(shock, Distribution._choose(market), conditional)
         self.fail |= set(self._shock.fail)
-        if events or any_acts(self._chosen.values()):  # a price at which assets trade stops at 0
-            falls = {asset: min(fall, 1.0) for asset, fall in self._shock.falls.items()}
-            self._shock = self._shock._replace(falls=falls)
+        if events or any_acts(self._chosen.values()):
+            self._shock = self._shock.tradable()
 
         accounts = open_accounts(self.system, self._accounting.at_cost)
         self._ledger = Ledger(self.system, accounts, self._counted.tolist())

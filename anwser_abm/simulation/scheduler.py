@@ -24,6 +24,7 @@ class Stage(NamedTuple):
 STAGES = (
     Stage("prices move", Market, "move_prices"),
     Stage("banks revalue", Bank, "mark_to_market"),
+    Stage("events take effect", ClearingHouse, "settle_events"),
     Stage("behaviors intervene", Actor, "intervene"),
     Stage("requests are settled", ClearingHouse, "settle"),
     Stage("debts are paid", ClearingHouse, "pay_debts"),

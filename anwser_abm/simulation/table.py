@@ -3,10 +3,10 @@
 import contextlib
 import os
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import pandas as pd
 from pydantic import BaseModel
@@ -21,6 +21,10 @@ from ..files.formats import open_grids
 from ..files.headers import fold
 from ..files.text import Content
 from ..system.data import Data
+
+Source: TypeAlias = (
+    pd.DataFrame | Sequence[Mapping[str, Any]] | Mapping[str, Any] | str | os.PathLike[str]
+)
 
 _folder: ContextVar[Path | None] = ContextVar("folder", default=Path())
 _NUMBERS = (float, int)
@@ -85,6 +89,12 @@ class Table:
         self._cells, self._mark = _read(source)
         self._kinds: dict[str, Any] = {}
         self._fill({title: cells.to_data(own, self._mark) for title, own in self._cells.items()})
+
+    if TYPE_CHECKING:  # a type checker reads from these what a parameter takes, and what it gives
+
+        def __get__(self, behavior: object, kind: type | None = None) -> Self: ...
+
+        def __set__(self, behavior: object, given: "Table | Source") -> None: ...
 
     @classmethod
     def of(cls, **columns: type) -> Self:
@@ -189,7 +199,7 @@ def bound_tables(behavior: BaseModel, model: Any) -> dict[str, Table]:
             try:
                 bound[name] = table._bound(model.banks, field.default)
             except InputError as problem:
-                raise InputError(f"In the table {name!r}: {problem}") from None
+                raise InputError(f"In the table {name!r}: ", problem) from None
     return bound
 
 

@@ -38,13 +38,16 @@ class Event(Parameters):
     borrower: str | None = parameter(None, "For lend and call_loan")
     other: str | None = parameter(None, "For absorb: the bank that is taken over")
     reason: str | None = parameter(None, "For the verb fail")
+    late: bool = parameter(
+        False, "Settle the verb only after behaviors have intervened, together with their requests"
+    )
 
     @property
     def arguments(self) -> dict[str, Any]:
         return {key: value for key in _ARGUMENTS if (value := getattr(self, key)) is not None}
 
     def _settings(self) -> dict[str, Any]:
-        return self.model_dump(exclude_defaults=True)
+        return self.model_dump(exclude_defaults=True) | ({"late": self.late} if self.verb else {})
 
 
 class Deed(NamedTuple):
@@ -64,7 +67,7 @@ def read_events(given: Any) -> tuple[Any, ...]:
         try:
             events.append(values if isinstance(values, Deed) else _checked(Event._parse(values)))
         except InputError as problem:
-            raise InputError(f"Event {number} of the timeline: {problem}") from None
+            raise InputError(f"Event {number} of the timeline: ", problem) from None
     return tuple(events)
 
 
@@ -117,13 +120,14 @@ class Timeline:
             try:
                 self._issue(event)
             except InputError as problem:
-                raise InputError(f"In round {round} of the timeline: {problem}") from None
+                raise InputError(f"In round {round} of the timeline: ", problem) from None
 
     def _issue(self, event: Event | Deed) -> None:
         model, requests = self._model, self._clearing.requests
         if isinstance(event, Deed):
             return requests[event.verb].append(event.request)
         model.market.shock(event.shock)
+        asked = {verb: len(requests[verb]) for verb in VERBS}
         for name in select(model.system, event.fail):
             requests["fail"].append(
                 (model.system.banks.index(name), journal.BY_HAND, journal.FORCED, 0.0)
@@ -134,6 +138,9 @@ class Timeline:
         for bank in banks:
             if len(banks) == 1 or bank not in arguments.values():  # a filter may match the receiver
                 getattr(bank, event.verb)(**arguments)
+        for verb in VERBS if event.late else ():
+            self._clearing.late[verb] += requests[verb][asked[verb] :]
+            del requests[verb][asked[verb] :]
 
 
 def starts_a_crisis(events: Iterable[Any]) -> bool:

@@ -9,12 +9,13 @@ import pandas as pd
 
 from .. import rules
 from ..base.compiled import kernel
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, Way, warn
 from ..base.limits import chunks, current_limit
 from ..engines import kernels
 from ..engines.choice import KERNELS, Engine
 from ..engines.debtrank import VICTIMS_AT_ONCE, DebtRankings
 from ..engines.outcome import is_eventful
+from ..files.reading import RECONSTRUCT
 from ..scenario.scenario import Scenario
 from ..simulation.behavior import Behaviors
 from ..studies.estimate import as_case
@@ -105,7 +106,8 @@ def rank(
 def rank_under(stress: Stress) -> Ranking:
     scenario, banks = stress.scenario, stress.system
     if not (len(banks.amounts) or is_eventful(scenario)):
-        raise InputError("With no loans, no failure can spread; give --loans, or --reconstruct.")
+        ways = Way("--loans FILE", "tables.loans"), ", or estimate them with ", RECONSTRUCT
+        raise InputError("With no loans, no failure can spread; give them with ", *ways, ".")
     count, assets = len(banks.banks), banks.total_assets * stress.counted
     sizes, largest = assets / (assets.sum() or 1), np.argsort(banks.total_assets)[::-1]
     engine = stress.engines.tried(banks, banks.holdings, *_crises(stress, [None, *largest[:3]]))

@@ -9,10 +9,12 @@ import pandas as pd
 from ..base.errors import InputError, unknown, warn
 from ..base.limits import chunks
 from ..base.words import count, listing, percent
+from ..engines.agents import Unsettled
 from ..engines.outcome import is_eventful
 from ..rules import Rule
 from ..scenario.scenario import Scenario
 from ..simulation.behavior import Behaviors
+from ..simulation.model import MAX_ROUNDS
 from ..studies.estimate import as_case
 from ..studies.sweeps import records
 from ..system.banking_system import BankingSystem
@@ -31,7 +33,8 @@ class Reversal:
 
     Attributes:
         table: A row for each asset, and one for "all assets" falling alike: the smallest `fall`
-            that does it, and the failures then. It is missing if not even 100% does.
+            that does it, and the failures then. It is missing if not even 100% does. `safe_fall`
+            is the largest below it that was tried: within 1e-9, unless a warning says why not.
         curves: For each of those, the failures at falls from 0 to 100%.
         engine: What played the crises: "arrays" or "agents".
 
@@ -111,7 +114,7 @@ def reverse_under(stress: Stress, bank: str | None, failures: int | None) -> Rev
             pd.DataFrame({"asset": asset, "fall": scan, "initial": initial, "final": final})
         )
         rows.append({"asset": asset} | search.narrow(direction, scan, done))
-    types = {"fall": float, "initial": "Int64", "final": "Int64"}
+    types = {"fall": float, "initial": "Int64", "final": "Int64", "safe_fall": float}
     table = pd.DataFrame(rows, columns=["asset", *types]).astype(types)
     down = search.engine.play(system.holdings, stress.falls[None], stress.forced, False).ever[0]
     if (down & ~stress.forced).any() and table["fall"].eq(0).any():
@@ -155,8 +158,17 @@ class _Search:
         low, high = scan[max(step - 1, 0)], scan[step]
         while high - low > _PRECISION:
             middle = (low + high) / 2
-            low, high = (
-                (low, middle) if self.play(direction, np.array([middle]))[2] else (middle, high)
-            )
+            try:
+                is_enough = self.play(direction, np.array([middle]))[2]
+            except Unsettled:
+                assets = np.array(self.stress.system.assets)[direction > 0]
+                warn(
+                    f"The search in {ALL if len(assets) > 1 else assets[0]} stopped between "
+                    f"{low:.6%}, which is not enough, and {high:.6%}, which is. Between them lies "
+                    f"a tipping point, near which a crisis takes over {MAX_ROUNDS:,} rounds."
+                )
+                break
+            low, high = (low, middle) if is_enough else (middle, high)
         initial, final, _ = self.play(direction, np.array([high]))[:, 0]
-        return {"fall": float(high), "initial": initial, "final": final}
+        safe = float(low) if step else None
+        return {"fall": float(high), "initial": initial, "final": final, "safe_fall": safe}

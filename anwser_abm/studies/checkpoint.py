@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import os
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,12 +14,14 @@ import numpy as np
 from ..base.errors import InputError, OutOfReach, warn
 from ..engines.outcome import has_reports
 from ..files.writing import replace_file
+from ..scenario.earlier import as_released
 from ..scenario.plugins import own_code
 from ..scenario.toml import from_values
 from .job import Job
 from .workers import Progress
 
-VERSION = 2
+VERSION = 3
+_RELEASED = 2  # and version 1: their sums are of the draws that version 0.2 made
 _SECONDS = 1.0  # between saves at least
 _PATIENCE = 20  # and this many times as long as a save takes
 
@@ -28,7 +31,8 @@ class Checkpoint:
 
     def __init__(self, path: Path, jobs: Sequence[Job]) -> None:
         self.path, self.jobs = path, jobs
-        self.subjects = [_subject(job) for job in jobs]
+        self.version = _RELEASED if is_released(path) else VERSION
+        self.subjects = [_subject(job, self.version == _RELEASED) for job in jobs]
         if path.exists():
             self._resume()
 
@@ -47,7 +51,12 @@ class Checkpoint:
             for job in self.jobs
         ]
         record = json.dumps(
-            {"version": VERSION, "subjects": self.subjects, "places": places, "reports": reports}
+            {
+                "version": self.version,
+                "subjects": self.subjects,
+                "places": places,
+                "reports": reports,
+            }
         )
         sums: dict[str, Any] = {f"sums{n}": job.sums.tallies for n, job in enumerate(self.jobs)}
         np.savez(data := io.BytesIO(), record=np.frombuffer(record.encode(), np.uint8), **sums)
@@ -68,7 +77,7 @@ class Checkpoint:
             raise InputError(f"{self.path} is no checkpoint that can be read; move it.") from None
         if version > VERSION:
             raise InputError(f"{self.path} is from a later version; upgrade anwser-abm.")
-        if change := _difference(subjects, self.subjects):
+        if change := _difference(subjects, self.subjects, version <= _RELEASED):
             raise InputError(
                 f"{self.path} holds unfinished work with {change}; finish that, "
                 "write somewhere else, or delete the file."
@@ -87,9 +96,24 @@ class Checkpoint:
             if means is None and job.cells.engines.eventful and has_reports(job.cells.scenario):
                 warn(f"{self.path} kept no reports of behaviors, so this result has none.")
         warn(f"Resuming from {self.path}.")
+        if version <= _RELEASED:
+            warn(
+                "An earlier version began that work, so it goes on as that would: drawn falls can "
+                "pass 100%, events are late, and draws aim at falls alone. To start afresh, "
+                "delete the file."
+            )
 
 
-def _subject(job: Job) -> dict[str, Any]:
+def is_released(path: str | os.PathLike[str] | None) -> bool:
+    """Whether an earlier release began this work, which must then go on as it began."""
+    try:
+        with np.load(os.fspath(path or "")) as file:
+            return bool(json.loads(file["record"].tobytes())["version"] <= _RELEASED)
+    except Exception:  # there is none, or else resuming says what is wrong with it
+        return False
+
+
+def _subject(job: Job, is_old: bool) -> dict[str, Any]:
     """All that decides the job's sums. Tables count by what they hold, and not by their paths."""
     scenario, system = job.cells.scenario, job.cells.system
     digest = hashlib.sha256(json.dumps([system.banks, system.assets]).encode())
@@ -109,7 +133,7 @@ def _subject(job: Job) -> dict[str, Any]:
     subject = {
         "scenario": settings,
         "options": job.goal.model_copy(update={"engine": None})._settings(),  # all sum alike
-        "method": job.cells.method.name,
+        "method": job.cells.method.name.removesuffix("-of-falls" if is_old else ""),
         "code": own_code(scenario),
         "data": digest.hexdigest(),
         "columns": hashlib.sha256(json.dumps(columns).encode()).hexdigest(),
@@ -117,12 +141,13 @@ def _subject(job: Job) -> dict[str, Any]:
     return json.loads(json.dumps(subject))
 
 
-def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]]) -> str:
+def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]], is_old: bool) -> str:
     if len(kept) != len(wanted):
         return "other cells"
     for old, new in zip(kept, wanted, strict=True):
         try:  # as scenarios, so that a key that a later version adds is no difference
-            same = from_values(old["scenario"]) == from_values(new["scenario"])
+            was, now = (from_values(x["scenario"] | {"version": 2}) for x in (old, new))
+            same = (as_released(was) if is_old else was) == now
         except InputError:
             same = False
         if not same:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import cloudpickle
 import numpy as np
 
-from ..base.errors import InputError, OutOfReach, collecting_notes
+from ..base.errors import InputError, OutOfReach, Way, collecting_notes
 from ..base.limits import check_memory, check_time, time_limit
 from ..base.parameters import Parameters, parameter
 from ..base.streams import stream
@@ -75,7 +75,7 @@ class Cells:
         try:
             return self._on(self.build(seed), seed)
         except OutOfReach as problem:
-            raise OutOfReach(f"In one of the systems that were drawn, {problem}") from None
+            raise OutOfReach("In one of the systems that were drawn, ", problem) from None
 
     def _on(self, system: BankingSystem, seed: int) -> methods.Method:
         system = prepared(system, self.scenario.behaviors.values())
@@ -116,8 +116,10 @@ class Part(NamedTuple):
         except InputError as problem:
             check_time()  # which is no fault of this system
             raise InputError(
-                f"{problem} That was in one of the systems that were drawn; "
-                "--fixed keeps to the seed's own."
+                problem,
+                " That was in one of the systems that were drawn",
+                Way("; --fixed keeps to the seed's own"),
+                ".",
             ) from problem
         return sums
 
@@ -132,6 +134,7 @@ class Job:
         goal: Goal,
         build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
+        falls_only: bool = False,
     ) -> None:
         engines, ready = (
             Engines(scenario, goal.engine),
@@ -139,6 +142,8 @@ class Job:
         )
         scenario.contagion._check(ready)
         method = methods.choose(goal.method, engines, ready)
+        if falls_only and method is methods.Importance and engines.plays_own_code:
+            method = methods.ImportanceOfFalls
         stack = None if rows is None else np.stack(rows)
         fixed = goal.fixed or method is methods.Exact or not scenario._is_random
         self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
@@ -199,13 +204,21 @@ class Job:
         self.precision = float(np.fmax.reduce(result.precision(self.sums.tallies)))
         excess = self.precision / self.goal.precision
         if math.isnan(excess):
-            return max(self.blocks, min(2 * self.blocks, _BLOCKS_WITHOUT_FAILURE))
-        if excess <= 1:
+            enough = max(_BLOCKS_WITHOUT_FAILURE, self._blocks_to_search())
+            return 2 * self.blocks if self.blocks < enough else self.blocks
+        needed = self._blocks_to_search()
+        if excess <= 1 and self.blocks >= needed:
             return self.blocks
         if self.cells.fixed:
             return 2 * self.blocks  # a lattice is even only at powers of 2
         # Aim past the goal. Creeping up to it would stop on a lucky error, which is too small.
-        return math.ceil(self.blocks * min(1.25 * excess**2, 4))
+        return math.ceil(min(max(1.25 * excess**2 * self.blocks, needed), 4 * self.blocks))
+
+    def _blocks_to_search(self) -> float:
+        """For harm that has not been seen yet."""
+        own, chances = self.cells.own, self.sums.tallies[:, :, tally.FINAL, 0].mean(axis=0)
+        chance = max(chances.min() / self.blocks, 1e-12)
+        return own.fewest_draws(chance, self.goal.precision) / (self.batches * own.draws)
 
     def add(self, part: Part, sums: tally.Sums | OutOfReach) -> None:
         self.added += len(part.batches)

@@ -18,13 +18,14 @@ from ..engines.outcome import has_reports, is_eventful, is_traded
 from ..record.crisis import record_of
 from ..record.notes import eager_behaviors
 from ..risk.result import Risk
+from ..scenario.earlier import as_released
 from ..scenario.scenario import Scenario
 from ..simulation.behavior import uses
 from ..simulation.model import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import rows
 from . import workers
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, is_released
 from .job import Goal, Job
 
 _EVENTFUL_PRECISION = 0.05  # such crises must be played, and some only on the agents
@@ -63,7 +64,8 @@ class Study:
                 raise unknown("option", key, Options.__annotations__)
         for key, kind in _KINDS.items():
             expect(key, options.get(key), kind[0] | None, kind[1])
-        self.options = options
+        self.options, self._is_old = options, is_released(options.get("checkpoint"))
+        cases = list(map(as_released, cases)) if self._is_old else cases
         given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
         slow = {"precision": _EVENTFUL_PRECISION} if any(map(is_eventful, cases)) else {}
         self.goal = Goal._parse(slow | given)
@@ -73,6 +75,11 @@ class Study:
             warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
         if any(case.timeline for case in cases):
             warn("The timeline happens in every draw, and the failures that it causes count in A.")
+        if len({is_traded(case) for case in cases if case.market.below_zero}) > 1:
+            warn(
+                "The cells mix two readings: prices stop at 0 where a behavior acts, and go below "
+                "0 elsewhere. To compare like with like, set market.below_zero to false."
+            )
         for note in dict.fromkeys(note for case in cases for note in case.contagion._notes()):
             warn(note)
         self._size = len(cases)
@@ -81,11 +88,14 @@ class Study:
         if system is None:
             self._plan(cases)
         else:
-            self._jobs = [(Job(case, system, self.goal), [n]) for n, case in enumerate(cases)]
+            self._jobs = [(self._job(case, system), [n]) for n, case in enumerate(cases)]
         for job, _ in self._jobs[-1:]:
             _say_if_eager(job.cells.scenario, job.cells.system)
             if has_reports(job.cells.scenario) and not job.cells.engines.eventful:
                 warn("No behavior acts, so their reports are left out; for them, name an engine.")
+
+    def _job(self, case: Scenario, system: BankingSystem, **sharing: Any) -> Job:
+        return Job(case, system, self.goal, falls_only=self._is_old, **sharing)
 
     def _plan(self, cases: Sequence[Scenario]) -> None:
         groups: dict[str, dict[int, Any]] = defaultdict(dict)
@@ -108,7 +118,7 @@ class Study:
                 key = repr([case.tables, case.reconstruction] if case.tables else case)
                 builders[key] = build = builders.get(key) or case._builder()
                 shared = [shares for shares in members.values() if shares is not None]
-                job = Job(case, build(case.seed), self.goal, build, shared or None)
+                job = self._job(case, build(case.seed), build=build, rows=shared or None)
                 self._jobs.append((job, list(members)))
             except OutOfReach as problem:
                 self._blank |= dict.fromkeys(members, problem)

@@ -47,13 +47,10 @@ class Sweep:
             raise OutOfReach(f"No cell could be computed. {results[0]}")
         self._any = next(filter(None, self.risks))
         rows = pd.DataFrame([_row(result) for result in results], columns=[*_row(self._any)])
-        for name in dict.fromkeys(
-            name for risk in filter(None, self.risks) for name in risk.reports
-        ):
-            rows[name] = [risk.reports.get(name, 0.0) if risk else None for risk in self.risks]
-            rows[f"{name}_stderr"] = [
-                r.reports_stderr.get(name, 0.0) if r else None for r in self.risks
-            ]
+        means = pd.DataFrame([risk.reports if risk else {} for risk in self.risks])
+        errors = pd.DataFrame([risk.reports_stderr if risk else {} for risk in self.risks])
+        for name in means:  # it is missing where the behavior is switched off
+            rows[name], rows[f"{name}_stderr"] = means[name], errors[name]
         whole = {name: "Int64" for name, value in _row(self._any).items() if type(value) is int}
         ratios = {name: float for name in rows if name.startswith(("ratio", "stderr"))}
         self.table = cells.join(rows.astype(whole | ratios | {"on_edge": "boolean"}))

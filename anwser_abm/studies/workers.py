@@ -26,7 +26,7 @@ import loky
 import psutil
 
 from .. import __version__
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, Way, warn
 from ..base.limits import current_limit
 from ..base.tracing import in_words
 from ..files.writing import digest
@@ -168,7 +168,7 @@ def identity() -> str:
 
 
 def _lost(what: str) -> InputError:
-    return InputError(f"{what}; run the same command again, which resumes if it has --out.")
+    return InputError(f"{what}; try again", Way(": the same command resumes if it has --out"), ".")
 
 
 def _send(executor: Executor, run: Callable[..., Any], part: Part) -> Future[Any]:

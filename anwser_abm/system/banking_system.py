@@ -13,6 +13,8 @@ from ..base.errors import InputError, as_numbers, expect, unknown
 from ..base.words import count, listing
 from . import data, frames, indices
 
+ROUNDING = 1e-12  # of a bank's assets; see `tolerance`
+
 
 def _read_only(values: Any, dtype: type = float) -> np.ndarray:
     array: np.ndarray = np.array(values, dtype=dtype, order="C")
@@ -238,7 +240,7 @@ def tolerance(system: BankingSystem) -> np.ndarray:
 
     100 × 0.07 exceeds 7 in floating point, yet a bank that loses exactly its capital survives.
     """
-    return 1e-12 * system.total_assets
+    return ROUNDING * system.total_assets
 
 
 def describe_size(system: BankingSystem) -> str:
@@ -247,5 +249,10 @@ def describe_size(system: BankingSystem) -> str:
 
 
 def describe_indices(measured: Mapping[str, float | None]) -> str:
-    shown = {symbol: measured[key] for key, symbol in indices.SYMBOLS.items()}
-    return "  ".join(f"{k} {round(v, 9):.3g}" for k, v in shown.items() if v is not None)
+    """In two columns, each by its name and its symbol."""
+    cells = [
+        f"{name:<31}{symbol:<3}{round(value, 9):<8.3g}"
+        for key, (name, symbol) in indices.NAMES.items()
+        if (value := measured[key]) is not None
+    ]
+    return "\n".join("".join(cells[n : n + 2]).rstrip() for n in range(0, len(cells), 2))

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from pydantic import field_validator
 
-from ..base.errors import InputError, OutOfReach
+from ..base.errors import InputError, OutOfReach, setting
 from ..base.parameters import Parameters, parameter, plain
 from ..base.streams import Seed, stream
 from ..base.words import span
@@ -175,8 +175,11 @@ def _equal_banks(
     """Loans and external assets. The network only decides how a lender splits what it lends."""
     if getattr(network, "concentration", None) is not None:
         raise InputError(
-            "With system.sizes 'equal' all lenders lend the same, so network.concentration cannot "
-            "be met; set network.heterogeneity in its place, to 0 for an even split."
+            "With system.sizes 'equal' all lenders lend the same, so ",
+            setting("network.concentration"),
+            " cannot be met; set ",
+            setting("network.heterogeneity"),
+            " in its place, to 0 for an even split.",
         )
     shares = network.loan_shares(lenders, borrowers)
     own, lent = np.bincount(lenders, shares, sheets.banks), sheets.interbank_ratio * _MEAN_ASSETS
@@ -195,8 +198,9 @@ def _unequal_banks(
     largest = total / (total + net.sum())
     if interbank_ratio > largest + 1e-9:
         raise OutOfReach(
-            f"system.interbank_ratio {interbank_ratio:g} leaves too few external assets to cover "
-            f"the banks' net borrowing on this network; choose a value {span(1e-4, largest)}."
+            setting("system.interbank_ratio"),
+            f" {interbank_ratio:g} leaves too few external assets to cover "
+            f"the banks' net borrowing on this network; choose a value {span(1e-4, largest)}.",
         )
     remainder = max(total * (1 - interbank_ratio) / interbank_ratio - net.sum(), 0)
     if sheets.sizes == "equal-remainder":

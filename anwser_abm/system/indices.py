@@ -2,15 +2,15 @@
 
 import numpy as np
 
-SYMBOLS = {
-    "interbank_ratio": "θ",
-    "capital_ratio": "γ",
-    "degree": "κ",
-    "density": "density",
-    "concentration": "ρ5",
-    "diversity": "δ",
-    "relative_diversity": "δ/δmax",
-    "exposure": "ε",
+NAMES = {  # in words, and as the paper's symbol
+    "interbank_ratio": ("Interbank loans / assets", "θ"),
+    "capital_ratio": ("Capital / assets", "γ"),
+    "degree": ("Loans per bank", "κ"),
+    "density": ("Share of all possible loans", ""),
+    "concentration": ("Five largest lenders' share", "ρ5"),
+    "diversity": ("Portfolio diversity", "δ"),
+    "relative_diversity": ("Share of the largest diversity", ""),
+    "exposure": ("Exposure to one asset", "ε"),
 }
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..base.errors import OutOfReach
+from ..base.errors import OutOfReach, setting
 from ..base.roots import root
 from ..base.words import span
 from .indices import concentration
@@ -39,6 +39,7 @@ class PowerLaw:
             if (reached[0] < target) != (reached[-1] < target):
                 return float(root(lambda r: self.concentration(r) - target, grid[step - 1], r))
         raise OutOfReach(
-            f"network.concentration {target:g} is out of reach on this network; "
-            f"choose a value {span(min(reached), max(reached))}."
+            setting("network.concentration"),
+            f" {target:g} is out of reach on this network; "
+            f"choose a value {span(min(reached), max(reached))}.",
         )

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 from pydantic import model_validator
 
-from ..base.errors import InputError, OutOfReach
+from ..base.errors import InputError, OutOfReach, setting
 from ..base.limits import check_memory
 from ..base.parameters import Choice, parameter
 from ..base.words import span
@@ -62,7 +62,10 @@ class Irregular(Network):
     def _one_of_the_two(self) -> Self:
         if self.concentration is not None and self.heterogeneity is not None:
             raise InputError(
-                "network.concentration and network.heterogeneity each decide the other; keep one."
+                setting("network.concentration"),
+                " and ",
+                setting("network.heterogeneity"),
+                " each decide the other; keep one.",
             )
         return self
 
@@ -83,8 +86,9 @@ class Drawn(Irregular):
         wanted = round(min(self.degree * banks, 2 * MOST_LOANS))
         if not fewest <= wanted <= most:
             raise OutOfReach(
-                f"network.degree {self.degree:g} is out of reach for this {self.name} network of "
-                f"{banks:,} banks; choose a value {span(fewest / banks, most / banks)}."
+                setting("network.degree"),
+                f" {self.degree:g} is out of reach for this {self.name} network of "
+                f"{banks:,} banks; choose a value {span(fewest / banks, most / banks)}.",
             )
         _check_room(wanted)
         return wanted
@@ -160,7 +164,9 @@ class CorePeriphery(Drawn):
         core = self.core or max(1, round(math.sqrt(self._loan_count(banks) / 3)))
         if core >= banks or core**2 > MOST_LOANS // 2:
             most = min(banks - 1, math.isqrt(MOST_LOANS // 2))
-            raise InputError(f"network.core is {core:,}, but must be at most {most:,} here.")
+            raise InputError(
+                setting("network.core"), f" is {core:,}, but must be at most {most:,} here."
+            )
         inner, outer = core * (core - 1), banks - core
         spokes = self._loan_count(banks, inner + outer, inner + 2 * core * outer) - inner
         links: list[Any] = [_all_pairs(core)]
@@ -184,8 +190,9 @@ class Regular(Network):
         most = min(banks - 1, 1_000_000 // banks)
         if self.degree > most or banks * self.degree % 2:
             raise OutOfReach(
-                f"network.degree {self.degree} is out of reach for this regular network of "
-                f"{banks:,} banks; choose {'an even' if banks % 2 else 'a'} number up to {most:,}."
+                setting("network.degree"),
+                f" {self.degree} is out of reach for this regular network of "
+                f"{banks:,} banks; choose {'an even' if banks % 2 else 'a'} number up to {most:,}.",
             )
         fewer = min(self.degree, banks - 1 - self.degree)  # a dense one is slow to draw directly
         graph = nx.random_regular_graph(fewer, banks, seed=int(rng.integers(2**32)))

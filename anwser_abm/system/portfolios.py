@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import field_validator
 from scipy import special
 
-from ..base.errors import InputError, OutOfReach
+from ..base.errors import InputError, OutOfReach, setting
 from ..base.limits import check_memory, check_time
 from ..base.parameters import Choice, parameter
 from ..base.roots import root
@@ -76,16 +76,18 @@ class Targeted(Portfolio):
         most = most_exposure(assets)
         if self.exposure > most + _SLACK:
             raise OutOfReach(
-                f"portfolio.exposure {self.exposure:g} is out of reach with "
-                f"{count(assets, 'asset')}; choose a value {span(0, most)}."
+                setting("portfolio.exposure"),
+                f" {self.exposure:g} is out of reach with "
+                f"{count(assets, 'asset')}; choose a value {span(0, most)}.",
             )
         specialists = _specialists(banks, assets, self.exposure)
         most = diversity(specialists)
         if self.diversity > most + _SLACK:
             raise OutOfReach(
-                f"portfolio.diversity {self.diversity:g} is out of reach for {banks:,} banks with "
+                setting("portfolio.diversity"),
+                f" {self.diversity:g} is out of reach for {banks:,} banks with "
                 f"{count(assets, 'asset')} at exposure {self.exposure:g}; "
-                f"choose a value {span(0, most)}."
+                f"choose a value {span(0, most)}.",
             )
         if self.diversity >= most - _SLACK:
             return specialists

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, nearest
+from ..base.errors import InputError, Message, Way, nearest
 from ..base.words import count, listing
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -27,14 +27,14 @@ class BadRows(InputError):
 
 @dataclass
 class _Cause:
-    sentence: str  # on the first cell
+    sentence: Message  # on the first cell
     places: list[str] = field(default_factory=list)  # of all
 
-    def __str__(self) -> str:
+    def told(self) -> Message:
         if not (rest := self.places[1:]):
             return self.sentence
         others = listing(dict.fromkeys(rest), 3)
-        return f"{self.sentence} Likewise {count(len(rest), 'more cell')}: {others}."
+        return Message(self.sentence, f" Likewise {count(len(rest), 'more cell')}: {others}.")
 
 
 class Problems:
@@ -48,15 +48,17 @@ class Problems:
     def add(
         self, role: str, kind: Hashable, wrong: np.ndarray, where: str, what: str, places: list[str]
     ) -> None:
-        self._causes.setdefault((role, kind), _Cause(f"{where}: {what}.")).places += places
+        self._causes.setdefault(
+            (role, kind), _Cause(Message(f"{where}: ", what, "."))
+        ).places += places
         self._rows[role] = self._rows.get(role, False) | wrong
         self._reasons.setdefault(role, what.partition(";")[0])
 
     def report(self) -> None:
-        lines = list(map(str, self._causes.values()))
+        lines = [cause.told() for cause in self._causes.values()]
         if lines:
             heading = [f"{count(len(lines), 'problem')}:"] * (len(lines) > 1)
-            problem = BadRows("\n  ".join([*heading, *lines]))
+            problem = BadRows(*[part for line in (*heading, *lines) for part in ("\n  ", line)][1:])
             problem.rows, problem.reasons = self._rows, self._reasons
             problem.gap = "\n  " if heading else " "
             raise problem
@@ -147,8 +149,9 @@ class Table:
             match = nearest(names[row], banks)
             fix = f"add it there, or correct it{f' (to {match!r}, perhaps)' if match else ''}"
             if self._headers and not match and np.mean(positions < 0) > 0.5:
-                fix = "if another column there has such names, give --column bank=HEADER"
-            return f"{names[row]!r} is not in the table of banks; {fix}"
+                column = Way("--column bank=HEADER", "tables.columns", "bank=HEADER")
+                fix = Message("if another column there has such names, give ", column)
+            return Message(f"{names[row]!r} is not in the table of banks; ", fix)
 
         self.refuse((positions < 0) & np.array(names, dtype=bool), column, problem, names)
         return positions

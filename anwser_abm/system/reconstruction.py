@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, warn
+from ..base.errors import InputError, setting, warn
 from ..base.parameters import Choice, parameter
 from ..base.streams import Seed, stream
 from ..base.words import amount, listing, percent, span
@@ -121,8 +121,9 @@ class Fitness(Reconstruction):
         wanted = min(10 * banks, possible / 2) if self.density is None else self.density * pairs
         if not min(1, possible / 2) <= wanted < possible:
             raise InputError(
-                f"reconstruction.density {self.density:g} is out of reach for these banks; "
-                f"choose a value {span(1 / pairs, (possible - 1) / pairs)}."
+                setting("reconstruction.density"),
+                f" {self.density:g} is out of reach for these banks; "
+                f"choose a value {span(1 / pairs, (possible - 1) / pairs)}.",
             )
         _check_size(wanted)
         z, links = odds_factor(lent, borrowed, wanted), []

@@ -6,40 +6,56 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
 from anwser_abm.visualization.player.replay import replay
 
-from ..systems import mixes, rules, seeds, shocked
+from ..systems import examples, mixes, rules, seeds, shocked
 
-VERBS = {  # each with the bank, another, and an amount
-    "sell": lambda bank, _, x: bank.sell(x),
-    "sell one": lambda bank, _, x: bank.sell(x, "x"),
-    "buy": lambda bank, _, x: bank.buy(x, "x"),
-    "buy more": lambda bank, _, x: bank.buy(x / 9),
-    "pay_in": lambda bank, _, x: bank.pay_in(x),
-    "repay": lambda bank, _, x: bank.repay(x),
-    "pay_out": lambda bank, _, x: bank.pay_out(x),
-    "receive_capital": lambda bank, _, x: bank.receive_capital(x),
-    "borrow": lambda bank, _, x: bank.borrow(x),
-    "revalue": lambda bank, _, x: bank.revalue((30 - x) / 4),
-    "pay outside": lambda bank, _, x: bank.pay(x / 9),
-    "write_down outside": lambda bank, _, x: bank.write_down(x / 4),
-    "shock": lambda bank, _, x: x < 20 and bank.model.market.shock({"x": (x - 8) / 200}),
+VERBS = {  # each with the bank, another, a number up to 80, and the unit of money
+    "sell": lambda bank, _, x, unit: bank.sell(x * unit),
+    "sell one": lambda bank, _, x, unit: bank.sell(x * unit, assets(bank)[0]),
+    "buy": lambda bank, _, x, unit: bank.buy(x * unit, assets(bank)[0]),
+    "buy another": lambda bank, _, x, unit: bank.buy(x * unit, assets(bank)[-1]),
+    "buy more": lambda bank, _, x, unit: bank.buy(x / 9 * unit),
+    "pay_in": lambda bank, _, x, unit: bank.pay_in(x * unit),
+    "repay": lambda bank, _, x, unit: bank.repay(x * unit),
+    "pay_out": lambda bank, _, x, unit: bank.pay_out(x * unit),
+    "receive_capital": lambda bank, _, x, unit: bank.receive_capital(x * unit),
+    "borrow": lambda bank, _, x, unit: bank.borrow(x * unit),
+    "revalue": lambda bank, _, x, unit: bank.revalue((30 - x) / 4 * unit),
+    "pay outside": lambda bank, _, x, unit: bank.pay(x / 9 * unit),
+    "write_down outside": lambda bank, _, x, unit: bank.write_down(x / 4 * unit),
+    "shock": lambda bank, _, x, __: (
+        x < 20 and bank.model.market.shock({assets(bank)[0]: (x - 8) / 200})
+    ),
 }
 INSIDE = {  # that move nothing into the system, or out of it
-    "fail": lambda bank, _, x: x < 3 and bank.fail("fraud"),
-    "pay": lambda bank, other, x: bank.pay(x / 6, to=other),
-    "lend": lambda bank, other, x: bank.lend(other, x / 9),
-    "absorb": lambda bank, other, x: x < 15 and bank.absorb(other),
-    "call_loan": lambda bank, other, x: other in bank.borrowers and bank.call_loan(other, x),
-    "write_down": lambda bank, other, x: other in bank.lenders and bank.write_down(x / 9, other),
+    "fail": lambda bank, _, x, __: x < 3 and bank.fail("fraud"),
+    "pay": lambda bank, other, x, unit: bank.pay(x / 6 * unit, to=other),
+    "lend": lambda bank, other, x, unit: bank.lend(other, x / 9 * unit),
+    "lend more": lambda bank, other, x, unit: bank.lend(other, x / 3 * unit),
+    "absorb": lambda bank, other, x, _: x < 25 and bank.absorb(other),
+    "call_loan": lambda bank, other, x, unit: (
+        other in bank.borrowers and bank.call_loan(other, x * unit)
+    ),
+    "write_down": lambda bank, other, x, unit: (
+        other in bank.lenders and bank.write_down(x / 9 * unit, other)
+    ),
 }
 
 
-def chaos(seed, verbs=VERBS | INSIDE):
+def assets(bank):
+    return list(bank.holdings)
+
+
+def first_name(bank):
+    return bank.data.get("first_name", bank.name)
+
+
+def chaos(seed, verbs=VERBS | INSIDE, unit=1):
     """What a bank does depends on its name, and not on its place or on what others have drawn."""
 
     class Chaos(aw.Behavior):
@@ -51,11 +67,11 @@ def chaos(seed, verbs=VERBS | INSIDE):
             self.act(bank, "react", 0.15)
 
         def act(self, bank, hook, chance):
-            dice = random.Random(f"{seed} {hook} {self.model.round} {bank.name}")
-            others = sorted(self.model.banks.keys() - {bank.name})
+            dice = random.Random(f"{seed} {hook} {self.model.round} {first_name(bank)}")
+            others = sorted(set(self.model.banks.values()) - {bank}, key=first_name)
             for verb in verbs.values() if self.model.round < 5 else ():
                 if dice.random() < chance:
-                    verb(bank, self.model.banks[dice.choice(others)], dice.uniform(0, 80))
+                    verb(bank, dice.choice(others), dice.uniform(0, 80), unit)
 
     return Chaos()
 
@@ -74,7 +90,7 @@ def close(one, other):
     return math.isclose(one, other, abs_tol=1e-7)
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(models())
 def test_the_books_are_sound_after_every_round(make):
     model = make()
@@ -104,7 +120,7 @@ def cash_flows(crisis):
     return (flows + journal["change"] * own).astype(float)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(models())
 def test_money_is_conserved(make):
     """All cash comes from outside or goes there, and only mergers move it without a line."""
@@ -129,7 +145,7 @@ def test_deals_between_banks_make_no_wealth(case, rule, seed):
     assert close(sum(bank.deposits for bank in model.banks.values()), system.deposits.sum())
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(models())
 def test_the_journal_explains_every_change(make):
     crisis = make().run()
@@ -186,7 +202,7 @@ def test_nor_does_the_order_of_the_tables_or_the_currency(case, rule, mix, seed)
     assert before.equity == pytest.approx({b: e / 1024 for b, e in after.equity.items()}, abs=1e-6)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(shocked(), rules, seeds)
 def test_nor_the_order_in_which_banks_use_the_verbs(case, rule, seed):
     (system, shock), rng = case, np.random.default_rng(seed)

@@ -244,3 +244,50 @@ def test_a_bailout_goes_above_the_required_minimum():
     bailout = {"bailout": {"budget": 2, "target_ratio": 0.02}}
     crisis = run(liquid({"A": (10, 0, 100, 0)}), bailout, 0.1, rule={"minimum_capital_ratio": 0.08})
     assert (crisis.final, crisis.equity["A"]) == (0, pytest.approx(10))  # of assets of 100
+
+
+class Drip(aw.Behavior):
+    """Sells 20 bonds in so many slices, and then buys some back."""
+
+    slices: int = 1
+    back: float = 0
+
+    def react(self, bank):
+        if self.model.round < self.slices:
+            bank.sell(20 / self.slices * self.model.market.prices["bonds"])
+        elif self.model.round == self.slices:
+            bank.buy(self.back)
+
+
+@pytest.mark.parametrize("slices", [1, 10, 100])
+@pytest.mark.parametrize(
+    ("impact", "left"),
+    [
+        ("square-root", lambda lots: 1 - 0.01 * lots**0.5),
+        ("linear", lambda lots: 1 - 0.01 * lots),
+        ("exponential", lambda lots: 0.99**lots),
+    ],
+)
+def test_a_cumulative_impact_depends_on_the_net_sales_alone(slices, impact, left):
+    sales = aw.FireSales(impact=impact, cumulative=True, trigger_ratio=0)
+    for back in (0, 5):
+        drip = Drip(slices=slices, back=back)
+        model = aw.ContagionModel(liquid({"A": (50, 0, 100, 0)}), shock={}, behaviors=[sales, drip])
+        price, sold = model.run().prices["bonds"], 100 - model.banks["A"].holdings["bonds"]
+        assert sold == pytest.approx(20 - back, abs=0.3)
+        assert price == pytest.approx(left(sold / 5), rel=1e-12)
+
+
+def test_and_lets_a_tail_of_small_sales_end():
+    system = liquid({"A": (3.9, 0, 50, 50), "B": (20, 0, 50, 50)})
+    keys = {"impact": "square-root", "price_impact": 0.001, "target_ratio": 0.04}
+    for cumulative in (False, True):
+        sales = aw.FireSales(cumulative=cumulative, **keys)
+        assert run(system, sales, max_rounds=300).settled == cumulative
+
+
+def test_a_list_of_behaviors_may_hold_tables():
+    behaviors = [{"funding-withdrawal": {"term": 7}, "netting": False}, Drip(), "bailout"]
+    model = aw.ContagionModel(liquid({"A": (50, 0, 100, 0)}), shock={}, behaviors=behaviors)
+    assert list(model.behaviors) == ["funding-withdrawal", "drip", "bailout"]
+    assert model.behaviors["funding-withdrawal"].term == 7

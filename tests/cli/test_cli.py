@@ -30,7 +30,7 @@ def test_a_terminal_without_greek():
     command = [sys.executable, "-m", "anwser_abm", "run", "paper-n2"]
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     out = subprocess.run(command, capture_output=True, env=environment).stdout
-    assert (b"theta 0.1  gamma 0.05" in out, b"?" in out) == (True, False)
+    assert (b"Capital / assets gamma 0.05" in b" ".join(out.split()), b"?" in out) == (True, False)
 
 
 def test_version_and_scenarios(anwser):

@@ -7,7 +7,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
@@ -17,7 +17,7 @@ from anwser_abm.engines.arrays.tracer import Unsupported
 from anwser_abm.engines.choice import Engines
 from anwser_abm.simulation.actors import prepared
 
-from ..systems import IN_BULK, liquid, mixes_of, random_system, rules, seeds, systems
+from ..systems import IN_BULK, examples, liquid, mixes_of, random_system, rules, seeds, systems
 from .programs import written
 
 ROUGH = {"precision": 0.2, "fixed": True, "workers": 1}
@@ -41,14 +41,14 @@ def assert_alike(system, seed, **keys):
         np.testing.assert_allclose(fast.reports[name], values, atol=1e-6)
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(systems, seeds, rules, st.sampled_from([0, 0, 0.02]), mixes_of(IN_BULK))
 def test_our_behaviors_bank_by_bank(system, seed, rule, minimum, mix):
     contagion = {"rule": rule, "minimum_capital_ratio": minimum}
     assert_alike(system, seed, contagion=contagion, behaviors=mix)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(systems, seeds, st.booleans())
 def test_generated_behaviors_and_rules_bank_by_bank(system, seed, with_sales):
     behavior, rule = written(seed)
@@ -279,3 +279,11 @@ def test_a_stand_in_is_exact_or_refuses(trap):
             assert_alike(random_system(seed), seed, behaviors=[names["Trap"]()])
         except Unsupported:
             assert trap not in ("infinity", "a lambda")
+
+
+def test_a_behavior_that_is_off_reports_nothing(anwser):
+    vary = "sweep", "bailout", "--vary", "behaviors.bailout=false,true", "--fixed"
+    off, on = anwser(*vary, "--json").json["cells"]
+    assert (off["bailout.cost"], off["bailout.cost_stderr"]) == (None, None)
+    assert on["bailout.cost"] > 0
+    assert "nan" not in anwser(*vary).out

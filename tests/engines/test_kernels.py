@@ -55,7 +55,7 @@ def one_pass(system, rule, asset, others):
         [[asset], [others], [-1e100], [1.0]],
     )
     banks, table = (method.buffers, method.sizes), method.table
-    arguments = banks, method.loans, tuple(map(np.array, passes)), table.table, table.unit
+    arguments = banks, method.loans, tuple(map(np.array, passes)), (table.table, table.unit, np.inf)
     kernels.add_passes(sums, method.columns, *arguments)
     return sums[0, [tally.FIRST, tally.EVER], : len(system.banks)]
 
@@ -66,7 +66,9 @@ def assert_critical(system, rule, asset, others, tried):
         falls = np.where(np.arange(len(others)) == asset, fall, others)
         # A bank fails at this fall if its critical fall is smaller, and so likelier to be passed.
         chance = np.array([fall])
-        kernels._survival(chance, tabulated(aw.Scenario().market).table, 0.07 / 0.9)
+        kernels._survival(
+            chance, -1e100, (tabulated(aw.Scenario().market).table, 0.07 / 0.9, np.inf)
+        )
         assert np.array_equal(chances >= chance, on_mesa(system, falls, rule))
 
 
@@ -108,6 +110,6 @@ def test_the_table_of_the_survival_function(name):
     market = Distribution._choose(name)
     falls = market.inverse_survival(np.r_[np.geomspace(1e-6, 0.5, 500), 0.9, 0.999])
     table, read = tabulated(market), falls.copy()
-    kernels._survival(read, table.table, table.unit)
+    kernels._survival(read, -1e100, (table.table, table.unit, np.inf))
     assert read == pytest.approx(market.survival(falls), rel=1e-5)
     assert table.inverse_survival(read) == pytest.approx(falls, abs=1e-9)

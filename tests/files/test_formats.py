@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import anwser_abm as aw
 from anwser_abm.base.errors import collecting_notes
-from anwser_abm.files.text import Content
+from anwser_abm.files.text import Content, Limits, limited
 
 from ..systems import TABLES, assert_same, reference, small, systems, table_flags
 
@@ -60,13 +60,16 @@ def test_a_workbooks_cells_are_read_as_they_are_shown():
 def test_a_workbook_that_unpacks_to_too_much():
     with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", b" " * 3_000_000)
-    with pytest.raises(aw.InputError, match="unpacks to more than 2 MB"):
-        aw.read_system(Content("book.xlsx", data.getvalue(), most_unpacked=2_000_000))
+    with (
+        pytest.raises(aw.InputError, match="unpacks to more than 2 MB"),
+        limited(Limits(unpacked=2_000_000)),
+    ):
+        aw.read_system(Content("book.xlsx", data.getvalue()))
     book = workbook(banks=[["bank", "equity", "assets"]])
     for row in range(2, 200):
         book["banks"].cell(row, 16_000, 1)
-    with pytest.raises(aw.InputError, match="too many cells"):
-        aw.read_system(saved(book)._replace(most_unpacked=2_000_000))
+    with pytest.raises(aw.InputError, match="too many cells"), limited(Limits(unpacked=2_000_000)):
+        aw.read_system(saved(book))
 
 
 BOOK = saved(workbook(banks=[["bank", "equity", "assets"], ["A", 1, 9]])).data

@@ -5,7 +5,7 @@ import dataclasses
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
@@ -14,7 +14,7 @@ from anwser_abm.files.text import Content
 from anwser_abm.scenario.results import to_csv
 from anwser_abm.system.problems import TOTAL, likeness
 
-from ..systems import TABLES, assert_same, small, systems
+from ..systems import TABLES, assert_same, examples, small, systems
 
 BANKS = "bank,capital,external_assets\nSociété,10.5,1200\n007,20,300\nNA,5,100\n"
 LOANS = "lender,borrower,amount\n"
@@ -191,7 +191,7 @@ starts = st.sampled_from(
 )
 
 
-@settings(max_examples=600)
+@examples(600)
 @given(st.sampled_from([*TABLES, "returns"]), starts, junk)
 def test_any_bytes_give_a_result_or_our_error(read, role, start, junk):
     with collecting_notes(), contextlib.suppress(aw.InputError):

@@ -93,7 +93,7 @@ OPEN_QUESTIONS = [  # the files, the flag that the message must name, and what t
     ),
     (
         {"banks": "bank,capital,assets\nA,0.07,900\nB,0.08,800"},
-        "--column 'capital=capital'",
+        "--column capital=capital",
         "0.15",
     ),
     (

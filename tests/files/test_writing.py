@@ -1,10 +1,16 @@
 """A user's edits are never lost, and a folder is never half old and half new."""
 
+import json
 import os
 import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+
+from anwser_abm.files import writing
+from anwser_abm.scenario.results import ResultFolder
 
 from ..systems import REFERENCE, ROOT
 
@@ -64,12 +70,57 @@ def test_a_file_that_cannot_be_replaced_leaves_the_earlier_result(
     before, real, tried = contents("out"), Path.replace, []
 
     def held_open(source, target):
-        tried.append(source)
-        if len(tried) == moves + 1:
+        tried.extend({(source, target)} - {*tried})
+        if tried[moves : moves + 1] == [(source, target)]:
             raise trouble(13, "in use", str(source), None, str(target))
         return real(source, target)
 
     monkeypatch.setattr(Path, "replace", held_open)
+    monkeypatch.setattr(writing.time, "sleep", lambda _: None)
     done = anwser("run", "--seed", 2, "--out", "out")
     assert (done.code != 0, contents("out")) == (True, before)
     assert trouble is KeyboardInterrupt or "close it in other programs" in done.err
+
+
+def test_a_file_that_is_held_for_a_moment_is_tried_again(anwser, monkeypatch):
+    real, tried = Path.replace, set()
+
+    def scanned(source, target):
+        if source not in tried:
+            tried.add(source)
+            raise PermissionError(13, "in use", str(source), None, str(target))
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", scanned)
+    writing.replace_file(Path("study", "kept.npz"), b"sums")
+    assert contents("study") == {"kept.npz": b"sums"}
+    assert (anwser("run", "--out", "out").code, len(tried) > 5) == (0, True)
+
+
+def test_files_wait_in_a_folder_with_the_usual_rights(anwser, monkeypatch):
+    """On Windows they would keep those of that folder."""
+    real, rights = Path.replace, set()
+
+    def watched(source, target):
+        rights.add(source.parent.stat().st_mode)
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", watched)
+    anwser("run", "--out", "out")
+    writing.replace_file(Path("out", "kept.npz"), b"sums")
+    assert rights == {Path("out").stat().st_mode}
+
+
+def test_commands_that_write_to_one_folder_take_turns(tmp_path, monkeypatch):
+    real = Path.replace
+    monkeypatch.setattr(Path, "replace", lambda *ends: time.sleep(0.005) or real(*ends))
+
+    def write(number):
+        files = {f"{n}.txt": str(number) for n in range(number, number + 6)}
+        ResultFolder(tmp_path / "out", "run").write({"number": number}, None, {}, files)
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(write, range(4)))
+    found = contents(tmp_path / "out")
+    last = json.loads(found.pop("result.json"))["number"]
+    assert found == {f"{n}.txt": str(last).encode() for n in range(last, last + 6)}

@@ -31,7 +31,8 @@ def agree(one, other, errors=4):
 )
 def test_reference(method, precision):
     true = answers("five-hundred/risk.json")
-    risk = aw.estimate_risk(reference("five-hundred"), method=method, precision=precision, rng=1)
+    options = {"method": method, "precision": precision, "market": {"below_zero": True}}
+    risk = aw.estimate_risk(reference("five-hundred"), rng=1, **options)
     mean, tail = risk.mean, risk.tail
     assert risk.method == (method or "conditional")
     assert risk.precision <= precision

@@ -78,7 +78,7 @@ def test_tables_are_found_beside_the_scenario(read, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("version = 2\nnovelty = 1", "has version 2.*upgrade"),
+        ("version = 3\nnovelty = 1", "has version 3.*upgrade"),
         (
             "[system]\nbank = 5",
             "s.toml: There is no key 'system.bank'; did you mean 'system.banks'",

@@ -80,3 +80,15 @@ def test_a_bank_that_is_already_insolvent_makes_failure_certain():
 def test_a_crisis_that_is_too_rare_to_draw(system):
     with pytest.raises(aw.InputError, match=r"No crisis could be drawn.*give a shock"):
         aw.ContagionModel(system, market="normal", rng=1)
+
+
+@pytest.mark.parametrize(
+    "shape", [stats.multivariate_normal([0, 0]), stats.multivariate_t([0, 0]), stats.norm([0, 0])]
+)
+def test_a_shape_is_of_one_asset(shape):
+    class Joint(aw.Distribution):
+        def shape(self):
+            return shape
+
+    with pytest.raises(aw.InputError, match=r"one asset's fall.*multivariate-t"):
+        aw.ContagionModel(aw.read_scenario().build_system(), market=Joint())

@@ -126,7 +126,9 @@ def test_stepping_shows_agents_and_collects_each_round():
 def test_the_stages_are_one_list():
     titles = [stage.title for stage in aw.ContagionModel(chain(), fail="A").scheduler.stages]
     manual = (ROOT / "docs" / "model.md").read_text("utf-8").partition("| Stage |")[2]
-    assert titles == [row.split("|")[1].strip().lower() for row in manual.splitlines()[2:12]]
+    assert titles == [
+        row.split("|")[1].strip().lower() for row in manual.partition("\n\n")[0].splitlines()[2:]
+    ]
 
 
 def test_a_minimum_capital_ratio():

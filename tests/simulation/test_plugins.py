@@ -91,7 +91,7 @@ def test_a_rule_a_distribution_and_a_price_impact(plugged, anwser):
 
 
 def test_plugins_reach_every_worker_with_the_same_numbers(plugged):
-    small_study = ["--set", "system.banks=8", "--precision", "0.3"]
+    small_study = ["--set", "system.banks=8", "--precision", "0.5"]
     jitters = [*small_study, "--set", "behaviors.jitters.below=0.02"]
     one, two = (plugged("risk", *jitters, "--workers", n).json for n in (1, 2))
     assert (one, one["method"]) == (two, "importance")

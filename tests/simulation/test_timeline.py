@@ -87,3 +87,20 @@ def test_what_does_not_happen_is_noted():
 def test_a_filter_may_match_the_receiver():
     levy = {"round": 0, "bank": {"capital": {"above": 0}}, "verb": "pay", "amount": 1, "to": "B"}
     assert run(BANKS, timeline=[levy]).equity == {"A": 19, "B": 9}
+
+
+@pytest.mark.parametrize(
+    ("event", "answer"),
+    [
+        ({"bank": "B", "verb": "revalue", "change": -9}, "bailout"),
+        ({"bank": "B", "verb": "pay", "amount": 9}, "bailout"),
+        ({"bank": "A", "verb": "write_down", "amount": 15, "lender": "B"}, "bailout"),
+        ({"bank": "B", "verb": "pay_out", "amount": 20}, "lender-of-last-resort"),
+    ],
+)
+def test_a_behavior_can_answer_an_event_unless_it_is_late(event, answer):
+    system = liquid({"A": (20, 30, 70, 0), "B": (8, 9, 0, 91)}, [("B", "A", 15)])
+    behaviors = {answer: {"budget": 1} if answer == "bailout" else {}}
+    for late in (False, True):
+        crisis = run(system, behaviors, timeline=[event | {"round": 1, "late": late}])
+        assert crisis.rounds == ([[], ["B"]] if late else [[]])

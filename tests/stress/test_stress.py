@@ -1,5 +1,7 @@
 """Rankings and reverse stress tests."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -104,3 +106,19 @@ def test_the_reverse_command_with_a_behavior(anwser, tmp_path):
     assert (tmp_path / "o" / "reverse.svg").exists()
     assert "from 1 to 30" in anwser("reverse", "--failures", 31).err
     assert "did you mean 'Alder Bank'?" in anwser("reverse", "--bank", "Alder").err
+
+
+def test_a_search_that_meets_a_tipping_point_gives_its_bracket():
+    class Convex(aw.Rule):
+        def share_lost(self, bank):
+            lost = min(max(1 - bank.equity / bank.capital, 0), 1)
+            return lost * math.exp(3 * (lost - 1))
+
+    system = small({"A": (5, 100), "B": (5, 100)}, [("A", "B", 40), ("B", "A", 40)])
+    with pytest.warns(aw.InputWarning, match="stopped between .* a tipping point"):
+        found = aw.reverse(system, rule=Convex()).table.iloc[0]
+    # The largest fall at which 5 × lost = 100 × fall + 40 × share(lost) has a solution.
+    lost = np.linspace(0, 1, 2_000_001)
+    tipping = (5 * lost - 40 * lost * np.exp(3 * (lost - 1))).max() / 100
+    assert found["safe_fall"] < tipping < found["fall"] < found["safe_fall"] + 1e-6
+    assert found["final"] == 2

@@ -33,7 +33,7 @@ class Slow(aw.Behavior):
             bank.fail("nerves")
 """
 STUDY = ["sweep", "paper-n2", "--plugin", "slow.py", "--behavior", "slow", "--precision", "0.09"]
-STUDY += ["--vary", "system.capital_ratio=0.04,0.05", "--json"]
+STUDY += ["--vary", "system.capital_ratio=0.04,0.05", "--method", "importance-of-falls", "--json"]
 KEPT = Path("out/sweep.checkpoint.npz")
 
 

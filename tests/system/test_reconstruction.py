@@ -111,7 +111,7 @@ def test_not_knowing_the_network_shows_in_the_error(anwser):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([], "give --banks, and no table of loans"),
+        ([], "--banks or tables.banks, and no table of loans"),
         (["--banks", REFERENCE / "forty/banks.csv"], "no column 'interbank_assets' and"),
         (["--banks", TOTALS, "--method", "entropy"], "did you mean 'max-entropy'?"),
         (["--banks", TOTALS, "--density", "0.99"], "out of reach"),

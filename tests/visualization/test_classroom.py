@@ -1,6 +1,8 @@
 """What the app's server does and refuses, without a browser."""
 
+import ast
 import base64
+import re
 import threading
 import time
 from pathlib import Path
@@ -10,6 +12,7 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.engines.choice import Engines
+from anwser_abm.files.columns import Columns
 from anwser_abm.risk import examples
 from anwser_abm.visualization.app import landscapes, limits
 from anwser_abm.visualization.app.classroom import Classroom
@@ -240,3 +243,40 @@ def test_a_worst_case_is_at_the_quantile():
 )
 def test_the_answers_in_the_teachers_guide(name, changes, final):
     assert aw.read_scenario(name).replace(changes).run().final == final
+
+
+def test_a_table_that_is_too_large_is_refused_before_it_is_read(session, monkeypatch):
+    monkeypatch.setattr(Columns, "__init__", lambda *_: pytest.fail("its cells were taken"))
+    header = "bank,capital,external_assets"
+    wide = header + "".join(f",c{n}" for n in range(20_000)) + "\nA,5,100" + ",1" * 20_000
+    assert "20,003 columns" in upload(session, banks=wide)["error"]
+    inline = f'tables.banks = """\n{wide}"""'
+    assert "20,003 columns" in upload(session, scenario=inline)["error"]
+    tall = header + "".join(f"\nB{n},5,100" for n in range(11_000))
+    assert "over 10,000 banks" in upload(session, banks=tall)["error"]
+
+
+def test_no_message_names_a_flag(session):
+    banks = "bank,capital,external_assets\nA,5,100\nB,6,100\n"
+    upload(session, banks=banks)
+    said = run(session, {}, "upload", "rank")["error"]
+    assert said.endswith("give them with “Loans”, or estimate them with “Without loans”.")
+    assert "--" not in run(session, {"behaviors.mine": True})["error"]
+    odd = upload(session, banks=banks.replace("A,5", "A,--where"))["error"]
+    assert "'--where' is no plain number" in odd  # a user's own text stays as it is
+    assert odd.endswith("“Skip bad rows” leaves such rows out.")
+
+
+def test_nor_could_one_in_the_code_that_the_app_calls():
+    """A flag in a message must be a `Way`, for which the app has words of its own."""
+    terminal = ("cli", "writing.py", "sweeps.py", "comparison.py")  # whose errors no visitor meets
+    for file in (ROOT / "anwser_abm").rglob("*.py"):
+        for call in ast.walk(ast.parse(file.read_text("utf-8"))):
+            is_message = (
+                ast.unparse(call.func) in ("InputError", "warn", "Message")
+                if isinstance(call, ast.Call)
+                else False
+            )
+            if is_message and set(terminal).isdisjoint(file.parts):
+                words = (x for x in call.args if isinstance(x, ast.Constant | ast.JoinedStr))
+                assert not re.search(r"--[a-z]", "".join(map(ast.unparse, words))), file

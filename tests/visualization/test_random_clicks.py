@@ -56,7 +56,7 @@ def check_landscape(visitor, replies):
     cells = visitor.find(".maps:not(.stale) .heatmap:first-of-type [data-cell]").count()
     asked, reply = replies[-1] if cells else ({"scenario": scenario}, None)
     assert asked["scenario"] == scenario
-    assert not cells or cells == len(reply.json().get("cells", range(cells)))
+    assert not cells or cells == len(reply.json()["cells"])
 
 
 def test_random_clicks(visit):

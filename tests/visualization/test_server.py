@@ -3,18 +3,23 @@
 import base64
 import contextlib
 import http.client
+import itertools
 import json
 import os
 import signal
+import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import anyio
 import pytest
+import uvicorn
 from playwright.sync_api import expect
 
 import anwser_abm as aw
-from anwser_abm.visualization.app import page
+from anwser_abm.visualization.app import hosts, page
 
 from ..browser import Visitor, server
 from ..systems import REFERENCE, ROOT, TABLES, reference
@@ -153,3 +158,55 @@ def test_a_silent_server_and_a_request_that_is_cut(browser):
         visitor.set("Fall in bonds", 0.2)
         visitor.expect_end(aw.read_scenario().replace({"shock.bonds": 0.2}).run())
         visitor.page.close()
+
+
+def status_for(address, host, path="/"):
+    with contextlib.closing(http.client.HTTPConnection(urlsplit(address).netloc)) as connection:
+        connection.request("GET", path, headers={"Host": host})
+        reply = connection.getresponse()
+        return reply.status, reply.read().decode()
+
+
+def test_only_its_own_names_are_answered():
+    with server("--root-path", "/ada", "--allow-host", "Hub.example:443") as (_, address):
+        for host in ("127.0.0.1:1", "localhost:9000", "LOCALHOST.", "[::1]:80", "hub.example"):
+            assert status_for(address, host, "/ada/")[0] == 200
+        others = "other.example", "localhost.other.example", "localhost@x", "192.0.2.7", ""
+        for host, path in itertools.product(others, ["/", "/ada/", "/ask", "/alive"]):
+            assert status_for(address, host, path)[0] == 421
+        assert "--allow-host other.example" in status_for(address, "other.example:8765")[1]
+
+
+def test_on_a_network_the_machines_own_names_and_any_address_are(monkeypatch):
+    monkeypatch.setattr(socket, "gethostname", lambda: "Laptop")
+    monkeypatch.setattr(hosts, "_full_name", lambda: "laptop.campus.example")
+    sent = []
+
+    async def answer(scope, receive, send):
+        await send({"status": 200})
+
+    async def send(message):
+        sent.append(message.get("status"))
+
+    def status(host):
+        sent.clear()
+        scope = {"type": "http", "headers": [(b"host", host.encode())]}
+        with ThreadPoolExecutor() as thread:  # the browser's event loop may be running in this one
+            thread.submit(
+                anyio.run, hosts.OwnHostsOnly(answer, [], True), scope, None, send
+            ).result()
+        return sent[0]
+
+    ours = "192.0.2.7:8765", "[2001:db8::1]", "laptop", "laptop.local", "laptop.campus.example"
+    assert set(map(status, ours)) == {200}
+    assert set(map(status, ["other.example", "laptop.other.example"])) == {421}
+
+
+def test_a_crash_of_the_server_is_a_failure_of_the_command(anwser, monkeypatch):
+    def crash(self, sockets):
+        sockets[0].close()
+        raise RuntimeError("no event loop")
+
+    monkeypatch.setattr(uvicorn.Server, "run", crash)
+    code = anwser("app", "--no-open", "--port", 0).code  # Python prints a text, and exits with 1
+    assert "server has stopped (RuntimeError: no event loop)" in code

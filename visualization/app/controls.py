@@ -1,7 +1,6 @@
 """The app's controls. Labels, symbols and help come from the schema, for plugins too."""
 
 import math
-import re
 from typing import Any
 
 from ...base.parameters import Choice, Parameters, bounds, choices, symbol
@@ -11,29 +10,15 @@ from ...scenario.sections import GENERATED, SECTIONS
 from ...system.networks import Regular
 from ...system.portfolios import most_diversity, most_exposure
 from .experiment import Experiment
+from .wording import MENUS
 
 Control = dict[str, Any]
 
-_UPLOAD_CHOICES = {
-    "--column": "Other headers",
-    "--where": "Only rows with",
-    "--matrix-rows": "Rows of a matrix",
-    "--undirected": "Undirected edges",
-    "--holdings-as": "Holdings are",
-    "--returns-as": "Returns are",
-    "--skip-bad-rows": "Skip bad rows",
-}
 _MOST_ASSETS, _MOST_BANKS_IN_A_MENU = 6, 100
 _BANKS = ["system.capital_ratio", "system.interbank_ratio", "portfolio.diversity"]
 _MORE = ["system.banks", "network.kind", "network.degree", "network.concentration"]
 _MORE += ["network.heterogeneity", "portfolio.family", "portfolio.exposure", "system.cash_ratio"]
 _MORE += ["system.illiquid_ratio", "contagion.minimum_capital_ratio", "market.distribution", "seed"]
-_MENUS = {
-    "contagion.rule": "Loss rule",
-    "network.kind": "Network",
-    "portfolio.family": "Portfolios",
-    "market.distribution": "Random falls",
-}
 # What is worth sliding over, where that is less than a scenario allows: from, to, step.
 _SLIDERS = {
     "banks": (2, 500, 1),
@@ -102,7 +87,7 @@ def control(key: str, experiment: Experiment) -> Control | None:
     if isinstance(section, Choice) and rest == section._selector:
         names = [name for name in section._options if name == section.name or name != "historical"]
         menu = {"kind": "menu", "options": names, "value": section.name}
-        return {"key": key, "label": _MENUS[key], "note": _summary(type(section))} | menu
+        return {"key": key, "label": MENUS[key], "note": _summary(type(section))} | menu
     return _parameter(key, section, experiment)
 
 
@@ -111,24 +96,6 @@ def slider(value: float, low: float, high: float, step: float) -> Control:
     nearest = round(round(value / step) * step, 9)
     ends = {"min": min(low, nearest), "max": max(high, nearest)}
     return {"kind": "slider", "value": value, "step": step} | ends
-
-
-def in_plain_words(message: str) -> str:
-    """With a control's label in place of its key, and no advice that needs a terminal."""
-    for name, family in SECTIONS.items():
-        for kind in family._options.values() if issubclass(family, Choice) else [family]:
-            for key, field in kind.model_fields.items():
-                if field.title:
-                    message = re.sub(rf"(?<!'){name}\.{key}\b", f"“{field.title}”", message)
-    message = message.replace("add --reconstruct METHOD", "choose a way under Without loans")
-    message = re.sub(
-        r"--column (\w+)=HEADER",
-        r"the menu for \1",
-        message.replace("--column FIELD=HEADER", "a menu below"),
-    )
-    for flag, label in _UPLOAD_CHOICES.items():
-        message = message.replace(flag, f"“{label}”")
-    return message.replace("see anwser check", "see the menus")
 
 
 def _behavior_control(key: str, experiment: Experiment) -> Control | None:

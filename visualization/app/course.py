@@ -10,12 +10,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...base.errors import InputError, collecting_notes
+from ...base.limits import TooSlow
 from ...base.words import listing
 from ..player.replay import replay
 from . import controls
 from .experiment import Experiment
 from .lessons import Lesson
 from .page import page
+from .wording import in_plain_words
 
 MOST_RUNS = 500  # in a step
 MOST_BYTES = 8_000_000
@@ -89,10 +91,10 @@ def _run(
             crisis = experiment.crisis
             shown = {"shock": crisis.shock, "replay": replay(crisis, True, known)}
             return shown | lesson.teach(number, experiment)
+    except TooSlow:
+        raise
     except InputError as problem:
-        if "seconds that the app allows" in str(problem):
-            raise
-        return {"error": controls.in_plain_words(str(problem))}
+        return {"error": in_plain_words(problem)}
 
 
 def _positions(control: controls.Control) -> list[Any]:

@@ -134,7 +134,7 @@ class Lesson(Material):
             try:
                 parsed.append(Step._parse(step))
             except InputError as problem:
-                raise InputError(f"In step {number}: {problem}") from None
+                raise InputError(f"In step {number}: ", problem) from None
         return parsed
 
     def outline(self) -> dict[str, Any]:
@@ -197,7 +197,7 @@ class Lesson(Material):
             with collecting_notes():
                 yield
         except InputError as problem:
-            raise InputError(f"{self.title}, step {number + 1}: {problem}") from None
+            raise InputError(f"{self.title}, step {number + 1}: ", problem) from None
 
 
 def _as_list(items: Any, name: str) -> list[Any]:

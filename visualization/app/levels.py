@@ -2,13 +2,16 @@
 
 import functools
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Literal, NamedTuple
+
+from pydantic import field_validator
 
 from ...base.errors import InputError, collecting_notes
 from ...base.parameters import parameter
 from ...base.words import amount, count, listing
 from ...record.crisis import Crisis
+from ...scenario.earlier import late_by_default
 from ...simulation.model import ContagionModel
 from ...simulation.timeline import Event, read_events
 from .experiment import Experiment
@@ -47,6 +50,11 @@ class Level(Material):
     unit: float = parameter(1.0, "Amounts are multiples of this", ge=1e-9, le=1e15)
     first_round: int = parameter(1, "The first round that a move can affect", ge=0, le=20)
 
+    @field_validator("scenario")
+    @classmethod
+    def _late(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return with_late_events(values)
+
     @functools.cached_property
     def start(self) -> Experiment:
         """The crisis with no move."""
@@ -71,11 +79,15 @@ class Level(Material):
 
     def plan(self, moves: Any) -> Plan:
         """The moves as events, if the rules of this level allow them."""
-        plan: Plan = read_events(moves)
+        plan: Plan = read_events(late_by_default(moves))
         if len(plan) > self.moves:
             raise InputError(f"This level allows {count(self.moves, 'move')}; take one back.")
         for move in plan:
-            allowed = move.verb in map(VERBS.get, self.tools) and not (move.shock or move.fail)
+            allowed = (
+                move.verb in map(VERBS.get, self.tools)
+                and move.late
+                and not (move.shock or move.fail)
+            )
             if not allowed or not isinstance(move.bank, tuple) or len(move.bank) != 1:
                 raise InputError(f"A move here is one bank's {listing(self.tools, joint='or')}.")
             if move.verb == VERBS["bail-in"] and not move.lender:
@@ -103,6 +115,11 @@ class Level(Material):
         return ContagionModel(
             start.system, shock=start.crisis.shock, fail=base.fail, rng=base.seed, **mechanics
         )
+
+
+def with_late_events(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """A regulator moves together with the behaviors that intervene, so a game's events are late."""
+    return {key: late_by_default(x) if key == "timeline" else x for key, x in keys.items()}
 
 
 def bank_of(move: Event) -> str:

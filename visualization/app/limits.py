@@ -5,17 +5,20 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...base.errors import InputError, collecting_notes
+from ...base.errors import InputError, Message, collecting_notes
 from ...base.limits import time_limit
 from ...engines.choice import Engines
+from ...files.text import Limits, limited
 from ...scenario.scenario import Scenario
 from ...simulation.table import tables_from
 from ...system.banking_system import BankingSystem
 
-UPLOAD_BYTES, UNPACKED_BYTES = 8_000_000, 40_000_000
+UPLOAD_BYTES = 8_000_000
 LINK_CHARACTERS = 20_000
 GENERATED = {"banks": 1000, "loans": 30_000, "assets": 20}
 UPLOADED = {"banks": 10_000, "loans": 100_000, "assets": 50}
+# No wider matrix of loans fits into an upload.
+FILES = Limits(unpacked=40_000_000, columns=2100, banks=UPLOADED["banks"])
 ROUNDS = 1000
 SECONDS, LANDSCAPE_SECONDS = 10, 120
 CURVE_SECONDS = 1  # nobody asked for a curve, so it must not keep anything else waiting
@@ -25,9 +28,9 @@ _WORK_ON_ARRAYS, _WORK_ON_AGENTS = 30_000_000, 300_000  # the same, times crises
 
 
 @contextlib.contextmanager
-def enforced() -> Iterator[list[str]]:
+def enforced() -> Iterator[list[Message]]:
     """Around a visitor's work: its time is limited, it opens no file, and its notes are kept."""
-    with collecting_notes() as notes, time_limit(SECONDS), tables_from(None):
+    with collecting_notes() as notes, time_limit(SECONDS), tables_from(None), limited(FILES):
         yield notes
 
 

@@ -68,13 +68,12 @@ class _Search:
                 options.append(({"verb": VERBS["bail-in"], "lender": lender}, system.amounts[loan]))
         for keys, most in options:
             if self.work <= _WORK:
-                move = Event._parse({"round": round, "bank": bank} | keys)
+                move = Event._parse({"round": round, "bank": bank, "late": True} | keys)
                 yield from self._least(plan, move, most, bank, last)
         for heir in others if VERBS["merger"] in verbs else ():
             if self.work <= _WORK:
-                self.play(
-                    new := (*plan, Event(round=round, verb="absorb", bank=(heir,), other=bank))
-                )
+                merger = Event(round=round, verb="absorb", bank=(heir,), other=bank, late=True)
+                self.play(new := (*plan, merger))
                 yield new
 
     def _least(self, plan: Plan, move: Event, most: float, bank: str, last: int) -> Iterator[Plan]:

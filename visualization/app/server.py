@@ -5,16 +5,20 @@ import ipaddress
 import logging
 import re
 import socket
+import sys
 import time
 import webbrowser
+from collections.abc import Sequence
 from threading import Thread
 from urllib.parse import unquote
 
 import uvicorn
 
 from ...base.errors import InputError, warn
+from ...base.tracing import in_words
 from . import session
 from .classroom import Classroom
+from .hosts import OwnHostsOnly
 from .routes import application
 
 _FIRST_PORT = 8765
@@ -26,6 +30,7 @@ def serve(
     host: str,
     port: int | None,
     root_path: str,
+    allowed_hosts: Sequence[str],
     open_browser: bool,
 ) -> None:
     root = f"/{root_path.strip('/')}".rstrip("/")
@@ -34,13 +39,17 @@ def serve(
     routes = application(classroom, unquote(root))
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
-        if not ipaddress.ip_address(address).is_loopback:
+        on_network = not ipaddress.ip_address(address).is_loopback
+        guarded = OwnHostsOnly(routes, [host or address, *allowed_hosts], on_network)
+        if root and not allowed_hosts:
+            warn("If your proxy passes on its own name, give that too: --allow-host NAME.")
+        if on_network:
             warn(
                 "The app has no login: everyone who can reach this machine can use it, and see the "
                 f"scenario's data. Give the room http://{socket.gethostname()}:{port}{root}, or "
                 "the same with this machine's IP address."
             )
-        config = uvicorn.Config(routes, log_level="warning", ws="none")
+        config = uvicorn.Config(guarded, log_level="warning", ws="none")
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}{root}"
         # The socket already listens, so a browser that comes early only waits.
@@ -52,11 +61,21 @@ def serve(
 
 def _run(server: uvicorn.Server, listener: socket.socket) -> None:
     """A daemon's threads are daemons too, so Ctrl-C waits for no answer. None writes to disk."""
-    thread = Thread(target=server.run, args=[[listener.dup()]], daemon=True)
+    reasons: list[str] = []
+
+    def run() -> None:
+        try:
+            server.run([listener.dup()])
+        except BaseException as problem:  # uvicorn also stops by SystemExit
+            reasons.append(in_words(problem))
+
+    thread = Thread(target=run, daemon=True)
     with contextlib.suppress(KeyboardInterrupt):
         thread.start()
         while thread.is_alive():
             time.sleep(0.2)  # Ctrl-C cannot break a join on Windows
+        why = "".join(reasons) or "no reason given"
+        sys.exit(f"Error: The app's server has stopped ({why}); start it again.")
     server.should_exit = True
     for name in (session.__name__, "uvicorn.error"):  # work that is cut short is no fault
         logging.getLogger(name).disabled = True

@@ -16,7 +16,8 @@ from .classroom import Classroom
 from .drawings import Drawing
 from .experiment import Experiment
 from .lessons import Lesson
-from .levels import Level
+from .levels import Level, with_late_events
+from .wording import in_plain_words
 
 Message = dict[str, Any]
 
@@ -35,9 +36,9 @@ class Session:
         try:
             with limits.enforced() as notes:
                 answer = getattr(self, f"on_{request['ask']}")(request)
-            return {"notes": list(map(controls.in_plain_words, notes))} | answer
+            return {"notes": list(map(in_plain_words, notes))} | answer
         except InputError as problem:
-            return {"error": controls.in_plain_words(str(problem))}
+            return {"error": in_plain_words(problem)}
         except Exception:
             logging.getLogger(__name__).exception("A request failed")
             return {"error": "That could not be done; the terminal that runs the app says why."}
@@ -137,7 +138,7 @@ class Session:
             scenario, experiment = uploads.playable(scenario)
             found = checkup.in_words(checkup.findings(scenario, experiment.system))
         except InputError as problem:
-            error = controls.in_plain_words(str(problem))
+            error = in_plain_words(problem)
             return {"error": error, "tables": checkup.tables_read(sources)}
         reading = {"tables": checkup.tables_read(sources), "findings": found}
         if scenario.tables:
@@ -159,11 +160,12 @@ class Session:
         return {"name": _UPLOAD, "kept": True}
 
     def _experiment(self, request: Message) -> Experiment:
-        name = str(request["scenario"])
+        name, changes = str(request["scenario"]), request["changes"]
+        limits.check_changes(changes)
         if name.startswith("lesson/"):
             base = _find(self.lessons, "lesson", name).base
         elif name.startswith("level/"):
-            base = _find(self.levels, "level", name).base
+            base, changes = _find(self.levels, "level", name).base, with_late_events(changes)
         elif name == _BLANK:
             base = Scenario()
         elif name in self.scenarios:
@@ -174,7 +176,7 @@ class Session:
             )
         else:
             raise unknown("scenario", name, self.scenarios)
-        return Experiment(base, request["changes"])
+        return Experiment(base, changes)
 
 
 def _find(offered: Mapping[str, uploads.Written], noun: str, name: Any) -> uploads.Written:

@@ -106,10 +106,7 @@ def material(kind: type[Written], files: Files) -> Written:
 def _contents(files: Files) -> dict[str, Content]:
     if 0.75 * sum(len(file["data"]) for file in files.values()) > limits.UPLOAD_BYTES + 8:
         raise InputError(f"Uploads may total {limits.UPLOAD_BYTES // 10**6} MB.")
-    return {
-        role: Content(f["name"], base64.b64decode(f["data"]), limits.UNPACKED_BYTES)
-        for role, f in files.items()
-    }
+    return {role: Content(f["name"], base64.b64decode(f["data"])) for role, f in files.items()}
 
 
 def _pairs(text: str) -> dict[str, str]:

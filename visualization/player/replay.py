@@ -14,17 +14,9 @@ from ...record.explanation import explain
 from ...record.record import Record
 from ...record.story import story
 from ...system.banking_system import BankingSystem, describe_size
-from ...system.indices import SYMBOLS
+from ...system.indices import NAMES
 from ..layout import layout
 
-_INDICES = {
-    "capital_ratio": "Capital / assets",
-    "interbank_ratio": "Interbank loans / assets",
-    "degree": "Loans per bank",
-    "concentration": "Five largest lenders' share",
-    "diversity": "Portfolio diversity",
-    "exposure": "Exposure to one asset",
-}
 _BADGES = {
     journal.SELL: "sells",
     journal.BUY: "buys",
@@ -74,9 +66,9 @@ def replay(crisis: Crisis, explained: bool = True, known: Collection[str] = ()) 
         "origin": narrative.origin(record),
         "size": describe_size(system),
         "indices": [
-            (f"{_INDICES[key]}, {SYMBOLS[key]}", f"{round(value, 9):.3g}")
+            (", ".join(NAMES[key]), f"{round(value, 9):.3g}")
             for key, value in system.indices.items()
-            if key in _INDICES and value is not None
+            if NAMES[key][1] and value is not None
         ],
         "notes": [note for note in crisis.notes if note != narrative.cut_short(record)],
     }

@@ -1,6 +1,6 @@
 """How the files were read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...base.words import count, listing
@@ -9,7 +9,7 @@ from .terminal import console
 _MOST_FIELDS = 12
 
 
-def print_tables(tables: Mapping[str, Mapping[str, Any]], notes: list[str]) -> None:
+def print_tables(tables: Mapping[str, Mapping[str, Any]], notes: Sequence[str]) -> None:
     for role, table in tables.items():
         fields = [
             f"{field} from {header or 'the first column'!r}"

@@ -111,7 +111,10 @@ def print_sweep(found: Sweep) -> None:
         headings = [key.replace(".", ".\n") for key in (*found._keys, *names)]
         means = table(*headings, words=len(found._keys))
         for _, cell in found.table.dropna(subset="method").iterrows():
-            values = (plus_minus(cell[name], cell[f"{name}_stderr"]) for name in names)
+            values = (
+                "" if pd.isna(cell[name]) else plus_minus(cell[name], cell[f"{name}_stderr"])
+                for name in names
+            )
             means.add_row(*_values(cell, found._keys), *values)
         console().print("\nWhat the behaviors report, on average", style="bold")
         console().print(means, soft_wrap=False)

@@ -27,11 +27,14 @@ def settle(
     plan: Plan, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray, asked: np.ndarray
 ) -> tuple[bool, bool, bool, bool]:
     """Whether anything was granted, is to be traded, has fallen due, and was within bounds."""
-    granted = trading = owing = False
+    granted = trading = owing = rationed = False
     prices = memory[m.PRICES : m.PRICES + len(plan.at_cost)]
     for number, verb, asset, address in plan.slots:
         if verb == SHOCK or not asked[number]:
             continue
+        if verb == BUY and not rationed:
+            _ration_bids(plan, memory, banks)
+            rationed = True
         asked[number] = False
         amounts = memory[address : address + (loans if verb == CALL else banks).shape[1]]
         if verb in (RECEIVE, BORROW, PAY_IN, PAY) and amounts.max() > MOST:
@@ -43,7 +46,7 @@ def settle(
         elif verb == CALL:
             done = _call_loans(plan, banks, loans, amounts)
         elif verb == BUY:
-            done = _buy(banks, prices, amounts, asset, plan.minimum)
+            done = _buy(banks, prices, amounts, asset)
         elif verb == REVALUE:
             done = revalue(banks, prices, amounts, plan.at_cost)
         else:
@@ -142,27 +145,41 @@ def _repay(banks: np.ndarray, assets: int, amounts: np.ndarray, minimum: float) 
 
 
 @subroutine
-def _buy(
-    banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int, minimum: float
-) -> bool:
+def _ration_bids(plan: Plan, memory: np.ndarray, banks: np.ndarray) -> None:
+    """Cut all of a bank's wishes to buy by the same share, to fit its spare cash."""
+    prices = memory[m.PRICES : m.PRICES + len(plan.at_cost)]
+    slots, mix = plan.slots[plan.slots[:, 1] == BUY], np.empty(len(prices))
+    for bank in range(banks.shape[1]):
+        spare, total = max(_spare_cash(banks, len(prices), bank, plan.minimum), 0.0), 0.0
+        for _, _, asset, address in slots:
+            if memory[address + bank] == np.inf:
+                memory[address + bank] = spare
+            if memory[address + bank] and not _fill_mix(mix, banks, prices, bank, asset):
+                memory[address + bank] = 0
+            total += memory[address + bank]
+        for address in slots[: len(slots) * (total > spare), 3]:
+            memory[address + bank] = spare * (memory[address + bank] / total)
+
+
+@subroutine
+def _fill_mix(
+    mix: np.ndarray, banks: np.ndarray, prices: np.ndarray, bank: int, only: int
+) -> float:
+    """The weight of each asset in a bid. Gives their sum."""
+    for asset, price in enumerate(prices):
+        value = banks[m.BY_ASSET + 4 * asset + m.HELD, bank] * price
+        mix[asset] = (value if only < 0 else asset == only) if price > 0 else 0.0
+    return mix.sum()
+
+
+@subroutine
+def _buy(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int) -> bool:
     done, mix = False, np.empty(len(prices))
-    for bank in range(np.uint64(len(amounts))):
-        if amounts[bank]:
-            for asset, price in enumerate(prices):
-                weight = (
-                    banks[m.BY_ASSET + 4 * asset + m.HELD, bank] * price
-                    if only < 0
-                    else asset == only
-                )
-                mix[asset] = weight if price > 0 else 0.0
-            amount, total = (
-                min(amounts[bank], _spare_cash(banks, len(mix), bank, minimum)),
-                mix.sum(),
-            )
-            if amount > banks[m.TOLERANCE, bank] and total > 0:
-                done = True
-                for asset, weight in enumerate(mix):
-                    banks[m.BY_ASSET + 4 * asset + m.BID, bank] += amount * weight / total
+    for bank, amount in enumerate(amounts):
+        if amount > banks[m.TOLERANCE, bank]:
+            total, done = _fill_mix(mix, banks, prices, bank, only), True
+            for asset, weight in enumerate(mix):
+                banks[m.BY_ASSET + 4 * asset + m.BID, bank] += amount * weight / total
     return done
 
 

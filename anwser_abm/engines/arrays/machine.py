@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...base.compiled import subroutine
+from ...system.banking_system import ROUNDING
 
 # The array has three regions: single numbers, a column for each figure of the banks, and one for
 # each figure of the loans. Each begins with these, and a program adds its own.
@@ -170,7 +171,7 @@ def _sort(keys: np.ndarray, lists: np.ndarray, start: int, end: int) -> None:
     """By insertion, which keeps ties in their order, and is quick to compile."""
     for n in range(start + 1, end):
         key, bank, place = keys[n], lists[n, 0], n
-        while place > start and keys[place - 1] > key:
+        while place > start and keys[place - 1] > key + ROUNDING * min(abs(key), 1e300):
             keys[place], lists[place, 0] = keys[place - 1], lists[place - 1, 0]
             place -= 1
         keys[place], lists[place, 0] = key, bank

@@ -22,6 +22,7 @@ def move_prices(
     lists: np.ndarray,
     asked: np.ndarray,
     falls: np.ndarray,
+    sold_so_far: np.ndarray,
     trading: bool,
 ) -> bool:
     """And mark the holdings to them."""
@@ -40,22 +41,38 @@ def move_prices(
         own = m.BY_ASSET + 4 * asset
         bids = _sum(banks[own + m.BID]) if buying else 0.0
         offers, paid, price = _sum(banks[own + m.OFFERED]), before[asset], before[asset]
+        sold = 0.0
         for _ in range(1 + TRIES if bids else 1):
             sold, price = offers - (bids / paid if bids else 0.0), before[asset]
-            for step in plan.hooks[PRICE_FACTOR + asset]:
+            for mover, step in enumerate(plan.hooks[PRICE_FACTOR + asset]):
                 if sold and step != NO_HOOK:
-                    memory[m.QUANTITY] = abs(sold)
-                    fine = m.run(plan.code, step, memory, lists, asked)
-                    if not (fine and np.isfinite(memory[m.RESULT])):
+                    earlier = sold_so_far[asset] * plan.cumulative[mover]
+                    old = _price_after(plan, step, memory, lists, asked, earlier)
+                    new = _price_after(plan, step, memory, lists, asked, earlier + sold)
+                    if np.isnan(old + new):
                         return False
-                    factor = max(memory[m.RESULT], 0.0)
-                    factor = factor if sold > 0 else 1 / max(factor, 1 / STEEPEST_RISE)
-                    price -= price * (1 - factor)
+                    factor = new / old if old else 1.0
+                    price -= price * (1 - (factor if sold > 0 else min(factor, STEEPEST_RISE)))
             paid = (before[asset] + price) / 2
+        sold_so_far[asset] += sold
         prices[asset] = price
     for asset in range(len(prices)):
         _trade(banks, asset, plan.at_cost[asset], before[asset], prices[asset], buying)
     return prices.max() <= HIGHEST_PRICE
+
+
+@subroutine
+def _price_after(
+    plan: Plan, step: int, memory: np.ndarray, lists: np.ndarray, asked: np.ndarray, sold: float
+) -> float:
+    """NaN if the hook gives no number."""
+    if not sold:
+        return 1.0
+    memory[m.QUANTITY] = abs(sold)
+    if not (m.run(plan.code, step, memory, lists, asked) and np.isfinite(memory[m.RESULT])):
+        return np.nan
+    factor = max(memory[m.RESULT], 0.0)
+    return factor if sold > 0 else 1 / max(factor, 1 / HIGHEST_PRICE)
 
 
 @subroutine

@@ -27,6 +27,7 @@ class Plan(NamedTuple):
     starts: np.ndarray  # of each borrower's loans
     lenders: np.ndarray
     at_cost: np.ndarray  # for each asset
+    cumulative: np.ndarray  # for each behavior
     reports: np.ndarray  # their addresses
     minimum: float
     max_rounds: int

@@ -11,10 +11,11 @@ from ...base.tracing import is_ours
 from ...rules import Rule
 from ...scenario.scenario import Scenario
 from ...simulation.actors import price_movers
-from ...simulation.behavior import Behavior, uses
+from ...simulation.behavior import Behavior, is_cumulative, uses
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import mask
+from ...system.ties import seniority
 from . import machine as m
 from . import opening, plan
 from .opening import Memory, OpeningBank, starting_ratios
@@ -155,6 +156,7 @@ class Linked:
             starts=starts.astype(np.uint32),
             lenders=system.lenders[self._order].astype(np.uint32),
             at_cost=np.array([asset in scenario.at_cost for asset in system.assets]),
+            cumulative=np.array([*map(is_cumulative, scenario.behaviors.values())], bool),
             reports=np.array(
                 [self._address(place) for place in program.reports.values()], np.int64
             ),
@@ -266,7 +268,7 @@ class Linked:
         banks = np.flatnonzero(
             mask(system, behaviors[owner].only if owner in behaviors and kind != "queue" else ())
         )
-        return np.array(sorted(banks, key=system.banks.__getitem__)) if kind == "by name" else banks
+        return banks[np.argsort(seniority(system)[banks])] if kind == "by seniority" else banks
 
     def _code(self) -> np.ndarray:
         rows = self.program.rows

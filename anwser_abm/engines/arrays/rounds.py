@@ -70,10 +70,11 @@ def _crisis(
 ) -> int:
     prices = memory[m.PRICES : m.PRICES + len(falls)]
     trading = owing = noticed = False
+    sold_so_far = np.zeros(len(falls))
     standing, ending = banks.shape[1], CUT_SHORT
     for round in range(plan.max_rounds + 1):
         memory[m.ROUND] = round
-        fine = move_prices(plan, memory, banks, lists, asked, falls, trading)
+        fine = move_prices(plan, memory, banks, lists, asked, falls, sold_so_far, trading)
         _write_down_loans(banks)
         trading = False
         for hook in (INTERVENE, REACT):

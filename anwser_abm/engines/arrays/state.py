@@ -172,7 +172,7 @@ class Self:
         number = tracer.known["queues"] = tracer.known.get("queues", 0) + 1
         start = stage.single(("from", ("queue", str(number))))
         end, may_write = tracer.emit(m.COPY, start), tracer.may_write
-        for bank in Banks.listed(stage, "by name", self._owner).turns():
+        for bank in Banks.listed(stage, "by seniority", self._owner).turns():
             tracer.may_write = False
             if (key := place(bank)) is not None:
                 tracer.emit(m.ENQUEUE, key, bank.figure(m.POSITION), out=end.place)
