@@ -16,6 +16,7 @@ from .base.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from .base.parameters import parameter as parameter
     from .behaviors.fire_sales import FireSales as FireSales
+    from .behaviors.table import Table as Table
     from .files.returns import read_returns as read_returns
     from .files.tables import read_system as read_system
     from .files.tables import reconstruct as reconstruct
@@ -32,11 +33,10 @@ if TYPE_CHECKING:
     from .scenario.toml import read_scenario as read_scenario
     from .shocks.distributions import Distribution as Distribution
     from .simulation.bank import Bank as Bank
-    from .simulation.behavior import Behavior as Behavior
+    from .simulation.books.behavior import Behavior as Behavior
     from .simulation.market import Market as Market
     from .simulation.model import ContagionModel as ContagionModel
     from .simulation.scheduler import StagedScheduler as StagedScheduler
-    from .simulation.table import Table as Table
     from .stress.ranking import Ranking as Ranking
     from .stress.ranking import rank as rank
     from .stress.reversal import Reversal as Reversal
@@ -75,7 +75,7 @@ _HOMES = {
     "Scenario": ".scenario.scenario",
     "StagedScheduler": ".simulation.scheduler",
     "Sweep": ".studies.sweeps",
-    "Table": ".simulation.table",
+    "Table": ".behaviors.table",
     "Tail": ".risk.result",
     "TwoBanks": ".risk.two_banks",
     "estimate_risk": ".studies.estimate",
@@ -99,6 +99,8 @@ __all__ += _HOMES
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if _HOMES[name].startswith(".simulation"):
+        from . import behaviors  # noqa: F401 (ours join the family as a plugin's do)
     return getattr(import_module(_HOMES[name], __name__), name)
 
 

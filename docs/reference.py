@@ -28,8 +28,9 @@ def prose(docstring: str) -> str:
 
 
 def members(kind: type) -> Iterator[str]:
-    """Those that the class itself defines. Its parameters are in keys.md."""
-    for name, member in vars(kind).items():
+    """Those that the class defines, itself or in its books. Its parameters are in keys.md."""
+    own = [b for b in kind.__mro__ if b is kind or (".books." in b.__module__ and b not in PUBLIC)]
+    for name, member in (item for base in own for item in vars(base).items()):
         is_value = isinstance(member, property | cached_property)
         is_method = inspect.isfunction(member) or isinstance(member, classmethod)
         if (is_value or is_method) and not name.startswith(("_", "model_")):

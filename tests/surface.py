@@ -17,7 +17,7 @@ from anwser_abm.cli import commands
 from anwser_abm.papers import CLASSICS
 from anwser_abm.scenario.sections import SECTIONS
 from anwser_abm.scenario.toml import built_in
-from anwser_abm.simulation.timeline import Event
+from anwser_abm.simulation.books.timeline import Event
 from anwser_abm.studies.study import Options
 from anwser_abm.visualization.app.facts import FACTS
 from anwser_abm.visualization.app.lessons import Check, Lesson, Step

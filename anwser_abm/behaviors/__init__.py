@@ -1,6 +1,6 @@
 """What banks, depositors and authorities do in a crisis. Ours use only the hooks that users get."""
 
-from ..simulation.behavior import Behavior as Behavior
+from ..simulation.books.behavior import Behavior as Behavior
 from . import (  # noqa: F401 (a behavior joins the family when its class is defined)
     bailout,
     bank_run,

@@ -4,7 +4,7 @@ from typing import Literal
 
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 from ..system.banking_system import ROUNDING
 
 

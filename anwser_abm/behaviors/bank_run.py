@@ -3,7 +3,7 @@
 from ..base.errors import InputError
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ._trigger import Triggered
+from .trigger import Triggered
 
 
 class BankRun(Triggered):

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..base.parameters import parameter
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 from ..system.banking_system import BankingSystem
 from ..system.ties import seniority
 

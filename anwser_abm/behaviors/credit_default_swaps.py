@@ -4,9 +4,10 @@ from collections import defaultdict
 
 from ..base.errors import InputError
 from ..base.parameters import parameter
-from ..simulation.bank import Bank, by_seniority
-from ..simulation.behavior import Behavior
-from ..simulation.table import Table
+from ..simulation.bank import Bank
+from ..simulation.books.behavior import Behavior
+from ..simulation.books.figures import by_seniority
+from .table import Table
 
 
 class CreditDefaultSwaps(Behavior):

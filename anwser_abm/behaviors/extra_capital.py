@@ -4,7 +4,7 @@ import pandas as pd
 
 from ..base.errors import unknown
 from ..base.parameters import parameter
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 from ..system.banking_system import BankingSystem
 
 

@@ -9,7 +9,7 @@ from pydantic import PositiveFloat
 from ..base.errors import unknown
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ._trigger import Triggered
+from .trigger import Triggered
 
 _DEPTH, _TINY = 0.05, 1e-12
 

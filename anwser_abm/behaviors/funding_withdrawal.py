@@ -4,7 +4,7 @@ from collections import Counter
 
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ._trigger import Triggered
+from .trigger import Triggered
 
 
 class FundingWithdrawal(Triggered):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 
 
 class LenderOfLastResort(Behavior):

@@ -3,7 +3,7 @@
 from ..base.errors import InputError
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 
 
 class MarginCalls(Behavior):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 from ..system.banking_system import BankingSystem
 
 

@@ -3,8 +3,9 @@
 from typing import Literal
 
 from ..base.parameters import parameter
-from ..simulation.bank import Bank, by_seniority
-from ..simulation.behavior import Behavior
+from ..simulation.bank import Bank
+from ..simulation.books.behavior import Behavior
+from ..simulation.books.figures import by_seniority
 from ..system.banking_system import ROUNDING
 from ..system.ties import smallest_first
 

@@ -1,7 +1,9 @@
 """The agent engine: a Mesa model for each crisis. It can play anything."""
 
+import contextlib
 import copy
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,10 @@ from ..scenario.scenario import Scenario
 from ..shocks.distributions import largest_fall
 from ..shocks.draws import Shock
 from ..shocks.one_bank import OneBank
-from ..simulation.model import MAX_ROUNDS, ContagionModel
+from ..simulation.bank import Bank
+from ..simulation.books.graph import CreditGraph
+from ..simulation.books.terms import MAX_ROUNDS
+from ..simulation.model import ContagionModel
 from ..system.banking_system import BankingSystem
 from .outcome import Outcome, has_reports
 
@@ -21,11 +26,50 @@ class Unsettled(InputError):
     """A crisis that was still moving at the highest limit on rounds."""
 
 
+class _Stock:
+    """The banks and the graph of a crisis that is over, kept for the next in the same system.
+
+    To build them takes longer than most crises do.
+    """
+
+    def __init__(self, graph: CreditGraph) -> None:
+        self.graph, self._loans = graph, [(loan, dict(loan)) for *_, loan in graph.edges(data=True)]
+
+    def put_back(self) -> bool:
+        """As it was at first, unless it has gained a loan or a user's attributes."""
+        graph = self.graph
+        if graph.number_of_edges() > len(self._loans) or graph.graph or any(graph.nodes.values()):
+            return False
+        for loan, at_first in self._loans:
+            if loan != at_first:
+                dict.clear(loan)
+                dict.update(loan, at_first)
+        return True
+
+
 class _Trial(ContagionModel):
     """Keeps no history, and starts from a system that is prepared already."""
 
+    def __init__(self, system: BankingSystem, stock: _Stock | None, **arguments: Any) -> None:
+        self.stock = stock
+        super().__init__(system, **arguments)
+
     def _prepare(self) -> BankingSystem:
-        return self._given
+        return self._terms.system
+
+    def _add_banks(self, bank_type: type[Bank]) -> None:
+        if self.stock is None:
+            super()._add_banks(bank_type)
+            self.stock = _Stock(self.graph)
+            return
+        self.graph, self.banks = self.stock.graph, {}
+        for bank, account in zip(self.graph, self._ledger.accounts, strict=True):
+            vars(bank).clear()
+            bank.__init__(self, self._ledger, account)
+            self.banks[account.name] = bank
+
+    def _hand_over_graph(self) -> None:
+        """It goes to the next crisis, and not to a user."""
 
     def _collect(self) -> None:
         self._ask_for_reports()
@@ -38,6 +82,7 @@ class Agents:
 
     def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
         self.scenario, self.system = scenario, system
+        self._stocks: list[_Stock] = []  # one for each thread that has played
 
     def with_seed(self, seed: int) -> "Agents":
         other = copy.copy(self)
@@ -74,7 +119,14 @@ class Agents:
             equity[n] = [bank.equity for bank in model.banks.values()]
             for name, value in model.reports.items():
                 reports.setdefault(name, np.zeros(len(falls)))[n] = value
+            if model.stock and model.stock.put_back():
+                self._stocks.append(model.stock)
         return Outcome(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
+
+    def _take_stock(self) -> _Stock | None:
+        with contextlib.suppress(IndexError):
+            return self._stocks.pop()
+        return None
 
     def _seed(self, falls: np.ndarray, n: int, has_victims: bool) -> int:
         """For the draws of behaviors in crisis n: as random as its falls, and as shared.
@@ -96,13 +148,14 @@ class Agents:
         losses: tuple[tuple[str, float], ...],
         settle: bool,
         seed: int,
-    ) -> ContagionModel:
+    ) -> _Trial:
         scenario = self.scenario
         shock = dict(zip(system.assets, falls.clip(-1e99, 1e99).tolist(), strict=True))
         victims = [*fail, *dict(losses)] if isinstance(scenario.market, OneBank) else []
         model = _Trial(
             system,
-            shock=Shock(shock, losses=losses),  # type: ignore[arg-type]
+            self._take_stock(),
+            shock=Shock(shock, losses=losses),
             fail=fail,
             rng=seed,
             **scenario._mechanics,

@@ -7,8 +7,8 @@ from ..base.tracing import is_ours
 from ..base.words import listing
 from ..rules import share_lost_on_failure
 from ..scenario.scenario import Scenario
-from ..simulation.behavior import is_in_crisis
-from ..simulation.model import MAX_ROUNDS
+from ..simulation.books.behavior import is_in_crisis
+from ..simulation.books.terms import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from .agents import Agents
 from .arrays.engine import Arrays, Programs

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.tracing import is_ours
 from ..scenario.scenario import Scenario
-from ..simulation.behavior import any_acts, uses
+from ..simulation.books.behavior import any_acts, uses
 
 
 class Outcome(NamedTuple):

@@ -57,29 +57,14 @@ def _step_back(record: Record, bank: str, round: int) -> tuple[str, str, int]:
 
 def _tell(record: Record, bank: str, blow: Entry, when: str, lost: str) -> tuple[str, str, int]:
     other, cause = blow.source, blow.cause
-    match blow.action:
-        case journal.WRITE_DOWN:
-            return f"{when} lost {lost} on {other}.", other, blow.round - 1
-        case journal.CANCEL_LOAN:
-            return (
-                f"{when} lost {lost} as {other} wrote down its debt ({cause}).",
-                other,
-                blow.round,
-            )
-        case journal.ABSORB:
-            return f"{when} lost {lost} by absorbing {other} ({cause}).", other, blow.round
-        case journal.EXPENSE:
-            return f"{when} had to pay {lost} to {other or 'outsiders'} ({cause}).", "", 0
-        case journal.REVALUE_OWN:
-            return f"{when} lost {lost} on its own {other} ({cause}).", "", 0
-        case journal.SHOCK:
-            return f"{when} lost {lost} in a further shock to {other} ({cause}).", "", 0
-        case journal.REALIZE:
-            return (
-                f"{when} lost {lost} by selling {other} that it held at cost.",
-                bank,
-                blow.round - 1,
-            )
+    if blow.action == journal.WRITE_DOWN:
+        return f"{when} lost {lost} on {other}.", other, blow.round - 1
+    if blow.action == journal.REALIZE:
+        return f"{when} lost {lost} by selling {other} that it held at cost.", bank, blow.round - 1
+    if blow.action != journal.REVALUE:
+        action = journal.ACTIONS[blow.action]
+        told = action.blow.format(lost=lost, other=other or "outsiders")
+        return f"{when} {told} ({cause}).", other if action.passive else "", blow.round
     seller = record.largest_sellers.get((blow.round, other), "")
     who = "its own sales" if seller == bank else f"sales led by {seller}" if seller else "trades"
     return f"{when} lost {lost} as {who} pushed {other} down.", seller, blow.round - 1

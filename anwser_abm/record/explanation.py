@@ -7,35 +7,10 @@ from typing import NamedTuple
 from ..base.words import amount, count, listing, percent
 from . import journal
 from .chain import Link, chain
-from .journal import PRICE, REVALUE, WRITE_DOWN, Entry
+from .journal import ACTIONS, PRICE, REVALUE, WRITE_DOWN, Entry
 from .record import Record
 
 _MOST_LOSSES = 6
-_DEEDS = {  # that move cash, and not equity
-    journal.SELL: "sold {} of its holdings",
-    journal.BUY: "bought {} of holdings",
-    journal.LEND: "lent {}",
-    journal.BORROW: "borrowed {}",
-    journal.DEPOSIT: "took {} of new deposits",
-    journal.REPAY: "repaid {} of outside debt",
-    journal.OWE: "was asked for {}",
-    journal.PAY: "paid {}",
-    journal.COLLECT: "collected {} that it was owed",
-}
-_CHANGES = {  # in equity: what one is called, and what several small ones are
-    REVALUE: ("{}, moved by sales", "other price move"),
-    journal.SHOCK: ("{}, in a further shock", "other price move"),
-    journal.REALIZE: ("{}, sold after being held at cost", "other sale"),
-    journal.REVALUE_OWN: ("its own {}, revalued", "other revaluation"),
-    WRITE_DOWN: ("loan to {}", "smaller loan"),
-    journal.RECEIVE_CAPITAL: ("new capital", "other rescue"),
-    journal.EXPENSE: ("payment to {}", "other payment"),
-    journal.INCOME: ("payment from {}", "other receipt"),
-    journal.CANCEL_DEBT: ("debt to {}, cancelled", "other cancelled debt"),
-    journal.CANCEL_LOAN: ("loan to {}, cancelled", "other cancelled loan"),
-    journal.ABSORB: ("equity of {}, which it absorbed", "other merger"),
-    journal.ABSORBED: ("equity passed to {}", "other merger"),
-}
 
 
 class Loss(NamedTuple):
@@ -132,7 +107,7 @@ def _losses(record: Record, entries: list[Entry], capital: float) -> list[Loss]:
     rows = [(loss, _source(record, *key)) for key, loss in ranked[:_MOST_LOSSES]]
     rest: dict[str, dict[tuple[str, str, str], float]] = defaultdict(dict)
     for key, loss in ranked[_MOST_LOSSES:]:
-        rest[_CHANGES[key[1]][1]][key] = loss
+        rest[ACTIONS[key[1]].change[1]][key] = loss
     for noun, losses in rest.items():
         label = count(len(losses), noun) if len(losses) > 1 else _source(record, *min(losses))
         rows.append((sum(losses.values()), label))
@@ -150,7 +125,7 @@ def _source(record: Record, cause: str, action: str, source: str) -> str:
         failure = record.failure_round[source]
         fate = "was weakened" if failure is None else f"failed in round {failure}"
         return f"loan to {source}, which {fate}"
-    what = _CHANGES[action][0].format(source or "outsiders")
+    what = ACTIONS[action].change[0].format(source or "outsiders")
     if action == REVALUE and source in record.bought:
         what = f"{source}, moved by trades"
     return f"{what} ({cause})"
@@ -160,10 +135,10 @@ def _deeds(entries: list[Entry], capital: float) -> list[str]:
     """A sentence for each behavior on what moved the bank's cash, and not its equity."""
     done: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for entry in entries:
-        if entry.action in _DEEDS:
+        if ACTIONS[entry.action].deed:
             done[entry.cause][entry.action] += entry.amount
-    return [
-        f"Through {cause}, it "
-        f"{listing(_DEEDS[action].format(amount(x, capital)) for action, x in deeds.items())}."
-        for cause, deeds in done.items()
-    ]
+    sentences = []
+    for cause, deeds in done.items():
+        told = (ACTIONS[action].deed.format(amount(x, capital)) for action, x in deeds.items())
+        sentences.append(f"Through {cause}, it {listing(told)}.")
+    return sentences

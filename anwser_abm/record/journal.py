@@ -1,6 +1,5 @@
 """Every change to a bank is booked with its cause. Explanations and charts read this."""
 
-import functools
 from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -12,24 +11,19 @@ PRICE = "price"  # the shock
 LOAN = "loan"  # a borrower's trouble, through the loss rule
 BY_HAND = "intervention"  # or by a scenario's timeline
 
-# Actions that change equity. The source is the asset or the other bank, if there is one.
+# The actions that more than their own verb must know of. The source of a line is the asset or the
+# other bank, if there is one. These change equity:
 REVALUE = "revalue"  # the amount is the fall in price: by the first shock, or by trades
 SHOCK = "shock"  # the same, by a later shock
 REALIZE = "realize"  # the hidden loss on what was sold
 REVALUE_OWN = "revalue-own"  # the source is the part of its external assets
 WRITE_DOWN = "write-down"  # by the loss rule
-RECEIVE_CAPITAL = "receive-capital"
-EXPENSE, INCOME = "expense", "income"  # the two legs of `pay`
-CANCEL_DEBT, CANCEL_LOAN = "cancel-debt", "cancel-loan"  # of `write_down`
+RECEIVE_CAPITAL, EXPENSE = "receive-capital", "expense"
 ABSORB, ABSORBED = "absorb", "absorbed"
-
-# Actions that do not.
-SELL, BUY = "sell", "buy"
-LEND, BORROW = "lend", "borrow"
-DEPOSIT, REPAY = "deposit", "repay"
+# And these do not:
+SELL, BUY, BORROW = "sell", "buy", "borrow"
 OWE = "owe"  # a lender or the depositors have asked for their money
 PAY, COLLECT = "pay", "collect"
-FAIL = "fail"  # a behavior's decision; the source is its reason
 
 # Reasons for a failure, beside a behavior's own.
 INSOLVENT, ILLIQUID, FORCED = "insolvent", "illiquid", "made to fail"
@@ -44,25 +38,48 @@ class Entry(NamedTuple):
     change: float  # in equity, so a loss is negative
 
 
-# A round's borrowers and losses, and from where to where they are one lender's.
-WriteDowns = tuple[np.ndarray, np.ndarray, int, int]
+class Action(NamedTuple):
+    """A kind of line, and how it is told. A verb declares those that it books."""
+
+    name: str
+    deed: str = ""  # in an explanation, if it moves cash and not equity: "sold {}"
+    change: tuple[str, str] = ("{}", "other change")  # or else: one such line, and a lesser one
+    blow: str = "lost {lost}"  # in the chain of causes
+    story: tuple[str, str, str] | None = (
+        None  # a verb, and the rest with no other bank and with one
+    )
+    badge: str = ""  # on the bank, in the picture
+    flow: str = ""  # or the kind of arrow that runs from the source, if that is a bank
+    lent: int = 0  # 1 if it adds to the bank's loan to the source, and −1 if it takes from it
+    passive: bool = False  # it happens to the bank because of another
+
+
+ACTIONS = {
+    action.name: action
+    for action in [
+        Action(REVALUE, change=("{}, moved by sales", "other price move"), passive=True),
+        Action(
+            SHOCK,
+            change=("{}, in a further shock", "other price move"),
+            blow="lost {lost} in a further shock to {other}",
+        ),
+        Action(WRITE_DOWN, change=("loan to {}", "smaller loan")),
+    ]
+}
 
 
 def entries(lines: list[tuple[Any, ...]], banks: Sequence[str]) -> Iterator[tuple[str, Entry]]:
     """From the lines that the ledger wrote: by round, and then in the order of the banks.
 
     A line is a round, a bank's position, and the rest of an `Entry`. Write-downs are so many that
-    a bank's share one line in each round, which ends in `WriteDowns`.
+    a bank's share one line in each round, which ends in the pair of its borrowers and its losses.
     """
-    make = functools.partial(tuple.__new__, Entry)  # which is three times as fast as Entry(...)
     for round, position, *rest in sorted(lines, key=itemgetter(0, 1)):
         if len(rest) > 2:
-            yield banks[position], make((round, *rest))
+            yield banks[position], Entry(round, *rest)
             continue
-        borrowers, losses, start, end = rest[1]
-        own = zip(borrowers[start:end].tolist(), losses[start:end].tolist(), strict=True)
-        for borrower, loss in sorted(own):
-            yield banks[position], make((round, LOAN, WRITE_DOWN, banks[borrower], loss, -loss))
+        for borrower, loss in zip(*rest[1], strict=True):
+            yield banks[position], Entry(round, LOAN, WRITE_DOWN, borrower, loss, -loss)
 
 
 class LoanLosses(NamedTuple):
@@ -73,13 +90,12 @@ class LoanLosses(NamedTuple):
 
 def loan_losses(lines: list[tuple[Any, ...]], position: Mapping[str, int]) -> LoanLosses:
     """From the lines whose cause is `LOAN`."""
-    borrowers: list[Any] = [np.zeros(0, int)]
-    losses: list[Any] = [np.zeros(0)]
-    for line in lines:
-        others, amounts, start, end = (
-            line[3] if len(line) == 4 else ([position[line[4]]], [line[5]], 0, 1)
-        )
-        borrowers.append(others[start:end])
-        losses.append(amounts[start:end])
-    lenders = np.repeat([0, *(line[1] for line in lines)], list(map(len, losses)))
-    return LoanLosses(lenders, np.concatenate(borrowers), np.concatenate(losses))
+    lenders: list[int] = []
+    borrowers: list[int] = []
+    losses: list[float] = []
+    for _, lender, _, *rest in lines:
+        names, amounts = rest[0] if len(rest) == 1 else ([rest[1]], [rest[2]])
+        lenders += [lender] * len(names)
+        borrowers += map(position.__getitem__, names)
+        losses += amounts
+    return LoanLosses(np.array(lenders, int), np.array(borrowers, int), np.array(losses, float))

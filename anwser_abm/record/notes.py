@@ -7,9 +7,6 @@ from ..base.words import count, listing
 from . import journal, narrative
 from .record import Record
 
-# What happens to a bank because another one acts.
-_PASSIVE = (journal.REVALUE, journal.COLLECT, journal.INCOME, journal.CANCEL_LOAN, journal.ABSORB)
-
 
 def notes(record: Record) -> list[str]:
     vain = record.in_vain and (
@@ -53,6 +50,10 @@ def _first_movers(record: Record) -> dict[str, set[str]]:
         early = [line for line in record.lines if line[0] < 2 and line[2] != journal.LOAN]
         for bank, entry in journal.entries(early, record.system.banks):
             in_time = entry.round == 0 or entry.action in (journal.SELL, journal.BUY)
-            if in_time and entry.cause in record.behaviors and entry.action not in _PASSIVE:
+            if (
+                in_time
+                and entry.cause in record.behaviors
+                and not journal.ACTIONS[entry.action].passive
+            ):
                 banks[entry.cause].add(bank)
     return banks

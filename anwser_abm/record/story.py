@@ -11,16 +11,6 @@ from .record import Record
 
 Booked = list[tuple[str, Entry]]
 _SHORT_LIST = 3
-# Each action's verb, and the rest of its sentence with no other bank in it, and with one.
-_DEEDS = {
-    journal.RECEIVE_CAPITAL: ("get", "{} of new capital", ""),
-    journal.CANCEL_DEBT: ("cancel", "{} of debt to outside creditors", "{} of debt to {}"),
-    journal.BORROW: ("borrow", "{} from outside", ""),
-    journal.DEPOSIT: ("take", "{} of new deposits", ""),
-    journal.LEND: ("lend", "", "{} to {}"),
-    journal.EXPENSE: ("must pay", "{} to outsiders", "{} to {}"),
-    journal.PAY: ("pay", "{} of what was demanded", ""),
-}
 
 
 def story(record: Record, first: int, last: int) -> str:
@@ -102,7 +92,8 @@ def _losses(record: Record, loans: journal.LoanLosses, done: dict[str, Booked]) 
 
 
 def _deeds(record: Record, done: dict[str, Booked]) -> Iterator[str]:
-    for action, (verb, outside, between) in _DEEDS.items():
+    stories = {name: action.story for name, action in journal.ACTIONS.items() if action.story}
+    for action, (verb, outside, between) in stories.items():
         inside = [booked for booked in done[action] if booked[1].source]
         if between and inside:
             yield f"{_they(record, inside, verb, between, _others(inside))}."

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..simulation.clearing import VERBS
+from ..simulation.books.verbs import VERBS
 from .scenario import Scenario
 
 _RESCUES = ("receive_capital", "borrow", "write_down", "absorb")

@@ -12,9 +12,10 @@ from ..behaviors import Behavior
 from ..record.crisis import Crisis
 from ..rules import Rule
 from ..shocks.distributions import Distribution
-from ..simulation.behavior import choose_all
-from ..simulation.model import MAX_ROUNDS, Accounting, ContagionModel
-from ..simulation.timeline import Event, read_events
+from ..simulation.books.behavior import choose_all
+from ..simulation.books.terms import MAX_ROUNDS, Accounting
+from ..simulation.books.timeline import Event, read_events
+from ..simulation.model import ContagionModel
 from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets, build
 from ..system.networks import Network

@@ -11,7 +11,7 @@ from ..files.tables import system_of, totals_of
 from ..files.text import Content
 from ..rules import Rule
 from ..shocks.distributions import Distribution
-from ..simulation.timeline import Event
+from ..simulation.books.timeline import Event
 from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets
 from ..system.networks import Network

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..base.errors import InputError, Way, expect, nearest, unknown
+from ..behaviors.table import tables_from
 from ..files.text import Content, read_text
-from ..simulation.table import tables_from
 from .earlier import if_stored_result, with_late_rescues
 from .returns import Returns
 from .scenario import Scenario

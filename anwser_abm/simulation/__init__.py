@@ -1,1 +1,4 @@
-"""One crisis, round by round, on Mesa."""
+"""One crisis on Mesa. Read model, scheduler, market, bank and contagion, in that order.
+
+They hold the paper's whole round. Bookkeeping, and all that behaviors need, is in `books`.
+"""

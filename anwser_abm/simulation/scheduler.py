@@ -1,16 +1,16 @@
 """The order of a round."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import mesa
 
 from ..base.errors import InputError, unknown
-from ..base.tracing import is_ours
-from ..base.words import brief, hyphenated
-from .actors import Actor
+from ..base.words import brief
 from .bank import Bank
-from .clearing import ClearingHouse
-from .ledger import Ledger
+from .books.actors import Actor
+from .books.clearing import ClearingHouse
+from .books.ledger import Ledger
 from .market import Market
 
 
@@ -21,6 +21,7 @@ class Stage(NamedTuple):
 
 
 # No agent reads in a stage what another writes in that stage, so their order cannot matter.
+# The paper's model is the stages of the market and the banks. The others wait for a behavior.
 STAGES = (
     Stage("prices move", Market, "move_prices"),
     Stage("banks revalue", Bank, "mark_to_market"),
@@ -29,6 +30,7 @@ STAGES = (
     Stage("requests are settled", ClearingHouse, "settle"),
     Stage("debts are paid", ClearingHouse, "pay_debts"),
     Stage("failures are declared", Bank, "check_solvency"),
+    Stage("debts are valued", Bank, "value_debts"),
     Stage("losses are announced", Bank, "announce_losses"),
     Stage("banks react", Actor, "react"),
     Stage("requests are settled", ClearingHouse, "settle"),
@@ -44,9 +46,21 @@ class StagedScheduler:
     ['prices move', 'banks revalue']
     """
 
-    def __init__(self, model: mesa.Model, ledger: Ledger, clearing: ClearingHouse) -> None:
-        self.model, self._ledger, self._clearing = model, ledger, clearing
-        self.stages = list(STAGES)
+    def __init__(self, model: mesa.Model, ledger: Ledger) -> None:
+        self.model, self._ledger, self.stages = model, ledger, list(STAGES)
+
+    def step(self) -> None:
+        """Play each stage in turn. The model calls this once a round."""
+        for stage in self.stages:
+            with self._ledger.turn_of(stage.agents):
+                for agent in self._agents_in(stage):
+                    getattr(agent, stage.method)()
+
+    def _agents_in(self, stage: Stage) -> Iterable[mesa.Agent]:
+        if stage.agents is Bank and stage in STAGES:
+            return self._ledger.active_banks()  # one that nothing has touched has nothing to do
+        kinds = [kind for kind in self.model.agent_types if issubclass(kind, stage.agents)]
+        return [agent for kind in kinds for agent in self.model.agents_by_type[kind]]
 
     def add(
         self, title: str, agents: type[mesa.Agent], method: str, before: str = "banks react"
@@ -64,24 +78,3 @@ class StagedScheduler:
         if not callable(getattr(agents, str(method), None)):
             raise InputError(f"{agents.__name__} has no method {method!r}; give the name of one.")
         self.stages.insert(titles.index(before), Stage(title, agents, method))
-
-    def step(self) -> None:
-        """Play each stage in turn. The model calls this once a round."""
-        for stage in self.stages:
-            if stage.agents is Bank and stage in STAGES:
-                self._visit_active_banks(stage.method)
-                continue
-            own = (
-                self._clearing.cause if is_ours(stage.agents) else hyphenated(stage.agents.__name__)
-            )
-            with self._clearing.acting(own):
-                for kind, agents in list(self.model.agents_by_type.items()):
-                    if issubclass(kind, stage.agents):
-                        agents.do(stage.method)
-
-    def _visit_active_banks(self, method: str) -> None:
-        """A bank to which nothing has happened has nothing to do, and most banks are such."""
-        banks, act = self._ledger.banks, getattr(Bank, method)
-        for position in self._ledger.active():
-            act(banks[position])
-        self._ledger.deliver_notices()

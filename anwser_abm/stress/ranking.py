@@ -17,7 +17,7 @@ from ..engines.debtrank import VICTIMS_AT_ONCE, DebtRankings
 from ..engines.outcome import is_eventful
 from ..files.reading import RECONSTRUCT
 from ..scenario.scenario import Scenario
-from ..simulation.behavior import Behaviors
+from ..simulation.books.behavior import Behaviors
 from ..studies.estimate import as_case
 from ..studies.workers import on_threads
 from ..system.banking_system import BankingSystem

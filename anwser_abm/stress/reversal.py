@@ -13,8 +13,8 @@ from ..engines.agents import Unsettled
 from ..engines.outcome import is_eventful
 from ..rules import Rule
 from ..scenario.scenario import Scenario
-from ..simulation.behavior import Behaviors
-from ..simulation.model import MAX_ROUNDS
+from ..simulation.books.behavior import Behaviors
+from ..simulation.books.terms import MAX_ROUNDS
 from ..studies.estimate import as_case
 from ..studies.sweeps import records
 from ..system.banking_system import BankingSystem

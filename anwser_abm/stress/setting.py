@@ -8,7 +8,7 @@ from ..base.errors import unknown, warn
 from ..base.words import listing
 from ..engines.choice import Engines
 from ..scenario.scenario import Scenario
-from ..simulation.actors import prepared
+from ..simulation.books.actors import prepared
 from ..system.banking_system import BankingSystem
 from ..system.selection import mask
 

@@ -9,8 +9,8 @@ from ..risk.result import Risk
 from ..rules import Rule
 from ..scenario.scenario import Scenario
 from ..shocks.distributions import Distribution
-from ..simulation.behavior import Behaviors, choose_all
-from ..simulation.model import Accounting
+from ..simulation.books.behavior import Behaviors, choose_all
+from ..simulation.books.terms import Accounting
 from ..system.banking_system import BankingSystem
 from .study import Options, Study
 

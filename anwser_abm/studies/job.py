@@ -23,7 +23,7 @@ from ..engines import tally
 from ..engines.choice import Engines
 from ..risk import methods, result
 from ..scenario.scenario import Scenario
-from ..simulation.actors import prepared
+from ..simulation.books.actors import prepared
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import deal
 

@@ -20,8 +20,8 @@ from ..record.notes import eager_behaviors
 from ..risk.result import Risk
 from ..scenario.earlier import as_released
 from ..scenario.scenario import Scenario
-from ..simulation.behavior import uses
-from ..simulation.model import MAX_ROUNDS
+from ..simulation.books.behavior import uses
+from ..simulation.books.terms import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import rows
 from . import workers

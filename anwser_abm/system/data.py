@@ -40,13 +40,17 @@ class Data(Frozen):
     advice = "Data cannot be changed; keep state on your behavior, or use system.replace(data=...)."
 
     def __missing__(self, column: Any) -> NoReturn:
-        if not self:
-            raise NoSuchColumn(f"There is no column {column!r}; add it to the table, or to `data`.")
-        raise NoSuchColumn(str(unknown("column", column, self)))
+        raise no_such_column(column, self)
 
 
 class NoSuchColumn(InputError, KeyError):
     __str__ = InputError.__str__  # a KeyError would put the sentence in quotes
+
+
+def no_such_column(column: Any, known: Collection[str]) -> NoSuchColumn:
+    if not known:
+        return NoSuchColumn(f"There is no column {column!r}; add it to the table, or to `data`.")
+    return NoSuchColumn(unknown("column", column, known))
 
 
 def extra_columns(frame: pd.DataFrame, known: Collection[str]) -> dict[str, np.ndarray]:

@@ -103,7 +103,7 @@ def test_the_books_are_sound_after_every_round(make):
             assert min(bank.cash, bank.outside_loans, *bank.holdings.values()) >= 0
             assert close(bank.interbank_liabilities, sum(bank.lenders.values()))
             loans = model.graph.succ[bank].values()
-            announced = sum(loss for loss, _ in bank._account.notices)
+            announced = sum(loss for _, loss in bank._account.notices)
             assert close(
                 bank.interbank_assets - announced, sum(x["amount"] - x["lost"] for x in loans)
             )

@@ -1,5 +1,6 @@
 """The built-in behaviors: independent answers, and examples to check on paper."""
 
+import inspect
 import re
 
 import pytest
@@ -153,7 +154,7 @@ def test_capital_surcharge_on_paper():
     assert changed.deposits.tolist() == [95, 186, 279]
 
 
-@pytest.mark.parametrize("name", aw.Behavior._options)
+@pytest.mark.parametrize("name", list(aw.Behavior._options))
 def test_each_behavior_matters_in_its_scenario(name):
     comparison = aw.read_scenario(name).run().compare()
     assert len(comparison.caused[name]) + len(comparison.saved[name]) >= 10
@@ -161,9 +162,7 @@ def test_each_behavior_matters_in_its_scenario(name):
 
 
 def test_ours_use_only_what_users_get():
-    files = set((ROOT / "anwser_abm" / "behaviors").glob("[!_]*.py"))
-    own = [file.read_text("utf-8") for file in files]
-    assert len(own) == len(aw.Behavior._options)
+    own = [inspect.getsource(kind) for kind in aw.Behavior._options.values()]
     assert not [found for text in own for found in re.findall(r"(?<!self)(?<!from )\._\w+", text)]
 
 

@@ -1,15 +1,22 @@
 """The model works with Mesa's own tools."""
 
 import copy
+import gc
+import json
 import pickle
+import weakref
 
 import mesa
+import networkx as nx
+import numpy as np
 import pandas as pd
 import pytest
 
 import anwser_abm as aw
+from anwser_abm.engines.agents import Agents
+from anwser_abm.simulation.books import ledger
 
-from ..systems import liquid
+from ..systems import liquid, random_system
 
 
 def model_of(name, **options):
@@ -29,7 +36,6 @@ def test_a_copy_in_mid_crisis_goes_on_alike(name, again):
     model = model_of(name, agent_reporters={"ratio": "capital_ratio"})
     model.step()
     model.step()
-    model.graph  # noqa: B018 (it is built on demand)
     twin = again(model)
     one, other = model.run(), twin.run()
     assert one.to_dict() == other.to_dict()
@@ -79,3 +85,154 @@ def test_batch_run():
         assert rows["failures"].tolist() == [crisis.final] * 30
         assert sorted(rows["failed"].iloc[0]) == sorted(crisis.reasons)
         assert rows["equity"].tolist() == list(crisis.equity.values())
+
+
+def chain(**options):
+    """A fails, and takes B with it. C loses 3 of its 5."""
+    banks = {"A": (5, 0, 100, 0), "B": (5, 0, 0, 100), "C": (5, 0, 0, 100), "D": (5, 0, 0, 100)}
+    system = liquid(banks, [("B", "A", 8), ("C", "B", 3)])
+    return aw.ContagionModel(system, shock={"bonds": 0.1}, **options)
+
+
+def test_the_market_is_agent_1_and_the_banks_follow():
+    model = chain(behaviors="bailout")
+    own = mesa.Agent(model)
+    assert [agent.unique_id for agent in (model.market, *model.banks.values())] == [1, 2, 3, 4, 5]
+    assert [agent.unique_id for agent in model.agents] == list(range(1, own.unique_id + 1))
+
+
+def test_a_model_that_is_dropped_is_freed():
+    model = weakref.ref(chain(behaviors="bailout"))
+    gc.collect()
+    assert model() is None
+
+
+def test_losses_travel_along_the_edges():
+    model = chain()
+    a, b, c, _ = model.banks.values()
+    assert isinstance(model.graph, nx.DiGraph)
+    lost = []
+    while model.running:
+        model.step()
+        lost.append((model.graph[b][a]["lost"], model.graph[c][b]["lost"], c.equity))
+    assert lost == [(8, 0, 5), (8, 3, 5), (8, 3, 2)]
+
+
+def test_after_a_run_the_graph_is_the_users():
+    model = chain()
+    crisis, graph = model.run(), model.graph
+    edges = [(a.name, b.name, loan) for a, b, loan in graph.edges(data=True)]
+    assert json.loads(json.dumps(edges))[0] == ["B", "A", {"amount": 8, "lost": 8}]
+    nx.set_edge_attributes(graph, 1, "amount")
+    graph.remove_nodes_from([bank for bank in graph if bank.failed])
+    assert (len(graph), model.so_far().to_dict()) == (2, crisis.to_dict())
+
+
+CHANGES = [
+    lambda graph, a, b: graph[b][a].update(amount=1),
+    lambda graph, a, b: graph[b][a].__ior__({"lost": 1}),
+    lambda graph, a, b: graph[b][a].pop("lost"),
+    lambda graph, a, b: graph[b][a].clear(),
+    lambda graph, a, b: nx.set_edge_attributes(graph, 2, "amount"),
+    lambda graph, a, b: graph.add_weighted_edges_from([(a, b, 1)], "amount"),
+    lambda graph, a, b: graph.remove_edge(b, a),
+    lambda graph, a, b: graph.remove_nodes_from([a]),
+    lambda graph, a, b: graph.clear(),
+]
+
+
+@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize("again", [lambda model: model, copy.deepcopy])
+def test_but_no_crisis_goes_on_with_books_that_do_not_balance(change, again):
+    model = again(chain())
+    a, b, c, _ = model.banks.values()
+    with pytest.raises(aw.InputError, match="books would not balance"):
+        change(model.graph, a, b)
+    change(model.graph.copy(), a, b)
+    model.graph[b][a]["colour"] = model.graph.nodes[a]["colour"] = "red"
+    assert model.run().final == 2
+    c.revalue(-1)
+    assert model.run().equity["C"] == 1
+    change(model.graph, a, b)
+    c.revalue(-1)
+    with pytest.raises(aw.InputError, match="cannot go on"):
+        model.step()
+
+
+def test_every_stage_calls_a_subclasss_own_method():
+    calls, stages = [], [s.method for s in chain().scheduler.stages if s.agents is aw.Bank]
+
+    def spy(method):
+        def call(bank):
+            calls.append((bank.model.round, method, bank.name))
+            getattr(aw.Bank, method)(bank)
+
+        return call
+
+    model = chain(bank_type=type("Spy", (aw.Bank,), {method: spy(method) for method in stages}))
+    assert model.run().to_dict() == chain().run().to_dict()
+    assert calls == [(n, method, bank) for n in range(3) for method in stages for bank in "ABCD"]
+
+
+def test_a_subclass_changes_the_crisis_and_its_reruns():
+    class Fragile(aw.Bank):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.least = self.capital / 2
+
+        @property
+        def insolvent(self):
+            return self.equity < self.least
+
+        def mark_to_market(self):
+            super().mark_to_market()
+            if self.name == "D" and self.model.round == 1:
+                self.revalue(-1)
+
+    model = chain(bank_type=Fragile, behaviors="netting")
+    crisis = model.run()
+    assert (crisis.rounds, crisis.losses["fragile"]) == ([["A"], ["B"], ["C"]], 1)
+    assert crisis.compare().table["final"].tolist() == [3, 3]
+    assert len(model.datacollector.get_agenttype_vars_dataframe(Fragile)) == len(crisis.history)
+    with pytest.raises(aw.InputError, match="give a subclass"):
+        chain(bank_type=mesa.Agent)
+
+
+@pytest.mark.parametrize("most_listed", [ledger.MOST_LISTED, 0])
+def test_the_collector_records_each_f_j(most_listed, monkeypatch):
+    monkeypatch.setattr(ledger, "MOST_LISTED", most_listed)
+    reporters = {
+        "seen": lambda model: list(model.datacollector.model_vars["failed"][-1]),
+        "itself": lambda model: model is chained and len(model.agents) > 4,
+    }
+    chained = chain(model_reporters=reporters)
+    crisis, collector = chained.run(), chained.datacollector
+    rounds = collector.get_model_vars_dataframe()
+    assert rounds["failed"].tolist() == rounds["seen"].tolist() == [["A"], ["A", "B"], ["A", "B"]]
+    assert rounds["itself"].all()
+    assert isinstance(rounds["failed"][2], list) == bool(most_listed)
+    banks = collector.get_agent_vars_dataframe()
+    assert banks.loc[(3, 4), ["bank", "failed", "equity"]].tolist() == ["C", False, 2]
+    assert banks.reset_index(drop=True).equals(crisis.history)
+
+
+def test_an_engine_that_keeps_its_graph_starts_each_crisis_afresh():
+    class Scribbler(aw.Behavior):
+        def react(self, bank):
+            if bank.failed and bank.failure_round == self.model.round:
+                assert not hasattr(bank, "seen")
+                bank.seen = True
+                for loan in self.model.graph[bank].values():
+                    assert "seen" not in loan
+                    loan["seen"] = True
+
+    for seed, name in enumerate(["margin-calls", "credit-default-swaps", "resolution"] * 2):
+        system, more = random_system(seed), {"tool": "merger"} if name == "resolution" else {}
+        behaviors = [{name: more}, Scribbler()]
+        falls = np.random.default_rng(seed).uniform(0, 0.2, (5, len(system.assets)))
+        engine = Agents(aw.Scenario(behaviors=behaviors), system)
+        played = engine.play(system.holdings, falls, np.array(False), True).equity
+        for row, equity in zip(falls, played, strict=True):
+            shock = dict(zip(system.assets, row, strict=True))
+            alone = aw.ContagionModel(system, shock=shock, behaviors=behaviors).run()
+            assert equity.tolist() == list(alone.equity.values())

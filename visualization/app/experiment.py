@@ -14,7 +14,7 @@ from ...rules import buffers
 from ...scenario.scenario import Scenario
 from ...scenario.sections import GENERATED
 from ...shocks.one_bank import OneBank
-from ...simulation.actors import prepared
+from ...simulation.books.actors import prepared
 from ...system.banking_system import BankingSystem
 from . import limits
 from .drawings import drawn

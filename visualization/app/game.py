@@ -7,7 +7,7 @@ from ...base.errors import InputError, expect
 from ...base.limits import time_limit
 from ...base.words import amount
 from ...simulation.bank import Bank
-from ...simulation.timeline import Event
+from ...simulation.books.timeline import Event
 from ..player.replay import replay
 from .levels import VERBS, Level, Plan, bank_of, score, spent
 from .search import best_plan

@@ -12,8 +12,8 @@ from ...base.parameters import parameter
 from ...base.words import amount, count, listing
 from ...record.crisis import Crisis
 from ...scenario.earlier import late_by_default
+from ...simulation.books.timeline import Event, read_events
 from ...simulation.model import ContagionModel
-from ...simulation.timeline import Event, read_events
 from .experiment import Experiment
 from .material import Material
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from ...base.errors import InputError, Message, collecting_notes
 from ...base.limits import time_limit
+from ...behaviors.table import tables_from
 from ...engines.choice import Engines
 from ...files.text import Limits, limited
 from ...scenario.scenario import Scenario
-from ...simulation.table import tables_from
 from ...system.banking_system import BankingSystem
 
 UPLOAD_BYTES = 8_000_000

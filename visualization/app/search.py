@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from ...record.crisis import Crisis, record_of
-from ...simulation.timeline import Event
+from ...simulation.books.timeline import Event
 from .levels import PAID, VERBS, Level, Plan, failure_rounds, score, spent
 
 _BEAM = 4

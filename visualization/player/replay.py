@@ -17,26 +17,10 @@ from ...system.banking_system import BankingSystem, describe_size
 from ...system.indices import NAMES
 from ..layout import layout
 
-_BADGES = {
-    journal.SELL: "sells",
-    journal.BUY: "buys",
-    journal.OWE: "run",
-    journal.EXPENSE: "pays",
-    journal.RECEIVE_CAPITAL: "helped",
-    journal.BORROW: "helped",
-    journal.CANCEL_DEBT: "helped",
-}
-_FLOWS = {  # each runs from an entry's source to its bank
-    journal.CANCEL_LOAN: "losses",
-    journal.OWE: "calls",
-    journal.INCOME: "payments",
-    journal.BORROW: "payments",
-    journal.ABSORB: "payments",
-}
+_FLOWS = "losses", "calls", "payments"  # each runs from an entry's source to its bank
 _MOST_ASSETS, _MOST_COLUMNS, _MOST_COLOURS = 8, 12, 6
 _QUIET_FRAMES = 24  # after this round, one with no failure gets no frame of its own
 _MOST_FLOWS, _MOST_AMOUNTS = 500, 24
-_DEBT_SIGNS = {journal.LEND: 1, journal.INCOME: 1, journal.COLLECT: -1, journal.CANCEL_LOAN: -1}
 
 
 def replay(crisis: Crisis, explained: bool = True, known: Collection[str] = ()) -> dict[str, Any]:
@@ -211,18 +195,16 @@ def _marks(record: Record, first: int, last: int) -> dict[str, Any]:
     """Lines between banks, largest first, and badges for what no such line can show."""
     position = record.position
     entries, loans = record.between(record.start_of(first), record.start_of(last + 1))
-    flows: dict[str, list[tuple[int, int, float]]] = {kind: [] for kind in _FLOWS.values()}
+    flows: dict[str, list[tuple[int, int, float]]] = {kind: [] for kind in _FLOWS}
     badges, lent = defaultdict(set), set()
     for bank, (_, _, action, source, amount, _) in entries:
-        if source and action in _FLOWS:
-            size = abs(amount) if action == journal.ABSORB else amount
-            flows[_FLOWS[action]].append((position[source], position[bank], size))
+        told = journal.ACTIONS[action]
+        if source and told.flow:
+            flows[told.flow].append((position[source], position[bank], abs(amount)))
             if action == journal.BORROW:
                 lent.add((position[bank], position[source], 0.3))
-        elif action in _BADGES and not (
-            source and action in (journal.EXPENSE, journal.CANCEL_DEBT)
-        ):
-            badges[_BADGES[action]].add(position[bank])
+        elif told.badge and (not source or action in (journal.SELL, journal.BUY)):
+            badges[told.badge].add(position[bank])  # a deal with a bank shows in that bank's arrow
     rows = {kind: np.reshape(own, (-1, 3)) for kind, own in flows.items()}
     rows["losses"] = np.r_[rows["losses"], np.c_[loans.borrowers, loans.lenders, loans.losses]]
     marks: dict[str, Any] = {kind: _largest(own, len(position)) for kind, own in rows.items()}
@@ -238,11 +220,11 @@ def _debts(record: Record, round: int) -> list[float]:
     pairs = list(zip(system.lenders.tolist(), system.borrowers.tolist(), strict=True))
     owed = defaultdict(float, zip(pairs, system.amounts.tolist(), strict=True))
     for line in record.lines[: record.start_of(round + 1)]:
-        if line[2] != journal.LOAN and line[3] in (*_DEBT_SIGNS, journal.ABSORB):
+        if line[2] != journal.LOAN and (line[3] == journal.ABSORB or journal.ACTIONS[line[3]].lent):
             _, bank, _, action, source, amount, _ = line
             other = record.position[source]
             if action != journal.ABSORB:
-                owed[bank, other] += _DEBT_SIGNS[action] * amount
+                owed[bank, other] += journal.ACTIONS[action].lent * amount
                 continue
             for pair in [pair for pair in owed if other in pair]:
                 lender, borrower = (bank if end == other else end for end in pair)

@@ -30,6 +30,6 @@ def print_findings(findings: Mapping[str, list[str]]) -> None:
     console().print("These can be used.", style="bold")
 
 
-def _section(heading: str, lines: list[str]) -> None:
+def _section(heading: str, lines: Sequence[str]) -> None:
     console().print(heading, style="bold")
     console().print("".join(f"  {line}\n" for line in lines))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.compiled import subroutine
-from ...simulation.bank import MOST
+from ...simulation.books.verbs import MOST
 from . import machine as m
 from .plan import (
     BORROW,

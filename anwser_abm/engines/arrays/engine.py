@@ -10,7 +10,7 @@ import numpy as np
 from ...base.errors import collecting_notes
 from ...base.limits import chunks
 from ...scenario.scenario import Scenario
-from ...simulation.model import MAX_ROUNDS
+from ...simulation.books.terms import MAX_ROUNDS
 from ...system.banking_system import BankingSystem
 from ..agents import Agents
 from ..outcome import Outcome, is_eventful, is_traded

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.compiled import subroutine
-from ...simulation.market import HIGHEST_PRICE, STEEPEST_RISE, TRIES
+from ...simulation.books.trading import HIGHEST_PRICE, STEEPEST_RISE, TRIES
 from . import machine as m
 from .plan import (
     BUY,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.tracing import line_of
 from ...scenario.scenario import Scenario
-from ...simulation.behavior import Behavior, copy_for, join
+from ...simulation.books.behavior import Behavior, copy_for, join
 from ...system import data
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market

@@ -10,8 +10,8 @@ import numpy as np
 from ...base.tracing import is_ours
 from ...rules import Rule
 from ...scenario.scenario import Scenario
-from ...simulation.actors import price_movers
-from ...simulation.behavior import Behavior, is_cumulative, uses
+from ...simulation.books.actors import price_movers
+from ...simulation.books.behavior import Behavior, is_cumulative, uses
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import mask

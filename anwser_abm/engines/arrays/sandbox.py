@@ -19,7 +19,7 @@ import numpy as np
 
 from ...base.parameters import Parameters
 from ...base.tracing import is_ours
-from ...simulation.table import Row, Table
+from ...behaviors.table import Row, Table
 from ..chance import is_random, with_inner
 from . import machine as m
 from .tracer import FUNCTIONS, Loop, Symbol, Tracer, Unsupported, extreme, refusing

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from ...record import journal
-from ...simulation.bank import MOST
+from ...simulation.books.verbs import MOST
 from . import machine as m
 from .sandbox import Forbidden
 from .stage import Columns, Stage

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from ...simulation.behavior import Behavior
+from ...simulation.books.behavior import Behavior
 from . import machine as m
 from . import opening
 from .opening import Memory

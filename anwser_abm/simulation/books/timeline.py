@@ -4,17 +4,17 @@ import inspect
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from ..base.errors import InputError, expect, unknown
-from ..base.parameters import Parameters, Selection, parameter
-from ..base.words import listing
-from ..record import journal
-from ..system.selection import select
-from .bank import Bank
-from .clearing import VERBS, ClearingHouse, Request
-from .market import checked_falls
+from ...base.errors import InputError, expect, unknown
+from ...base.parameters import Parameters, Selection, parameter
+from ...base.words import listing
+from ...record import journal
+from ...system.selection import select
+from .ledger import Ledger, Request
+from .trading import checked_falls
+from .verbs import VERBS, Verbs
 
 if TYPE_CHECKING:
-    from .model import ContagionModel
+    from ..model import ContagionModel
 
 _OTHER_BANKS = ("to", "lender", "borrower", "other")
 _ARGUMENTS = ("amount", "change", "asset", "reason", *_OTHER_BANKS)
@@ -78,7 +78,7 @@ def _checked(event: Event) -> Event:
         return event
     if event.verb not in VERBS:
         raise unknown("verb", event.verb, VERBS)
-    _, *takes = inspect.signature(getattr(Bank, event.verb)).parameters.values()
+    _, *takes = inspect.signature(getattr(Verbs, event.verb)).parameters.values()
     needed = [p.name for p in takes if p.default is p.empty]
     if strange := [key for key in event.arguments if key not in (p.name for p in takes)]:
         raise InputError(
@@ -94,11 +94,8 @@ def _checked(event: Event) -> Event:
 class Timeline:
     """An event is as if someone had used the verbs by hand, just before its round."""
 
-    def __init__(
-        self, model: "ContagionModel", events: Iterable[Any], clearing: ClearingHouse
-    ) -> None:
-        self._model, self._clearing = model, clearing
-        self.events = list(events)
+    def __init__(self, model: "ContagionModel", ledger: Ledger) -> None:
+        self._model, self._ledger, self.events = model, ledger, list(ledger.terms.events)
         self._by_round: dict[int, list[Any]] = {}
         for event in self.events:
             self._by_round.setdefault(event.round, []).append(event)
@@ -114,7 +111,7 @@ class Timeline:
         return min(self._by_round, default=None)
 
     def issue(self, round: int) -> None:
-        for verb, requests in self._clearing.requests.items():
+        for verb, requests in self._ledger.requests.items():
             self.events += [Deed(round, verb, one) for one in requests if one[1] == journal.BY_HAND]
         for event in self._by_round.pop(round, ()):
             try:
@@ -123,7 +120,7 @@ class Timeline:
                 raise InputError(f"In round {round} of the timeline: ", problem) from None
 
     def _issue(self, event: Event | Deed) -> None:
-        model, requests = self._model, self._clearing.requests
+        model, requests = self._model, self._ledger.requests
         if isinstance(event, Deed):
             return requests[event.verb].append(event.request)
         model.market.shock(event.shock)
@@ -139,7 +136,7 @@ class Timeline:
             if len(banks) == 1 or bank not in arguments.values():  # a filter may match the receiver
                 getattr(bank, event.verb)(**arguments)
         for verb in VERBS if event.late else ():
-            self._clearing.late[verb] += requests[verb][asked[verb] :]
+            self._ledger.late[verb] += requests[verb][asked[verb] :]
             del requests[verb][asked[verb] :]
 
 

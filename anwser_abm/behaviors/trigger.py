@@ -2,7 +2,7 @@
 
 from ..base.parameters import parameter
 from ..simulation.bank import Bank
-from ..simulation.behavior import Behavior
+from ..simulation.books.behavior import Behavior
 from ..system.banking_system import ROUNDING
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import pandas as pd
-from pydantic import BaseModel
 from pydantic_core import core_schema
 
 from ..base.errors import InputError, unknown
@@ -20,6 +19,7 @@ from ..files.csv import to_csv
 from ..files.formats import open_grids
 from ..files.headers import fold
 from ..files.text import Content
+from ..simulation.books.behavior import OfBanks
 from ..system.data import Data
 
 Source: TypeAlias = (
@@ -60,7 +60,7 @@ class Row(Data):
         return self is other
 
 
-class Table:
+class Table(OfBanks):
     """Rows that a behavior takes as a parameter: `swaps: aw.Table`.
 
     Give that parameter a DataFrame, a list of dicts, the path of a file, or lines of CSV. In a
@@ -164,7 +164,6 @@ class Table:
         return to_csv(pd.DataFrame(texts, dtype=object)).lstrip("\ufeff")
 
     def _bound(self, banks: Mapping[str, Any], declared: Any) -> "Table":
-        """With the agents in place of their names."""
         kinds = declared._kinds if isinstance(declared, Table) else {}
         declared_as = {fold(title): title for title in kinds}
         titles = {t: t if t in kinds else declared_as.get(fold(t), t) for t in self._cells}
@@ -190,17 +189,6 @@ class Table:
             lambda given: given if isinstance(given, cls) else cls(given),
             serialization=core_schema.plain_serializer_function_ser_schema(cls._text),
         )
-
-
-def bound_tables(behavior: BaseModel, model: Any) -> dict[str, Table]:
-    bound = {}
-    for name, field in type(behavior).model_fields.items():
-        if isinstance(table := getattr(behavior, name), Table):
-            try:
-                bound[name] = table._bound(model.banks, field.default)
-            except InputError as problem:
-                raise InputError(f"In the table {name!r}: ", problem) from None
-    return bound
 
 
 def _as_kind(

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..record import journal
+from ...record import journal
 from .account import Account, add_orders
+from .graph import Loan
 from .ledger import Ledger
 
 _ASSETS = ("external_assets", "interbank_assets", "cash")
@@ -22,21 +23,31 @@ def merge(ledger: Ledger, heir: Account, other: Account, cause: str) -> None:
     ledger.book(heir, cause, journal.ABSORB, other.name, equity, equity)
     ledger.book(other, cause, journal.ABSORBED, heir.name, equity, -equity)
     other.absorbed_by, other.ordered_to_fail = heir.position, None
+    ledger.has_merged = True
+    ledger.debtors.add(heir)
+    if heir.offers or heir.bids:
+        ledger.traders.add(heir)
 
 
 def _move_loans(ledger: Ledger, heir: Account, other: Account) -> None:
-    loans, accounts = ledger.loans, ledger.accounts
-    moves = [(heir, accounts[n], row) for n, row in loans.made_by[other.position].items()]
-    moves += [(accounts[n], heir, row) for n, row in loans.made_to[other.position].items()]
+    gone, named = ledger.banks[other.position], ledger.named
+    moves = [(heir, named[bank.name], loan) for bank, loan in ledger.graph.succ[gone].items()]
+    moves += [(named[bank.name], heir, loan) for bank, loan in ledger.graph.pred[gone].items()]
     for lender, borrower, old in moves:
-        if loans.amount[old]:
-            new = ledger.loan(lender, borrower)
-            loans.columns[new] = loans.columns[new if loans.amount[new] else old]
-            for column in (loans.amount, loans.lost):
-                column[new], column[old] = column[new] + column[old], 0.0
+        if old["amount"]:
+            _move_loan(old, ledger.loan(lender, borrower))
         for claim in [claim for claim in borrower.dues if claim.creditor == other.position]:
             _add(borrower.dues, {claim._replace(creditor=heir.position): borrower.dues.pop(claim)})
     heir.lenders_informed = False
+
+
+def _move_loan(old: Loan, new: Loan) -> None:
+    """It brings its data along, unless the heir has a loan of its own with that bank."""
+    sums = {key: new[key] + old[key] for key in ("amount", "lost")}
+    for key, value in ((new if new["amount"] else old) | sums).items():
+        new.put(key, value)
+    for key in sums:
+        old.put(key, 0.0)
 
 
 def _move_sheet(heir: Account, other: Account) -> None:

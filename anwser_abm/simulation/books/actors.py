@@ -4,16 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import mesa
-
-from ..base.errors import InputError, warn
-from ..base.tracing import blame
-from ..system.banking_system import BankingSystem
-from .behavior import Behavior, copy_for, join, uses
-from .clearing import ClearingHouse
+from ...base.errors import InputError, warn
+from ...base.tracing import blame
+from ...system.banking_system import BankingSystem
+from .agent import Agent
+from .behavior import Behavior, copy_for, is_cumulative, join, uses
+from .ledger import Ledger
 
 if TYPE_CHECKING:
-    from .model import ContagionModel
+    from ..model import ContagionModel
 
 
 def prepared(system: BankingSystem, behaviors: Iterable[Behavior]) -> BankingSystem:
@@ -56,22 +55,13 @@ def price_movers(behaviors: Mapping[str, Behavior]) -> list[str]:
     return list(movers.values())
 
 
-class Actor(mesa.Agent):
+class Actor(Agent):
     """One behavior in one crisis. It visits banks in the system's order, whatever the agents'."""
 
-    model: "ContagionModel"
-
-    def __init__(
-        self,
-        model: "ContagionModel",
-        name: str,
-        given: Behavior,
-        seed: int,
-        clearing: ClearingHouse,
-    ) -> None:
+    def __init__(self, model: "ContagionModel", ledger: Ledger, name: str, given: Behavior) -> None:
         super().__init__(model)
-        self.name, self._clearing = name, clearing
-        self.behavior = join(copy_for(given, model.system), name, model, seed)
+        self.name, self._ledger, self.is_cumulative = name, ledger, is_cumulative(given)
+        self.behavior = join(copy_for(given, model.system), name, model, ledger.terms.seed)
         self._banks = tuple(self.behavior.banks)  # in case the user sorts their list
 
     def start(self) -> None:
@@ -83,8 +73,8 @@ class Actor(mesa.Agent):
     def react(self) -> None:
         if not uses(self.behavior, "react"):
             return
-        react, has_mergers = self.behavior.react, self._clearing.has_merged
-        with self._clearing.acting(self.name):
+        react, has_mergers = self.behavior.react, self._ledger.has_merged
+        with self._ledger.acting(self.name):
             for bank in self._banks:
                 try:
                     if not (has_mergers and bank.absorbed_by):
@@ -115,7 +105,7 @@ class Actor(mesa.Agent):
 
     def _turn(self, hook: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            with self._clearing.acting(self.name):
+            with self._ledger.acting(self.name):
                 return hook(*arguments)
         except Exception as problem:
             raise blame(problem, hook, round=self.model.round)  # noqa: B904

@@ -3,29 +3,28 @@
 import copy
 import difflib
 import functools
-import importlib
 import inspect
 import itertools
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import ConfigDict, field_validator
 
-from ..base.errors import InputError, Way, unknown, warn
-from ..base.parameters import Choice, Parameters, Selection, parameter
-from ..base.streams import stream
-from ..base.tracing import is_ours
-from ..system.selection import select
-from ..system.ties import smallest_first
-from .bank import by_seniority
-from .table import bound_tables
+from ...base.errors import InputError, Way, unknown, warn
+from ...base.parameters import Choice, Parameters, Selection, parameter
+from ...base.streams import stream
+from ...base.tracing import is_ours
+from ...system.selection import select
+from ...system.ties import smallest_first
+from .figures import by_seniority
 
 if TYPE_CHECKING:
-    from ..system.banking_system import BankingSystem
-    from .bank import Bank
-    from .model import ContagionModel
+    from ...system.banking_system import BankingSystem
+    from ..bank import Bank
+    from ..model import ContagionModel
 
 _HOOKS = ("prepare", "start", "intervene", "react", "price_factor", "report", "is_waiting")
 
@@ -139,7 +138,6 @@ class Behavior(Choice):
 
     @classmethod
     def _option(cls, name: Any) -> type[Self]:
-        importlib.import_module("anwser_abm.behaviors")  # ours join the family as a plugin's do
         if isinstance(name, str):
             for known in (name, re.sub(r"-\d+$", "", name)):  # "bailout-2" is a second bailout
                 if known in cls._options:
@@ -155,6 +153,14 @@ class Behavior(Choice):
 
 
 Behaviors = str | Behavior | Iterable[str | Behavior | Mapping[str, Any]] | Mapping[str, Any]
+
+
+class OfBanks(ABC):
+    """A parameter that names banks, as a table of contracts does."""
+
+    @abstractmethod
+    def _bound(self, banks: Mapping[str, "Bank"], declared: Any) -> "OfBanks":
+        """A copy for one crisis, with the agents in place of their names."""
 
 
 def uses(behavior: Behavior, *hooks: str) -> bool:
@@ -184,7 +190,13 @@ def copy_for(behavior: Behavior, system: "BankingSystem") -> Behavior:
 
 def join(behavior: Behavior, name: str, model: Any, seed: int) -> Behavior:
     """Make a copy part of a crisis."""
-    vars(behavior).update(bound_tables(behavior, model), name=name, model=model, _seed=seed)
+    for key, field in type(behavior).model_fields.items():
+        if isinstance(given := getattr(behavior, key), OfBanks):
+            try:
+                vars(behavior)[key] = given._bound(model.banks, field.default)
+            except InputError as problem:
+                raise InputError(f"In the table {key!r}: ", problem) from None
+    vars(behavior).update(name=name, model=model, _seed=seed)
     return behavior
 
 

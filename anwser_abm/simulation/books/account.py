@@ -1,17 +1,20 @@
 """One bank's books: its balance sheet, its state, and its business that is not yet finished."""
 
-import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..base.frozen import Frozen
-from ..system.banking_system import BankingSystem, tolerance
-from ..system.holdings import at_market
-from .loans import Notice
+import numpy as np
+
+from ...base.frozen import Frozen
+from ...system.banking_system import BankingSystem, tolerance
+from ...system.data import Data
+from ...system.data import rows as rows_of
+from ...system.holdings import at_market
 
 Orders = dict[str, dict[str, float]]  # by asset, and then by cause
+Notice = tuple[str, float]  # a borrower, and what more its lender loses; negative if it regains
 
 
 class Holdings(Frozen):
@@ -30,12 +33,14 @@ class Account:
 
     external_assets + interbank_assets = equity + interbank_liabilities + deposits + outside_loans.
 
-    Other banks are known by their positions, so that a long chain of loans can be pickled.
+    Other banks are known by position or name, so that a long chain of loans can be pickled.
     """
 
     position: int
     name: str
+    data: Data  # its other columns in the table of banks
     tolerance: float  # any less is rounding error, and not money
+    least_notice: float  # the same for news of a loan, but a merger does not raise it
 
     external_assets: float  # cash, holdings, and a rest that is neither shocked nor sold
     interbank_assets: float
@@ -54,6 +59,7 @@ class Account:
     absorbed_by: int | None = None
     share_lost: float = 0.0  # of each loan to this bank
     lenders_informed: bool = True  # False once there is a loan that has not heard of that share
+    share_to_announce: float | None = None  # between the valuing of its debts and the announcement
 
     notices: list[Notice] = field(default_factory=list)  # of losses on loans, not yet booked
     offers: Orders = field(default_factory=dict)  # quantities
@@ -61,6 +67,11 @@ class Account:
     dues: dict[Claim, float] = field(default_factory=dict)
     overdue: float = 0.0  # what it could not pay when it last tried
     revalued_in: int = -1
+
+    @property
+    def capital_ratio(self) -> float:
+        assets = self.external_assets + self.interbank_assets
+        return self.equity / assets if assets > self.tolerance else 0.0
 
     @property
     def due(self) -> float:
@@ -73,8 +84,17 @@ class Account:
             return self.cash
         return self.cash - self.due - math.fsum(map(self.bid, self.bids))
 
-    def due_to(self, creditor: int | None) -> float:
-        return sum(due for claim, due in self.dues.items() if claim.creditor == creditor)
+    def due_to(self, creditor: "Account | None") -> float:
+        position = creditor.position if creditor else None
+        return sum(due for claim, due in self.dues.items() if claim.creditor == position)
+
+    def cut_dues(self, creditor: "Account | None", most: float) -> None:
+        """Nothing is due that is no longer owed."""
+        position, due = creditor.position if creditor else None, self.due_to(creditor)
+        if due > most:
+            cut = {c: x * most / due if c.creditor == position else x for c, x in self.dues.items()}
+            self.dues = {claim: x for claim, x in cut.items() if x > self.tolerance}
+            self.overdue = min(self.overdue, self.due)
 
     def offered(self, asset: str) -> float:
         return math.fsum(self.offers[asset].values()) if asset in self.offers else 0.0
@@ -96,19 +116,33 @@ class Account:
 
 def open_accounts(
     system: BankingSystem, at_cost: Sequence[str] | Mapping[str, str]
-) -> Iterator[Account]:
+) -> list[Account]:
     quantities, places = at_market(system, at_cost)
-    held_at_cost = [system.assets[n] for n in places]
-    sheets = [system.external_assets, system.interbank_assets, system.capital]
-    sheets += [system.interbank_liabilities, system.deposits, system.cash]
-    return map(
-        Account,
-        range(len(system.banks)),
+    sheets = [tolerance(system)] * 2 + [
+        system.external_assets,
+        system.interbank_assets,
+        system.capital,
+    ]
+    sheets += [system.interbank_liabilities, system.deposits, system.cash]  # as `Account` has them
+    rows = zip(
         system.banks,
-        *(item.tolist() for item in (tolerance(system), *sheets)),
-        map(Holdings, map(zip, itertools.repeat(system.assets), quantities.tolist())),
-        map(dict, map(zip, itertools.repeat(held_at_cost), system.holdings[:, places].tolist())),
+        np.column_stack(sheets).tolist(),
+        quantities.tolist(),
+        system.holdings.tolist(),
+        rows_of(system.data, len(system.banks)),
+        strict=True,
     )
+    return [
+        Account(
+            position,
+            name,
+            columns,
+            *sheet,
+            holdings=Holdings(zip(system.assets, held, strict=True)),  # type: ignore[misc]
+            cost={system.assets[n]: cost[n] for n in places},
+        )
+        for position, (name, sheet, held, cost, columns) in enumerate(rows)
+    ]
 
 
 def add_orders(orders: Orders, asset: str, cause: str, amount: float) -> None:

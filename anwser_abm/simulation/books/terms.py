@@ -1,0 +1,105 @@
+"""The arguments of a model, checked."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...base.errors import InputError, expect, unknown
+from ...base.limits import check_memory
+from ...base.parameters import AtCost, Parameters, Selection, parameter
+from ...base.streams import whole_seed
+from ...base.words import brief
+from ...rules import Rule
+from ...shocks.distributions import Distribution
+from ...shocks.draws import Shock
+from ...shocks.one_bank import OneBank
+from ...system.banking_system import BankingSystem, describe_size
+from ..bank import Bank
+from .behavior import Behavior, any_acts, choose_all
+from .timeline import read_events, starts_a_crisis
+from .trading import checked_falls
+
+MAX_ROUNDS = 10_000
+_BYTES_A_BANK, _BYTES_A_LOAN = 3000, 500  # a crisis of 20,000 banks took about that
+
+
+class Accounting(Parameters):
+    counted: Selection = parameter((), "The rows that count as banks in F_j and A; by default all")
+    at_cost: AtCost = parameter(
+        (),
+        "Assets whose fall stays hidden until they are sold, each with any column of market values",
+    )
+
+
+class Terms(NamedTuple):
+    system: BankingSystem  # before any behavior has prepared it
+    shock: Shock | None  # None if the market is to draw one
+    fail: frozenset[str]
+    market: Distribution
+    conditional: bool
+    rule: Rule
+    behaviors: dict[str, Behavior]
+    events: tuple[Any, ...]
+    seed: int
+    accounting: Accounting
+    max_rounds: int
+    bank_type: type[Bank]
+
+    @property
+    def is_traded(self) -> bool:
+        return bool(self.events) or any_acts(self.behaviors.values())
+
+
+def checked_terms(system: Any, **given: Any) -> Terms:
+    """From all the other arguments of `ContagionModel`, by their names."""
+    seed = whole_seed(given["rng"])
+    _check(system, given["max_rounds"], given["bank_type"])
+    expect("conditional", given["conditional"], int | np.bool_ | None, "True or False")
+    fail, events = _names(given["fail"], system), read_events(given["timeline"])
+    market, shock = Distribution._choose(given["market"]), given["shock"]
+    if not isinstance(shock, Shock):  # or else it was drawn before, by an estimate or a first run
+        market = market._for_assets(system.assets)
+        shock = {} if shock is None and (fail or starts_a_crisis(events)) else shock
+        shock = _given_shock(shock, system, strikes_a_bank=isinstance(market, OneBank) and not fail)
+    return Terms(
+        system=system,
+        shock=shock,
+        fail=fail,
+        market=market,
+        conditional=given["conditional"],
+        rule=Rule._choose(given["rule"]),
+        behaviors=choose_all(given["behaviors"]),
+        events=events,
+        seed=seed,
+        accounting=Accounting(counted=given["counted"], at_cost=given["at_cost"]),
+        max_rounds=given["max_rounds"],
+        bank_type=given["bank_type"],
+    )
+
+
+def _check(system: Any, max_rounds: Any, bank_type: Any) -> None:
+    if not isinstance(system, BankingSystem):
+        raise InputError("system must be a BankingSystem; see generate_system and read_system.")
+    if not isinstance(max_rounds, int | np.integer) or max_rounds < 0:
+        raise InputError(f"max_rounds is {max_rounds!r}, but must be a whole number from 0.")
+    if not (isinstance(bank_type, type) and issubclass(bank_type, Bank)):
+        raise InputError(f"bank_type is {brief(bank_type)}; give a subclass of aw.Bank.")
+    size = _BYTES_A_BANK * len(system.banks) + _BYTES_A_LOAN * len(system.amounts)
+    check_memory(size, f"A crisis of {describe_size(system)}", "choose fewer banks or loans")
+
+
+def _names(fail: Any, system: BankingSystem) -> frozenset[str]:
+    expect("fail", fail, Iterable | int, "a bank's name, or a list of them")
+    names = frozenset(map(str, [fail] if isinstance(fail, str | int) else fail))
+    if strangers := names.difference(system.banks):
+        raise unknown("bank", min(strangers), system.banks)
+    return names
+
+
+def _given_shock(given: Any, system: BankingSystem, strikes_a_bank: bool) -> Shock | None:
+    if given is None:
+        return None
+    falls = dict.fromkeys(system.assets, 0.0) | checked_falls(given, system.assets)
+    # Such a market's own falls are all 0, so a crisis that is given them must draw its bank again.
+    return None if strikes_a_bank and not any(falls.values()) else Shock(falls)
