@@ -23,7 +23,7 @@ lint: .venv/dev
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p anwser_abm
 	cd build/lint && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
-CORE := $(addprefix tests/,cli engines scenario simulation/test_mesa.py simulation/test_verbs.py behaviors/test_behaviors.py files/test_formats.py)
+CORE := $(addprefix tests/,cli engines scenario simulation/test_mesa.py simulation/books/test_verbs.py behaviors/test_behaviors.py files/formats/test_formats.py)
 UV := UV_SYSTEM_CERTS=true $(BIN)/uv --quiet
 
 # The two run side by side, each on one core.

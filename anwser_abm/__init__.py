@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from .base.parameters import parameter as parameter
     from .behaviors.fire_sales import FireSales as FireSales
     from .behaviors.table import Table as Table
-    from .files.returns import read_returns as read_returns
-    from .files.tables import read_system as read_system
-    from .files.tables import reconstruct as reconstruct
+    from .files.returns.falls import read_returns as read_returns
+    from .files.tables.system import read_system as read_system
+    from .files.tables.system import reconstruct as reconstruct
     from .record.comparison import Comparison as Comparison
     from .record.crisis import Crisis as Crisis
     from .risk.result import ExpectedShortfall as ExpectedShortfall
@@ -84,10 +84,10 @@ _HOMES = {
     "parameter": ".base.parameters",
     "player_component": ".visualization.component",
     "rank": ".stress.ranking",
-    "read_returns": ".files.returns",
+    "read_returns": ".files.returns.falls",
     "read_scenario": ".scenario.toml",
-    "read_system": ".files.tables",
-    "reconstruct": ".files.tables",
+    "read_system": ".files.tables.system",
+    "reconstruct": ".files.tables.system",
     "reverse": ".stress.reversal",
     "sweep": ".studies.sweeps",
     "two_banks": ".risk.two_banks",

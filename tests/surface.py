@@ -19,9 +19,9 @@ from anwser_abm.scenario.sections import SECTIONS
 from anwser_abm.scenario.toml import built_in
 from anwser_abm.simulation.books.timeline import Event
 from anwser_abm.studies.study import Options
-from anwser_abm.visualization.app.facts import FACTS
-from anwser_abm.visualization.app.lessons import Check, Lesson, Step
-from anwser_abm.visualization.app.levels import Level
+from anwser_abm.visualization.teaching.facts import FACTS
+from anwser_abm.visualization.teaching.lessons import Check, Lesson, Step
+from anwser_abm.visualization.teaching.levels import Level
 
 from .systems import REFERENCE, ROOT
 

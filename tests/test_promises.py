@@ -11,11 +11,11 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.scenario.toml import from_values
-from anwser_abm.visualization.app import game
 from anwser_abm.visualization.app.classroom import Classroom
-from anwser_abm.visualization.app.lessons import Lesson
-from anwser_abm.visualization.app.levels import Level
 from anwser_abm.visualization.app.session import Session
+from anwser_abm.visualization.teaching import game
+from anwser_abm.visualization.teaching.lessons import Lesson
+from anwser_abm.visualization.teaching.levels import Level
 
 from . import surface
 from .systems import ROOT

@@ -13,12 +13,12 @@ from pydantic_core import core_schema
 
 from ..base.errors import InputError, unknown
 from ..base.words import brief, count, listing
-from ..files import cells
-from ..files.columns import Columns
 from ..files.csv import to_csv
-from ..files.formats import open_grids
-from ..files.headers import fold
-from ..files.text import Content
+from ..files.formats import cells
+from ..files.formats.opening import open_grids
+from ..files.formats.text import Content
+from ..files.tables.columns import Columns
+from ..files.tables.headers import fold
 from ..simulation.books.behavior import OfBanks
 from ..system.data import Data
 

@@ -26,9 +26,9 @@ def export(
 ) -> None:
     """Write lessons as one web page, which needs no Python, server or network."""
     from ..files.writing import write_one
-    from ..visualization.app import course
     from ..visualization.app.classroom import own_lessons
-    from ..visualization.app.lessons import Lesson
+    from ..visualization.teaching import course
+    from ..visualization.teaching.lessons import Lesson
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out is {out}; give the name of a page, such as course.html.")

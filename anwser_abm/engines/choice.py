@@ -12,7 +12,7 @@ from ..simulation.books.terms import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from .agents import Agents
 from .arrays.engine import Arrays, Programs
-from .arrays.tracer import Unsupported
+from .compiler.tracer import Unsupported
 from .outcome import Outcome, has_reports, is_eventful
 
 Engine = Agents | Arrays

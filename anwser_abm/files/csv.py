@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from .cells import shield
+from .formats.cells import shield
 
 
 def to_csv(table: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ from types import FunctionType, ModuleType
 from ..base.errors import InputError
 from ..base.parameters import Choice
 from ..base.tracing import in_words, is_ours, last_line
-from ..files.text import read_text
+from ..files.formats.text import read_text
 from .scenario import Scenario
 
 

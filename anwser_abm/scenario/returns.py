@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError, collecting_notes
-from ..files.formats import File
+from ..files.formats.opening import File
 from ..files.reading import collecting_sources
-from ..files.returns import read_returns
+from ..files.returns.falls import read_returns
 from .scenario import Scenario
 
 _KEYS = ("returns", "returns_as")

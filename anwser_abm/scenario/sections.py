@@ -5,10 +5,10 @@ from typing import Any
 
 from ..base.errors import InputError, nearest, unknown
 from ..base.parameters import Choice, Parameters, parameter
-from ..files.formats import File
+from ..files.formats.opening import File
+from ..files.formats.text import Content
 from ..files.reading import Reading
-from ..files.tables import system_of, totals_of
-from ..files.text import Content
+from ..files.tables.system import system_of, totals_of
 from ..rules import Rule
 from ..shocks.distributions import Distribution
 from ..simulation.books.timeline import Event

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ..base.errors import InputError, Way, expect, nearest, unknown
 from ..behaviors.table import tables_from
-from ..files.text import Content, read_text
+from ..files.formats.text import Content, read_text
 from .earlier import if_stored_result, with_late_rescues
 from .returns import Returns
 from .scenario import Scenario

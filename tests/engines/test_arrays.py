@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import anwser_abm as aw
 from anwser_abm.engines.agents import Agents
 from anwser_abm.engines.arrays import rounds
-from anwser_abm.engines.arrays.tracer import Unsupported
 from anwser_abm.engines.choice import Engines
+from anwser_abm.engines.compiler.tracer import Unsupported
 from anwser_abm.simulation.books.actors import prepared
 
 from ..systems import IN_BULK, examples, liquid, mixes_of, random_system, rules, seeds, systems

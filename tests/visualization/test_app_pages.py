@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import anwser_abm as aw
-from anwser_abm.visualization.app.lessons import Lesson
+from anwser_abm.visualization.teaching.lessons import Lesson
 
 from ..systems import REFERENCE, ROOT
 from ..test_docs import blocks

@@ -12,12 +12,12 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.engines.choice import Engines
-from anwser_abm.files.columns import Columns
+from anwser_abm.files.tables.columns import Columns
 from anwser_abm.risk import examples
 from anwser_abm.visualization.app import landscapes, limits
 from anwser_abm.visualization.app.classroom import Classroom
-from anwser_abm.visualization.app.lessons import Lesson
 from anwser_abm.visualization.app.session import Session
+from anwser_abm.visualization.teaching.lessons import Lesson
 
 from ..systems import REFERENCE, ROOT
 from ..test_docs import blocks

@@ -9,8 +9,8 @@ from ...base.errors import InputError, warn
 from ...scenario.results import with_inline_tables
 from ...scenario.scenario import Scenario
 from ...scenario.toml import DEFAULT, built_in, read_scenario
-from .lessons import Lesson
-from .levels import Level
+from ..teaching.lessons import Lesson
+from ..teaching.levels import Level
 
 OWN = "start"
 

@@ -9,7 +9,7 @@ from ...base.errors import InputError, Message, collecting_notes
 from ...base.limits import time_limit
 from ...behaviors.table import tables_from
 from ...engines.choice import Engines
-from ...files.text import Limits, limited
+from ...files.formats.text import Limits, limited
 from ...scenario.scenario import Scenario
 from ...system.banking_system import BankingSystem
 

@@ -11,12 +11,13 @@ from ...files.reading import collecting_sources
 from ...scenario import checkup
 from ...scenario.scenario import Scenario
 from ..player.replay import explanation, replay
-from . import controls, course, downloads, game, landscapes, limits, stress, uploads
+from ..teaching import course, game
+from ..teaching.lessons import Lesson
+from ..teaching.levels import Level, with_late_events
+from . import controls, downloads, landscapes, limits, stress, uploads
 from .classroom import Classroom
 from .drawings import Drawing
 from .experiment import Experiment
-from .lessons import Lesson
-from .levels import Level, with_late_events
 from .wording import in_plain_words
 
 Message = dict[str, Any]

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from ...base.errors import InputError
+from ...files.formats.text import Content
 from ...files.reading import AS_WRITTEN, Reading
-from ...files.tables import system_of, totals_of
-from ...files.text import Content
+from ...files.tables.system import system_of, totals_of
 from ...scenario.results import with_inline_tables
 from ...scenario.returns import Returns
 from ...scenario.scenario import Scenario
@@ -16,9 +16,9 @@ from ...scenario.toml import read_toml, split_returns
 from ...shocks.historical import Historical
 from ...system.banking_system import BankingSystem
 from ...system.reconstruction import Reconstruction
+from ..teaching.material import Material
 from . import limits
 from .experiment import Experiment, dotted
-from .material import Material
 
 Written = TypeVar("Written", bound=Material)
 Files = Mapping[str, Mapping[str, str]]  # role: name, and data in base 64

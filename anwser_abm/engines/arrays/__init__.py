@@ -1,9 +1,4 @@
-"""Plays behaviors and rules in bulk, as they are written.
+"""Plays behaviors and rules in bulk.
 
-A verb is only a request, so a hook is a function from figures to requests. Each hook is run once
-for each way through its `if`s, on stand-ins whose figures are symbols (`tracer`, `stand_ins`), and
-cut off from all else (`sandbox`). What it did becomes a small program. A compiled `machine` runs
-that inside compiled `rounds`, so editing a behavior compiles nothing.
-
-Whatever cannot be done exactly so is noticed, and the agents play.
+A compiled `machine` runs their programs inside compiled `rounds`, so editing one compiles nothing.
 """

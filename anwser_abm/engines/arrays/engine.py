@@ -13,12 +13,12 @@ from ...scenario.scenario import Scenario
 from ...simulation.books.terms import MAX_ROUNDS
 from ...system.banking_system import BankingSystem
 from ..agents import Agents
+from ..compiler.opening import CONSTANT, Opening
+from ..compiler.program import Linked, Program, States
+from ..compiler.tracer import Unsupported
 from ..outcome import Outcome, is_eventful, is_traded
 from . import rounds
-from .opening import CONSTANT, Opening
 from .plan import CUT_SHORT, GIVEN_UP
-from .program import Linked, Program, States
-from .tracer import Unsupported
 
 Programs = dict[Any, Program]  # by all that each depends on, for one scenario
 

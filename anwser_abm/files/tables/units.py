@@ -1,0 +1,85 @@
+"""Units in headers, as in "Capital (EUR m)". Nothing is converted, so they must agree."""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ...base.errors import InputError
+from ...base.words import listing
+
+BRACKETS = re.compile(r"\s*(?:[(\[]|, )([^)\]]*)[)\]]?$")  # or after a comma
+_SCALES = {
+    "thousands": "k|th|tsd|thousands?|000s?",
+    "millions": "m|mm|mn|mln|mio|millions?",
+    "billions": "b|bn|bln|mrd|billions?",
+    "trillions": "tn|trillions?",
+}
+_CURRENCIES = {"euros": "eur|euros?|€", "dollars": r"usd|\$", "pounds": "gbp|£", "yen": "jpy|¥"}
+_CURRENCIES |= {"francs": "chf"}
+
+
+_UNIT = "|".join(
+    [*_SCALES.values(), *_CURRENCIES.values(), "us", "in", "of", "%", "per ?cent", "pct"]
+)
+_ONLY_UNITS = re.compile(rf"[\s(\['’]*(?:(?:{_UNIT})[\s_.)\]'’]*){{1,5}}", re.IGNORECASE)
+_NO_UNIT = re.compile(
+    r"(?<![\w.])(\d\d?([.,]\d+)?|100)[ -]?(%|per ?cent)(?! ?(change|return|chg))|percentile"
+    r"|\b(not|rather than|instead of) (in |as )?(%|per ?cent|fraction|decimal)",
+    re.IGNORECASE,
+)
+_SHARE = re.compile(r"%|per ?cent|(\b|_)(pct|ratio)\b|[(\[](shares?|fractions?|weights?)\b", re.I)
+
+
+def without_asides(words: str) -> str:
+    """Such as "60% stocks" and "not in per cent", which name no unit."""
+    return _NO_UNIT.sub("", words)
+
+
+def mentions_percent(words: str) -> bool:
+    return re.search("%|per ?cent", without_asides(words), re.IGNORECASE) is not None
+
+
+def stated_unit(lines: Iterable[str]) -> str:
+    """In a title or a footnote, as in "Loans (EUR m)" or "In millions", if it has only one."""
+    phrases = (re.split(r"(?i)[()\[\],:;]|\bin\b", line[:500]) for line in lines)
+    units = {x.strip(" .") for own in phrases for x in own if len(x.strip()) > 2 and is_unit(x)}
+    return units.pop() if len(units) == 1 else ""
+
+
+def is_unit(text: str) -> bool:
+    return _ONLY_UNITS.fullmatch(text) is not None
+
+
+def split_unit(title: str) -> tuple[str, str]:
+    """ "Capital EUR m" is "Capital" and "EUR m", with or without brackets."""
+    if found := BRACKETS.search(title):
+        return title[: found.start()], found[1]
+    for gap in re.finditer(r"[\s_]+", title[:200]):
+        if gap.start() and is_unit(title[gap.end() :]):
+            return title[: gap.start()], title[gap.end() :]
+    return title, ""
+
+
+def is_share(title: str) -> bool:
+    return _SHARE.search(title) is not None
+
+
+def check_units(frames: Iterable[pd.DataFrame]) -> None:
+    """`attrs["units"]` has each amount's header, and any currency signs in the cells."""
+    found = [
+        (unit, f"{title!r} in {f.attrs['file']}")
+        for f in frames
+        for title, unit in f.attrs["units"]
+    ]
+    for units in (_SCALES, _CURRENCIES):
+        named = {
+            name: where
+            for unit, where in found
+            for word in re.findall(r"[a-z]+|\d+s?|[€$£¥]", unit.lower())
+            for name, spellings in units.items()
+            if re.fullmatch(spellings, word)
+        }
+        if len(named) > 1:
+            told = listing(f"{where} is in {name}" for name, where in named.items())
+            raise InputError(f"{told}; give all amounts in one unit.")

@@ -1,0 +1,1 @@
+"""Lessons, the levels of the game, and the course that they export as."""
