@@ -1,4 +1,9 @@
-"""How our Numba kernels are compiled: on first use, with a message, and once for all."""
+"""How our Numba kernels are compiled: on first use, with a message, and once for all.
+
+Numba's own cache misses a change in a subroutine's file, and crashes on a damaged one. It has no
+public way to mend that, so this file alone uses its private names. `pyproject.toml` bounds its
+version, and without those names a kernel is compiled in each process.
+"""
 
 import contextlib
 import pickle
@@ -20,8 +25,9 @@ def kernel(function: Function) -> Function:
     # Threads of our own and not `parallel=True`, which aborts if two visitors enter at once.
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     compiled.compile = off_the_clock()(compiled.compile)
-    with contextlib.suppress(RuntimeError):  # neither our folder nor the user's can be written
-        compiled._cache = _HealingCache(function)  # what `cache=True` does, with our cache
+    # There is no cache if no folder can be written, or if Numba's has changed its ways.
+    with contextlib.suppress(RuntimeError, AttributeError, TypeError):
+        compiled._cache = _HealingCache(function)  # what `cache=True` does
     return cast(Function, compiled)
 
 

@@ -1,6 +1,8 @@
 """The `anwser` command. Each subcommand imports the model only when it runs."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import re
@@ -13,7 +15,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError, InputWarning
-from . import app, check, export, paper, risk, run, scenarios, start, stress
+from . import app, check, export, paper, risk, run, scenarios, stress
 from .flags import examples
 
 _SIGNS = {"±": "+/-", "×": "x", "−": "-", "…": "...", "∞": "inf", "“": '"', "”": '"'}
@@ -62,8 +64,9 @@ def anwser(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        start.hurry(commands)
+    if arguments is None:  # so the whole process is ours
+        gc.set_threshold(100_000)  # loading libraries makes no garbage, but sets off many searches
+        atexit.register(gc.freeze)  # nor is there any need to tidy up in the end
     codecs.register_error("spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -67,14 +67,16 @@ class ContagionModel(Bookkeeping):
         at_cost: Iterable[str] | Mapping[str, str] = (),
         model_reporters: Reporters = None,
         agent_reporters: Reporters = None,
-        bank_type: type[Bank] = Bank,
+        bank_type: type[Bank] | None = None,
     ) -> None:
         start = {"shock": shock, "fail": fail, "market": market, "conditional": conditional}
         course = {"rule": rule, "behaviors": behaviors, "timeline": timeline, "rng": rng}
         books = {"counted": counted, "at_cost": at_cost, "max_rounds": max_rounds}
-        super().__init__(checked_terms(system, bank_type=bank_type, **start, **course, **books))
+        super().__init__(
+            checked_terms(system, bank_type=bank_type or Bank, **start, **course, **books)
+        )
         self.market = Market(self, self._ledger)
-        self._add_banks(bank_type)
+        self._add_banks(self._terms.bank_type)
         self.scheduler = StagedScheduler(self, self._ledger)
         self.datacollector = collector(self, self._ledger, model_reporters, agent_reporters)
         self._start_behaviors()

@@ -2,8 +2,7 @@
 
 import numpy as np
 from scipy import special
-
-from ..base.roots import root
+from scipy.optimize import brentq
 
 DUST = 1e-12  # of all loans
 
@@ -49,4 +48,4 @@ def odds_factor(lent: np.ndarray, borrowed: np.ndarray, wanted: float) -> float:
         pairs = lenders @ special.expit(log_z + a[:, None] + b) @ borrowers
         return pairs - special.expit(log_z + own).sum() - wanted
 
-    return float(np.exp(root(excess, -50, 600)))
+    return float(np.exp(brentq(excess, -50, 600)))

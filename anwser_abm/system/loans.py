@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import brentq
 
 from ..base.errors import OutOfReach, setting
-from ..base.roots import root
 from ..base.words import span
 from .indices import concentration
 
@@ -37,7 +37,7 @@ class PowerLaw:
             if abs(reached[-1] - target) < 1e-9:
                 return float(r)
             if (reached[0] < target) != (reached[-1] < target):
-                return float(root(lambda r: self.concentration(r) - target, grid[step - 1], r))
+                return float(brentq(lambda r: self.concentration(r) - target, grid[step - 1], r))
         raise OutOfReach(
             setting("network.concentration"),
             f" {target:g} is out of reach on this network; "

@@ -7,11 +7,11 @@ from typing import ClassVar
 import numpy as np
 from pydantic import field_validator
 from scipy import special
+from scipy.optimize import brentq
 
 from ..base.errors import InputError, OutOfReach, setting
 from ..base.limits import check_memory, check_time
 from ..base.parameters import Choice, parameter
-from ..base.roots import root
 from ..base.streams import Seed, stream
 from ..base.words import count, span
 from .frames import check_asset_names
@@ -202,7 +202,7 @@ def _adjust(rows: np.ndarray, specialists: np.ndarray, target: float) -> np.ndar
         mean = rows.mean(axis=0)
         return mean + (rows - mean) * (target / reached)
     step = specialists - rows
-    return rows + step * root(lambda t: diversity(rows + t * step) - target, 0, 1)
+    return rows + step * brentq(lambda t: diversity(rows + t * step) - target, 0, 1)
 
 
 def _dirichlet_precision(mean: np.ndarray, target: float) -> float:
@@ -220,7 +220,7 @@ def _dirichlet_precision(mean: np.ndarray, target: float) -> float:
     low, high = np.log(1e-3), np.log(1e6)
     if excess(low) <= 0 or excess(high) >= 0:
         return float(np.exp(low if excess(low) <= 0 else high))
-    return float(np.exp(root(excess, low, high)))
+    return float(np.exp(brentq(excess, low, high)))
 
 
 def _with_mean(rows: np.ndarray, mean: np.ndarray) -> np.ndarray:

@@ -170,15 +170,3 @@ def test_nothing_of_an_earlier_result_lingers(anwser):
     anwser("run", "--out", "out")
     assert {"comparison.csv", "notes.txt"} & set(contents("out")) == {"notes.txt"}
     assert "already exists" in anwser("run", "--html", "out/notes.txt").err
-
-
-def test_a_plugin_gets_the_part_of_mesa_that_the_command_postpones(tmp_path):
-    (tmp_path / "p.py").write_text(
-        "import anwser_abm as aw\n"
-        "from mesa.experimental.continuous_space import ContinuousSpace\n"
-        "class Own(aw.Behavior):\n"
-        "    def start(self):\n"
-        "        print(ContinuousSpace([[0, 1], [0, 2]], random=self.model.random).height)"
-    )
-    line = [sys.executable, "-m", "anwser_abm", "run", "--plugin", "p.py", "--behavior", "own"]
-    assert subprocess.run(line, cwd=tmp_path, capture_output=True).stderr.strip() == b"2"

@@ -135,6 +135,19 @@ def test_a_draw_in_start_is_noticed_even_if_it_comes_out_the_same(draw):
         aw.estimate_risk(random_system(1), behaviors=Coin(), engine="arrays")
 
 
+def test_a_private_default_is_seen_in_bulk():
+    class Hidden(aw.Behavior):
+        _share = 0.3
+        _seen = 0
+
+        def react(self, bank):
+            if self.model.round < 2:
+                self._seen += 1
+                bank.pay(self._share * self._seen / 9)
+
+    assert_alike(random_system(1), 1, behaviors=[Hidden()])
+
+
 def test_a_repaid_loan_is_zero_on_both():
     class Counter(aw.Behavior):
         def react(self, bank):

@@ -3,9 +3,11 @@
 import dataclasses
 import functools
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from numbers import Real
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from ...system import data
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import select
-from ..chance import may_draw
+from ..chance import may_draw, with_inner
 from .sandbox import Live
 from .tracer import Unsupported, from_error
 
@@ -106,7 +108,7 @@ class Opening:
         own = members(self._system, behavior)
         if "banks" in vars(behavior) and [bank.name for bank in behavior.banks] != own:
             raise Unsupported("changes self.banks", "use `only`, or self.queue(...)", _line(given))
-        state = (behavior.__pydantic_private__ or {}) | vars(behavior)
+        state = _private_defaults(behavior) | vars(behavior)
         containers = [id(value) for value in state.values() if isinstance(value, dict | set)]
         if len(set(containers)) < len(containers):
             raise Unsupported("has two names for one dict or set", "keep one", _line(given))
@@ -220,6 +222,20 @@ class Opening:
                     return None
                 return Memory(kind, None, (present, values))
         return None
+
+
+def _private_defaults(behavior: Behavior) -> dict[str, Any]:
+    """Pydantic takes a class's `_rate = 0.1` out of sight, so ask for those that its code names."""
+    kinds = [kind for kind in type(behavior).__mro__ if issubclass(kind, Behavior)]
+    methods = (
+        getattr(x, "fget", getattr(x, "__func__", x)) for k in kinds for x in vars(k).values()
+    )
+    codes = (
+        code for x in methods if isinstance(x, FunctionType) for code in with_inner(x.__code__)
+    )
+    names = {name for code in codes for name in code.co_names if re.match("_[^_]", name)}
+    hidden = sorted(names.difference(*map(vars, kinds), vars(behavior)))
+    return {name: getattr(behavior, name) for name in hidden if hasattr(behavior, name)}
 
 
 def members(system: BankingSystem, behavior: Behavior) -> list[str]:
