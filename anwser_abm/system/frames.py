@@ -11,14 +11,14 @@ import pandas as pd
 from ..base.errors import InputError, warn
 from ..base.words import brief, count, listing
 from .data import OF_BANKS, OF_LOANS, extra_columns
-from .problems import CONTROL_CHARACTERS, TOTAL, Problems, Table
+from .problems import CONTROL_CHARACTERS, TOTAL, FromFile, Given, Problems, Table
 
 _ROUNDING = 1e-6  # published parts may exceed their published total by this share
 TOTALS = ("interbank_assets", "interbank_liabilities")
 
 
 def to_fields(
-    banks: pd.DataFrame, loans: pd.DataFrame | None, holdings: pd.DataFrame | None
+    banks: Given, loans: Given | None = None, holdings: Given | None = None
 ) -> dict[str, Any]:
     problems = Problems()
     table = Table(banks, "banks", problems)
@@ -35,7 +35,7 @@ def to_fields(
 
 
 def to_totals(
-    banks: pd.DataFrame, holdings: pd.DataFrame | None
+    banks: Given, holdings: Given | None
 ) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
     """The fields of a system with no loans yet, and what each bank has lent and borrowed in all."""
     problems = Problems()
@@ -50,9 +50,9 @@ def to_totals(
     return sheets | {"lenders": [], "borrowers": [], "amounts": []}, lent, borrowed
 
 
-def has_sheets(banks: pd.DataFrame) -> bool:
+def has_sheets(banks: Given) -> bool:
     figures = ["capital", "equity", "external_liabilities", "external_assets", "total_assets"]
-    return bool(banks.columns.isin(figures).any())
+    return bool((banks.frame if isinstance(banks, FromFile) else banks).columns.isin(figures).any())
 
 
 def pop_holdings(node: dict[str, Any]) -> dict[str, Any]:
@@ -77,7 +77,7 @@ def _sheets(
     names: list[str],
     lent: np.ndarray,
     borrowed: np.ndarray,
-    holdings: pd.DataFrame | None,
+    holdings: Given | None,
 ) -> dict[str, Any]:
     external = _external_assets(table, lent)
     column = table.column("capital", "equity", "external_liabilities")

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -64,24 +64,34 @@ class Problems:
             raise problem
 
 
+@dataclass(frozen=True)
+class FromFile:
+    """A table that was read. The frame's index is the row in the file, and a cell that was no
+    number is left as its text."""
+
+    frame: pd.DataFrame
+    file: str
+    headers: dict[str, str]  # each field's own name there
+    mark: str | None  # the decimal mark, if the file shows it
+
+    def with_frame(self, frame: pd.DataFrame) -> Self:
+        return replace(self, frame=frame)
+
+
+Given = pd.DataFrame | FromFile
+
+
 class Table:
-    """A DataFrame that can say where a mistake is.
+    """A DataFrame that can say where a mistake is."""
 
-    The index is the row. From a file, `attrs` has its name as "file", each column's own name in
-    "headers", and the decimal "mark". A cell that was no number is left as its text.
-    """
-
-    def __init__(self, frame: pd.DataFrame, role: str, problems: Problems) -> None:
-        if not isinstance(frame, pd.DataFrame):
+    def __init__(self, given: Given, role: str, problems: Problems) -> None:
+        if not isinstance(given, Given):
             raise InputError(f"{role} must be a DataFrame; read_system reads files.")
-        self.title, self.problems = frame.attrs.get("file", f"The {role} table"), problems
-        self._role, self.is_from_a_file = (
-            role,
-            "file" in frame.attrs,
-        )  # whose reader has checks of its own
-        self._headers, self._mark = frame.attrs.get("headers", {}), frame.attrs.get("mark", ".")
-        frame = pd.DataFrame(frame, copy=False)
-        frame.attrs = {}  # which pandas would copy for every column that is read
+        self.is_from_a_file = isinstance(given, FromFile)  # whose reader has checks of its own
+        if not isinstance(given, FromFile):
+            given = FromFile(given, f"The {role} table", {}, ".")
+        self.title, self.problems, self._role = given.file, problems, role
+        frame, self._headers, self._mark = given.frame, given.headers, given.mark
         self.frame = frame.reset_index() if frame.index.name == "bank" else frame
         if len(twice := self.frame.columns[self.frame.columns.duplicated()]):
             raise InputError(f"{self.title} has the column {twice[0]!r} twice; keep one.")

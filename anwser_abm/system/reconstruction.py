@@ -14,6 +14,7 @@ from ..base.words import amount, listing, percent, span
 from . import frames
 from .banking_system import BankingSystem
 from .fitting import DUST, fit, odds_factor, one_other
+from .problems import Given
 
 Loans = tuple[np.ndarray, np.ndarray, np.ndarray]  # lenders, borrowers, amounts
 
@@ -27,7 +28,7 @@ class Totals(NamedTuple):
     has_sheets: bool  # or else only the two totals were given
 
     @classmethod
-    def from_pandas(cls, banks: pd.DataFrame, holdings: pd.DataFrame | None = None) -> Self:
+    def from_pandas(cls, banks: Given, holdings: Given | None = None) -> Self:
         fields, lent, borrowed = frames.to_totals(banks, holdings)
         return cls(BankingSystem(**fields), lent, borrowed, frames.has_sheets(banks))
 

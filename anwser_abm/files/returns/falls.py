@@ -160,7 +160,7 @@ def _parsed(
         )
         for n, row in rows
     ]
-    table = Table(columns.to_frame({}, places), "returns", problems := Problems())
+    table = Table(columns.to_table({}, places), "returns", problems := Problems())
     columns.rows = rows
     values = {asset: table.numbers(asset, signed=True) for asset in places}
     table.refuse(

@@ -18,6 +18,7 @@ from ..formats.grids import Grid, Row, text_of
 from ..reading import way
 from .headers import matches
 from .summaries import is_summary
+from .table import Read
 from .units import is_unit, split_unit, stated_unit
 
 ANY = "any"  # as the value of a `where`, it keeps all rows
@@ -130,8 +131,8 @@ class Columns:
         warn(f"{self.grid.title} has {len(tables):,} tables; read the rows {spans}.")
         return True
 
-    def to_frame(self, names: Mapping[str, int], amounts: Mapping[str, int]) -> pd.DataFrame:
-        """Each field from its place. See `Table` for what the frame carries."""
+    def to_table(self, names: Mapping[str, int], amounts: Mapping[str, int]) -> Read:
+        """Each field from its place."""
         written = [self[n] for n in amounts.values()]
         values, mark = cells.to_numbers(written, self.grid.delimiter)
         table: dict[str, Sequence[Cell | None]] = {f: self.names(n) for f, n in names.items()}
@@ -144,8 +145,7 @@ class Columns:
             (headers[field], f"{split_unit(headers[field])[1] or unit} {signs(own)}")
             for field, own in zip(amounts, written, strict=True)
         ]
-        frame.attrs = {"file": self.grid.title, "mark": mark, "headers": headers, "units": units}
-        return frame
+        return Read(frame, self.grid.title, headers, mark, units, self.remarks)
 
     def others(self, used: Collection[int], mark: str | None) -> dict[str, list[Any]]:
         """The columns in other places. Of two with one title, the first."""

@@ -1,6 +1,7 @@
 """Who lends to whom: from a file's own words, from the banks' totals, or from the user."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from ...system.frames import TOTALS
 from ...system.problems import likeness
 from ..reading import Reading, way
 from .headers import fold
+from .table import Read
 
 _NOUNS = re.compile(
     r"(?P<lenders>lender|lending(?= bank|\W*$)|creditor|claimant|holder|gläubiger|owed to"
@@ -82,22 +84,17 @@ def hints_at_borrowers(words: str) -> bool:
     return bool((is_debt or is_first) and not _CREDIT.search(words) and nouns[:1] != ["lenders"])
 
 
-def is_matrix(loans: pd.DataFrame) -> bool:
-    return "said" in loans.attrs  # what its heading says of its rows
+def turned(loans: Read) -> Read:
+    swap = {"lender": "borrower", "borrower": "lender"}
+    headers = {swap.get(field, field): title for field, title in loans.headers.items()}
+    return replace(loans, frame=loans.frame.rename(columns=swap), headers=headers)
 
 
-def turned(loans: pd.DataFrame) -> pd.DataFrame:
-    swap, attrs = {"lender": "borrower", "borrower": "lender"}, loans.attrs
-    loans = loans.rename(columns=swap)
-    loans.attrs = attrs | {"headers": {swap.get(k, k): x for k, x in attrs["headers"].items()}}
-    return loans
-
-
-def oriented(loans: pd.DataFrame, totals: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+def oriented(loans: Read, totals: pd.DataFrame, reading: Reading) -> Read:
     """`loans` has a matrix's rows, or a list's sources, as its lenders."""
-    file, fits = loans.attrs["file"], _fits(loans, totals)
-    if not is_matrix(loans):
-        headers = loans.attrs["headers"]
+    file, fits = loans.file, _fits(loans.frame, totals)
+    if loans.matrix is None:
+        headers = loans.headers
         if fits != "borrowers":
             return loans
         clash = f"{file}: the banks' interbank totals fit only if {headers['borrower']!r} lends"
@@ -109,21 +106,22 @@ def oriented(loans: pd.DataFrame, totals: pd.DataFrame, reading: Reading) -> pd.
             raise InputError(f"{clash}; say which does, with ", *ends, ".")
         warn(f"{clash}, so it was read that way.")
         return turned(loans)
-    evidence = dict.fromkeys(loans.attrs["said"], "its heading says")
+    evidence = dict.fromkeys(loans.matrix.said, "its heading says")
     evidence |= {fits: "the banks' interbank totals show"} if fits else {}
     if reading.matrix_rows is None and len(evidence) > 1:
         told = ", and ".join(f"{why} {who}" for who, why in evidence.items())
         raise InputError(
             f"It is unclear who is in the rows of {file}: {told}; ", _choice("lenders")
         )
-    if reading.matrix_rows is None and not evidence and (hint := loans.attrs["hint"]):
+    if reading.matrix_rows is None and not evidence and (hint := loans.matrix.hint):
         raise InputError(
             f"It is unclear who is in the rows of {file}, which says {hint[:60]!r}; ",
             _choice("borrowers"),
         )
     rows = reading.matrix_rows or next(iter(evidence), "lenders")
     how = f"{file} was read as a matrix with {rows} in rows and {_OTHER[rows]} in columns"
-    how += loans.attrs["order"] + (f", as {evidence[rows]}" if rows in evidence else "")
+    how += "" if loans.matrix.is_labelled else ", in the order of the table of banks"
+    how += f", as {evidence[rows]}" if rows in evidence else ""
     if _OTHER[rows] in evidence:
         how += f", though {evidence[_OTHER[rows]]} otherwise"
     warn(f"{how}; ", way("matrix_rows", _OTHER[rows]), " turns it.")
@@ -164,25 +162,23 @@ def _shares(values: pd.Series) -> np.ndarray:
     return values.to_numpy(float) / (values.sum() or 1)
 
 
-def directed(loans: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+def directed(table: Read, reading: Reading) -> Read:
     """Gephi's tables, and our grids of a network, have a column that says which edges are not."""
-    marks, attrs = pd.Series(False, loans.index), loans.attrs
+    loans, marks = table.frame, pd.Series(False, table.frame.index)
     for title in loans.columns.difference(["lender", "borrower", "amount"]):
         if not pd.api.types.is_numeric_dtype(loans[title]) or fold(title) == "directed":
             wanted = {"false", "0"} if fold(title) == "directed" else _NO_DIRECTION
             if (own := loans[title].astype(str).str.casefold().isin(wanted)).any():
                 marks, loans = marks | own, loans.drop(columns=title)
     if not marks.any() or reading.undirected == "as-listed":
-        return loans
+        return table.with_frame(loans)
     if reading.undirected is None:
         raise InputError(
-            f"{loans.attrs['file']} has {count(marks.sum(), 'undirected edge')}, and a loan needs "
+            f"{table.file} has {count(marks.sum(), 'undirected edge')}, and a loan needs "
             "a direction; give ",
             way("undirected", "both-ways"),
             " for a loan each way, or ",
             way("undirected", "as-listed"),
             " if the source lends.",
         )
-    both = pd.concat([loans, turned(loans[marks])])
-    both.attrs = attrs
-    return both
+    return table.with_frame(pd.concat([loans, turned(table.with_frame(loans[marks])).frame]))

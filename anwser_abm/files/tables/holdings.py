@@ -13,6 +13,7 @@ from ..reading import way
 from . import headers
 from .columns import Columns
 from .names import is_code
+from .table import Read
 from .units import is_share, mentions_percent, split_unit
 
 MOST_ASSETS = 1000
@@ -50,25 +51,26 @@ def _is_amount(cell: cells.Cell) -> bool:
     return cell in (*cells.DASHES, UNCALCULATED) or cells.is_number(str(cell).rstrip(" %"))
 
 
-def without_totals(frame: pd.DataFrame) -> pd.DataFrame:
+def without_totals(table: Read) -> Read:
     """A column of totals is left out if it is one. Otherwise it is refused later."""
+    frame = table.frame
     totals, figures = list(filter(TOTAL.search, frame.columns[1:])), _figures(frame)
     parts = figures.drop(columns=totals).sum(axis=1)
     for title in totals if len(totals) < figures.shape[1] else ():
         if np.allclose(figures[title].fillna(parts), parts, rtol=0.01):
-            warn(f"{frame.attrs['file']}: left out {title!r}, which is the sum of the others.")
+            warn(f"{table.file}: left out {title!r}, which is the sum of the others.")
             frame = frame.drop(columns=title)
-    return frame
+    return table.with_frame(frame)
 
 
-def as_amounts(frame: pd.DataFrame, room: pd.Series, given: str | None) -> pd.DataFrame:
+def as_amounts(table: Read, room: pd.Series, given: str | None) -> Read:
     """`room` is each bank's external assets other than cash, which shares are of."""
-    file, figures = frame.attrs["file"], _figures(frame)
+    frame, file, figures = table.frame, table.file, _figures(table.frame)
     sums, rooms = figures.sum(axis=1), room.reindex(frame["bank"].map(likeness)).to_numpy()
     if given is None and figures.size and np.isfinite(rooms).any():
         size = np.nanmedian(rooms)
         marked = [title for title in figures if is_share(title)]
-        marked += [x for x in frame.attrs["remarks"] if mentions_percent(x) or _OF_SHARES.search(x)]
+        marked += [x for x in table.remarks if mentions_percent(x) or _OF_SHARES.search(x)]
         is_small = 0 < sums.max() <= 1.02 and len(sums) > 1
         # One asset may well be a sliver of each bank.
         fractions = is_small and size > (20 if figures.shape[1] > 1 else 50)
@@ -95,16 +97,15 @@ def as_amounts(frame: pd.DataFrame, room: pd.Series, given: str | None) -> pd.Da
                 ".",
             )
     if given not in _WHOLES:
-        return frame
+        return table
     whole = _WHOLES[given]
     rounded = np.where(sums.between(whole, 1.02 * whole), sums, whole)  # shares may add up to 101%
     scaled = figures.mul(np.nan_to_num(rooms) / rounded, axis=0)
     frame = frame.assign(
         **{title: scaled[title].where(figures[title].notna(), frame[title]) for title in figures}
     )
-    return frame.rename(
-        columns={title: split_unit(title)[0] for title in figures if is_share(title)}
-    )
+    names = {title: split_unit(title)[0] for title in figures if is_share(title)}
+    return table.with_frame(frame.rename(columns=names))
 
 
 def _figures(frame: pd.DataFrame) -> pd.DataFrame:

@@ -9,21 +9,21 @@ from ...base.words import amount, count, listing
 from ...system.problems import TOTAL, likeness
 from ..reading import Reading, way
 from . import headers
-from .direction import is_matrix
 from .headers import Header
 from .names import Names
 from .summaries import is_summary, summaries
+from .table import Read, Tables
 
-Frames = dict[str, pd.DataFrame]
 NAMES = ("bank", "lender", "borrower")
 _SIZES = ("external_assets", "total_assets")
 
 
-def named_alike(frames: Frames, header: Header, names: Names, reading: Reading) -> Frames:
+def named_alike(tables: Tables, header: Header, names: Names, reading: Reading) -> Tables:
     """By the column that the loans use, unless the user has chosen one."""
-    banks, others = frames["banks"], {role: x for role, x in frames.items() if role != "banks"}
-    places = {role: names.used_by(_named(x), x.attrs["file"]) for role, x in others.items()}
-    key, file = places.get("loans", places.get("holdings", names.place)), banks.attrs["file"]
+    banks, file = tables["banks"].frame, tables["banks"].file
+    others = {role: table for role, table in tables.items() if role != "banks"}
+    places = {role: names.used_by(_named(x.frame), x.file) for role, x in others.items()}
+    key = places.get("loans", places.get("holdings", names.place))
     if is_renamed := key != names.place and "bank" not in reading.columns:
         own, by = (names.columns.titles[place] for place in (names.place, key))
         warn(
@@ -43,28 +43,29 @@ def named_alike(frames: Frames, header: Header, names: Names, reading: Reading) 
                 " changes it.",
             )
         banks = banks.assign(bank=names.distinct())
-    for role, frame in others.items():
+    for role, table in others.items():
         known = dict(zip(map(likeness, names.spelt(places[role])), banks["bank"], strict=True))
         unwanted = set(map(likeness, names.spelt(places[role], unwanted=True))) - known.keys()
-        frame = _without(frame, unwanted, Message("of banks that ", way("where"), " left out"))
+        table = _without(table, unwanted, Message("of banks that ", way("where"), " left out"))
         if is_renamed or places[role] != names.place:
+            frame = table.frame
             ends = {end: [known.get(likeness(x), x) for x in frame[end]] for end in _ends(frame)}
-            frame = frame.assign(**ends)
-        others[role] = frame
-    return {"banks": banks} | others
+            table = table.with_frame(frame.assign(**ends))
+        others[role] = table
+    return {"banks": tables["banks"].with_frame(banks)} | others
 
 
-def without_summaries(frames: Frames, is_ours: bool, skip_doubtful: bool) -> Frames:
+def without_summaries(tables: Tables, is_ours: bool, skip_doubtful: bool) -> Tables:
     """A total or an average is no bank. One that has loans of its own is no total."""
-    banks, loans, sums = frames["banks"], frames.get("loans"), set()
+    banks, loans, sums = tables["banks"].frame, tables.get("loans"), set()
     if len(banks) > 1:
-        real = set() if loans is None else _named(loans)
-        if loans is not None and is_matrix(loans):  # which may have margins
+        real = set() if loans is None else _named(loans.frame)
+        if loans is not None and loans.matrix:  # which may have margins
             real = {name for name in real if not _sounds_like_one(name)}
-        fields = [field for field in banks.attrs["headers"] if field != "bank"]
+        fields = [field for field in tables["banks"].headers if field != "bank"]
         figures = banks[sorted(fields, key=lambda field: field not in _SIZES)]
         figures = figures.apply(pd.to_numeric, errors="coerce").astype(float).clip(-1e100, 1e100)
-        names, file = banks["bank"].tolist(), banks.attrs["file"]
+        names, file = banks["bank"].tolist(), tables["banks"].file
         sure, doubtful = summaries(names, figures.to_numpy(), real)
         if is_ours:  # so only a row that the user has added can be one
             sure, doubtful = [row for row in sure if is_summary(names[row])], {}
@@ -75,11 +76,11 @@ def without_summaries(frames: Frames, is_ours: bool, skip_doubtful: bool) -> Fra
             told = listing((f"row {banks.index[row]} ({names[row]!r})" for row in sure), 4)
             warn(f"{file}: left out {told}, as a total or average of the banks.")
         sums, banks = {likeness(names[row]) for row in sure}, banks.drop(index=banks.index[sure])
-    for role in frames.keys() - {"banks"}:
-        strangers = _named(frames[role]) - _named(banks)
+    for role in tables.keys() - {"banks"}:
+        strangers = _named(tables[role].frame) - _named(banks)
         totals = {name for name in strangers if name in sums or _sounds_like_one(name)}
-        frames = frames | {role: _without(frames[role], totals, "of totals or averages")}
-    return frames | {"banks": banks}
+        tables = tables | {role: _without(tables[role], totals, "of totals or averages")}
+    return tables | {"banks": tables["banks"].with_frame(banks)}
 
 
 def _sounds_like_one(name: str) -> bool:
@@ -94,11 +95,12 @@ def _named(frame: pd.DataFrame) -> set[str]:
     return set(map(likeness, set(frame[_ends(frame)].to_numpy().ravel())))
 
 
-def _without(frame: pd.DataFrame, names: Collection[str], what: str) -> pd.DataFrame:
+def _without(table: Read, names: Collection[str], what: str) -> Read:
+    frame = table.frame
     if not names or not (gone := frame[_ends(frame)].map(likeness).isin(names).any(axis=1)).any():
-        return frame
+        return table
     loans = pd.to_numeric(frame["amount"][gone], errors="coerce") if "lender" in frame else None
     money = "" if loans is None else f", {amount(loans.clip(0, 1e100).sum())} in all"
-    rows = count(gone.sum(), "cell" if is_matrix(frame) else "row")
-    warn(f"{frame.attrs['file']}: left out {rows} ", what, f"{money}.")
-    return frame[~gone]
+    rows = count(gone.sum(), "cell" if table.matrix else "row")
+    warn(f"{table.file}: left out {rows} ", what, f"{money}.")
+    return table.with_frame(frame[~gone])

@@ -12,6 +12,7 @@ from ..formats.grids import Grid, Row, text_of
 from .columns import signs
 from .direction import hints_at_borrowers, in_rows, in_rows_by_corner
 from .summaries import is_summary
+from .table import Heading, Read
 from .units import stated_unit
 
 _NO_LOAN = {"", *cells.DASHES}
@@ -42,7 +43,7 @@ class Matrices:
     def __init__(self, banks: list[str], unwanted: list[str]) -> None:
         self._banks, self._known = banks, set(map(likeness, [*banks, *unwanted]))
 
-    def read(self, grids: list[Grid], labelled: bool = False) -> pd.DataFrame | None:
+    def read(self, grids: list[Grid], labelled: bool = False) -> Read | None:
         """As a list with the rows as lenders, or None if no grid has the shape of a matrix.
 
         With `labelled`, only the banks' names make one.
@@ -61,9 +62,8 @@ class Matrices:
             has_names = found and found.corner is not None and self._are_banks(found.across[:2])
             if found and (has_names or not labelled):
                 above = [row for _, row in grid.top[:start]]
-                frame = self._as_list(grid, found, [*map(text_of, above), *footnotes])
-                frame.attrs["said"] += self._said_by_spans(side, above, grid.top[start][1])
-                return frame
+                said = self._said_by_spans(side, above, grid.top[start][1])
+                return self._as_list(grid, found, [*map(text_of, above), *footnotes], said)
             if all(map(self._is_amount, rows[0][1])) and _width(rows) > 3 and not labelled:
                 complaint = complaint or (
                     f"{grid.title} has {len(rows):,} rows and {_width(rows):,} columns, for "
@@ -167,7 +167,9 @@ class Matrices:
         beside = all(map(self._is_amount, top[1:])) and len(top) > len(rows) >= width - 1
         return _Layout(beside_labels, down, down, "") if are_banks(down) and beside else None
 
-    def _as_list(self, grid: Grid, layout: _Layout, remarks: list[str]) -> pd.DataFrame:
+    def _as_list(
+        self, grid: Grid, layout: _Layout, remarks: list[str], by_spans: list[str]
+    ) -> Read:
         rows, down, across, corner = layout
         if down and not (self._are_banks(down[:1]) or down[0] in across or text_of(rows[0][1])):
             # pandas and R name the columns in the corner, and the rows in a line below it.
@@ -190,16 +192,9 @@ class Matrices:
         said = in_rows_by_corner(corner or "").union(*map(in_rows, remarks))
         sums = filter(TOTAL.search, across)  # as "Total liabilities", of each row
         hints = filter(hints_at_borrowers, [corner or "", *remarks, *sums, grid.sheet])
-        frame.attrs = {
-            "file": grid.title,
-            "headers": {"amount": ""},
-            "mark": mark,
-            "said": sorted(said),
-            "hint": next(hints, ""),
-        }
-        frame.attrs["units"] = [("the matrix", f"{stated_unit(remarks)} {signs(written)}")]
-        frame.attrs["order"] = ", in the order of the table of banks" * (corner is None)
-        return frame
+        heading = Heading([*sorted(said), *by_spans], next(hints, ""), corner is not None)
+        units = [("the matrix", f"{stated_unit(remarks)} {signs(written)}")]
+        return Read(frame, grid.title, {"amount": ""}, mark, units, matrix=heading)
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:

@@ -17,10 +17,11 @@ from ..reading import Reading, Source, announce, way
 from . import direction, headers, holdings, joining, matrix, sizes
 from .columns import TABLE, Columns
 from .headers import Header, fold
-from .joining import NAMES, Frames
+from .joining import NAMES
 from .names import Names, is_code
 from .periods import check_one_period, is_period
 from .sheets import Sheets
+from .table import Read, Tables
 from .units import check_units, is_share
 
 _OUR_HEADER = ["bank", "capital", "external_assets", "cash", *TOTALS]
@@ -32,38 +33,38 @@ class Reader:
         self._reading, self._sheets = reading, Sheets(reading)
         self._known: set[str] = set()  # the banks' names, once they are read
 
-    def read(self, kind: str, files: Mapping[str, File | None]) -> Frames:
+    def read(self, kind: str, files: Mapping[str, File | None]) -> Tables:
         """`kind` is what the table of banks must have: "banks", "totals" or only "margins"."""
         reading, book = self._reading, files["banks"]
         if book is None:
             raise InputError("banks is None; give the path of a table of banks.")
-        frames = {"banks": self._banks(self._sheets.of(book, "banks"), kind)}
+        tables = {"banks": self._banks(self._sheets.of(book, "banks"), kind)}
         for role in ("holdings", "loans") if kind == "banks" else ("holdings",):
             if (file := files.get(role)) is None:
                 grids, sure = self._sheets.beside(book, role)
             else:
                 grids, sure = self._sheets.of(file, role), True
             if grids and role == "holdings" and sure:
-                frames[role] = self._holdings(grids)
-            elif grids and role == "loans" and (frame := self._loans(grids, sure)) is not None:
-                frames[role] = frame
-        if "holdings" not in frames and (chosen := self._sheets.chosen_in_vain(book)):
-            frames["holdings"] = self._holdings(chosen)
+                tables[role] = self._holdings(grids)
+            elif grids and role == "loans" and (table := self._loans(grids, sure)) is not None:
+                tables[role] = table
+        if "holdings" not in tables and (chosen := self._sheets.chosen_in_vain(book)):
+            tables["holdings"] = self._holdings(chosen)
         self._sheets.account_for_the_rest()
-        frames = joining.named_alike(frames, self._header, self._names, reading)
-        stated = sizes.stated_totals(frames["banks"], self._names.columns, reading)
-        frames = joining.without_summaries(frames, self._is_ours, reading.skip_bad_rows)
+        tables = joining.named_alike(tables, self._header, self._names, reading)
+        stated = sizes.stated_totals(tables["banks"], self._names.columns, reading)
+        tables = joining.without_summaries(tables, self._is_ours, reading.skip_bad_rows)
         if kind == "banks":
-            frames = sizes.with_loans_checked(frames, stated, reading, self._is_ours)
+            tables = sizes.with_loans_checked(tables, stated, reading, self._is_ours)
         if not self._is_ours:
-            sizes.check_capital(frames["banks"], reading)
-        if "holdings" in frames:
+            sizes.check_capital(tables["banks"], reading)
+        if "holdings" in tables:
             given = reading.holdings_as or ("amounts" if self._is_ours else None)
-            frames["holdings"] = holdings.as_amounts(frames["holdings"], sizes.room(frames), given)
-        check_units(frames.values())
-        return frames
+            tables["holdings"] = holdings.as_amounts(tables["holdings"], sizes.room(tables), given)
+        check_units(tables.values())
+        return tables
 
-    def _banks(self, grids: list[Grid], kind: str) -> pd.DataFrame:
+    def _banks(self, grids: list[Grid], kind: str) -> Read:
         named = self._reading.columns
         if kind == "margins":  # unless it has any more than that
             whole = headers.best_header(grids, "totals", named)
@@ -74,26 +75,26 @@ class Reader:
         if not self._reading.where:  # or else most rows may be of other periods
             header.grid.check_banks()
         self._is_ours = header.titles[: len(_OUR_HEADER)] == _OUR_HEADER  # so it is no guesswork
-        columns, frame = self._table(header, "banks")
+        columns, table = self._table(header, "banks")
         amounts = [place for field, place in header.places.items() if field != "bank"]
         self._names = Names(columns, header.places["bank"], amounts)
         self._known = set(map(likeness, self._names.spelt(self._names.place)))
-        return frame
+        return table
 
-    def _loans(self, grids: list[Grid], sure: bool) -> pd.DataFrame | None:
+    def _loans(self, grids: list[Grid], sure: bool) -> Read | None:
         """If it is not `sure` that they hold loans, that must be plain to see."""
         listed = headers.best_header(grids, "loans", self._reading.columns)
         if (
             listed
             and listed.missing
-            and ((frame := self._matrix(grids, sure)) is not None or not sure)
+            and ((table := self._matrix(grids, sure)) is not None or not sure)
         ):
-            return frame
+            return table
         header = self._by_id(self._sheets.header(grids, "loans"))
-        _, frame = self._table(self._above_its_rows(header), "loans")
-        if frame.empty:
-            warn(f"{frame.attrs['file']} has a header, and no loans.")
-        return direction.directed(frame, self._reading)
+        _, table = self._table(self._above_its_rows(header), "loans")
+        if table.frame.empty:
+            warn(f"{table.file} has a header, and no loans.")
+        return direction.directed(table, self._reading)
 
     def _by_id(self, header: Header) -> Header:
         """The table of banks may know a network's nodes by their ids alone."""
@@ -128,20 +129,20 @@ class Reader:
             self._sheets.accept(TABLE)
         return places
 
-    def _matrix(self, grids: list[Grid], sure: bool) -> pd.DataFrame | None:
+    def _matrix(self, grids: list[Grid], sure: bool) -> Read | None:
         """Its labels may be the banks' names, or those in another of their columns."""
         names = self._names
         used = [names.used_by(row, grids[0].title) for row in matrix.labels(grids)]
         for place in dict.fromkeys([*(n for n in used if n != names.place), names.place]):
             matrices = matrix.Matrices(names.spelt(place), names.spelt(place, unwanted=True))
-            frame = matrices.read(grids, labelled=not sure or place != names.place)
-            if frame is not None:
-                self._sheets.use(frame.attrs["file"])
-                announce("loans", Source(frame.attrs["file"], rows=len(frame)))
-                return frame
+            table = matrices.read(grids, labelled=not sure or place != names.place)
+            if table is not None:
+                self._sheets.use(table.file)
+                announce("loans", Source(table.file, rows=len(table.frame)))
+                return table
         return None
 
-    def _holdings(self, grids: list[Grid]) -> pd.DataFrame:
+    def _holdings(self, grids: list[Grid]) -> Read:
         header = self._sheets.header(grids, "holdings")
         bank = header.places["bank"]
         after = [place for place, title in enumerate(header.titles) if title and place > bank]
@@ -153,13 +154,14 @@ class Reader:
         assets = holdings.asset_places(columns, settled)
         if self._reading.holdings_as == "percent":
             columns.rows = [(n, list(map(cells.without_percent, row))) for n, row in columns.rows]
-        frame = holdings.without_totals(columns.to_frame({"bank": bank}, assets))
-        frame.attrs["remarks"] = columns.remarks
-        fields = {field: frame.attrs["headers"][field] for field in frame}
-        announce("holdings", Source(header.grid.title, columns.titles, fields, rows=len(frame)))
-        return frame
+        table = holdings.without_totals(columns.to_table({"bank": bank}, assets))
+        fields = {field: table.headers[field] for field in table.frame}
+        announce(
+            "holdings", Source(header.grid.title, columns.titles, fields, rows=len(table.frame))
+        )
+        return table
 
-    def _table(self, header: Header, role: str) -> tuple[Columns, pd.DataFrame]:
+    def _table(self, header: Header, role: str) -> tuple[Columns, Read]:
         names = {field: place for field, place in header.places.items() if field in NAMES}
         amounts = {field: place for field, place in header.places.items() if field not in NAMES}
         columns, file = Columns(*header[:3], amounts.values(), self._known), header.grid.title
@@ -169,9 +171,9 @@ class Reader:
             replace(header.grid, rows=columns.rows.__iter__).check_banks()
         keys = list(zip(*map(columns.names, names.values()), strict=True))
         check_one_period(columns, keys, settled, adds_up=role == "loans")
-        frame = columns.to_frame(names, amounts)
+        table = columns.to_table(names, amounts)
         for field in amounts:
-            if is_share(title := frame.attrs["headers"][field]):
+            if is_share(title := table.headers[field]):
                 raise InputError(
                     f"{title!r} in {file} would be a percentage or a ratio; "
                     "name a column of amounts with ",
@@ -179,15 +181,14 @@ class Reader:
                     ".",
                 )
         ours = set(map(fold, OF_LOANS if role == "loans" else OF_BANKS))
-        others = columns.others(header.places.values(), frame.attrs["mark"])
+        others = columns.others(header.places.values(), table.mark)
         data = {title: column for title, column in others.items() if fold(title) not in ours}
-        whole = pd.concat([frame, pd.DataFrame(data, frame.index)], axis=1)
-        whole.attrs = frame.attrs
+        whole = pd.concat([table.frame, pd.DataFrame(data, table.frame.index)], axis=1)
         titles = list(filter(None, columns.titles))
-        announce(role, Source(file, titles, frame.attrs["headers"], list(data), len(frame)))
+        announce(role, Source(file, titles, table.headers, list(data), len(table.frame)))
         if not self._is_ours:
             self._mention_unused(columns, data)
-        return columns, whole
+        return columns, table.with_frame(whole)
 
     def _mention_unused(self, columns: Columns, others: Mapping[str, list[object]]) -> None:
         """Only figures, since one of those may have been meant for a field."""

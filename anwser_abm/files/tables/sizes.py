@@ -11,34 +11,32 @@ from ..formats import cells
 from ..reading import RECONSTRUCT, Reading, way
 from . import direction, headers
 from .columns import Columns
-from .joining import Frames
+from .table import Read, Tables
 
 
-def stated_totals(banks: pd.DataFrame, columns: Columns, reading: Reading) -> pd.DataFrame:
+def stated_totals(banks: Read, columns: Columns, reading: Reading) -> pd.DataFrame:
     """What each bank says that it has lent and borrowed, or NaN."""
     places = headers.find_fields(columns.titles, "margins", reading.columns)
-    stated = {
-        t: cells.to_data(columns[places[t]], banks.attrs["mark"]) for t in TOTALS if t in places
-    }
-    frame = pd.DataFrame(stated, pd.Index(map(likeness, banks["bank"])), list(TOTALS))
+    stated = {t: cells.to_data(columns[places[t]], banks.mark) for t in TOTALS if t in places}
+    frame = pd.DataFrame(stated, pd.Index(map(likeness, banks.frame["bank"])), list(TOTALS))
     frame = frame.apply(pd.to_numeric, errors="coerce").astype(float).clip(0, 1e100)
     return frame[~frame.index.duplicated()]
 
 
 def with_loans_checked(
-    frames: Frames, stated: pd.DataFrame, reading: Reading, is_ours: bool
-) -> Frames:
+    tables: Tables, stated: pd.DataFrame, reading: Reading, is_ours: bool
+) -> Tables:
     """The totals show which way the loans run, and whether they are in the same unit."""
-    stated = stated[stated.index.isin(frames["banks"]["bank"].map(likeness))]
-    if (loans := frames.get("loans")) is None:
+    stated = stated[stated.index.isin(tables["banks"].frame["bank"].map(likeness))]
+    if (loans := tables.get("loans")) is None:
         if stated.notna().any().all() and stated.any(axis=None):
-            file = frames["banks"].attrs["file"]
+            file = tables["banks"].file
             warn(f"{file} has totals but no loans; to estimate them, use ", RECONSTRUCT, ".")
-        return frames
-    if is_ours and list(loans.attrs["headers"].values()) == ["lender", "borrower", "amount"]:
-        return frames  # we invite users to edit our loans, and the totals then lag behind
+        return tables
+    if is_ours and list(loans.headers.values()) == ["lender", "borrower", "amount"]:
+        return tables  # we invite users to edit our loans, and the totals then lag behind
     loans = direction.oriented(loans, stated, reading)
-    for title, listed in direction.margins(loans, stated.index).sum().items():
+    for title, listed in direction.margins(loans.frame, stated.index).sum().items():
         # Loans may be a part of the totals, since banks also deal with others, but not more.
         if (total := stated[title].sum()) > 0 and listed > 0 and not 0.01 < listed / total < 1.05:
             warn(
@@ -46,30 +44,32 @@ def with_loans_checked(
                 "are both for one date, and in one unit?"
             )
             break
-    return frames | {"loans": loans}
+    return tables | {"loans": loans}
 
 
-def check_capital(banks: pd.DataFrame, reading: Reading) -> None:
+def check_capital(table: Read, reading: Reading) -> None:
     """A column that the user has named is taken at its word."""
+    banks = table.frame
     field = "capital" if "capital" in banks else "equity"
     capital, assets = _figure(banks, field), _figure(banks, "external_assets", "total_assets")
     is_tiny = capital.between(0, 100, "right").all() and (capital < 0.001 * assets).all()
     if len(banks) and is_tiny and field not in reading.columns:
-        title = banks.attrs["headers"][field]
+        title = table.headers[field]
         raise InputError(
-            f"{banks.attrs['file']}: {title!r} is below 0.1% of every bank's assets, as a ratio "
+            f"{table.file}: {title!r} is below 0.1% of every bank's assets, as a ratio "
             f"would be; give amounts, or confirm it with ",
             way("columns", f"{field}={title}"),
             ".",
         )
 
 
-def room(frames: Frames) -> pd.Series:
+def room(tables: Tables) -> pd.Series:
     """Each bank's external assets other than cash."""
-    banks, names = frames["banks"], pd.Index(map(likeness, frames["banks"]["bank"]))
+    banks = tables["banks"].frame
+    names = pd.Index(map(likeness, banks["bank"]))
     left = _figure(banks, "external_assets", "total_assets") - _figure(banks, "cash").fillna(0)
-    if "external_assets" not in banks and "loans" in frames:
-        left -= direction.margins(frames["loans"], names)[TOTALS[0]].to_numpy()
+    if "external_assets" not in banks and "loans" in tables:
+        left -= direction.margins(tables["loans"].frame, names)[TOTALS[0]].to_numpy()
     elif "external_assets" not in banks:
         left -= _figure(banks, TOTALS[0]).fillna(0)
     return left.clip(0, 1e100).groupby(names).first()

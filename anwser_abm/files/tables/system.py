@@ -9,11 +9,13 @@ from ...base.errors import InputError, expect, warn
 from ...base.streams import Seed
 from ...base.words import amount, count, listing
 from ...system.banking_system import BankingSystem
+from ...system.frames import to_fields
 from ...system.problems import BadRows
 from ...system.reconstruction import Reconstruction, Totals
 from ..formats.opening import File
 from ..reading import Reading, way
-from .reader import Frames, Reader
+from .reader import Reader
+from .table import Tables
 
 Made = TypeVar("Made")
 
@@ -102,13 +104,13 @@ def reconstruct(
 
 
 def system_of(files: Mapping[str, File | None], reading: Reading) -> BankingSystem:
-    return _made(BankingSystem.from_pandas, Reader(reading).read("banks", files), reading)
+    return BankingSystem(**_made(to_fields, Reader(reading).read("banks", files), reading))
 
 
 def totals_of(files: Mapping[str, File | None], reading: Reading, sheets: bool = True) -> Totals:
     """Without `sheets`, capital and assets may be missing."""
-    frames = Reader(reading).read("totals" if sheets else "margins", files)
-    return _made(Totals.from_pandas, frames, reading)
+    tables = Reader(reading).read("totals" if sheets else "margins", files)
+    return _made(Totals.from_pandas, tables, reading)
 
 
 def _reading(columns: Any, where: Any, **choices: Any) -> Reading:
@@ -118,10 +120,10 @@ def _reading(columns: Any, where: Any, **choices: Any) -> Reading:
     return Reading._parse(dict(zip(("columns", "where"), texts, strict=True)) | choices)
 
 
-def _made(make: Callable[..., Made], frames: Frames, reading: Reading) -> Made:
+def _made(make: Callable[..., Made], tables: Tables, reading: Reading) -> Made:
     """A bank that is skipped takes its loans and holdings with it, in the next try."""
     try:
-        return make(**frames)
+        return make(**tables)
     except BadRows as problem:
         if any(wrong.all() for wrong in problem.rows.values()):
             raise
@@ -132,10 +134,10 @@ def _made(make: Callable[..., Made], frames: Frames, reading: Reading) -> Made:
         # A mistake in a loan or a holding may be all that is wrong with a bank.
         roles = [role for role in problem.rows if role != "banks"] or ["banks"]
         for role in roles:
-            frame, wrong = frames[role], problem.rows[role]
-            frames = frames | {role: frame[~wrong]}
-            _say_skipped(role, frame[wrong], frame.attrs["file"], problem.reasons[role])
-    return _made(make, frames, reading)
+            table, wrong = tables[role], problem.rows[role]
+            tables = tables | {role: table.with_frame(table.frame[~wrong])}
+            _say_skipped(role, table.frame[wrong], table.file, problem.reasons[role])
+    return _made(make, tables, reading)
 
 
 def _say_skipped(role: str, rows: pd.DataFrame, file: str, reason: str) -> None:

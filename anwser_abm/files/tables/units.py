@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterable
 
-import pandas as pd
-
 from ...base.errors import InputError
 from ...base.words import listing
+from .table import Read
 
 BRACKETS = re.compile(r"\s*(?:[(\[]|, )([^)\]]*)[)\]]?$")  # or after a comma
 _SCALES = {
@@ -65,13 +64,8 @@ def is_share(title: str) -> bool:
     return _SHARE.search(title) is not None
 
 
-def check_units(frames: Iterable[pd.DataFrame]) -> None:
-    """`attrs["units"]` has each amount's header, and any currency signs in the cells."""
-    found = [
-        (unit, f"{title!r} in {f.attrs['file']}")
-        for f in frames
-        for title, unit in f.attrs["units"]
-    ]
+def check_units(tables: Iterable[Read]) -> None:
+    found = [(unit, f"{title!r} in {t.file}") for t in tables for title, unit in t.units]
     for units in (_SCALES, _CURRENCIES):
         named = {
             name: where
