@@ -3,7 +3,17 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    ClassVar,
+    Literal,
+    NamedTuple,
+    Self,
+    get_args,
+    get_origin,
+)
 
 import numpy as np
 from pydantic import (
@@ -83,6 +93,14 @@ def parameter(default: Any, help: str, *, symbol: str = "", label: str = "", **b
     return Field(
         default, title=label, description=help, json_schema_extra={"symbol": symbol}, **bounds
     )
+
+
+class Flag(NamedTuple):
+    """In a parameter's annotation, this gives it a flag of its own, and a menu in Upload."""
+
+    name: str
+    takes: str = ""  # what follows it in a terminal
+    table: str = ""  # beside which the app has the menu
 
 
 def symbol(field: FieldInfo) -> str:

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,18 +49,27 @@ def pairs(flag: str, items: Iterable[str], example: str) -> dict[str, str]:
 
 def with_options(command: Callable[..., None]) -> Callable[..., None]:
     """Spread each parameter that is a dataclass into a flag for each of its fields."""
-    own = inspect.signature(command).parameters.values()
-    groups: dict[str, Any] = {
-        p.name: p.annotation for p in own if dataclasses.is_dataclass(p.annotation)
-    }
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)
     def spread(**values: Any) -> None:
-        made = {n: group(**{f: values.pop(f) for f in fields[n]}) for n, group in groups.items()}
-        command(**made, **values)
+        _call(command, values)
 
-    parameters = [flag for p in own for flag in fields.get(p.name, {p.name: p}).values()]
-    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    flags = list(_flags(command))
+    spread.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    spread.__annotations__ = {flag.name: flag.annotation for flag in flags}
     return spread
+
+
+def _flags(function: Any) -> Iterator[inspect.Parameter]:
+    for parameter in inspect.signature(function).parameters.values():
+        is_group = dataclasses.is_dataclass(parameter.annotation)
+        yield from _flags(parameter.annotation) if is_group else [parameter]
+
+
+def _call(function: Any, values: Mapping[str, Any]) -> Any:
+    """With the value of each flag, and each group made anew from its own."""
+    arguments = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        is_group = dataclasses.is_dataclass(parameter.annotation)
+        arguments[name] = _call(parameter.annotation, values) if is_group else values[name]
+    return function(**arguments)

@@ -3,18 +3,34 @@
 import contextlib
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..base.errors import warn
+from ..base.parameters import choices
+from ..base.words import listing
+from ..files.reading import OFFERS, Offer
 from .delivery import Output
 from .flags import Engine, Precision, Quantile, option, pairs
 
 if TYPE_CHECKING:
     from ..scenario.scenario import Scenario
+
+
+def _flag_for(offer: Offer) -> tuple[Any, Any]:
+    """Its annotation and its default."""
+    about, values = f"{offer.field.description}.", choices(offer.field)
+    if offer.field.annotation is bool:
+        return Annotated[bool, typer.Option(offer.flag.name, help=about)], False
+    about = f"{about[:-1]}: {listing(values, joint='or')}." if values else about
+    kind = str if values else list[str]  # or pairs, each with the flag again
+    return Annotated[kind | None, option(offer.flag.name, offer.flag.takes, about)], None
+
+
+ReadingOptions = make_dataclass("ReadingOptions", [(n, *_flag_for(x)) for n, x in OFFERS.items()])
 
 
 @dataclass
@@ -28,32 +44,12 @@ class ScenarioOptions:
     banks: Annotated[Path | None, option("--banks", "FILE", "Read the banks from a table.")] = None
     loans: Annotated[Path | None, option("--loans", "FILE", "The table of loans.")] = None
     holdings: Annotated[Path | None, option("--holdings", "FILE", "The table of holdings.")] = None
-    columns: Annotated[
-        list[str] | None, option("--column", "FIELD=HEADER", "Name a field's header in the tables.")
-    ] = None
-    where: Annotated[
-        list[str] | None, option("--where", "HEADER=VALUE", "Keep only these rows of the tables.")
-    ] = None
-    matrix_rows: Annotated[
-        str | None, option("--matrix-rows", "WHO", "lenders or borrowers, in a matrix of loans.")
-    ] = None
-    undirected: Annotated[
-        str | None, option("--undirected", "HOW", "Read such edges both-ways or as-listed.")
-    ] = None
-    holdings_as: Annotated[
-        str | None, option("--holdings-as", "KIND", "amounts, fractions or percent.")
-    ] = None
-    skip_bad_rows: Annotated[
-        bool, typer.Option("--skip-bad-rows", help="Leave out the rows that cannot be used.")
-    ] = False
+    reading: ReadingOptions = field(default_factory=ReadingOptions)  # type: ignore[valid-type]
     reconstruct: Annotated[
         str | None, option("--reconstruct", "METHOD", "Estimate the loans from the banks' totals.")
     ] = None
     returns: Annotated[
         Path | None, option("--returns", "FILE", "Draw the falls from a table of past returns.")
-    ] = None
-    returns_as: Annotated[
-        str | None, option("--returns-as", "KIND", "fractions, percent or prices.")
     ] = None
     rule: Annotated[str | None, option("--rule", "NAME", "The loss rule, such as shortfall.")] = (
         None
@@ -81,8 +77,9 @@ class ScenarioOptions:
         else:
             base, returns = read_parts(DEFAULT if self.scenario is None else self.scenario)
         changes = self._changes()
-        if self.skip_bad_rows and (base.tables or "tables.banks" in changes):
-            changes["tables.skip_bad_rows"] = True
+        skip = getattr(self.reading, "skip_bad_rows")  # noqa: B009 (its fields are made above)
+        if skip and not (base.tables or "tables.banks" in changes):  # then it is for the returns
+            del changes["tables.skip_bad_rows"]
         if isinstance(file := self.returns or changes.get("market.returns"), str | Path):
             returns = Returns(Path(file), {})
         elif file is not None:
@@ -91,7 +88,7 @@ class ScenarioOptions:
             return base.replace(changes)
         market = {key[7:]: changes.pop(key) for key in list(changes) if key.startswith("market.")}
         returns = returns._replace(keys={**returns.keys, **market})
-        return returns.added_to(base.replace(changes), self.skip_bad_rows)
+        return returns.added_to(base.replace(changes), skip)
 
     @contextlib.contextmanager
     def computing(self, command: str, output: Output) -> Iterator["Scenario"]:
@@ -120,23 +117,26 @@ class ScenarioOptions:
 
         tables = {"banks": self.banks, "loans": self.loans, "holdings": self.holdings}
         changes: dict[str, Any] = {f"tables.{role}": str(f) for role, f in tables.items() if f}
-        for field, header in pairs("--column", self.columns or [], "lender=Source").items():
-            changes[f"tables.columns.{field}"] = header
-        for header, value in pairs("--where", self.where or [], "period=2022-Q4").items():
-            changes[f"tables.where.{header}"] = value
         changes |= {f"behaviors.{name}": True for name in self.behaviors or []}
         for key, text in pairs("--set", self.settings or [], "system.banks=50").items():
             changes[key] = parse_value(text)
         flags = {
-            "tables.matrix_rows": self.matrix_rows,
-            "tables.undirected": self.undirected,
-            "tables.holdings_as": self.holdings_as,
-            "market.returns_as": self.returns_as,
             "contagion.rule": self.rule,
             "reconstruction.method": self.reconstruct,
             "seed": self.seed,
         }
-        return changes | {key: value for key, value in flags.items() if value is not None}
+        given = {key: value for key, value in flags.items() if value is not None}
+        return changes | self._reading_changes() | given
+
+    def _reading_changes(self) -> dict[str, Any]:
+        changes: dict[str, Any] = {}
+        for name, (key, flag, _) in OFFERS.items():
+            if isinstance(given := getattr(self.reading, name), list):
+                named = pairs(flag.name, given, flag.takes)
+                changes |= {f"{key}.{inner}": value for inner, value in named.items()}
+            elif given not in (None, False):
+                changes[key] = given
+        return changes
 
 
 @dataclass

@@ -7,20 +7,15 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
+from pydantic.fields import FieldInfo
+
 from ..base.errors import Way
-from ..base.parameters import Parameters, parameter
-
-
-class Flag(NamedTuple):
-    """How a choice is offered, beside its key and its argument."""
-
-    name: str  # in a terminal
-    takes: str = ""  # what follows it there
-    table: str = ""  # that has a menu for it in the app
+from ..base.parameters import Flag, Parameters, parameter
+from ..shocks.historical import Historical
 
 
 class Reading(Parameters):
-    """Each choice is declared here alone. Its flag, key, argument and menu follow from this."""
+    """Each choice is declared here alone. Its flag, its key and its menu follow from this."""
 
     _section: ClassVar[str] = "tables"
 
@@ -44,7 +39,7 @@ class Reading(Parameters):
         Literal["amounts", "fractions", "percent"] | None, Flag("--holdings-as", "KIND", "holdings")
     ] = parameter(
         None,
-        "What the table of holdings holds. Shares are of external assets other than cash",
+        "What the holdings are (shares are of external assets other than cash)",
         label="Holdings are",
     )
     skip_bad_rows: Annotated[bool, Flag("--skip-bad-rows")] = parameter(
@@ -52,22 +47,28 @@ class Reading(Parameters):
     )
 
 
-FLAGS: dict[str, Flag] = {
-    key: next(about for about in field.metadata if isinstance(about, Flag))
-    for key, field in Reading.model_fields.items()
+class Offer(NamedTuple):
+    """A choice of how to read, as the terminal and the app offer it."""
+
+    key: str  # in a scenario
+    flag: Flag
+    field: FieldInfo
+
+
+OFFERS = {
+    name: Offer(f"{section}.{name}", about, field)
+    for section, kind in (("tables", Reading), ("market", Historical))
+    for name, field in kind.model_fields.items()
+    for about in field.metadata
+    if isinstance(about, Flag)
 }
 RECONSTRUCT = Way("--reconstruct METHOD", "reconstruction.method")
 
 
-def way(key: str, value: str = "") -> Way:
-    """One of these choices, for a message."""
-    typed = f"{FLAGS[key].name} {shlex.quote(value)}" if value else FLAGS[key].name
-    return Way(typed, f"tables.{key}", value)
-
-
-def way_of_returns(value: str = "") -> Way:
-    """That is a choice of the market's, since the returns are."""
-    return Way(f"--returns-as {value}".strip(), "market.returns_as", value)
+def way(name: str, value: str = "") -> Way:
+    """One of those choices, for a message."""
+    key, flag, _ = OFFERS[name]
+    return Way(f"{flag.name} {shlex.quote(value)}" if value else flag.name, key, value)
 
 
 AS_WRITTEN = {key: about.default for key, about in Reading.model_fields.items()}  # by us

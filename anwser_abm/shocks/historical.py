@@ -1,12 +1,12 @@
 """Falls as they were in the past."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import field_validator
 
 from ..base.errors import InputError, Way, nearest
-from ..base.parameters import parameter
+from ..base.parameters import Flag, parameter
 from .distributions import Distribution
 
 
@@ -23,9 +23,9 @@ class Historical(Distribution):
         label="Returns",
         validate_default=True,
     )
-    returns_as: Literal["fractions", "percent", "prices"] | None = parameter(
-        None, "What `returns` holds; by default, what its file shows", label="Returns are"
-    )
+    returns_as: Annotated[
+        Literal["fractions", "percent", "prices"] | None, Flag("--returns-as", "KIND", "returns")
+    ] = parameter(None, "What the returns are, if their file does not show it", label="Returns are")
 
     @field_validator("returns", mode="before")
     @classmethod

@@ -51,6 +51,7 @@ class Session:
             "lessons": [(name, one.outline()) for name, one in self.lessons.items()],
             "levels": [(name, one.outline()) for name, one in self.levels.items()],
             "uploadBytes": limits.UPLOAD_BYTES,
+            "waysToRead": uploads.ways_to_read(),
         }
 
     def on_run(self, request: Message) -> Message:

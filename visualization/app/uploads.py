@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from ...base.errors import InputError
+from ...base.parameters import choices
 from ...files.formats.text import Content
-from ...files.reading import AS_WRITTEN, Reading
+from ...files.reading import AS_WRITTEN, OFFERS, Reading
 from ...files.tables.system import system_of, totals_of
 from ...scenario.results import with_inline_tables
 from ...scenario.returns import Returns
@@ -22,6 +23,14 @@ from .experiment import Experiment, dotted
 
 Written = TypeVar("Written", bound=Material)
 Files = Mapping[str, Mapping[str, str]]  # role: name, and data in base 64
+
+
+def ways_to_read() -> dict[str, Any]:
+    """For each choice: the table that has its menu, its label, and its values."""
+    return {
+        name: [flag.table, field.title, *choices(field)]
+        for name, (_, flag, field) in OFFERS.items()
+    }
 
 
 def scenario(request: Mapping[str, Any]) -> Scenario:

@@ -10,7 +10,7 @@ from ...base.words import count, listing, percent
 from ...system.problems import BadRows, Problems, Table
 from ..formats import cells
 from ..formats.opening import File
-from ..reading import Source, announce, way, way_of_returns
+from ..reading import Source, announce, way
 from ..tables.units import is_unit, mentions_percent, without_asides
 from .series import Series, closing, find_series
 
@@ -116,7 +116,7 @@ def _check_neighbours(series: Series, title: str, needed: dict[str, int]) -> Non
             raise InputError(
                 f"{series.columns.grid.title}, column {title!r} may be in per cent, since "
                 f"{other!r} beside it has {plain.min():g}; give ",
-                way_of_returns("percent"),
+                way("returns_as", "percent"),
                 ", or else fractions.",
             )
 
@@ -221,13 +221,13 @@ def _kind(series: Series, title: str, values: np.ndarray, marked: np.ndarray) ->
         if (is_large or (is_named and is_smooth)) and not is_said:
             raise InputError(
                 f"{where} looks like prices, as it never falls below 0; give ",
-                way_of_returns("prices"),
+                way("returns_as", "prices"),
                 ", or else percent or fractions.",
             )
     if is_said:
         why = "its title says" if lines else "FRED gives such changes"
         file = series.columns.grid.title
-        warn(f"{file} was read in per cent, as {why}; ", way_of_returns(), " changes that.")
+        warn(f"{file} was read in per cent, as {why}; ", way("returns_as"), " changes that.")
         return "percent"
     typical = float(np.median(np.abs(plain)))
     # A list of crises has no typical move.
@@ -244,13 +244,13 @@ def _kind(series: Series, title: str, values: np.ndarray, marked: np.ndarray) ->
         raise InputError(
             f"{where} looks like per cent, since as fractions it has "
             f"{listing(filter(signs.get, signs))}; give ",
-            way_of_returns(likely),
+            way("returns_as", likely),
             f", or else {other}.",
         )
     if _PCT.search(measure) or mentions_percent(re.sub(r"(?i)(%|cent\w*) of\b", "", words)):
         raise InputError(
             f"{where} may be in per cent, by the words around it; give ",
-            way_of_returns("percent"),
+            way("returns_as", "percent"),
             ", or else fractions.",
         )
     return "fractions"
@@ -282,7 +282,7 @@ def _as_fractions(
             raise InputError(
                 f"{title}, column {asset!r}: no price falls by {percent(-returns[asset].min())}; "
                 "correct it, or choose another ",
-                way_of_returns(),
+                way("returns_as"),
                 ".",
             )
     if prices:

@@ -13,7 +13,6 @@ from ...system.problems import UNCALCULATED
 from ..formats import cells
 from ..formats.grids import Grid, Row, text_of
 from ..formats.opening import File, open_grids
-from ..reading import way_of_returns
 from ..tables.columns import Columns
 from ..tables.headers import fold
 from ..tables.holdings import MOST_ASSETS
@@ -127,7 +126,7 @@ class Series:
         if any(labels) and not (counts or is_confirmed):
             raise InputError(
                 f"{title} has prices, but their order is unclear from {listing(labels[:2])}; give ",
-                way_of_returns("prices"),
+                way("returns_as", "prices"),
                 " if the oldest comes first, or write dates as 2024-03-31.",
             )
         warn(f"{title} has no dates that can be read, so its first price was taken as the oldest.")

@@ -1,6 +1,7 @@
 """What a file leaves open stops the reading, and a flag gives a way through."""
 
 import shlex
+from inspect import signature
 from pathlib import Path
 
 import networkx as nx
@@ -8,7 +9,10 @@ import pandas as pd
 import pytest
 
 import anwser_abm as aw
+from anwser_abm.files.reading import OFFERS, Reading
+from anwser_abm.visualization.app.uploads import ways_to_read
 
+from ...systems import ROOT
 from .published import (
     BANKS,
     FRAME,
@@ -143,3 +147,14 @@ def test_the_ways_through_are_keys_of_a_scenario(anwser):
     assert found["tables"]["banks"]["fields"]["capital"] == "capital"
     assert found["worst_fall"] == "external fell 0.4%, in 2 periods"
     assert "fell 40%" in anwser("check", "s.toml", "--returns-as", "fractions").out
+
+
+def test_each_choice_is_a_flag_a_key_an_argument_and_a_menu(anwser):
+    arguments = [*signature(aw.read_system).parameters, *signature(aw.read_returns).parameters]
+    keys, flags = (ROOT / "docs" / "keys.md").read_text("utf-8"), anwser("check", "--help").out
+    assert set(OFFERS) == {*Reading.model_fields, "returns_as"}
+    for name, offer in OFFERS.items():
+        assert name in arguments
+        assert f"`{name}`" in keys
+        assert offer.flag.name in flags
+        assert ways_to_read()[name][1]

@@ -15,12 +15,6 @@ const ESTIMATES = {
   "min-density": "Estimate from totals: fewest loans",
   fitness: "Estimate from totals: random, by size",
 };
-const WAYS_TO_READ = { // the table that each is for, its label, and its values
-  matrix_rows: ["loans", "Rows of a matrix", "lenders", "borrowers"],
-  undirected: ["loans", "Undirected edges", "both-ways", "as-listed"],
-  holdings_as: ["holdings", "Holdings are", "amounts", "fractions", "percent"],
-  returns_as: ["returns", "Returns are", "fractions", "percent", "prices"],
-};
 const FIELDS = { // each with those that can take its place
   banks: [["bank"], ["capital", "equity", "external_liabilities"], ["total_assets", "external_assets"], ["cash"]],
   totals: [["interbank_assets"], ["interbank_liabilities"]],
@@ -43,7 +37,7 @@ export function createUpload(ask, menu, onUploaded) {
   const [tables, decisions, findings] = [h("div"), h("div"), h("div.findings")];
   const done = h("button", { type: "button", hidden: "", onclick: () => dialog.close() }, "Done");
   const reading = h("section.reading", { hidden: "", "aria-label": "How it was read" }, tables,
-    h("div.menus", {}, labelled("Only rows with", where), labelled("Other headers", columns), labelled("Skip bad rows", skip)),
+    h("div.menus", {}, Object.entries({ where, columns, skip_bad_rows: skip }).map(([key, control]) => labelled(menu.waysToRead[key][1], control))),
     decisions);
   let [chosen, headers] = [{}, {}];
 
@@ -68,7 +62,7 @@ export function createUpload(ask, menu, onUploaded) {
   function describe([role, table]) {
     const isMatrix = role === "loans" && !table.headers.length;
     const fields = isMatrix ? [] : [...FIELDS[role] ?? [], ...role === "banks" && method.value ? FIELDS.totals : []];
-    const ways = Object.entries(WAYS_TO_READ).filter(([key, [own]]) => own === role && (key === "matrix_rows") === isMatrix);
+    const ways = Object.entries(menu.waysToRead).filter(([, [own]]) => own === (isMatrix ? "matrix" : role));
     const assets = Object.keys(table.fields).filter((name) => name !== "bank");
     return [
       h("h3", {}, `${UPLOADS[role][0]}: ${table.title}${table.rows ? ` (${whole(table.rows)} ${isMatrix ? "loans" : "rows"})` : ""}`),
