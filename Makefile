@@ -14,12 +14,18 @@ quick: .venv/dev
 	QUICK=1 $(BIN)/pytest --quiet --numprocesses 2 $(addprefix tests/,simulation system shocks scenario files cli behaviors/test_behaviors.py engines/test_kernels.py)
 
 # mypy and import-linter need the three source folders as the one package that they install as.
+# tsc reads a copy too, in which the files that .prettierignore lists are marked as unchecked.
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	npm exec --yes -- oxlint@1 --deny-warnings visualization
+	npm exec --yes -- prettier@3 --print-width 100 --check "visualization/**/*.js"
 	rm -rf build/lint && mkdir -p build/lint
 	cp -R anwser_abm build/lint/ && cp -R scenarios visualization build/lint/anwser_abm/
+	cp tsconfig.json build/lint/anwser_abm/
+	for old in $$(grep -v '^#' .prettierignore); do \
+		{ echo "// @ts-nocheck"; cat $$old; } > build/lint/anwser_abm/$$old || exit 1; done
+	npm exec --yes --package typescript@5 -- tsc --checkJs --project build/lint/anwser_abm
 	cd build/lint && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p anwser_abm
 	cd build/lint && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
@@ -32,7 +38,7 @@ compatible: .venv/dev
 
 core-on-lowest: VERSIONS := --resolution lowest-direct
 core-on-lowest: INTERPRETER := $(BIN)/python
-core-on-newest: INTERPRETER := 3.13
+core-on-newest: INTERPRETER := 3.14
 core-on-%:
 	$(UV) venv --clear --python $(INTERPRETER) build/$*
 	$(UV) pip install --python build/$* $(VERSIONS) --editable ".[test]"

@@ -1,25 +1,35 @@
-"""Joins our JavaScript modules and styles into the single texts that a widget or page needs."""
+"""Puts our JavaScript modules and styles inside a page, so that it needs no other file."""
 
-import re
+import json
 from pathlib import Path
+from urllib.parse import quote
 
 from .palette import css_variables
 
-_IMPORT = re.compile(r'^import \{[^}]*\} from "(\.[^"]+)";\n', re.MULTILINE)
+POLICY = "default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'"
+_SAFE = " !$&'()*+,/:;=>?@[]`{|}"  # in an address, inside JSON, inside a script
 
 
-def script(entry: Path) -> str:
-    """The entry module after everything that it imports. They come to share one scope."""
-    texts: dict[Path, str] = {}
+def scripts(entry: Path, *folders: Path) -> str:
+    """An import map with each module of these folders, and a script that runs the `entry`.
 
-    def add(path: Path) -> None:
-        text = path.read_text(encoding="utf-8")
-        for name in _IMPORT.findall(text):
-            add((path.parent / name).resolve())
-        texts.setdefault(path, _IMPORT.sub("", text))
+    A module imports another as "anwser/FOLDER/FILE.js", since a relative path has no meaning here.
+    """
+    files = [entry, *(file for folder in folders for file in sorted(folder.glob("*.js")))]
+    modules = json.dumps({"imports": {_name(file): _address(file) for file in files}})
+    return (
+        f'<script type="importmap">{modules}</script>\n'
+        f'<script type="module">import "{_name(entry)}";</script>'
+    )
 
-    add(entry.resolve())
-    return "\n".join(texts.values())
+
+def _name(file: Path) -> str:
+    return f"anwser/{file.parent.name}/{file.name}"
+
+
+def _address(file: Path) -> str:
+    text = f"{file.read_text(encoding='utf-8')}//# sourceURL={_name(file)}\n"  # for a debugger
+    return f"data:text/javascript;charset=utf-8,{quote(text, _SAFE)}"
 
 
 def styles(*sheets: Path) -> str:

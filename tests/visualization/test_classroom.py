@@ -172,7 +172,7 @@ def test_the_app_exports_a_visitors_own_lesson(session):
     upload(session, "lesson", lesson=text.replace("One point", "</script> point"))
     assert "error" not in session.answer({"ask": "pack", "lesson": "upload", "step": 0})
     page = base64.b64decode(session.answer({"ask": "course"})["data"]).decode()
-    assert ("What capital buys" in page, page.count("</script>")) == (True, 2)
+    assert ("What capital buys" in page, page.count("</script>")) == (True, 3)
 
 
 def test_the_hosts_paths_stay_private():

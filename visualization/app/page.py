@@ -6,19 +6,16 @@ from urllib.parse import quote
 
 from ...base.errors import InputError
 from .. import bundle
-from ..player.page import STYLES, embedded
+from ..player.page import PLAYER, STYLES, embedded
 
 _CLIENT = Path(__file__).parent / "client"
 _SHEETS = ("app", "controls", "landscape", "lessons", "stress", "game", "draw", "phone")
-_POLICY = (
-    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
-    "img-src data: blob:; connect-src 'self'"
-)
+_POLICY = f"{bundle.POLICY}; img-src data: blob:; connect-src 'self'"
 
 
 def page(entry: str = "main.js", data: Any = None) -> str:
     try:
-        script = bundle.script(_CLIENT / entry)
+        scripts = bundle.scripts(_CLIENT / entry, _CLIENT, PLAYER)
         styles = bundle.styles(*STYLES, *(_CLIENT / f"{name}.css" for name in _SHEETS))
         icon = (_CLIENT / "favicon.svg").read_text(encoding="utf-8")
     except OSError as problem:
@@ -38,8 +35,6 @@ def page(entry: str = "main.js", data: Any = None) -> str:
 <body>
 <noscript>This app needs JavaScript.</noscript>
 {embedded(data) if data else ""}
-<script type="module">
-{script}
-</script>
+{scripts}
 </html>
 """

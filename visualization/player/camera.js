@@ -1,5 +1,5 @@
 // Zoom and pan, by wheel, drag and pinch. A point is drawn at point × zoom + (x, y).
-import { clamp } from "./dom.js";
+import { clamp } from "anwser/player/dom.js";
 
 const MOST_ZOOM = 40;
 

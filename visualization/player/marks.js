@@ -1,6 +1,6 @@
 // How loans, losses, banks and names look. A `scene` has each bank's x, y and r on the canvas,
 // with its width, height, font size, font family and colours.
-import { clamp, plain } from "./dom.js";
+import { clamp, plain } from "anwser/player/dom.js";
 
 const TURN = 2 * Math.PI;
 const BEND = 0.09; // keeps the two loans of a pair apart

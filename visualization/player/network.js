@@ -1,13 +1,13 @@
 // One crisis on a canvas. It knows nothing of the page around it.
-import { asNetwork, asSheets, byRound } from "./arrange.js";
-import { createCamera } from "./camera.js";
-import { clamp, h } from "./dom.js";
+import { asNetwork, asSheets, byRound } from "anwser/player/arrange.js";
+import { createCamera } from "anwser/player/camera.js";
+import { clamp, h } from "anwser/player/dom.js";
 import {
   drawAbsorbed, drawAmounts, drawBadges, drawBlank, drawDrops, drawFailed, drawFlows, drawHeadings, drawLive, drawLoans,
   drawNames, drawRing, hueOf, placeNames,
-} from "./marks.js";
-import { capitalAtStake, capitalLeft, hasFailed, heirOf, stateInWords } from "./replay.js";
-import { drawSheet, edgeAt, isTaken } from "./sheets.js";
+} from "anwser/player/marks.js";
+import { capitalAtStake, capitalLeft, hasFailed, heirOf, stateInWords } from "anwser/player/replay.js";
+import { drawSheet, edgeAt, isTaken } from "anwser/player/sheets.js";
 
 const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "help", "hidden", "line"];
 const MOST_LOANS = 900; // the rest show only at a bank in focus

@@ -8,9 +8,9 @@ from ...record.crisis import Crisis
 from .. import bundle
 from .replay import replay
 
-_HERE = Path(__file__).parent
-STYLES = (_HERE / "base.css", _HERE / "player.css", _HERE / "panels.css")
-_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+PLAYER = Path(__file__).parent
+STYLES = (PLAYER / "base.css", PLAYER / "player.css", PLAYER / "panels.css")
+_POLICY = f"{bundle.POLICY}; img-src data:"
 
 
 def embedded(data: object) -> str:
@@ -30,13 +30,11 @@ def page(crisis: Crisis, title: str = "", round: int = -1) -> str:
 <link rel="icon" href="data:,">
 <style>{bundle.styles(*STYLES)}</style>
 <body class="anwser anwser-alone">
-<main><h1{"" if title else ' class="unseen"'}>{escape(title or "A crisis")}</h1></main>
+<main data-round="{round}">
+<h1{"" if title else ' class="unseen"'}>{escape(title or "A crisis")}</h1>
+</main>
 {embedded(replay(crisis))}
-<script type="module">
-{bundle.script(_HERE / "player.js")}
-const crisis = JSON.parse(document.getElementById("data").textContent);
-createPlayer(document.querySelector("main")).load([crisis], {{ round: {round} }});
-</script>
+{bundle.scripts(PLAYER / "alone.js", PLAYER)}
 </html>
 """
 

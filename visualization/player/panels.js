@@ -1,7 +1,7 @@
 // The side panel: the whole system, or one bank.
-import { h, money, tally, twoDecimals, whole } from "./dom.js";
-import { priceChart } from "./prices.js";
-import { hasFailed, stateInWords } from "./replay.js";
+import { h, money, tally, twoDecimals, whole } from "anwser/player/dom.js";
+import { priceChart } from "anwser/player/prices.js";
+import { hasFailed, stateInWords } from "anwser/player/replay.js";
 
 const MOST_BUTTONS = 24;
 const MOST_ROWS = 7;

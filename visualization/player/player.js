@@ -1,10 +1,10 @@
 // Plays one crisis, or two side by side. Nothing here asks a server for anything.
-import { createSwitch, fill, h } from "./dom.js";
-import { BADGES, hueOf, OTHER_HUE } from "./marks.js";
-import { createNetwork } from "./network.js";
-import { bankPanel, systemDetails, systemPanel, tallies } from "./panels.js";
-import { frameAt, unpack } from "./replay.js";
-import { createTimeline } from "./timeline.js";
+import { createSwitch, fill, h } from "anwser/player/dom.js";
+import { BADGES, hueOf, OTHER_HUE } from "anwser/player/marks.js";
+import { createNetwork } from "anwser/player/network.js";
+import { bankPanel, systemDetails, systemPanel, tallies } from "anwser/player/panels.js";
+import { frameAt, unpack } from "anwser/player/replay.js";
+import { createTimeline } from "anwser/player/timeline.js";
 
 const [SHEETS_AT_FIRST, MOST_SHEETS] = [6, 16]; // banks
 const LEGEND = {

@@ -1,6 +1,6 @@
 // Each asset's price by round, as far as the crisis has been shown.
-import { h, percent } from "./dom.js";
-import { hueOf } from "./marks.js";
+import { h, percent } from "anwser/player/dom.js";
+import { hueOf } from "anwser/player/marks.js";
 
 const [CHART_WIDE, CHART_HIGH] = [100, 30];
 const MOST_LINES = 6;

@@ -1,5 +1,5 @@
 // A bank as its balance sheet: what it owns on the left, and on the right what it owes under its capital.
-import { plain } from "./dom.js";
+import { plain } from "anwser/player/dom.js";
 
 const [HALF_WIDE, HALF_HIGH] = [0.66, 0.75]; // of the radius, so that the corners lie on the bank's circle
 

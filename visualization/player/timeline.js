@@ -1,5 +1,5 @@
 // Back, play and step, and the round slider under the bars of failures per round.
-import { clamp, fill, h, whole } from "./dom.js";
+import { clamp, fill, h, whole } from "anwser/player/dom.js";
 
 const PAUSE = 1800; // milliseconds between rounds: time for losses to land, and to read
 const MOST_TICKS = 14;

@@ -1,16 +1,16 @@
 // The frame of the app: its pages, and the address that holds their state.
-import { h } from "../../player/dom.js";
-import { fromText, readAddress, toAddress } from "./address.js";
-import { createCrisis } from "./crisis.js";
-import { createDraw } from "./draw.js";
-import { asChanges, createExperiment, without } from "./experiment.js";
-import { createGame } from "./game.js";
-import { createLandscape } from "./landscape.js";
-import { createLessons } from "./lessons.js";
-import { createSharing } from "./sharing.js";
-import { createSidebar } from "./sidebar.js";
-import { createStress } from "./stress.js";
-import { createUpload } from "./upload.js";
+import { h } from "anwser/player/dom.js";
+import { fromText, readAddress, toAddress } from "anwser/client/address.js";
+import { createCrisis } from "anwser/client/crisis.js";
+import { createDraw } from "anwser/client/draw.js";
+import { asChanges, createExperiment, without } from "anwser/client/experiment.js";
+import { createGame } from "anwser/client/game.js";
+import { createLandscape } from "anwser/client/landscape.js";
+import { createLessons } from "anwser/client/lessons.js";
+import { createSharing } from "anwser/client/sharing.js";
+import { createSidebar } from "anwser/client/sidebar.js";
+import { createStress } from "anwser/client/stress.js";
+import { createUpload } from "anwser/client/upload.js";
 
 const PAGES = { crisis: "Crisis", stress: "Who matters", landscape: "Landscape", draw: "Draw", game: "Regulator", lessons: "Lessons" };
 const APART = ["game", "lessons"]; // these have runs and addresses of their own

@@ -1,6 +1,6 @@
 // The figures and debts of one drawn bank.
-import { fill, h, plain } from "../../player/dom.js";
-import { CAPITAL, CASH, HOLDINGS, NAME, OTHER, sheetOf, withAsset, withFigures, withLoan, withoutBank } from "./drawing.js";
+import { fill, h, plain } from "anwser/player/dom.js";
+import { CAPITAL, CASH, HOLDINGS, NAME, OTHER, sheetOf, withAsset, withFigures, withLoan, withoutBank } from "anwser/client/drawing.js";
 
 /**
  * `current()` gives the drawing, the bank's position and the names of the banks that fail first.

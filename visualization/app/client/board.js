@@ -1,6 +1,6 @@
 // The board on which banks are placed and loans are dragged.
-import { clamp, fill, h, plain } from "../../player/dom.js";
-import { NAME, sheetOf, X, Y } from "./drawing.js";
+import { clamp, fill, h, plain } from "anwser/player/dom.js";
+import { NAME, sheetOf, X, Y } from "anwser/client/drawing.js";
 
 /** `onLoan(lender, borrower)`, `onMove(bank, place)`, `onAdd(place)` and `onPick(bank)` say what was done. */
 export function createBoard({ onLoan, onMove, onAdd, onPick }) {

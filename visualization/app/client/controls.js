@@ -1,5 +1,5 @@
 // Controls as controls.py describes them.
-import { fill, h, percent, whole } from "../../player/dom.js";
+import { fill, h, percent, whole } from "anwser/player/dom.js";
 
 const TYPES = { slider: "range", switch: "checkbox", number: "number", text: "text" };
 

@@ -1,8 +1,8 @@
 // The lessons alone, with every run in the page itself. course.py says how they are packed.
-import { h } from "../../player/dom.js";
-import { readAddress } from "./address.js";
-import { fromBase64 } from "./files.js";
-import { createLessons } from "./lessons.js";
+import { h } from "anwser/player/dom.js";
+import { readAddress } from "anwser/client/address.js";
+import { fromBase64 } from "anwser/client/files.js";
+import { createLessons } from "anwser/client/lessons.js";
 
 const course = JSON.parse(document.getElementById("data").textContent);
 const unpacked = new Map();

@@ -1,7 +1,7 @@
 // The player, with what only a server can add: reruns, and a pinned run to compare with.
-import { h } from "../../player/dom.js";
-import { createPlayer } from "../../player/player.js";
-import { valueInWords } from "./controls.js";
+import { h } from "anwser/player/dom.js";
+import { createPlayer } from "anwser/player/player.js";
+import { valueInWords } from "anwser/client/controls.js";
 
 const MORE_CAPITAL = 0.02; // of the bank's assets, at each press
 

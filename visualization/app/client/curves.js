@@ -1,6 +1,6 @@
 // Under each slider of the shock, the failures over its whole range, so that the cliff shows.
-import { without } from "./experiment.js";
-import { latestOnly } from "./server.js";
+import { without } from "anwser/client/experiment.js";
+import { latestOnly } from "anwser/client/server.js";
 
 const LULL = 200; // milliseconds, so that a drag asks for no curve until it rests
 

@@ -1,11 +1,11 @@
 // Draw a system. The drawing is one more change to the scenario, so every page and link has it.
-import { fill, h } from "../../player/dom.js";
-import { createPlayer } from "../../player/player.js";
-import { createBankForm } from "./bank-form.js";
-import { createBoard } from "./board.js";
-import { createControls } from "./controls.js";
-import { EMPTY, MOST_DRAWN, NAME, withBank, withFigures, withLoan, X, Y } from "./drawing.js";
-import { asChanges, without } from "./experiment.js";
+import { fill, h } from "anwser/player/dom.js";
+import { createPlayer } from "anwser/player/player.js";
+import { createBankForm } from "anwser/client/bank-form.js";
+import { createBoard } from "anwser/client/board.js";
+import { createControls } from "anwser/client/controls.js";
+import { EMPTY, MOST_DRAWN, NAME, withBank, withFigures, withLoan, X, Y } from "anwser/client/drawing.js";
+import { asChanges, without } from "anwser/client/experiment.js";
 
 const AFRESH = { scenario: "blank", changes: { title: "Your drawing", "shock.bonds": 0.05 } };
 

@@ -1,5 +1,5 @@
 // A scenario and the visitor's changes. It keeps the last state that the server accepted.
-import { latestOnly } from "./server.js";
+import { latestOnly } from "anwser/client/server.js";
 
 export const asChanges = (shock) =>
   Object.fromEntries(Object.entries(shock).map(([asset, fall]) => [`shock.${asset}`, fall]));

@@ -1,6 +1,6 @@
 // Files to and from the visitor, and what the dialogs for them share.
-import { h } from "../../player/dom.js";
-import { toAddress } from "./address.js";
+import { h } from "anwser/player/dom.js";
+import { toAddress } from "anwser/client/address.js";
 
 /** The chosen file of each input, in base 64. */
 export async function encodeFiles(inputs, mostBytes) {

@@ -1,11 +1,11 @@
 // Play the regulator. The address holds the level, the moves and the round, so Back undoes a move.
-import { fill, h, paragraphs, plain } from "../../player/dom.js";
-import { createPlayer } from "../../player/player.js";
-import { fromText, toAddress } from "./address.js";
-import { createOpener } from "./files.js";
-import { recall, remember } from "./memory.js";
-import { createMoveForm } from "./moves.js";
-import { latestOnly } from "./server.js";
+import { fill, h, paragraphs, plain } from "anwser/player/dom.js";
+import { createPlayer } from "anwser/player/player.js";
+import { fromText, toAddress } from "anwser/client/address.js";
+import { createOpener } from "anwser/client/files.js";
+import { recall, remember } from "anwser/client/memory.js";
+import { createMoveForm } from "anwser/client/moves.js";
+import { latestOnly } from "anwser/client/server.js";
 
 const TO_THE_END = 1000; // a round that no level reaches
 

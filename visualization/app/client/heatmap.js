@@ -1,6 +1,6 @@
 // One quantity over diversity and exposure, with its number in each cell where there is room.
-import { h } from "../../player/dom.js";
-import { gradient, shade } from "./colours.js";
+import { h } from "anwser/player/dom.js";
+import { gradient, shade } from "anwser/client/colours.js";
 
 export function figure(value, column) {
   if (value === null) return "–";

@@ -1,8 +1,8 @@
 // Risk for every portfolio. It asks again and again, and each answer is a little sharper.
-import { fill, h, percent, whole } from "../../player/dom.js";
-import { without } from "./experiment.js";
-import { axis, figure, heatmap } from "./heatmap.js";
-import { latestOnly } from "./server.js";
+import { fill, h, percent, whole } from "anwser/player/dom.js";
+import { without } from "anwser/client/experiment.js";
+import { axis, figure, heatmap } from "anwser/client/heatmap.js";
+import { latestOnly } from "anwser/client/server.js";
 
 const CASES = { mean: "On average", tail: "Worst case, 1 in 1,000" };
 const QUANTITIES = { ratio: "A = all / first", initial: "First failures", final: "All failures" };

@@ -1,8 +1,8 @@
 // The lessons on offer, with how far the learner has come.
-import { fill, h } from "../../player/dom.js";
-import { toAddress } from "./address.js";
-import { createOpener, save, saveAnswer } from "./files.js";
-import { answersAsText, answersTo, forgetAnswers, scoreOf } from "./progress.js";
+import { fill, h } from "anwser/player/dom.js";
+import { toAddress } from "anwser/client/address.js";
+import { createOpener, save, saveAnswer } from "anwser/client/files.js";
+import { answersAsText, answersTo, forgetAnswers, scoreOf } from "anwser/client/progress.js";
 
 export function createLessonList(ask, menu, onMenu) {
   const [element, refusal] = [h("div.card-list"), h("p.problem", { role: "alert" })];

@@ -1,11 +1,11 @@
 // The list of lessons, and one lesson: ask, let the learner try, then explain.
-import { fill, h, paragraphs } from "../../player/dom.js";
-import { createPlayer } from "../../player/player.js";
-import { toAddress } from "./address.js";
-import { createControls } from "./controls.js";
-import { asChanges, createExperiment } from "./experiment.js";
-import { createLessonList } from "./lesson-list.js";
-import { keepAnswer } from "./progress.js";
+import { fill, h, paragraphs } from "anwser/player/dom.js";
+import { createPlayer } from "anwser/player/player.js";
+import { toAddress } from "anwser/client/address.js";
+import { createControls } from "anwser/client/controls.js";
+import { asChanges, createExperiment } from "anwser/client/experiment.js";
+import { createLessonList } from "anwser/client/lesson-list.js";
+import { keepAnswer } from "anwser/client/progress.js";
 
 /** A course in one file has no `onMenu`, and so nothing that needs the app. */
 export function createLessons(ask, menu, { onBusy, onMenu }) {

@@ -1,7 +1,7 @@
 // Starts the app, and says when its server is away.
-import { h } from "../../player/dom.js";
-import { startApp } from "./app.js";
-import { connect } from "./server.js";
+import { h } from "anwser/player/dom.js";
+import { startApp } from "anwser/client/app.js";
+import { connect } from "anwser/client/server.js";
 
 const notice = h("p.anwser.offline", { role: "alert" });
 let started = null;

@@ -1,5 +1,5 @@
 // The form in which the regulator puts a move together.
-import { createSwitch, fill, h } from "../../player/dom.js";
+import { createSwitch, fill, h } from "anwser/player/dom.js";
 
 const TOOLS = {
   capital: ["Capital", "The bank gets cash that it need not repay. The public pays for it."],

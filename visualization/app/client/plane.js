@@ -1,8 +1,8 @@
 // The paper's price plane: final failures over the falls of two assets. A click sets the shock.
-import { clamp, fill, h, percent, whole } from "../../player/dom.js";
-import { gradient, shade } from "./colours.js";
-import { without } from "./experiment.js";
-import { latestOnly } from "./server.js";
+import { clamp, fill, h, percent, whole } from "anwser/player/dom.js";
+import { gradient, shade } from "anwser/client/colours.js";
+import { without } from "anwser/client/experiment.js";
+import { latestOnly } from "anwser/client/server.js";
 
 export function createPlane(ask, experiment, onShock) {
   const canvas = h("canvas", { role: "img", "aria-label": "Failures for each pair of falls" });

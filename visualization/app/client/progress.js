@@ -1,5 +1,5 @@
 // A learner's first answer to each question. It is kept by its words, so a changed lesson is asked anew.
-import { recall, remember } from "./memory.js";
+import { recall, remember } from "anwser/client/memory.js";
 
 const questionKey = (lesson, step) => JSON.stringify([lesson.title, step.title, step.question, step.choices]);
 

@@ -1,7 +1,7 @@
 // Taking away what is on the page.
-import { fill, h } from "../../player/dom.js";
-import { createDialog, save, saveAnswer } from "./files.js";
-import { roundAsPng, roundAsSvg, roundsAsFrames } from "./snapshots.js";
+import { fill, h } from "anwser/player/dom.js";
+import { createDialog, save, saveAnswer } from "anwser/client/files.js";
+import { roundAsPng, roundAsSvg, roundsAsFrames } from "anwser/client/snapshots.js";
 
 const OF_A_CRISIS = { page: "Replay as one web page", figure: "Figure (PNG)", tables: "Tables (CSV, zipped)" };
 const OF_A_RESULT = { png: "Figure (PNG)", svg: "Figure (SVG)", csv: "Table (CSV)" };

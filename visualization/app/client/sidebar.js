@@ -1,9 +1,9 @@
 // The controls beside the crisis and the landscape: a few up front, and the rest folded away.
-import { createSwitch, fill, h } from "../../player/dom.js";
-import { createControls } from "./controls.js";
-import { createCurves } from "./curves.js";
-import { recall, remember } from "./memory.js";
-import { createPlane } from "./plane.js";
+import { createSwitch, fill, h } from "anwser/player/dom.js";
+import { createControls } from "anwser/client/controls.js";
+import { createCurves } from "anwser/client/curves.js";
+import { recall, remember } from "anwser/client/memory.js";
+import { createPlane } from "anwser/client/plane.js";
 
 export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) {
   const groups = Object.fromEntries(

@@ -1,6 +1,6 @@
 // A round as a picture to keep: its caption over the network, and two of those for a comparison.
-import { h } from "../../player/dom.js";
-import { createSvgPen } from "./svg-pen.js";
+import { h } from "anwser/player/dom.js";
+import { createSvgPen } from "anwser/client/svg-pen.js";
 
 const MARGIN = 16;
 const MOST_FRAMES = 60;

@@ -1,6 +1,6 @@
 // Who matters: each bank failed in turn, and the smallest fall that does a given harm.
-import { createSwitch, fill, h, percent, whole } from "../../player/dom.js";
-import { latestOnly } from "./server.js";
+import { createSwitch, fill, h, percent, whole } from "anwser/player/dom.js";
+import { latestOnly } from "anwser/client/server.js";
 
 const [WIDE, HIGH] = [100, 40]; // a curve's own units
 

@@ -1,5 +1,5 @@
 // The part of a canvas's pen that our pictures use, writing SVG in place of pixels.
-import { h } from "../../player/dom.js";
+import { h } from "anwser/player/dom.js";
 
 export function createSvgPen(width, height) {
   const svg = h("svg", { width, height, viewBox: `0 0 ${width} ${height}` });

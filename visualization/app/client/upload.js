@@ -1,6 +1,6 @@
 // Bringing your own tables: how they were read, and menus to correct that.
-import { fill, h, whole } from "../../player/dom.js";
-import { createDialog, encodeFiles } from "./files.js";
+import { fill, h, whole } from "anwser/player/dom.js";
+import { createDialog, encodeFiles } from "anwser/client/files.js";
 
 const UPLOADS = {
   banks: ["Banks", "bank, capital, external_assets or total_assets"],
