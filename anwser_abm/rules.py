@@ -48,10 +48,9 @@ class Rule(Choice):
         """Asked each round of every bank that has borrowed. The answer is clipped to [0, 1]."""
 
     def _check(self, system: BankingSystem) -> None:
-        """Raises an `InputError` if the system lacks something that the rule needs."""
+        pass
 
     def _notes(self) -> list[str]:
-        """What a reader of any result under this rule should know."""
         return []
 
 
@@ -251,3 +250,13 @@ def share_lost_on_failure(rule: Rule) -> float | None:
     if type(rule) is FixedRecovery:
         return 1 - rule.recovery
     return 1.0 if type(rule) is ZeroRecovery else None
+
+
+def check(rule: Rule, system: BankingSystem) -> None:
+    """Raises an `InputError` if the system lacks something that the rule needs."""
+    rule._check(system)  # noqa: SLF001
+
+
+def notes(rule: Rule) -> list[str]:
+    """What a reader of any result under this rule should know."""
+    return rule._notes()  # noqa: SLF001

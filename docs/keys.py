@@ -6,10 +6,11 @@ from pathlib import Path
 import tomlkit
 
 from anwser_abm import Behavior
+from anwser_abm.base import parameters
 from anwser_abm.base.parameters import Choice, Parameters, allowed, symbol
 from anwser_abm.scenario.scenario import Scenario
 from anwser_abm.scenario.sections import SECTIONS
-from anwser_abm.simulation.timeline import Event
+from anwser_abm.simulation.books.timeline import Event
 
 
 def table(classes: list[type[Parameters]]) -> Iterator[str]:
@@ -37,9 +38,11 @@ def lines() -> Iterator[str]:
     yield from table([Scenario])
     for name, family in SECTIONS.items():
         yield f"\n## [{name}]\n\n{str(family.__doc__).splitlines()[0]}\n"
-        options = list(family._options.values()) if issubclass(family, Choice) else [family]
+        options = (
+            list(parameters.options(family).values()) if issubclass(family, Choice) else [family]
+        )
         if issubclass(family, Choice):
-            yield f"| `{family._selector}` | Meaning |\n| --- | --- |"
+            yield f"| `{parameters.selector(family)}` | Meaning |\n| --- | --- |"
             for option in options:
                 default = " (default)" if option is options[0] else ""
                 yield f"| `{option.name}`{default} | {str(option.__doc__).splitlines()[0]} |"
@@ -50,7 +53,7 @@ def lines() -> Iterator[str]:
     yield from table([Event])
     yield "\n## [behaviors.NAME]\n\nA section for each [behavior](behaviors.md). All take:\n"
     yield from table([Behavior])
-    for name, behavior in Behavior._options.items():
+    for name, behavior in parameters.options(Behavior).items():
         if len(behavior.model_fields) > 1:
             yield f"\n### [behaviors.{name}]\n"
             yield from table([behavior])

@@ -1,6 +1,7 @@
 """The manual's commands and snippets work as printed."""
 
 import doctest
+import os
 import re
 import runpy
 import shlex
@@ -31,6 +32,20 @@ def save_files(page):
         Path(name).write_text(content, "utf-8")
 
 
+def words_and_numbers(text):
+    found = re.findall(r"(-?\d[\d,]*\.?\d*(?:e[+-]?\d+)?)|([^\W\d]+)", text)
+    return [word for _, word in found], [float(x.replace(",", "")) for x, _ in found if x]
+
+
+def assert_printed(text, name):
+    """As when it was last read through. With REPRINT=1 it is saved anew: then read the diff."""
+    saved = ROOT / "tests" / "printed" / f"{name}.txt"
+    if os.environ.get("REPRINT"):
+        saved.write_text(re.sub(r" +$", "", text, flags=re.M), "utf-8")
+    (words, numbers), expected = map(words_and_numbers, (text, saved.read_text("utf-8")))
+    assert (words, numbers) == (expected[0], pytest.approx(expected[1], rel=1e-6, abs=1e-9))
+
+
 def pages_with(language):
     pages = [page for page in PAGES if blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
@@ -42,17 +57,19 @@ def test_python(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     save_files(page)
     exec("\n".join(blocks(page, "python")), {})
-    assert capsys.readouterr().out
+    assert_printed(capsys.readouterr().out, f"{page.stem}-python")
 
 
 @pages_with("sh")
 def test_commands(page, anwser):
     save_files(page)
     commands = re.findall(r"^anwser (?!app)(.*)", "".join(blocks(page, "sh")), re.M)
-    assert commands
+    printed = ""
     for command in commands:
         done = anwser(*shlex.split(command, comments=True))
         assert done.code == 0, done.err
+        printed += f"$ anwser {command}\n{done.out}"
+    assert_printed(printed, f"{page.stem}-commands")
 
 
 def test_the_sample_files(anwser):
@@ -134,3 +151,11 @@ def test_the_player_follows_the_steps_of_solaraviz():
         shown.append(max(re.findall(r"Round \d", player.unsafe_innerHTML)))
     screen.close()
     assert shown == ["Round 0", "Round 1", "Round 2"]
+
+
+def test_the_walk_through_quotes_the_code_as_it_is():
+    folder = ROOT / "anwser_abm" / "simulation"
+    source = " ".join("".join(file.read_text("utf-8") for file in folder.glob("*.py")).split())
+    quoted = blocks(ROOT / "docs" / "code.md", "py")
+    assert len(quoted) > 5
+    assert [block for block in quoted if " ".join(block.split()) not in source] == []

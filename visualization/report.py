@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from .. import __version__
 from ..papers import future_work
 from ..papers.maeno import FAILS, HOLDS, PARTLY, Claim, Reproduction
+from ..studies.landscapes import grid_of
 from . import bundle
 from .figures import paper
 from .figures.style import to_files
@@ -58,7 +59,7 @@ def _row(claim: Claim) -> str:
 
 
 def _figures(results: Reproduction) -> Iterator[str]:
-    pair = results.small["shortfall"]._grid.case(0.4, 0)
+    pair = grid_of(results.small["shortfall"]).case(0.4, 0)
     large = results.large["spread"].scenario.build_system()
     yield "<h2>The model</h2><p>Figures are numbered as in the paper.</p>"
     yield "<div class=pair>"

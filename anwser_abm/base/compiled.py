@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
     compiled.compile = off_the_clock()(compiled.compile)
     # There is no cache if no folder can be written, or if Numba's has changed its ways.
     with contextlib.suppress(RuntimeError, AttributeError, TypeError):
-        compiled._cache = _HealingCache(function)  # what `cache=True` does
+        compiled._cache = _HealingCache(function)  # what `cache=True` does  # noqa: SLF001
     return cast(Function, compiled)
 
 

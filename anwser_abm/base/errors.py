@@ -2,7 +2,7 @@
 
 import contextlib
 import difflib
-import sys
+import inspect
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -86,8 +86,8 @@ _notes: ContextVar[list[Message] | None] = ContextVar("notes", default=None)
 def warn(*parts: object) -> None:
     message = Message(*parts)
     if (notes := _notes.get()) is None:
-        level, frame = 1, sys._getframe()
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER):
+        level, frame = 1, inspect.currentframe()
+        while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER):
             level, frame = level + 1, frame.f_back
         warnings.warn(str(message), InputWarning, stacklevel=level)  # at the user's own line
     elif message not in notes:

@@ -29,4 +29,4 @@ class Frozen(Snapshot):
 
     __slots__ = ()
     put = dict.__setitem__
-    pop = popitem = clear = update = setdefault = __ior__ = Snapshot._refuse
+    pop = popitem = clear = update = setdefault = __ior__ = Snapshot._refuse  # noqa: SLF001

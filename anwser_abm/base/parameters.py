@@ -11,11 +11,11 @@ from typing import (
     Literal,
     NamedTuple,
     Self,
+    TypeVar,
     get_args,
     get_origin,
 )
 
-import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -58,6 +58,8 @@ _TYPES: dict[Any, str] = {
 
 def plain(value: Any) -> Any:
     """As TOML and JSON can hold it: lists for arrays and the like, and no NumPy numbers."""
+    import numpy as np  # which `anwser --help` does without
+
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.generic):
@@ -178,7 +180,6 @@ class Parameters(BaseModel):
 
     @classmethod
     def _parse(cls, values: Any) -> Self:
-        """From a mapping of keys to values."""
         if isinstance(values, cls):
             return values
         if not isinstance(values, Mapping):
@@ -193,13 +194,14 @@ class Parameters(BaseModel):
         return f"{cls._section}.{key}" if cls._section else key
 
     def _settings(self) -> dict[str, Any]:
-        """What `_parse` needs to make this again."""
         fields, values = type(self).model_fields, self.model_dump()
         return {k: v for k, v in values.items() if v is not None or fields[k].default is not None}
 
     @field_validator("*", mode="before")
     @classmethod
     def _no_flag_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
+        import numpy as np
+
         is_flag = cls.model_fields[str(info.field_name)].annotation is bool
         if isinstance(value, bool | np.bool_) and not is_flag:
             raise ValueError("pydantic would read true as 1")
@@ -247,7 +249,6 @@ class Choice(Parameters):
 
     @classmethod
     def _choose(cls, choice: Any) -> Self:
-        """From a name, a mapping as in a scenario file, an instance, or None for the default."""
         if isinstance(choice, cls):
             return choice
         if isinstance(choice, type) and issubclass(choice, cls):
@@ -256,7 +257,7 @@ class Choice(Parameters):
             choice = {} if choice is None else {cls._selector: choice}
         values = dict(choice)
         chosen = cls._option(values.pop(cls._selector, next(iter(cls._options))))
-        for key in cls._every_key():
+        for key in keys(cls):
             if key in values and key not in chosen.model_fields:
                 warn(
                     setting(cls._dotted(key)),
@@ -265,7 +266,7 @@ class Choice(Parameters):
                 del values[key]
         for method in chosen.__abstractmethods__:
             raise InputError(f"{chosen.__name__} needs a method `{method}`; add one.")
-        return chosen._parse(values)
+        return parse(chosen, values)
 
     @classmethod
     def _option(cls, name: Any) -> type[Self]:
@@ -273,10 +274,58 @@ class Choice(Parameters):
             raise unknown(f"{cls._section} {cls._selector}", name, cls._options)
         return cls._options[name]
 
-    @classmethod
-    def _every_key(cls) -> list[str]:
-        fields = (key for option in cls._options.values() for key in option.model_fields)
-        return [cls._selector, *dict.fromkeys(fields)]
-
     def _settings(self) -> dict[str, Any]:
         return {self._selector: self.name, **super()._settings()}
+
+
+# What other modules may ask of a section. These are functions, and not methods, since users'
+# subclasses name their own parameters, and since `Scenario` and `Rule` show their methods to users.
+
+Section = TypeVar("Section", bound=Parameters)
+Family = TypeVar("Family", bound=Choice)
+
+
+def parse(kind: type[Section], values: Any) -> Section:
+    """From a mapping of keys to values."""
+    return kind._parse(values)  # noqa: SLF001
+
+
+def settings(section: Parameters) -> dict[str, Any]:
+    """What `parse` or `choose` needs to make it again."""
+    return section._settings()  # noqa: SLF001
+
+
+def section_name(kind: type[Parameters] | Parameters) -> str:
+    return kind._section  # noqa: SLF001
+
+
+def dotted(kind: type[Parameters], key: str) -> str:
+    """A key with its section, as in "system.banks"."""
+    return kind._dotted(key)  # noqa: SLF001
+
+
+def choose(family: type[Family], choice: Any) -> Family:
+    """From a name, a mapping as in a scenario file, an instance, or None for the default."""
+    return family._choose(choice)  # noqa: SLF001
+
+
+def selector(family: type[Choice] | Choice) -> str:
+    """The key that picks one of its options."""
+    return family._selector  # noqa: SLF001
+
+
+def options(family: type[Choice] | Choice) -> dict[str, type[Any]]:
+    return family._options  # noqa: SLF001
+
+
+def option(family: type[Family], name: Any) -> type[Family]:
+    """Or else an error that says which there are."""
+    return family._option(name)  # noqa: SLF001
+
+
+def keys(kind: type[Parameters]) -> list[str]:
+    """Of a family, those of all its options."""
+    if not issubclass(kind, Choice):
+        return list(kind.model_fields)
+    fields = (key for one in options(kind).values() for key in one.model_fields)
+    return [selector(kind), *dict.fromkeys(fields)]

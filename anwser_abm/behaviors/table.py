@@ -164,7 +164,7 @@ class Table(OfBanks):
         return to_csv(pd.DataFrame(texts, dtype=object)).lstrip("\ufeff")
 
     def _bound(self, banks: Mapping[str, Any], declared: Any) -> "Table":
-        kinds = declared._kinds if isinstance(declared, Table) else {}
+        kinds = declared._kinds if isinstance(declared, Table) else {}  # noqa: SLF001
         declared_as = {fold(title): title for title in kinds}
         titles = {t: t if t in kinds else declared_as.get(fold(t), t) for t in self._cells}
         if self._cells and (missing := [t for t in kinds if t not in titles.values()]):

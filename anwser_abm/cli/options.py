@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..base import parameters
 from ..base.errors import warn
 from ..base.parameters import choices
 from ..base.words import listing
@@ -233,5 +234,5 @@ def _remind(own: list[Any], scenario: "Scenario") -> None:
     used = set(map(type, [scenario.contagion, scenario.market, *scenario.behaviors.values()]))
     if own and used.isdisjoint(own):
         flags = {"behaviors": "--behavior ", "contagion": "--rule "}
-        flag = flags.get(own[-1]._section, "--set market.distribution=")
+        flag = flags.get(parameters.section_name(own[-1]), "--set market.distribution=")
         warn(f"Nothing from the plugin is used; add {flag}{own[-1].name}.")

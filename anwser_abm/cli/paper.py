@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..base import parameters
 from ..base.errors import InputError, unknown
 from ..papers import CLASSICS
 from .delivery import Output, Overwrite
@@ -59,7 +60,7 @@ def two_banks(
         rule=scenario.contagion.name,
         interbank_ratio=scenario.system.interbank_ratio,
         capital_ratio=scenario.system.capital_ratio,
-        market=scenario.market._settings(),
+        market=parameters.settings(scenario.market),
         quantile=parse_value(quantile),
     )
     sheets = scenario.system.model_dump(include={"interbank_ratio", "capital_ratio"})

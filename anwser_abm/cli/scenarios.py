@@ -39,7 +39,7 @@ def new(
     from ..scenario.toml import read_scenario
 
     scenario = read_scenario(source)
-    tables = scenario.tables._files if scenario.tables else {}
+    tables = scenario.tables.files if scenario.tables else {}
     scenario = scenario.replace({f"tables.{k}": str(Path(f).resolve()) for k, f in tables.items()})
     write_files(file.parent, {file.name: to_toml(scenario)})
     print(f"Wrote {file}. Edit it, then: anwser run {file}")

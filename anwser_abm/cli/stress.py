@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Annotated
 
+from ..base import parameters
 from .delivery import Output
 from .flags import Engine, GraphML, examples, option, with_options
 from .options import ScenarioOptions, ShockOptions
@@ -81,7 +82,7 @@ def reconstruct(
             scenario = scenario.replace({"reconstruction": changes or {"method": "max-entropy"}})
         assert scenario.tables
         assert scenario.reconstruction
-        totals = scenario.tables._read_totals(sheets=bool(graphml))
+        totals = scenario.tables.read_totals(sheets=bool(graphml))
         system = scenario.reconstruction.apply(totals, scenario.seed)
     tables, indices = system_tables(system) if output.out else {}, system.indices
     if not totals.has_sheets:  # the system's are made up
@@ -90,7 +91,7 @@ def reconstruct(
     if graphml:
         output.write(graphml, system.to_graphml(), "the system", scenario)
     record = {
-        "method": scenario._settings()["reconstruction"]["method"],
+        "method": parameters.settings(scenario)["reconstruction"]["method"],
         "loans": len(system.amounts),
         "indices": indices,
     }

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.errors import InputError, Way
 from ..base.limits import check_time
 from ..base.words import listing
-from ..scenario.scenario import Scenario
+from ..scenario.scenario import Scenario, mechanics
 from ..shocks.distributions import largest_fall
 from ..shocks.draws import Shock
 from ..shocks.one_bank import OneBank
@@ -158,7 +158,7 @@ class Agents:
             shock=Shock(shock, losses=losses),
             fail=fail,
             rng=seed,
-            **scenario._mechanics,
+            **mechanics(scenario),
         )
         settle = settle or has_reports(scenario)
         moves = ",".join(f"{asset}={fall:.6g}" for asset, fall in shock.items())

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import rules
 from ..base.errors import InputError, unknown, warn
 from ..base.tracing import is_ours
 from ..base.words import listing
@@ -35,7 +36,7 @@ class Engines:
         return vars(self) | {"_programs": {}}
 
     def on(self, system: BankingSystem) -> Engine:
-        self.scenario.contagion._check(system)
+        rules.check(self.scenario.contagion, system)
         # Otherwise behaviors have done all that they do, in preparing the system.
         scenario = self.scenario.model_copy(update={} if self.eventful else {"behaviors": {}})
         if self.name == Agents.name:

@@ -20,9 +20,8 @@ class Outcome(NamedTuple):
     def put(self, rows: np.ndarray, other: "Outcome") -> None:
         self.first[rows], self.ever[rows], self.equity[rows] = other.first, other.ever, other.equity
         for name in self.reports | other.reports:
-            self.reports.setdefault(name, np.zeros(len(self.ever)))[rows] = other.reports.get(
-                name, 0
-            )
+            own = self.reports.setdefault(name, np.zeros(len(self.ever)))
+            own[rows] = other.reports.get(name, 0)
 
 
 def is_traded(scenario: Scenario) -> bool:

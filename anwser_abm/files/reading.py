@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from ..base.errors import Way
 from ..base.parameters import Flag, Parameters, parameter
-from ..shocks.historical import Historical
+from ..base.returns import ReadingOfReturns
 
 
 class Reading(Parameters):
@@ -57,7 +57,7 @@ class Offer(NamedTuple):
 
 OFFERS = {
     name: Offer(f"{section}.{name}", about, field)
-    for section, kind in (("tables", Reading), ("market", Historical))
+    for section, kind in (("tables", Reading), ("market", ReadingOfReturns))
     for name, field in kind.model_fields.items()
     for about in field.metadata
     if isinstance(about, Flag)

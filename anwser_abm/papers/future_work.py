@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..base.words import plus_minus
 from ..scenario.scenario import Scenario
-from ..studies.landscapes import Landscape, landscape
+from ..studies.landscapes import Landscape, landscape, reachable_cells
 from ..studies.study import Options
 
 CASES = {  # each behavior has its default parameters
@@ -32,7 +32,7 @@ def summary(found: dict[str, Landscape]) -> pd.DataFrame:
 
 
 def _row(land: Landscape) -> dict[str, str]:
-    cells, best = land._all.dropna(subset="method"), land.optimize("mean-failures").best
+    cells, best = reachable_cells(land), land.optimize("mean-failures").best
     peak = cells.loc[cells["ratio_mean"].idxmax()]
     unique = cells.loc[cells["diversity"].idxmax()]
     reach = {"δ": best["diversity"].max(), "ε": best["exposure"].max()}

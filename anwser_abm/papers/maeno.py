@@ -12,7 +12,7 @@ from ..base.words import percent, plus_minus
 from ..risk.two_banks import two_banks
 from ..scenario.toml import read_scenario
 from ..shocks.distributions import Laplace
-from ..studies.landscapes import Landscape, landscape
+from ..studies.landscapes import Landscape, grid_of, landscape, reachable_cells
 from ..studies.study import Options, Study
 from ..studies.sweeps import Sweep
 from ..system.loans import PowerLaw
@@ -99,7 +99,7 @@ def printed_probabilities(x1: float, x2: float) -> tuple[float, float, float]:
 
 
 def _under(readings: Mapping[str, Landscape], test: Callable[[Any], Finding]) -> dict[str, Finding]:
-    cells = {name: land._all[land._all["method"].notna()] for name, land in readings.items()}
+    cells = {name: reachable_cells(land) for name, land in readings.items()}
     return {name: test(table) for name, table in cells.items()}
 
 
@@ -226,7 +226,7 @@ def _large_claims(results: Reproduction) -> Iterator[Claim]:
         return unique.ratio_tail == 1, f"{_tail(unique)} = {unique.ratio_tail:.2f}"
 
     spread = results.large["spread"]
-    system, most = spread.scenario.build_system(), spread._grid.most_diversity(0)
+    system, most = spread.scenario.build_system(), grid_of(spread).most_diversity(0)
     shares = list(map(PowerLaw(system.lenders, system.borrowers).concentration, np.r_[0:5:0.1]))
     ends = f"from {percent(shares[0])} to {percent(shares[-1])}"
     yield Claim(
@@ -283,7 +283,7 @@ def _large_claims(results: Reproduction) -> Iterator[Claim]:
         "In the worst case, bank-unique portfolios are the most robust of the named three.",
         "They have the smallest tail A among those that have one, or the fewest failures.",
         {  # the named portfolios are the same in both families
-            reading: _unique_is_best(spread._all.dropna(subset="method"), column, _tail)
+            reading: _unique_is_best(reachable_cells(spread), column, _tail)
             for reading, column in (("by A", "ratio_tail"), ("by failures", "final_tail"))
         },
     )

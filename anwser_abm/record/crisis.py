@@ -162,4 +162,4 @@ class Crisis:
 
 
 def record_of(crisis: Crisis) -> Record:
-    return crisis._record
+    return crisis._record  # noqa: SLF001

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from .. import rules
 from ..base.errors import InputError, collecting_notes
 from ..base.words import count, listing
 from . import journal, narrative
@@ -13,7 +14,7 @@ def notes(record: Record) -> list[str]:
         f"Nothing came of {listing(record.in_vain, 3)}: the bank had failed, "
         "or lacked the cash, holdings or debt for it."
     )
-    found = [*record.system.notes, *record.rule._notes(), *too_eager(record), vain]
+    found = [*record.system.notes, *rules.notes(record.rule), *too_eager(record), vain]
     found += [narrative.stopped_at_zero(record), narrative.cut_short(record)]
     return [str(note) for note in found if note]
 

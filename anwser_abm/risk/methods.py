@@ -1,6 +1,7 @@
 """The ways to estimate risk. Each adds blocks of draws to a tally, without bias."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -17,7 +18,15 @@ from ..engines.chance import may_draw
 from ..engines.choice import KERNELS, Engine, Engines
 from ..engines.outcome import Outcome
 from ..scenario.scenario import Scenario
-from ..shocks.distributions import largest_fall, stopped
+from ..shocks.distributions import (
+    for_assets,
+    from_uniform,
+    is_continuous,
+    is_independent,
+    largest_fall,
+    sample,
+    stopped,
+)
 from ..shocks.one_bank import OneBank
 from ..system.banking_system import BankingSystem, tolerance
 from ..system.selection import mask
@@ -27,6 +36,7 @@ from .tabulated import tabulated
 
 _EVENTFUL_COST = 200  # against a crisis with no behavior; a stored checkpoint depends on it
 _TRIED_BATCHES = 4
+_DRAWS_AN_ASSET = {1: 1, 2: 8, 3: 8, 4: 4}  # by the number of assets; one leaves nothing to draw
 _FAR_TAIL = 1e-6  # the chance of the rarest move that a search for a user's harm aims at
 _MOST_PLAIN_DRAWS = 30_000  # in that search
 _VICTIMS, _MOST_IN_TURN = 64, 5000  # in a block; and in a system, if each is to have its turn
@@ -47,7 +57,7 @@ class Method(ABC):
     ) -> None:
         self.scenario = scenario = engines.scenario
         self.engines, self.system, self.holdings, self.alone = engines, system, holdings, alone
-        self.market, self.assets = scenario.market._for_assets(system.assets), len(system.assets)
+        self.market, self.assets = for_assets(scenario.market, system.assets), len(system.assets)
         self.buffers = rules.buffers(system, scenario.contagion)
         self.counted = mask(system, scenario.counted)
         self.sizes = (
@@ -181,16 +191,18 @@ class Conditional(Method):
         # Among many systems, their variation outweighs that of the falls, so few draws will do.
         # Not so with thin tails, where all depends on the others' rare large falls.
         self.brief = not self.alone and not self._thin_tails()
-        low = max(tail / 2, 0.005 * self.brief)
+        low = max(tail / 2, 0.005) if self.brief else tail / 2
         self.proposal = Proposal(others, others, low, low, self._tilts(others, tail))
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:
-        return engines.scenario.market._independent and engines.searches(system)
+        return is_independent(engines.scenario.market) and engines.searches(system)
 
     @property
     def draws(self) -> int:
-        return self.assets * max(1, {1: 1, 2: 8, 3: 8, 4: 4}.get(self.assets, 2) >> self.brief)
+        """Each asset has its turn as the largest fall. With more assets, each turn has fewer."""
+        each = _DRAWS_AN_ASSET.get(self.assets, 2)
+        return self.assets * (max(each // 2, 1) if self.brief else each)
 
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         for tallies, batch in zip(sums.tallies, batches, strict=True):
@@ -260,13 +272,10 @@ class Sampling(Playing):
             self.engines.tried(self.system, self.holdings[0], falls, _NOBODY)
 
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
-        falls, weights = map(
-            np.concatenate, zip(*(self.falls(b, blocks) for b in batches), strict=True)
-        )
-        batch, weights = (
-            np.arange(len(batches)).repeat(len(falls) // len(batches)),
-            weights / self.draws,
-        )
+        drawn = [self.falls(batch, blocks) for batch in batches]
+        falls = np.concatenate([own for own, _ in drawn])
+        weights = np.concatenate([own for _, own in drawn]) / self.draws
+        batch = np.arange(len(batches)).repeat(len(falls) // len(batches))
         largest, engine = falls.max(axis=1), self._engine_for(batches, blocks)
         for cell, holdings in enumerate(self.holdings):
             harmful = np.flatnonzero(largest > self._safe_fall(holdings))
@@ -297,11 +306,11 @@ class ImportanceOfFalls(Sampling):
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:
-        return engines.scenario.market._continuous
+        return is_continuous(engines.scenario.market)
 
     def _prepare(self) -> None:
         held = self.system.holdings.sum(axis=1)
-        independent = self.market._independent
+        independent = is_independent(self.market)
         width, jumps = (self.assets, self.assets) if independent else (self.assets + 1, 1)
         # Below this a jump breaks even a bank that holds all assets evenly, so little changes.
         low = self._typical_tail(held / self.assets)
@@ -310,13 +319,14 @@ class ImportanceOfFalls(Sampling):
     @property
     def draws(self) -> int:
         ways, about = self.proposal.ways, 8 if self.eventful else 32
-        return ways * max(2, about >> (ways - 1).bit_length())
+        # A lattice is even only at powers of 2, so each way gets such a number of draws.
+        return ways * max(2, about // 2 ** math.ceil(math.log2(ways)))
 
     def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         evenly, rng = self._lattice(self.proposal.ways, batch, blocks)
         ways = np.arange(self.proposal.ways).repeat(evenly.shape[1])
         u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
-        return stopped(self.market, self.market._from_uniform(u)), weights
+        return from_uniform(self.market, u), weights
 
 
 class Importance(ImportanceOfFalls):
@@ -361,8 +371,8 @@ class Plain(Sampling):
 
     def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         draws = self.draws * len(blocks)
-        falls = self.market._sample(draws, self.assets, self._rng(batch, blocks))
-        return stopped(self.market, falls), np.ones(draws)
+        falls = sample(self.market, draws, self.assets, self._rng(batch, blocks))
+        return falls, np.ones(draws)
 
 
 class EachBank(Playing):
@@ -413,7 +423,7 @@ class EachBank(Playing):
     def _shocks(self, victims: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
         assert isinstance(self.market, OneBank)
         struck = victims[:, None] == np.arange(len(self.sizes))
-        return np.zeros((len(victims), self.assets)), *self.market._strike(struck)
+        return np.zeros((len(victims), self.assets)), *self.market.strike(struck)
 
 
 METHODS = {

@@ -251,3 +251,8 @@ def _table(keys: dict[str, Any], columns: dict[str, np.ndarray]) -> pd.DataFrame
     for name, batches in columns.items():
         table[name], table[f"{name}_stderr"] = batches.mean(axis=0).clip(0, 1), stderr(batches)
     return table
+
+
+def batches_of(risk: Risk) -> np.ndarray:
+    """The tallies behind an estimate, for a figure or a paired test."""
+    return risk._batches  # noqa: SLF001

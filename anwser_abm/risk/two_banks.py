@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from scipy import special
 
+from ..base import parameters
 from ..base.errors import InputError, expect
 from ..base.parameters import Parameters, parameter
 from ..rules import Rule, Shortfall, ZeroRecovery
@@ -88,10 +89,12 @@ def two_banks(
     """
     expect("market", market, Mapping | None, 'keys such as {"tail_fall": 0.1}')
     ratios = {"interbank_ratio": interbank_ratio, "capital_ratio": capital_ratio}
-    given = _Given._parse({"x1": x1, "x2": x2, "quantile": quantile} | ratios)
+    given = parameters.parse(_Given, {"x1": x1, "x2": x2, "quantile": quantile} | ratios)
     chosen, laplace = (
-        Rule._choose(rule),
-        Distribution._choose({"distribution": "laplace", "below_zero": True, **(market or {})}),
+        parameters.choose(Rule, rule),
+        parameters.choose(
+            Distribution, {"distribution": "laplace", "below_zero": True, **(market or {})}
+        ),
     )
     if not is_solvable(chosen, laplace):
         raise InputError(

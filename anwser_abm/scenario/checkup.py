@@ -8,6 +8,8 @@ import numpy as np
 
 from ..base.words import amount, count, percent
 from ..files.reading import Source
+from ..scenario.scenario import mechanics
+from ..shocks.distributions import for_assets
 from ..shocks.historical import Historical
 from ..simulation.model import ContagionModel
 from ..system.banking_system import BankingSystem, describe_size
@@ -23,7 +25,7 @@ def tables_read(sources: Mapping[str, Source]) -> dict[str, dict[str, Any]]:
 
 def findings(scenario: Scenario, system: BankingSystem) -> dict[str, Any]:
     """What came of them, in figures that are easy to recognise. The model must accept it all."""
-    ContagionModel(system, shock=scenario.shock, fail=scenario.fail, **scenario._mechanics)
+    ContagionModel(system, shock=scenario.shock, fail=scenario.fail, **mechanics(scenario))
     figures = {
         "assets": system.total_assets,
         "capital": system.capital,
@@ -61,7 +63,7 @@ def in_words(found: Mapping[str, Any]) -> dict[str, list[str]]:
 def _worst_fall(scenario: Scenario, system: BankingSystem) -> str | None:
     if not isinstance(scenario.market, Historical):
         return None
-    falls = scenario.market._for_assets(system.assets)._falls()
+    falls = for_assets(scenario.market, system.assets).falls()
     asset, periods = system.assets[falls.max(axis=0).argmax()], count(len(falls), "period")
     return (
         f"{asset} fell {percent(falls.max())}, in {periods}"

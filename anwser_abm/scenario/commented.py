@@ -5,6 +5,7 @@ from typing import Any
 
 import tomlkit
 
+from ..base import parameters
 from ..base.parameters import Choice, Parameters, symbol
 from ..base.words import listing
 from .scenario import Scenario
@@ -15,7 +16,7 @@ _TABLES = (*SECTIONS, "behaviors", "shock", "timeline")
 
 def to_toml(scenario: Scenario) -> str:
     """With every key written out, so that a later change of a default cannot change it."""
-    settings = scenario._settings()
+    settings = parameters.settings(scenario)
     document = tomlkit.document()
     top = {key: value for key, value in settings.items() if key not in _TABLES}
     _fill(document, top, scenario)
@@ -44,7 +45,11 @@ def _fill(table: Any, values: Mapping[str, Any], section: Parameters) -> Any:
         if key in fields:
             note = ": ".join(filter(None, [symbol(fields[key]), fields[key].description]))
         else:
-            note = listing(section._options, joint="or") if isinstance(section, Choice) else ""
+            note = (
+                listing(parameters.options(section), joint="or")
+                if isinstance(section, Choice)
+                else ""
+            )
         if note:
             item.comment(note.replace("\n", " "))
     for key, field in fields.items():

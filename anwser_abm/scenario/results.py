@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
+from ..base import parameters
 from ..base.errors import collecting_notes
 from ..files.csv import to_csv
 from ..files.reading import AS_WRITTEN
@@ -40,7 +41,7 @@ def to_json(result: Mapping[str, Any], scenario: Scenario | None, **last: Any) -
     versions = {"anwser-abm": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
     if scenario and (own := own_code(scenario)):
         versions |= own
-    origin = {"seed": scenario.seed, "scenario": scenario._settings()} if scenario else {}
+    origin = {"seed": scenario.seed, "scenario": parameters.settings(scenario)} if scenario else {}
     record = {"version": VERSION, **result, **origin, "software": versions, **last}
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
@@ -106,7 +107,7 @@ class ResultFolder:
 
 
 def table_paths(scenario: Scenario | None) -> list[Path]:
-    return list(map(Path, scenario.tables._files.values())) if scenario and scenario.tables else []
+    return list(map(Path, scenario.tables.files.values())) if scenario and scenario.tables else []
 
 
 def result_files(
@@ -138,7 +139,7 @@ def result_files(
 def _input_tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     with collecting_notes():  # said before
         if scenario.tables and scenario.reconstruction:
-            totals, holdings = scenario.tables._read_totals(sheets=False).to_pandas()
+            totals, holdings = scenario.tables.read_totals(sheets=False).to_pandas()
             return {"totals": totals, "holdings": holdings}
         return system_tables(scenario.build_system())
 

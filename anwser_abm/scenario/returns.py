@@ -43,6 +43,6 @@ def _assets(scenario: Scenario) -> tuple[str, ...]:
         collecting_sources(),
     ):  # told when it is built
         if scenario.reconstruction:
-            return scenario.tables._read_totals().system.assets
-        return scenario.tables._read().assets
+            return scenario.tables.read_totals().system.assets
+        return scenario.tables.read().assets
     return ()

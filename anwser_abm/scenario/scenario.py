@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator
 
+from ..base import parameters
 from ..base.errors import InputError, Way, expect
 from ..base.parameters import AtCost, Banks, Choice, Parameters, Selection, parameter
 from ..behaviors import Behavior
@@ -48,12 +49,12 @@ class Scenario(Parameters):
     at_cost: AtCost = Accounting.model_fields["at_cost"]  # type: ignore[assignment]
 
     system: Sheets = Sheets()
-    network: Network = Network._choose(None)
-    portfolio: Portfolio = Portfolio._choose(None)
+    network: Network = parameters.choose(Network, None)
+    portfolio: Portfolio = parameters.choose(Portfolio, None)
     tables: Tables | None = None
     reconstruction: Reconstruction | None = None
-    market: Distribution = Distribution._choose(None)
-    contagion: Rule = Rule._choose(None)
+    market: Distribution = parameters.choose(Distribution, None)
+    contagion: Rule = parameters.choose(Rule, None)
     behaviors: dict[str, Behavior] = {}  # noqa: RUF012 (pydantic copies it)
     timeline: tuple[Event, ...] = ()
 
@@ -80,7 +81,11 @@ class Scenario(Parameters):
     @classmethod
     def _parse_section(cls, values: Any, info: ValidationInfo) -> Parameters:
         family = SECTIONS[str(info.field_name)]
-        section = family._choose(values) if issubclass(family, Choice) else family._parse(values)
+        section = (
+            parameters.choose(family, values)
+            if issubclass(family, Choice)
+            else parameters.parse(family, values)
+        )
         if isinstance(section, Tables) and not section.banks:
             raise InputError("The table of banks is missing; give it with ", _BANKS, ".")
         return section
@@ -106,9 +111,13 @@ class Scenario(Parameters):
     def _settings(self) -> dict[str, Any]:
         """The scenario as its file has it."""
         used = [name for name in SECTIONS if not (self.tables and name in GENERATED)]
-        sections = {name: section._settings() for name in used if (section := getattr(self, name))}
-        sections["behaviors"] = {name: one._settings() for name, one in self.behaviors.items()}
-        events = {"timeline": [event._settings() for event in self.timeline]}
+        sections = {
+            name: parameters.settings(section) for name in used if (section := getattr(self, name))
+        }
+        sections["behaviors"] = {
+            name: parameters.settings(one) for name, one in self.behaviors.items()
+        }
+        events = {"timeline": [parameters.settings(event) for event in self.timeline]}
         return self.model_dump(exclude={*SECTIONS, "behaviors", "timeline"}) | sections | events
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
@@ -121,7 +130,9 @@ class Scenario(Parameters):
         changes = dict(flatten({str(key): value for key, value in changes.items()}))
         if "behaviors" in changes:  # a list, which takes the place of the present ones
             listed = choose_all(changes.pop("behaviors"))
-            values["behaviors"] = {name: behavior._settings() for name, behavior in listed.items()}
+            values["behaviors"] = {
+                name: parameters.settings(behavior) for name, behavior in listed.items()
+            }
         if any(dotted.startswith("tables.") for dotted in changes):
             values = {key: value for key, value in values.items() if key not in GENERATED}
         drop_superseded(values, changes)
@@ -141,24 +152,11 @@ class Scenario(Parameters):
                     raise InputError(f"There is no key {dotted!r}; {name} has no keys of its own.")
             if value is not True or path != ["behaviors"] or not place.get(key):  # else already on
                 place[key] = dict(value) if isinstance(value, Mapping) else value
-        return Scenario._parse(values)
+        return parameters.parse(Scenario, values)
 
     def build_system(self) -> BankingSystem:
         """The banks: generated from the seed, or read from the tables."""
-        return self._builder()(self.seed)
-
-    def _builder(self) -> Callable[[int], BankingSystem]:
-        """From a seed to a system. Files are read now, so it can be sent to another machine."""
-        if not self.tables:
-            return partial(build, self.system, self.network, self.portfolio)
-        if self.reconstruction:
-            return partial(self.reconstruction.apply, self.tables._read_totals())
-        return partial(_always, self.tables._read())
-
-    @property
-    def _is_random(self) -> bool:
-        """Whether the seed has a say in the system."""
-        return not self.tables or bool(self.reconstruction and self.reconstruction._is_random)
+        return builder(self)(self.seed)
 
     def run(self, system: BankingSystem | None = None) -> Crisis:
         """The scenario's crisis, in its own system unless one is given."""
@@ -168,14 +166,30 @@ class Scenario(Parameters):
             fail=self.fail,
             conditional=self.conditional,
             rng=self.seed,
-            **self._mechanics,
+            **mechanics(self),
         ).run()
 
-    @property
-    def _mechanics(self) -> dict[str, Any]:
-        """The arguments of the model that hold for every shock."""
-        keys = ("behaviors", "market", "max_rounds", "timeline", "counted", "at_cost")
-        return {"rule": self.contagion} | {key: getattr(self, key) for key in keys}
+
+def builder(scenario: Scenario) -> Callable[[int], BankingSystem]:
+    """From a seed to a system. Files are read now, so it can be sent to another machine."""
+    if not scenario.tables:
+        return partial(build, scenario.system, scenario.network, scenario.portfolio)
+    if scenario.reconstruction:
+        return partial(scenario.reconstruction.apply, scenario.tables.read_totals())
+    return partial(_always, scenario.tables.read())
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether the seed has a say in the system."""
+    return not scenario.tables or bool(
+        scenario.reconstruction and scenario.reconstruction.is_random
+    )
+
+
+def mechanics(scenario: Scenario) -> dict[str, Any]:
+    """The arguments of the model that hold for every shock."""
+    keys = ("behaviors", "market", "max_rounds", "timeline", "counted", "at_cost")
+    return {"rule": scenario.contagion} | {key: getattr(scenario, key) for key in keys}
 
 
 def check_version(values: Mapping[str, Any], latest: int) -> None:

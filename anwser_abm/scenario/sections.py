@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from ..base import parameters
 from ..base.errors import InputError, nearest, unknown
 from ..base.parameters import Choice, Parameters, parameter
 from ..files.formats.opening import File
@@ -29,19 +30,19 @@ class Tables(Reading):
     holdings: str = parameter("", "The table of holdings", label="Holdings")
 
     @property
-    def _files(self) -> dict[str, str]:
+    def files(self) -> dict[str, str]:
         """The tables that are given by their paths."""
         return {role: text for role, text in self._given().items() if "\n" not in text}
 
-    def _read(self) -> BankingSystem:
-        return system_of(self._sources(), self)
+    def read(self) -> BankingSystem:
+        return system_of(self.sources(), self)
 
-    def _read_totals(self, sheets: bool = True) -> Totals:
-        return totals_of(self._sources(), self, sheets)
+    def read_totals(self, sheets: bool = True) -> Totals:
+        return totals_of(self.sources(), self, sheets)
 
-    def _sources(self) -> dict[str, File]:
+    def sources(self) -> dict[str, File]:
         return {
-            role: text if role in self._files else Content(f"tables.{role}", text.encode())
+            role: text if role in self.files else Content(f"tables.{role}", text.encode())
             for role, text in self._given().items()
         }
 
@@ -51,7 +52,7 @@ class Tables(Reading):
 
 
 SECTIONS: dict[str, type[Parameters]] = {
-    family._section: family
+    parameters.section_name(family): family
     for family in (Sheets, Network, Portfolio, Tables, Reconstruction, Distribution, Rule)
 }
 GENERATED = ("system", "network", "portfolio")
@@ -75,20 +76,25 @@ def drop_superseded(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
     """Forget the keys that the changes leave no place for, as a ring leaves none for `degree`."""
     for name, family in SECTIONS.items():
         if issubclass(family, Choice) and name in values:
-            chosen = changes.get(family._dotted(family._selector), values[name][family._selector])
-            keys = {family._selector, *family._option(chosen).model_fields}
-            keys -= {key for key, rival in _RIVALS.items() if family._dotted(rival) in changes}
+            chosen = changes.get(
+                parameters.dotted(family, parameters.selector(family)),
+                values[name][parameters.selector(family)],
+            )
+            keys = {parameters.selector(family), *parameters.option(family, chosen).model_fields}
+            keys -= {
+                key for key, rival in _RIVALS.items() if parameters.dotted(family, rival) in changes
+            }
             values[name] = {key: value for key, value in values[name].items() if key in keys}
-
-
-def _keys(family: type[Parameters]) -> list[str]:
-    return family._every_key() if issubclass(family, Choice) else list(family.model_fields)
 
 
 def check_keys(values: Mapping[str, Any], top: Collection[str]) -> None:
     """Across all sections, since a right key in the wrong one is as common as a misspelt key."""
     known = [*top]
-    known += [family._dotted(key) for family in SECTIONS.values() for key in _keys(family)]
+    known += [
+        parameters.dotted(family, key)
+        for family in SECTIONS.values()
+        for key in parameters.keys(family)
+    ]
     homes = {dotted.rpartition(".")[2]: dotted for dotted in reversed(known)}
     events = values.get("timeline")
     for event in events if isinstance(events, list) else ():
@@ -101,7 +107,11 @@ def check_keys(values: Mapping[str, Any], top: Collection[str]) -> None:
         section, dot, key = dotted.partition(".")
         if not (dot and section in SECTIONS):
             section, key = "", dotted
-        local = {name: f"{section}.{name}" for name in _keys(SECTIONS[section])} if section else {}
+        local = (
+            {name: f"{section}.{name}" for name in parameters.keys(SECTIONS[section])}
+            if section
+            else {}
+        )
         if match := nearest(key, homes | local):
             home = (homes | local)[match]
             where = "" if "." in home or not section else ", above the first section"

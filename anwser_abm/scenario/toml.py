@@ -7,6 +7,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..base import parameters
 from ..base.errors import InputError, Way, expect, nearest, unknown
 from ..behaviors.table import tables_from
 from ..files.formats.text import Content, read_text
@@ -52,7 +53,7 @@ def read_parts(source: str | os.PathLike[str]) -> tuple[Scenario, Returns | None
     path = locate(source)
     with tables_from(path.parent):
         scenario, market = read_toml(path, split_returns)
-    files = scenario.tables._files if scenario.tables else {}
+    files = scenario.tables.files if scenario.tables else {}
     paths = {f"tables.{role}": str(path.parent / file) for role, file in files.items()}
     returns = Returns(path.parent / market["returns"], market) if market else None
     return if_stored_result(path, scenario).replace(paths), returns
@@ -107,7 +108,7 @@ def from_values(values: Mapping[str, Any]) -> Scenario:
             table["only"] = ()  # as we write it for all banks
     values = with_late_rescues(values)
     if "extends" not in values:
-        return Scenario._parse(values)
+        return parameters.parse(Scenario, values)
     name, changes = str(values["extends"]), {k: v for k, v in values.items() if k != "extends"}
     if name not in built_in():
         raise unknown("built-in scenario", name, built_in())

@@ -1,6 +1,6 @@
 """Distributions of price falls."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -93,14 +93,11 @@ class Distribution(Choice):
         return self.inverse_survival(rng.random((draws, assets)))
 
     def _from_uniform(self, u: np.ndarray) -> np.ndarray:
-        """Rows of falls from rows of independent uniform numbers. A small one is a large fall."""
         return self.inverse_survival(u)
 
     def _beyond(
         self, fall: float, draws: int, assets: int, rng: np.random.Generator
     ) -> tuple[np.ndarray, float]:
-        """Draws in which some asset falls by more than `fall`, and the probability that `draws`
-        of them stand for."""
         tail, asset = float(self.survival(fall)), np.arange(assets)
         first = tail * (1 - tail) ** asset  # the chance that asset m is the first in the tail
         chosen = rng.choice(asset, size=(draws, 1), p=first / first.sum())
@@ -230,6 +227,42 @@ class MultivariateT(StudentT):
         lacking = t * np.sqrt(chi_square / self.dof) - (normal * root[chosen]).sum(axis=1)
         falls = self._combine(normal + lacking[:, None] * root[chosen], chi_square)
         return falls[rng.random(draws) * (falls > fall).sum(axis=1) < 1], assets * tail
+
+
+# What other modules may ask of a distribution. Every draw has stopped at its largest fall.
+
+Kind = TypeVar("Kind", bound=Distribution)
+
+
+def for_assets(market: Kind, assets: tuple[str, ...]) -> Kind:
+    """Ready to draw for these assets, in this order."""
+    return market._for_assets(assets)  # noqa: SLF001
+
+
+def is_independent(market: Distribution) -> bool:
+    return market._independent  # noqa: SLF001
+
+
+def is_continuous(market: Distribution) -> bool:
+    return market._continuous  # noqa: SLF001
+
+
+def sample(market: Distribution, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
+    return stopped(market, market._sample(draws, assets, rng))  # noqa: SLF001
+
+
+def from_uniform(market: Distribution, u: np.ndarray) -> np.ndarray:
+    """Rows of falls from rows of independent uniform numbers. A small one is a large fall."""
+    return stopped(market, market._from_uniform(u))  # noqa: SLF001
+
+
+def beyond(
+    market: Distribution, fall: float, draws: int, assets: int, rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """Draws in which some asset falls by more than `fall`, and the probability that `draws` of
+    them stand for."""
+    falls, probability = market._beyond(fall, draws, assets, rng)  # noqa: SLF001
+    return stopped(market, falls), probability
 
 
 def largest_fall(market: Distribution) -> float:

@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from ..base.limits import check_time
 from ..base.words import odds
 from ..system.banking_system import BankingSystem
-from .distributions import Distribution, largest_fall, stopped
+from .distributions import Distribution, beyond, largest_fall, sample, stopped
 from .historical import Historical
 from .one_bank import OneBank
 
@@ -36,7 +36,7 @@ class Shock(NamedTuple):
 
 def draw(system: BankingSystem, distribution: Distribution, rng: np.random.Generator) -> Shock:
     """Any draw. Most break no bank."""
-    (falls,) = stopped(distribution, distribution._sample(1, len(system.assets), rng))
+    (falls,) = sample(distribution, 1, len(system.assets), rng)
     return Shock(dict(zip(system.assets, falls.tolist(), strict=True)), distribution)
 
 
@@ -76,8 +76,7 @@ def draw_crisis(
     crisis, hits, proposals = None, 0, 0
     while proposals < min(_MOST_PROPOSALS, 4 * _MOST_PROPOSALS // assets):
         check_time()
-        falls, proposed = distribution._beyond(safe, batch, assets, rng)
-        falls = stopped(distribution, falls)
+        falls, proposed = beyond(distribution, safe, batch, assets, rng)
         breaking = falls[(falls @ holdings.T > buffers).any(axis=1)]
         if crisis is None and len(breaking):
             crisis = breaking[0]
@@ -93,7 +92,7 @@ def draw_crisis(
 def _past_crisis(
     system: BankingSystem, buffers: np.ndarray, past: Historical, rng: np.random.Generator
 ) -> Shock:
-    rows = stopped(past, past._falls())
+    rows = stopped(past, past.falls())
     step, found = max(1, _BATCH_CELLS // len(buffers)), []
     for start in range(0, len(rows), step):
         check_time()

@@ -1,12 +1,13 @@
 """Falls as they were in the past."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import field_validator
 
 from ..base.errors import InputError, Way, nearest
-from ..base.parameters import Flag, parameter
+from ..base.parameters import parameter
+from ..base.returns import ReadingOfReturns, ReturnsAs
 from .distributions import Distribution
 
 
@@ -23,9 +24,7 @@ class Historical(Distribution):
         label="Returns",
         validate_default=True,
     )
-    returns_as: Annotated[
-        Literal["fractions", "percent", "prices"] | None, Flag("--returns-as", "KIND", "returns")
-    ] = parameter(None, "What the returns are, if their file does not show it", label="Returns are")
+    returns_as: ReturnsAs = ReadingOfReturns.model_fields["returns_as"]  # type: ignore[assignment]
 
     @field_validator("returns", mode="before")
     @classmethod
@@ -56,7 +55,7 @@ class Historical(Distribution):
         own = {asset: self.returns.get(asset) or columns[asset.casefold()] for asset in assets}
         return self.model_copy(update={"returns": own})
 
-    def _falls(self) -> np.ndarray:
+    def falls(self) -> np.ndarray:
         given = np.column_stack(list(self.returns.values()))
         if self.returns_as != "prices":
             return 0.0 - given / (100 if self.returns_as == "percent" else 1)
@@ -67,4 +66,4 @@ class Historical(Distribution):
         return 1 - given[1:] / given[:-1]
 
     def _sample(self, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
-        return rng.choice(self._falls(), draws)
+        return rng.choice(self.falls(), draws)

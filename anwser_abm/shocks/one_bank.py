@@ -38,6 +38,6 @@ class OneBank(Distribution):
             ".",
         )
 
-    def _strike(self, victims: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    def strike(self, victims: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         """From a mask of banks: who is made to fail, and the share that each loses."""
         return (victims, None) if self.loss is None else (np.array(False), self.loss * victims)

@@ -60,7 +60,7 @@ class Bank(Verbs):
         if (share := account.share_to_announce) is None:
             return
         for lender, loan in self.model.graph.pred[self].items():
-            loss, theirs = share * loan["amount"] - loan["lost"], lender._account
+            loss, theirs = share * loan["amount"] - loan["lost"], lender._account  # noqa: SLF001
             if abs(loss) > theirs.least_notice:
                 loan.put("lost", loan["lost"] + loss)
                 theirs.notices.append((account.name, loss))

@@ -172,3 +172,8 @@ class _Search:
         initial, final, _ = self.play(direction, np.array([high]))[:, 0]
         safe = float(low) if step else None
         return {"fall": float(high), "initial": initial, "final": final, "safe_fall": safe}
+
+
+def goal_of(reversal: Reversal) -> str:
+    """In words, as "5 banks"."""
+    return reversal._goal  # noqa: SLF001

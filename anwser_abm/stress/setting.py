@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .. import rules
+from ..base import parameters
 from ..base.errors import unknown, warn
 from ..base.words import listing
 from ..engines.choice import Engines
@@ -27,7 +29,9 @@ class Stress:
         self.system = system = prepared(
             system or scenario.build_system(), scenario.behaviors.values()
         )
-        falls = scenario.shock if shock is None else Scenario._parse({"shock": shock}).shock
+        falls = (
+            scenario.shock if shock is None else parameters.parse(Scenario, {"shock": shock}).shock
+        )
         for stranger in sorted(falls.keys() - system.assets):
             raise unknown("asset", stranger, system.assets)
         for stranger in sorted(set(scenario.fail).difference(system.banks)):
@@ -35,7 +39,7 @@ class Stress:
         self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
         self.forced = np.array([bank in scenario.fail for bank in system.banks])
         self.counted = mask(system, scenario.counted)
-        for note in scenario.contagion._notes():
+        for note in rules.notes(scenario.contagion):
             warn(note)
 
     def already_down(self, down: np.ndarray) -> str:

@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from ..base import parameters
 from ..base.errors import InputError, OutOfReach, warn
 from ..engines.outcome import has_reports
 from ..files.writing import replace_file
 from ..scenario.earlier import as_released
 from ..scenario.plugins import own_code
+from ..scenario.scenario import is_random
 from ..scenario.toml import from_values
 from .job import Job
 from .workers import Progress
@@ -121,8 +123,8 @@ def _subject(job: Job, is_old: bool) -> dict[str, Any]:
     for array in [*sheets, system.lenders, system.borrowers, system.amounts, job.cells.rows]:
         if array is not None:
             # Generated numbers may differ in their last digits between machines.
-            digest.update(array.astype("<f4" if scenario._is_random else "<f8").tobytes())
-    settings = scenario._settings()
+            digest.update(array.astype("<f4" if is_random(scenario) else "<f8").tobytes())
+    settings = parameters.settings(scenario)
     for unused in ("title", "description", "shock", "fail", "conditional"):
         del settings[unused]
     if scenario.tables:
@@ -130,9 +132,10 @@ def _subject(job: Job, is_old: bool) -> dict[str, Any]:
     columns = [
         {title: x.tolist() for title, x in data.items()} for data in (system.data, system.loan_data)
     ]
+    on_any_engine = job.goal.model_copy(update={"engine": None})  # they all sum alike
     subject = {
         "scenario": settings,
-        "options": job.goal.model_copy(update={"engine": None})._settings(),  # all sum alike
+        "options": parameters.settings(on_any_engine),
         "method": job.cells.method.name.removesuffix("-of-falls" if is_old else ""),
         "code": own_code(scenario),
         "data": digest.hexdigest(),

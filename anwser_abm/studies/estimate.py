@@ -1,8 +1,10 @@
 """The risk of one system, or of one scenario."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, Unpack
 
+from ..base import parameters
 from ..base.errors import InputError, OutOfReach
 from ..base.streams import Seed, whole_seed
 from ..risk.result import Risk
@@ -74,13 +76,16 @@ def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
         raise InputError("system must be a BankingSystem or a Scenario; see read_scenario.")
     scenario, system = (source, None) if isinstance(source, Scenario) else (Scenario(), source)
     choosers: dict[str, tuple[str, Callable[[Any], Any]]] = {
-        "rule": ("contagion", Rule._choose),
+        "rule": ("contagion", partial(parameters.choose, Rule)),
         "behaviors": ("behaviors", choose_all),
-        "market": ("market", Distribution._choose),
+        "market": ("market", partial(parameters.choose, Distribution)),
         "rng": ("seed", whole_seed),
         "counted": ("counted", lambda given: Accounting(counted=given).counted),
         "at_cost": ("at_cost", lambda given: Accounting(at_cost=given).at_cost),
     }
-    changes = {choosers[k][0]: choosers[k][1](v) for k, v in given.items() if v is not None}
+    changes: dict[str, Any] = {}
+    for argument, value in given.items():
+        key, convert = choosers[argument]
+        changes |= {} if value is None else {key: convert(value)}
     fresh = {"seed": whole_seed(None)} if system and "rng" in given else {}
     return scenario.model_copy(update=fresh | changes), system

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import cloudpickle
 import numpy as np
 
+from .. import rules
 from ..base.errors import InputError, OutOfReach, Way, collecting_notes
 from ..base.limits import check_memory, check_time, time_limit
 from ..base.parameters import Parameters, parameter
@@ -22,7 +23,7 @@ from ..base.streams import stream
 from ..engines import tally
 from ..engines.choice import Engines
 from ..risk import methods, result
-from ..scenario.scenario import Scenario
+from ..scenario.scenario import Scenario, is_random
 from ..simulation.books.actors import prepared
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import deal
@@ -140,12 +141,12 @@ class Job:
             Engines(scenario, goal.engine),
             prepared(system, scenario.behaviors.values()),
         )
-        scenario.contagion._check(ready)
+        rules.check(scenario.contagion, ready)
         method = methods.choose(goal.method, engines, ready)
         if falls_only and method is methods.Importance and engines.plays_own_code:
             method = methods.ImportanceOfFalls
         stack = None if rows is None else np.stack(rows)
-        fixed = goal.fixed or method is methods.Exact or not scenario._is_random
+        fixed = goal.fixed or method is methods.Exact or not is_random(scenario)
         self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
         self.goal, self.exact = goal, method.is_exact(scenario, system, cells.fixed)
         self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished cuts
@@ -177,11 +178,8 @@ class Job:
         own, (done, start), parts = self.cells.own, divmod(self.added, self.batches), []
         for blocks in self._cuts()[done:]:
             crises = len(self.cells) * own.draws * len(blocks)
-            width = (
-                max(_CRISES_AT_ONCE // crises, 1)
-                if own.engine == "arrays" and self.cells.fixed
-                else 1
-            )
+            in_bulk = own.engine == "arrays" and self.cells.fixed
+            width = max(_CRISES_AT_ONCE // crises, 1) if in_bulk else 1  # batches in one part
             batches = range(self.batches)
             parts += [
                 Part(self.cells, batches[n : n + width], blocks) for n in batches[start::width]

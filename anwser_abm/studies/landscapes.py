@@ -107,6 +107,15 @@ class Grid:
         return methods.choose(name, Engines(self.scenario), self.scenario.build_system())
 
 
+def reachable_cells(land: Landscape) -> pd.DataFrame:
+    """Those of the grid and of the border that have an estimate."""
+    return land._all.dropna(subset="method")  # noqa: SLF001
+
+
+def grid_of(land: Landscape) -> Grid:
+    return land._grid  # noqa: SLF001
+
+
 def landscape(
     scenario: Source, *, steps: int | None = None, **options: Unpack[Options]
 ) -> Landscape:

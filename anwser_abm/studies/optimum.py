@@ -10,7 +10,7 @@ from scipy import special
 
 from ..base.errors import InputError, unknown
 from ..engines.tally import FINAL, INITIAL
-from ..risk.result import CONFIDENCE, Risk, ratio_by_batch, stderr
+from ..risk.result import CONFIDENCE, Risk, batches_of, ratio_by_batch, stderr
 from .sweeps import records
 
 OBJECTIVES = {  # the column that each makes smallest
@@ -67,7 +67,7 @@ def find_optimum(table: pd.DataFrame, risks: Sequence[Risk | None], objective: s
 def _means_agree(risks: list[Risk], ratio: bool) -> np.ndarray:
     """Cells share their draws, so compare them batch by batch. The test allows for their number."""
     initial, final = (
-        np.column_stack([risk._batches[:, row].sum(axis=1) for risk in risks])
+        np.column_stack([batches_of(risk)[:, row].sum(axis=1) for risk in risks])
         for row in (INITIAL, FINAL)
     )
     values = ratio_by_batch(initial, final) if ratio else final

@@ -11,6 +11,8 @@ from typing import Any, TypedDict, Unpack
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
+from .. import rules
+from ..base import parameters
 from ..base.errors import InputError, OutOfReach, collecting_notes, expect, unknown, warn
 from ..base.tracing import is_ours
 from ..base.words import percent
@@ -19,7 +21,7 @@ from ..record.crisis import record_of
 from ..record.notes import eager_behaviors
 from ..risk.result import Risk
 from ..scenario.earlier import as_released
-from ..scenario.scenario import Scenario
+from ..scenario.scenario import Scenario, builder
 from ..simulation.books.behavior import uses
 from ..simulation.books.terms import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
@@ -68,7 +70,7 @@ class Study:
         cases = list(map(as_released, cases)) if self._is_old else cases
         given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
         slow = {"precision": _EVENTFUL_PRECISION} if any(map(is_eventful, cases)) else {}
-        self.goal = Goal._parse(slow | given)
+        self.goal = parameters.parse(Goal, slow | given)
         if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
             warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
         if any(case.shock or case.fail for case in cases):
@@ -80,7 +82,7 @@ class Study:
                 "The cells mix two readings: prices stop at 0 where a behavior acts, and go below "
                 "0 elsewhere. To compare like with like, set market.below_zero to false."
             )
-        for note in dict.fromkeys(note for case in cases for note in case.contagion._notes()):
+        for note in dict.fromkeys(note for case in cases for note in rules.notes(case.contagion)):
             warn(note)
         self._size = len(cases)
         self._blank: dict[int, OutOfReach] = {}
@@ -116,7 +118,7 @@ class Study:
             case = cases[next(iter(members))]
             try:
                 key = repr([case.tables, case.reconstruction] if case.tables else case)
-                builders[key] = build = builders.get(key) or case._builder()
+                builders[key] = build = builders.get(key) or builder(case)
                 shared = [shares for shares in members.values() if shares is not None]
                 job = self._job(case, build(case.seed), build=build, rows=shared or None)
                 self._jobs.append((job, list(members)))

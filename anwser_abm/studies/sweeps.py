@@ -110,6 +110,11 @@ def sweep(
     return Sweep(base, pd.DataFrame(cells), study.run())
 
 
+def varied(found: Sweep) -> list[str]:
+    """The columns of its table that tell the cells apart."""
+    return found._keys  # noqa: SLF001
+
+
 def as_scenario(source: Any) -> Scenario:
     expect("scenario", source, (Scenario, str, os.PathLike), "a scenario, its name or its file")
     return source if isinstance(source, Scenario) else read_scenario(source)

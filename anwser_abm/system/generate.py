@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 from pydantic import field_validator
 
+from ..base import parameters
 from ..base.errors import InputError, OutOfReach, setting
 from ..base.parameters import Parameters, parameter, plain
 from ..base.streams import Seed, stream
@@ -120,12 +121,12 @@ def generate_system(
     if isinstance(network, nx.Graph):
         network = {"graph": network}
     if isinstance(network, Mapping) and "graph" in network:
-        chosen: Network = (own := Given._parse(network))
+        chosen: Network = (own := parameters.parse(Given, network))
         if banks not in (None, len(own.graph)):
             raise InputError(f"banks is {banks}, but the graph has {len(own.graph)}; leave it out.")
         banks, names = len(own.graph), [str(n) for n in own.graph] if names is None else names
     else:
-        chosen = Network._choose(network)
+        chosen = parameters.choose(Network, network)
     given = {
         "banks": banks,
         "interbank_ratio": interbank_ratio,
@@ -136,8 +137,10 @@ def generate_system(
         "names": names,
         "data": data,
     }
-    sheets = Sheets._parse({key: value for key, value in given.items() if value is not None})
-    return build(sheets, chosen, Portfolio._choose(portfolio), rng)
+    sheets = parameters.parse(
+        Sheets, {key: value for key, value in given.items() if value is not None}
+    )
+    return build(sheets, chosen, parameters.choose(Portfolio, portfolio), rng)
 
 
 def build(sheets: Sheets, network: Network, portfolio: Portfolio, seed: Seed) -> BankingSystem:

@@ -167,7 +167,7 @@ def rows(portfolio: Portfolio, banks: int) -> np.ndarray:
             f"choose at most {_MOST_HOLDINGS // banks:,} assets."
         )
     check_memory(60 * banks * assets, f"A table of {banks * assets:,} holdings", "choose fewer")
-    return portfolio._rows(banks, assets)
+    return portfolio._rows(banks, assets)  # noqa: SLF001
 
 
 def deal(banks: int, seed: Seed) -> np.ndarray:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -58,7 +58,8 @@ class Problems:
         lines = [cause.told() for cause in self._causes.values()]
         if lines:
             heading = [f"{count(len(lines), 'problem')}:"] * (len(lines) > 1)
-            problem = BadRows(*[part for line in (*heading, *lines) for part in ("\n  ", line)][1:])
+            first, *rest = [*heading, *lines]
+            problem = BadRows(first, *(Message("\n  ", line) for line in rest))
             problem.rows, problem.reasons = self._rows, self._reasons
             problem.gap = "\n  " if heading else " "
             raise problem
@@ -78,7 +79,7 @@ class FromFile:
         return replace(self, frame=frame)
 
 
-Given = pd.DataFrame | FromFile
+Given: TypeAlias = pd.DataFrame | FromFile
 
 
 class Table:

@@ -44,7 +44,7 @@ class Reconstruction(Choice):
 
     _section: ClassVar[str] = "reconstruction"
     _selector: ClassVar[str] = "method"
-    _is_random: ClassVar[bool] = True
+    is_random: ClassVar[bool] = True
 
     @abstractmethod
     def _loans(self, lent: np.ndarray, borrowed: np.ndarray, rng: np.random.Generator) -> Loans:
@@ -70,7 +70,7 @@ class MaxEntropy(Reconstruction):
     """Every bank lends to every other, as evenly as the totals allow."""
 
     name = "max-entropy"
-    _is_random: ClassVar[bool] = False
+    is_random: ClassVar[bool] = False
 
     def _loans(self, lent: np.ndarray, borrowed: np.ndarray, rng: np.random.Generator) -> Loans:
         _check_size(int(np.count_nonzero(lent) * np.count_nonzero(borrowed)))

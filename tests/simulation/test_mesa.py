@@ -14,6 +14,7 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.engines.agents import Agents
+from anwser_abm.scenario.scenario import mechanics
 from anwser_abm.simulation.books import ledger
 
 from ..systems import liquid, random_system
@@ -26,7 +27,7 @@ def model_of(name, **options):
         shock=scenario.shock or None,
         fail=scenario.fail,
         rng=scenario.seed,
-        **scenario._mechanics | options,
+        **mechanics(scenario) | options,
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ...base import parameters
 from ...base.parameters import Choice, Parameters, bounds, choices, symbol
 from ...base.words import percent
 from ...behaviors import Behavior
@@ -51,7 +52,7 @@ def groups(experiment: Experiment) -> dict[str, list[Control]]:
         "rule": ["contagion.rule", *(f"contagion.{key}" for key in own)],
         "behaviors": [
             f"behaviors.{name}{key}"
-            for name, behavior in Behavior._options.items()
+            for name, behavior in parameters.options(Behavior).items()
             if name != "extra-capital"  # it has the button in a bank's panel
             for key in ["", *(f".{key}" for key in behavior.model_fields)]
         ],
@@ -84,8 +85,12 @@ def control(key: str, experiment: Experiment) -> Control | None:
     ):
         return None
     section = getattr(scenario, name)
-    if isinstance(section, Choice) and rest == section._selector:
-        names = [name for name in section._options if name == section.name or name != "historical"]
+    if isinstance(section, Choice) and rest == parameters.selector(section):
+        names = [
+            name
+            for name in parameters.options(section)
+            if name == section.name or name != "historical"
+        ]
         menu = {"kind": "menu", "options": names, "value": section.name}
         return {"key": key, "label": MENUS[key], "note": _summary(type(section))} | menu
     return _parameter(key, section, experiment)
@@ -104,11 +109,11 @@ def _behavior_control(key: str, experiment: Experiment) -> Control | None:
     if parameter[0]:
         made = _parameter(key, active, experiment) if active else None
         return made and made | {"inner": True}
-    if name not in Behavior._options:
+    if name not in parameters.options(Behavior):
         return None
     about = {
         "label": name.replace("-", " ").capitalize(),
-        "help": _summary(Behavior._options[name]),
+        "help": _summary(parameters.options(Behavior)[name]),
     }
     state = {"value": active is not None, "note": about["help"] if active else ""}
     return {"key": key, "kind": "switch"} | about | state
@@ -137,14 +142,14 @@ def _parameter(key: str, section: Parameters, experiment: Experiment) -> Control
 
 def _reach(name: str, section: Parameters, experiment: Experiment) -> tuple[float, ...] | None:
     banks, assets = len(experiment.system.banks), len(experiment.system.assets)
-    if section._section == "portfolio":
+    if parameters.section_name(section) == "portfolio":
         most = most_diversity(banks, assets, getattr(section, "exposure", 0))
         return (
             0,
             math.floor(100 * (most if name == "diversity" else most_exposure(assets))) / 100,
             0.01,
         )
-    if name == "degree" and section._section == "network":
+    if name == "degree" and parameters.section_name(section) == "network":
         return 1, min(40, banks - 1), 1 if isinstance(section, Regular) else 0.5
     if name in _SLIDERS and type(section).__module__.startswith("anwser_abm."):
         return _SLIDERS[name]

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from pydantic import ValidationError
 
+from ...base import parameters
 from ...base.errors import InputError
 from ...base.parameters import Parameters
 from ...scenario.results import with_inline_tables
@@ -132,7 +133,7 @@ _DAMAGED = "The drawing in this link is damaged; copy the whole link again."
 def drawn(base: Scenario, values: Any) -> Scenario:
     """The scenario with the drawn banks in place of its own."""
     try:
-        drawing = Drawing._parse(values)
+        drawing = parameters.parse(Drawing, values)
     except (InputError, ValidationError):
         raise InputError(_DAMAGED) from None
     return with_inline_tables(base, drawing.system())

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from ...base import parameters
 from ...base.errors import InputError
 from ...base.parameters import choices
 from ...files.formats.text import Content
@@ -42,7 +43,7 @@ def scenario(request: Mapping[str, Any]) -> Scenario:
     found, market = (
         read_toml(written, split_returns) if written else (Scenario(title=tables["banks"].name), {})
     )
-    named = found.tables._files if found.tables else {}
+    named = found.tables.files if found.tables else {}
     needed = [*named, "banks"] if tables else named
     missing = [role for role in needed if role not in tables] + ["returns"] * bool(
         market and not returns
@@ -52,14 +53,16 @@ def scenario(request: Mapping[str, Any]) -> Scenario:
     if method := request.get("method"):
         if "loans" in tables:
             raise InputError("Give a table of loans, or have them estimated, and not both.")
-        found = found.model_copy(update={"reconstruction": Reconstruction._choose(method)})
+        found = found.model_copy(
+            update={"reconstruction": parameters.choose(Reconstruction, method)}
+        )
     market |= {"returns_as": kind} if (kind := choices.pop("returns_as", None)) else {}
     own = found.tables.model_dump(include=set(Reading.model_fields)) if found.tables else AS_WRITTEN
     choices["columns"] = (
         own["columns"] | _pairs(request.get("columns", "")) | choices.get("columns", {})
     )
     choices["where"] = own["where"] | _pairs(request.get("where", ""))
-    reading = Reading._parse(own | choices)
+    reading = parameters.parse(Reading, own | choices)
     if tables or found.tables:
         found = with_inline_tables(found, _system(found, tables, reading))
     limits.check_generated(found)
@@ -80,7 +83,7 @@ def playable(found: Scenario) -> tuple[Scenario, Experiment]:
 
 
 def _system(found: Scenario, files: dict[str, Content], reading: Reading) -> BankingSystem:
-    tables: dict[str, Any] = (found.tables._sources() if found.tables else {}) | files
+    tables: dict[str, Any] = (found.tables.sources() if found.tables else {}) | files
     if found.reconstruction:
         totals = totals_of(tables, reading)
         limits.check_totals(totals.system)
@@ -93,10 +96,10 @@ def _system(found: Scenario, files: dict[str, Content], reading: Reading) -> Ban
 
 def differences(scenario: Scenario) -> dict[str, Any]:
     """From a scenario with no keys at all. A link can hold these."""
-    blank = dict(dotted(Scenario()._settings()))
+    blank = dict(dotted(parameters.settings(Scenario())))
     changes = {
         k: value
-        for k, value in dotted(scenario._settings())
+        for k, value in dotted(parameters.settings(scenario))
         if blank.get(k) != value and not (k.endswith(".only") and not value)
     }
     limits.check_changes(changes)

@@ -1,5 +1,6 @@
 """Errors and notes in the app's words: a control's label stands in place of a flag or a key."""
 
+from ...base import parameters
 from ...base.errors import InputError, Message, Way
 from ...base.parameters import Choice
 from ...scenario.sections import SECTIONS
@@ -30,6 +31,6 @@ def _label(key: str) -> str | None:
     if key in MENUS or section not in SECTIONS:
         return MENUS.get(key)
     family = SECTIONS[section]
-    kinds = family._options.values() if issubclass(family, Choice) else [family]
+    kinds = parameters.options(family).values() if issubclass(family, Choice) else [family]
     fields = (kind.model_fields[name] for kind in kinds if name in kind.model_fields)
     return next((field.title for field in fields), None)

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...engines.tally import FINAL, INITIAL
 from ...risk import narrative
-from ...risk.result import Risk, stderr
+from ...risk.result import Risk, batches_of, stderr
 from ..palette import PALETTE
 from .style import headline, styled
 
@@ -16,18 +16,18 @@ from .style import headline, styled
 def plot_risk(risk: Risk) -> Figure:
     figure, (tails, banks) = pyplot.subplots(1, 2, figsize=(11.5, 4.8), width_ratios=(1.25, 1))
     headline(figure, narrative.method(risk))
-    edges = np.arange(len(risk._banks) + 1) + 0.5
+    edges = np.arange(len(risk.by_bank) + 1) + 0.5
     for row, label, colour, dashes in [
         (FINAL, "In all", PALETTE["failed"], "-"),
         (INITIAL, "At first", PALETTE["failing"], "--"),
     ]:
-        batches = risk._batches[:, row, : len(risk._banks)]
+        batches = batches_of(risk)[:, row, : len(risk.by_bank)]
         chance, reach = batches.mean(axis=0), 2 * stderr(batches)
         tails.stairs(chance, edges, baseline=None, label=label, color=colour, lw=2, ls=dashes)
         low = (chance - reach).clip(0)
         tails.stairs(chance + reach, edges, baseline=low, fill=True, color=colour, alpha=0.2)
-    worst = narrative.worst_case(risk._quantile)
-    tails.axhline(1 - risk._quantile, color=PALETTE["sound"], lw=1, ls=":", label=worst)
+    worst = narrative.worst_case(risk.tail.quantile)
+    tails.axhline(1 - risk.tail.quantile, color=PALETTE["sound"], lw=1, ls=":", label=worst)
     tails.set(title="The chance that at least k banks fail", xlabel="k", ylim=(0, None))
     tails.xaxis.set_major_locator(MaxNLocator(integer=True))
     tails.yaxis.set_major_formatter(PercentFormatter(1))

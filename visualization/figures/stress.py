@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...base.words import percent
 from ...stress.ranking import Ranking
-from ...stress.reversal import Reversal
+from ...stress.reversal import Reversal, goal_of
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, styled
 
@@ -41,7 +41,7 @@ def plot_ranking(ranking: Ranking) -> Figure:
 @styled
 def plot_reversal(reversal: Reversal) -> Figure:
     figure, axes = pyplot.subplots(figsize=(9, 4.8))
-    headline(figure, f"The smallest falls that bring down {reversal._goal}")
+    headline(figure, f"The smallest falls that bring down {goal_of(reversal)}")
     rows = reversal.table.sort_values("fall")[:_MOST_ASSETS]
     for row, colour, marker in zip(rows.itertuples(), cycle(SERIES), cycle(MARKERS)):
         curve = reversal.curves[reversal.curves["asset"] == row.asset]

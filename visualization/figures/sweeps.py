@@ -14,8 +14,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...risk import narrative
-from ...studies.landscapes import Landscape
-from ...studies.sweeps import Sweep
+from ...studies.landscapes import Landscape, grid_of, reachable_cells
+from ...studies.sweeps import Sweep, varied
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, styled
 
@@ -38,11 +38,11 @@ _FINE = 201
 
 def _panels(sweep: Sweep) -> tuple[Figure, Iterator[tuple[Axes, str]]]:
     figure, grid = pyplot.subplots(2, 3, figsize=(13, 7.8), sharex=True)
-    scenario, risk = sweep.scenario, sweep._any
-    setting = narrative.setting(scenario, sweep._keys)
+    scenario, risk = sweep.scenario, next(filter(None, sweep.risks))
+    setting = narrative.setting(scenario, varied(sweep))
     figure.set_layout_engine("constrained", wspace=0.04, hspace=0.05)
     headline(figure, scenario.title, f"{setting} {narrative.method(*sweep.risks)}")
-    cases = {"mean": "On average", "tail": narrative.worst_case(risk._quantile)}
+    cases = {"mean": "On average", "tail": narrative.worst_case(risk.tail.quantile)}
     columns = [f"{quantity}_{case}" for case in cases for quantity in _QUANTITIES]
     for axes, column in zip(grid.flat, columns, strict=True):
         quantity, case = column.split("_")
@@ -53,7 +53,7 @@ def _panels(sweep: Sweep) -> tuple[Figure, Iterator[tuple[Axes, str]]]:
 @styled
 def plot_landscape(land: Landscape, relative: bool = False) -> Figure:
     figure, panels = _panels(land)
-    cells = land._all.dropna(subset="method")
+    cells = reachable_cells(land)
     surface = _surface(land, cells, relative)
     right, top = 1 if relative else cells["diversity"].max(), cells["exposure"].max()
     for axes, column in panels:
@@ -72,7 +72,7 @@ def plot_landscapes(cases: Mapping[str, Landscape]) -> Figure:
     figure = pyplot.figure(figsize=(13, 7.4))
     above, below = figure.subfigures(2, 1, height_ratios=[1, 1.15], squeeze=False).flat
     maps, lines = above.subplots(1, len(cases), sharey=True), below.subplots(1, 2)
-    tables = {case: land._all.dropna(subset="method") for case, land in cases.items()}
+    tables = {case: reachable_cells(land) for case, land in cases.items()}
     most = max(cells["ratio_mean"].max() for cells in tables.values())
     levels = [x for x in (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 15) if x < most]
     levels.append(np.ceil(most))
@@ -103,7 +103,9 @@ def _surface(land: Landscape, cells: pd.DataFrame, relative: bool) -> Surface:
     """Interpolate in δ/δmax and ε, where the cells fill a rectangle, for a true border."""
     shares, exposures = np.linspace(0, 1, _FINE), np.linspace(0, cells["exposure"].max(), _FINE)
     rows = dict(list(cells.sort_values("diversity").groupby("exposure")))
-    widths = np.ones(_FINE) if relative else np.array([*map(land._grid.most_diversity, exposures)])
+    widths = (
+        np.ones(_FINE) if relative else np.array([*map(grid_of(land).most_diversity, exposures)])
+    )
 
     def surface(column: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         along = [
@@ -167,10 +169,10 @@ def plot_sweep(sweep: Sweep) -> Figure:
     """Contours over two numeric keys of four values or more, and otherwise lines."""
     figure, panels = _panels(sweep)
     table = sweep.table
-    numeric = [pd.api.types.is_any_real_numeric_dtype(table[key]) for key in sweep._keys]
-    sizes = [table[key].nunique() for key in sweep._keys]
+    numeric = [pd.api.types.is_any_real_numeric_dtype(table[key]) for key in varied(sweep)]
+    sizes = [table[key].nunique() for key in varied(sweep)]
     if numeric == [True, True] and min(sizes) > 3 and "relative_diversity" not in table:
-        across, up = sweep._keys
+        across, up = varied(sweep)
 
         def surface(column: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             grid = table.pivot(index=up, columns=across, values=column)
@@ -184,7 +186,7 @@ def plot_sweep(sweep: Sweep) -> Figure:
             figure.legend(handles=key, loc="outside lower center", ncols=2)
         return figure
 
-    across, *rest = sweep._keys[::-1] if numeric == [False, True] else sweep._keys
+    across, *rest = varied(sweep)[::-1] if numeric == [False, True] else varied(sweep)
     series = list(table.groupby(rest[0], sort=False)) if rest else [("", table)]
     for axes, column in panels:
         for n, (value, cells) in enumerate(series):

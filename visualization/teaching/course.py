@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ...base import parameters
 from ...base.errors import InputError, collecting_notes
 from ...base.limits import TooSlow
 from ...base.words import listing
@@ -69,7 +70,7 @@ def packed(lesson: Lesson, number: int) -> str:
 
 @functools.lru_cache(maxsize=100)
 def _packed(text: str, number: int) -> str:
-    lesson = Lesson._parse(json.loads(text))
+    lesson = parameters.parse(Lesson, json.loads(text))
     values, runs = settings(lesson, number), []
     pictures: dict[str, Any] = {}
     for chosen in itertools.product(*values.values()):

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import field_validator, model_validator
 
+from ...base import parameters
 from ...base.errors import InputError, collecting_notes, unknown
 from ...base.parameters import Parameters, parameter
 from ...scenario.scenario import Scenario
@@ -101,7 +102,7 @@ class Step(Parameters):
     @field_validator("checks", mode="before")
     @classmethod
     def _parse_checks(cls, checks: Any) -> list[Check]:
-        return [Check._parse(check) for check in _as_list(checks, "checks")]
+        return [parameters.parse(Check, check) for check in _as_list(checks, "checks")]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -132,7 +133,7 @@ class Lesson(Material):
         parsed = []
         for number, step in enumerate(steps, 1):
             try:
-                parsed.append(Step._parse(step))
+                parsed.append(parameters.parse(Step, step))
             except InputError as problem:
                 raise InputError(f"In step {number}: ", problem) from None
         return parsed

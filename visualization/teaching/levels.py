@@ -7,11 +7,13 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 from pydantic import field_validator
 
+from ...base import parameters
 from ...base.errors import InputError, collecting_notes
 from ...base.parameters import parameter
 from ...base.words import amount, count, listing
 from ...record.crisis import Crisis
 from ...scenario.earlier import late_by_default
+from ...scenario.scenario import mechanics
 from ...simulation.books.timeline import Event, read_events
 from ...simulation.model import ContagionModel
 from ..app.experiment import Experiment
@@ -103,17 +105,17 @@ class Level(Material):
 
     def changes(self, plan: Plan) -> dict[str, Any]:
         """What makes the level's scenario into this game."""
-        events = [event._settings() for event in (*self.base.timeline, *plan)]
+        events = [parameters.settings(event) for event in (*self.base.timeline, *plan)]
         return json.loads(json.dumps({"timeline": events, "shock": self.start.crisis.shock}))
 
     def model(self, plan: Plan) -> ContagionModel:
-        mechanics: dict[str, Any] = self.base._mechanics | {
+        arguments: dict[str, Any] = mechanics(self.base) | {
             "timeline": (*self.base.timeline, *plan),
             "max_rounds": min(self.base.max_rounds, 2 * _MOST_ROUNDS),
         }
         start, base = self.start, self.base
         return ContagionModel(
-            start.system, shock=start.crisis.shock, fail=base.fail, rng=base.seed, **mechanics
+            start.system, shock=start.crisis.shock, fail=base.fail, rng=base.seed, **arguments
         )
 
 

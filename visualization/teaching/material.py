@@ -25,7 +25,7 @@ class Material(Parameters):
     @functools.cached_property
     def base(self) -> Scenario:
         base = from_values({"title": self.title} | self.scenario)
-        if base.tables and base.tables._files:
+        if base.tables and base.tables.files:
             raise InputError(
                 f"A {self.noun} stands alone; put each table's lines of CSV in its text."
             )

@@ -4,6 +4,7 @@ import bisect
 import math
 from collections.abc import Callable, Iterator
 
+from ...base import parameters
 from ...record.crisis import Crisis, record_of
 from ...simulation.books.timeline import Event
 from .levels import PAID, VERBS, Level, Plan, failure_rounds, score, spent
@@ -68,7 +69,7 @@ class _Search:
                 options.append(({"verb": VERBS["bail-in"], "lender": lender}, system.amounts[loan]))
         for keys, most in options:
             if self.work <= _WORK:
-                move = Event._parse({"round": round, "bank": bank, "late": True} | keys)
+                move = parameters.parse(Event, {"round": round, "bank": bank, "late": True} | keys)
                 yield from self._least(plan, move, most, bank, last)
         for heir in others if VERBS["merger"] in verbs else ():
             if self.work <= _WORK:

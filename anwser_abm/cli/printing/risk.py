@@ -12,7 +12,7 @@ from ...risk.result import Risk
 from ...scenario.scenario import Scenario
 from ...studies.landscapes import Landscape
 from ...studies.optimum import Optimum
-from ...studies.sweeps import Sweep
+from ...studies.sweeps import Sweep, varied
 from .terminal import console, table
 
 _MOST_ROWS = 11
@@ -80,7 +80,7 @@ def _ranged(value: float | None, interval: Any, style: str) -> str:
 
 
 def print_landscape(found: Landscape, hint: bool) -> None:
-    _heading(found.scenario, found.risks, found._keys)
+    _heading(found.scenario, found.risks, varied(found))
     cells = found.table.dropna(subset="method")
     for title, texts in [
         ("A on average", cells["ratio_mean"].map(lambda a: "-" if pd.isna(a) else f"{a:.2f}")),
@@ -104,18 +104,18 @@ def print_landscape(found: Landscape, hint: bool) -> None:
 
 
 def print_sweep(found: Sweep) -> None:
-    _heading(found.scenario, found.risks, found._keys)
-    console().print(_cells(found.table, found._keys), soft_wrap=False)
+    _heading(found.scenario, found.risks, varied(found))
+    console().print(_cells(found.table, varied(found)), soft_wrap=False)
     _footnotes(found.table)
     if names := list(dict.fromkeys(n for risk in found.risks if risk for n in risk.reports)):
-        headings = [key.replace(".", ".\n") for key in (*found._keys, *names)]
-        means = table(*headings, words=len(found._keys))
+        headings = [key.replace(".", ".\n") for key in (*varied(found), *names)]
+        means = table(*headings, words=len(varied(found)))
         for _, cell in found.table.dropna(subset="method").iterrows():
             values = (
                 "" if pd.isna(cell[name]) else plus_minus(cell[name], cell[f"{name}_stderr"])
                 for name in names
             )
-            means.add_row(*_values(cell, found._keys), *values)
+            means.add_row(*_values(cell, varied(found)), *values)
         console().print("\nWhat the behaviors report, on average", style="bold")
         console().print(means, soft_wrap=False)
     for note in dict.fromkeys(filter(None, found.table["note"])):

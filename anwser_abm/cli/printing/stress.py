@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from ...base import parameters
 from ...base.words import amount, listing, percent
 from ...record import narrative
 from ...scenario.scenario import Scenario
 from ...stress.ranking import Ranking
-from ...stress.reversal import Reversal
+from ...stress.reversal import Reversal, goal_of
 from ...system.banking_system import BankingSystem, describe_indices, describe_size
 from .terminal import console, table
 
@@ -42,7 +43,7 @@ def print_ranking(ranking: Ranking, scenario: Scenario) -> None:
 
 
 def print_reversal(reversal: Reversal, scenario: Scenario) -> None:
-    _heading(scenario, f"The smallest fall that brings down {reversal._goal}")
+    _heading(scenario, f"The smallest fall that brings down {goal_of(reversal)}")
     shown = table("Asset", "Fall", "First failures", "All failures")
     for row in reversal.table.itertuples():
         if pd.isna(row.fall):
@@ -60,7 +61,7 @@ def print_reversal(reversal: Reversal, scenario: Scenario) -> None:
 def print_reconstruction(
     system: BankingSystem, scenario: Scenario, indices: dict[str, float | None], hint: bool
 ) -> None:
-    out, method = console(), scenario._settings()["reconstruction"]["method"]
+    out, method = console(), parameters.settings(scenario)["reconstruction"]["method"]
     out.print(f"{describe_size(system)}, estimated by {method}.", style="bold")
     out.print(describe_indices(indices), style="dim")
     shown = table("Largest loans: lender", "Borrower", "Amount", "Of lender's capital", words=2)

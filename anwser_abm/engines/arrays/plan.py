@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Those of the clearing house that need no new loan, in its order.
+# The verbs that have a compiled twin in `clearing`, each with its code. They need no new loan.
 VERBS = ["receive_capital", "borrow", "pay_in", "revalue", "sell", "call_loan", "pay_out", "pay"]
 VERBS += ["repay", "buy", "fail", "shock"]
 RECEIVE, BORROW, PAY_IN, REVALUE, SELL, CALL, PAY_OUT, PAY, REPAY, BUY, FAIL, SHOCK = range(12)

@@ -129,9 +129,8 @@ class Opening:
         if item in ("borrowers", "lenders"):
             banks = list(self.banks.values())
             loans: list[dict[OpeningBank, float]] = [{} for _ in banks]
-            ends = (system.lenders.tolist(), system.borrowers.tolist())[
-                :: 1 if item == "borrowers" else -1
-            ]
+            ends = [system.lenders.tolist(), system.borrowers.tolist()]
+            ends = ends if item == "borrowers" else ends[::-1]
             for own, other, amount in zip(*ends, system.amounts.tolist(), strict=True):
                 loans[own][banks[other]] = amount
             return loans
@@ -227,13 +226,11 @@ class Opening:
 def _private_defaults(behavior: Behavior) -> dict[str, Any]:
     """Pydantic takes a class's `_rate = 0.1` out of sight, so ask for those that its code names."""
     kinds = [kind for kind in type(behavior).__mro__ if issubclass(kind, Behavior)]
-    methods = (
-        getattr(x, "fget", getattr(x, "__func__", x)) for k in kinds for x in vars(k).values()
-    )
-    codes = (
-        code for x in methods if isinstance(x, FunctionType) for code in with_inner(x.__code__)
-    )
-    names = {name for code in codes for name in code.co_names if re.match("_[^_]", name)}
+    names: set[str] = set()
+    for member in [member for kind in kinds for member in vars(kind).values()]:
+        method = getattr(member, "fget", getattr(member, "__func__", member))
+        for code in with_inner(method.__code__) if isinstance(method, FunctionType) else ():
+            names.update(name for name in code.co_names if re.match("_[^_]", name))
     hidden = sorted(names.difference(*map(vars, kinds), vars(behavior)))
     return {name: getattr(behavior, name) for name in hidden if hasattr(behavior, name)}
 

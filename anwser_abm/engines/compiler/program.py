@@ -12,6 +12,7 @@ from ...rules import Rule
 from ...scenario.scenario import Scenario
 from ...simulation.books.actors import price_movers
 from ...simulation.books.behavior import Behavior, is_cumulative, uses
+from ...simulation.books.verbs import VERBS
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
 from ...system.selection import mask
@@ -141,7 +142,7 @@ class Linked:
         self._order = np.argsort(system.borrowers.astype(np.min_scalar_type(count)), kind="stable")
         starts = np.r_[0, np.bincount(system.borrowers, minlength=count).cumsum()]
         self._fill_in()
-        asked = sorted(slots, key=lambda key: (plan.VERBS.index(key[0]), *key[1:]))
+        asked = sorted(slots, key=lambda key: ([*VERBS, "shock"].index(key[0]), *key[1:]))
         assets = {asset: n for n, asset in enumerate(system.assets)} | {"": -1}
         rows = [
             (list(slots).index(k), plan.VERBS.index(k[0]), assets[k[2]], self._address(slots[k]))

@@ -36,11 +36,11 @@ class Forbidden:
         reasons = _RANDOM if name in ("rng", "random") else (what or f"uses `{name}`", fix or _OWN)
         vars(self)["_reasons"] = *reasons, line
 
-    def _refuse(self, *_: Any, **__: Any) -> Any:
+    def refuse(self, *_: Any, **__: Any) -> Any:
         raise Unsupported(*vars(self)["_reasons"])
 
-    __getattr__ = __setattr__ = __call__ = __iter__ = __bool__ = __len__ = __contains__ = _refuse
-    __getitem__ = __setitem__ = __eq__ = __lt__ = __gt__ = __le__ = __ge__ = __hash__ = _refuse
+    __getattr__ = __setattr__ = __call__ = __iter__ = __bool__ = __len__ = __contains__ = refuse
+    __getitem__ = __setitem__ = __eq__ = __lt__ = __gt__ = __le__ = __ge__ = __hash__ = refuse
 
 
 _changes = refusing("changes a list, dict or class that all banks share", _OWN)

@@ -6,8 +6,9 @@ from types import MappingProxyType
 from typing import Any
 
 from ...record import journal
-from ...simulation.books.verbs import MOST
+from ...simulation.books.verbs import MOST, VERBS
 from ..arrays import machine as m
+from ..arrays.plan import VERBS as COMPILED
 from .sandbox import Forbidden
 from .stage import Columns, Stage
 from .tracer import Loop, Place, Symbol, Unsupported, refusing
@@ -64,6 +65,8 @@ class Bank:
     def __getattr__(self, name: str) -> Any:
         if name in _FIGURES:
             return self.figure(_FIGURES[name])
+        if name in VERBS and name in COMPILED:  # it takes an amount, unless it is spelt out below
+            return lambda amount: self._ask(name, amount)
         raise Unsupported(f"uses a bank's `{name}`", _NO_FIX)
 
     def __eq__(self, other: object) -> bool:
@@ -164,21 +167,6 @@ class Bank:
         if to is not None:
             raise Unsupported("pays another bank, which makes a new loan", _NO_FIX)
         self._ask("pay", amount)
-
-    def pay_out(self, amount: Any) -> None:
-        self._ask("pay_out", amount)
-
-    def pay_in(self, amount: Any) -> None:
-        self._ask("pay_in", amount)
-
-    def repay(self, amount: Any) -> None:
-        self._ask("repay", amount)
-
-    def borrow(self, amount: Any) -> None:
-        self._ask("borrow", amount)
-
-    def receive_capital(self, amount: Any) -> None:
-        self._ask("receive_capital", amount)
 
     def revalue(self, change: Any) -> None:
         self.stage.ask("revalue", "", self.at, m.ASK_ONCE, change, MOST)
@@ -357,6 +345,6 @@ class Model:
         return Columns(self.stage, at, own)
 
     def __getattr__(self, name: str) -> Any:
-        return Forbidden(name, f"uses the model's `{name}`", _NO_FIX)._refuse()
+        return Forbidden(name, f"uses the model's `{name}`", _NO_FIX).refuse()
 
     __setattr__ = refusing("sets an attribute of the model", "keep it on self, set up in `start`")

@@ -13,6 +13,7 @@ from ...system.problems import UNCALCULATED
 from ..formats import cells
 from ..formats.grids import Grid, Row, text_of
 from ..formats.opening import File, open_grids
+from ..reading import way
 from ..tables.columns import Columns
 from ..tables.headers import fold
 from ..tables.holdings import MOST_ASSETS
@@ -120,8 +121,8 @@ class Series:
     def _direction(self, labels: list[str], is_confirmed: bool) -> int:
         """Of rows whose dates cannot be read. Backwards, every fall would be a gain."""
         title = self.columns.grid.title
-        if way := dates.direction_of_years(labels):
-            return way
+        if direction := dates.direction_of_years(labels):
+            return direction
         counts = all(x.isdecimal() for x in labels) and dates.direction(np.array(labels, float)) > 0
         if any(labels) and not (counts or is_confirmed):
             raise InputError(
@@ -378,8 +379,12 @@ def _header_above(grid: Grid, start: int) -> _Header | None:
         is_filler = titles[1:] and all(x in cells.GAPS or is_unit(x) for x in titles[1:])
         if not (_has_figures(grid, row) or (is_filler and rows)):
             named = sum(bool(title) for n, title in enumerate(titles) if n in places)
-            rows.append((named - sum(map(bool, titles[width:])) / 2, line, titles))
-    return _Header(len(places) * (max(rows)[0] > 0), grid, *max(rows)[1:]) if rows else None
+            overhang = sum(map(bool, titles[width:]))  # words past the table, as a title has
+            rows.append((named - overhang / 2, line, titles))
+    if not rows:
+        return None
+    score, line, titles = max(rows)  # of two that are as good, the later
+    return _Header(len(places) if score > 0 else 0, grid, line, titles)
 
 
 def _has_figures(grid: Grid, row: list[cells.Cell]) -> bool:

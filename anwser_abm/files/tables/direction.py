@@ -118,7 +118,7 @@ def oriented(loans: Read, totals: pd.DataFrame, reading: Reading) -> Read:
             f"It is unclear who is in the rows of {file}, which says {hint[:60]!r}; ",
             _choice("borrowers"),
         )
-    rows = reading.matrix_rows or next(iter(evidence), "lenders")
+    rows: str = reading.matrix_rows or next(iter(evidence), "lenders")
     how = f"{file} was read as a matrix with {rows} in rows and {_OTHER[rows]} in columns"
     how += "" if loans.matrix.is_labelled else ", in the order of the table of banks"
     how += f", as {evidence[rows]}" if rows in evidence else ""

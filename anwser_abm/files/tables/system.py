@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from ...base import parameters
 from ...base.errors import InputError, expect, warn
 from ...base.streams import Seed
 from ...base.words import amount, count, listing
@@ -88,8 +89,8 @@ def reconstruct(
     >>> aw.reconstruct(totals).amounts.round(6).tolist()
     [5.0, 15.0]
     """
-    chosen = Reconstruction._choose(
-        {"method": method} | ({} if density is None else {"density": density})
+    chosen = parameters.choose(
+        Reconstruction, {"method": method} | ({} if density is None else {"density": density})
     )
     reading = _reading(columns, where, holdings_as=holdings_as, skip_bad_rows=skip_bad_rows)
     if not isinstance(banks, pd.DataFrame):
@@ -117,7 +118,7 @@ def _reading(columns: Any, where: Any, **choices: Any) -> Reading:
     expect("columns", columns, Mapping | None, 'a header for each field, as in {"bank": "Name"}')
     expect("where", where, Mapping | None, 'a value for each header, as in {"year": 2022}')
     texts = ({str(k): str(x) for k, x in (given or {}).items()} for given in (columns, where))
-    return Reading._parse(dict(zip(("columns", "where"), texts, strict=True)) | choices)
+    return parameters.parse(Reading, dict(zip(("columns", "where"), texts, strict=True)) | choices)
 
 
 def _made(make: Callable[..., Made], tables: Tables, reading: Reading) -> Made:

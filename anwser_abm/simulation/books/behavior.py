@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from pydantic import ConfigDict, field_validator
 
+from ...base import parameters
 from ...base.errors import InputError, Way, unknown, warn
-from ...base.parameters import Choice, Parameters, Selection, parameter
+from ...base.parameters import Choice, Selection, parameter
 from ...base.streams import stream
 from ...base.tracing import is_ours
 from ...system.selection import select
@@ -149,7 +150,7 @@ class Behavior(Choice):
         return False
 
     def _settings(self) -> dict[str, Any]:
-        return Parameters._settings(self)
+        return {key: value for key, value in super()._settings().items() if key != self._selector}
 
 
 Behaviors = str | Behavior | Iterable[str | Behavior | Mapping[str, Any]] | Mapping[str, Any]
@@ -169,7 +170,7 @@ def uses(behavior: Behavior, *hooks: str) -> bool:
 
 def is_cumulative(behavior: Behavior) -> bool:
     """Whether its `price_factor` is for all that has been sold so far, and not for one round."""
-    return behavior._is_cumulative()
+    return behavior._is_cumulative()  # noqa: SLF001
 
 
 def is_in_crisis(behavior: Behavior) -> bool:
@@ -193,7 +194,7 @@ def join(behavior: Behavior, name: str, model: Any, seed: int) -> Behavior:
     for key, field in type(behavior).model_fields.items():
         if isinstance(given := getattr(behavior, key), OfBanks):
             try:
-                vars(behavior)[key] = given._bound(model.banks, field.default)
+                vars(behavior)[key] = given._bound(model.banks, field.default)  # noqa: SLF001
             except InputError as problem:
                 raise InputError(f"In the table {key!r}: ", problem) from None
     vars(behavior).update(name=name, model=model, _seed=seed)
@@ -234,9 +235,9 @@ def _named(item: Any) -> list[tuple[str, Behavior]]:
 def _from_table(name: str, own: Any) -> list[Behavior]:
     if isinstance(own, Behavior):
         return [own]
-    kind, own = Behavior._option(name), {} if own is True else own
+    kind, own = parameters.option(Behavior, name), {} if own is True else own
     tables = [] if own is False else own if isinstance(own, list) and own else [own]
-    return [kind._parse(_without_empty_only(table)) for table in tables]
+    return [parameters.parse(kind, _without_empty_only(table)) for table in tables]
 
 
 def _without_empty_only(values: Any) -> Any:
@@ -252,4 +253,4 @@ def _choose(item: Any) -> Behavior:
     if isinstance(item, Choice):
         raise InputError(f"{type(item).__name__} is no behavior; give it as `rule` or `market`.")
     is_class = isinstance(item, type) and issubclass(item, Behavior)
-    return (item if is_class else Behavior._option(item))._parse({})
+    return parameters.parse(item if is_class else parameters.option(Behavior, item), {})

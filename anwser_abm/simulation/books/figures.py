@@ -165,11 +165,7 @@ class Figures(Agent):
         except Exception as problem:
             raise blame(problem, self.model.rule.share_lost, self.name, self.model.round)  # noqa: B904
 
-    @property
-    def _seniority(self) -> int:
-        return self._ledger.seniority[self.name]
-
 
 def by_seniority(banks: Iterable["Bank"]) -> list["Bank"]:
     """The order in which ties are settled."""
-    return sorted(banks, key=attrgetter("_seniority"))
+    return sorted(banks, key=lambda bank: bank._ledger.seniority[bank.name])  # noqa: SLF001

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import mesa
 import networkx as nx
 
+from ... import rules
 from ...base.errors import InputError
 from ...base.limits import Patience, check_memory, check_time
 from ...base.streams import stream
@@ -43,7 +44,7 @@ class Bookkeeping(mesa.Model):
         self._terms, self._last_id = terms, 0
         super().__init__(rng=stream(terms.seed, "agents"))
         self.system, self.rule, self.max_rounds = self._prepare(), terms.rule, terms.max_rounds
-        self.rule._check(self.system)
+        rules.check(self.rule, self.system)
         self.reports: dict[str, float] = {}  # by the behaviors, after the latest round
         self._ledger = Ledger(self.system, terms)
 

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...base import parameters
 from ...base.errors import InputError, expect, unknown
 from ...base.limits import check_memory
 from ...base.parameters import AtCost, Parameters, Selection, parameter
 from ...base.streams import whole_seed
 from ...base.words import brief
 from ...rules import Rule
-from ...shocks.distributions import Distribution
+from ...shocks.distributions import Distribution, for_assets
 from ...shocks.draws import Shock
 from ...shocks.one_bank import OneBank
 from ...system.banking_system import BankingSystem, describe_size
@@ -57,9 +58,9 @@ def checked_terms(system: Any, **given: Any) -> Terms:
     _check(system, given["max_rounds"], given["bank_type"])
     expect("conditional", given["conditional"], int | np.bool_ | None, "True or False")
     fail, events = _names(given["fail"], system), read_events(given["timeline"])
-    market, shock = Distribution._choose(given["market"]), given["shock"]
+    market, shock = parameters.choose(Distribution, given["market"]), given["shock"]
     if not isinstance(shock, Shock):  # or else it was drawn before, by an estimate or a first run
-        market = market._for_assets(system.assets)
+        market = for_assets(market, system.assets)
         shock = {} if shock is None and (fail or starts_a_crisis(events)) else shock
         shock = _given_shock(shock, system, strikes_a_bank=isinstance(market, OneBank) and not fail)
     return Terms(
@@ -68,7 +69,7 @@ def checked_terms(system: Any, **given: Any) -> Terms:
         fail=fail,
         market=market,
         conditional=given["conditional"],
-        rule=Rule._choose(given["rule"]),
+        rule=parameters.choose(Rule, given["rule"]),
         behaviors=choose_all(given["behaviors"]),
         events=events,
         seed=seed,

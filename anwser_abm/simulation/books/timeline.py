@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from ...base import parameters
 from ...base.errors import InputError, expect, unknown
 from ...base.parameters import Parameters, Selection, parameter
 from ...base.words import listing
@@ -65,7 +66,9 @@ def read_events(given: Any) -> tuple[Any, ...]:
     events = []
     for number, values in enumerate(given, 1):
         try:
-            events.append(values if isinstance(values, Deed) else _checked(Event._parse(values)))
+            events.append(
+                values if isinstance(values, Deed) else _checked(parameters.parse(Event, values))
+            )
         except InputError as problem:
             raise InputError(f"Event {number} of the timeline: ", problem) from None
     return tuple(events)
