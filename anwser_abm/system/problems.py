@@ -58,7 +58,8 @@ class Problems:
         lines = [cause.told() for cause in self._causes.values()]
         if lines:
             heading = [f"{count(len(lines), 'problem')}:"] * (len(lines) > 1)
-            first, *rest = [*heading, *lines]
+            told: list[str] = [*heading, *lines]
+            first, *rest = told
             problem = BadRows(first, *(Message("\n  ", line) for line in rest))
             problem.rows, problem.reasons = self._rows, self._reasons
             problem.gap = "\n  " if heading else " "
