@@ -33,6 +33,12 @@ def _ring(banks: int) -> object:
     return aw.ContagionModel(system, fail=system.banks[0]).run()
 
 
+def _dense(banks: int) -> object:
+    """Every bank lends to every other, and all fail."""
+    system = aw.generate_system(banks, network="complete", rng=1)
+    return aw.ContagionModel(system, shock=dict.fromkeys(system.assets, 0.5)).run()
+
+
 def _min_density(banks: int) -> object:
     lent = np.random.default_rng(1).lognormal(size=banks)
     totals = {"bank": range(banks), "capital": 1, "external_assets": 1000}
@@ -54,12 +60,18 @@ def measure() -> Iterator[str]:
             f"{seconds(large) / seconds(small):.1f} times the time, "
             f"{megabytes(large) / megabytes(small):.1f} times the memory"
         )
-    yield f"Peak memory of a process for the risk of 100,000 banks: {_peak_megabytes():,.0f} MB"
+    for title, work, banks in [
+        ("the risk", _risk, 100_000),
+        ("a cascade round a ring", _ring, 10_000),
+        ("a crisis in a complete network", _dense, 1_000),
+    ]:
+        peak = _peak_megabytes(work.__name__, banks)
+        yield f"Peak memory of a process for {title} of {banks:,} banks: {peak:,.0f} MB"
 
 
-def _peak_megabytes() -> float:
+def _peak_megabytes(work: str, banks: int) -> float:
     code = (
-        "from benchmarks.scaling import _risk; _risk(100_000); "
+        f"from benchmarks.scaling import {work}; {work}({banks}); "
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     return int(subprocess.check_output([sys.executable, "-c", code])) / 1000

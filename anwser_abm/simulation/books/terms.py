@@ -22,7 +22,7 @@ from .timeline import read_events, starts_a_crisis
 from .trading import checked_falls
 
 MAX_ROUNDS = 10_000
-_BYTES_A_BANK, _BYTES_A_LOAN = 3000, 500  # a crisis of 20,000 banks took about that
+_BYTES_A_BANK, _BYTES_A_LOAN = 4000, 500  # about what large crises take, sparse and dense
 
 
 class Accounting(Parameters):
