@@ -197,7 +197,11 @@ class RiskOptions(ScenarioOptions):
     quantile: Quantile = "0.999"
     method: Annotated[
         str | None,
-        option("--method", "NAME", "exact, conditional, importance, plain or each-bank."),
+        option(
+            "--method",
+            "NAME",
+            "exact, conditional, importance, importance-of-falls, plain or each-bank.",
+        ),
     ] = None
     fixed: Annotated[
         bool, typer.Option("--fixed", help="Keep the seed's one system, and draw only shocks.")

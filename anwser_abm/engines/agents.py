@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.errors import InputError, Way
 from ..base.limits import check_time
+from ..base.tracing import is_ours
 from ..base.words import listing
 from ..scenario.scenario import Scenario, mechanics
 from ..shocks.distributions import largest_fall
@@ -29,16 +30,16 @@ class Unsettled(InputError):
 class _Stock:
     """The banks and the graph of a crisis that is over, kept for the next in the same system.
 
-    To build them takes longer than most crises do.
+    To build them takes longer than most crises do. A user's code gets new ones, since it might
+    keep a bank, or write on it.
     """
 
     def __init__(self, graph: CreditGraph) -> None:
         self.graph, self._loans = graph, [(loan, dict(loan)) for *_, loan in graph.edges(data=True)]
 
     def put_back(self) -> bool:
-        """As it was at first, unless it has gained a loan or a user's attributes."""
-        graph = self.graph
-        if graph.number_of_edges() > len(self._loans) or graph.graph or any(graph.nodes.values()):
+        """As it was at first, unless it has gained a loan."""
+        if self.graph.number_of_edges() > len(self._loans):
             return False
         for loan, at_first in self._loans:
             if loan != at_first:
@@ -60,7 +61,9 @@ class _Trial(ContagionModel):
     def _add_banks(self, bank_type: type[Bank]) -> None:
         if self.stock is None:
             super()._add_banks(bank_type)
-            self.stock = _Stock(self.graph)
+            parts = (self.rule, *self._terms.behaviors.values())
+            if all(is_ours(type(part)) for part in parts):
+                self.stock = _Stock(self.graph)
             return
         self.graph, self.banks = self.stock.graph, {}
         for bank, account in zip(self.graph, self._ledger.accounts, strict=True):

@@ -1,6 +1,7 @@
 """Writes files all together or not at all, and never over a user's own work."""
 
 import contextlib
+import errno
 import hashlib
 import itertools
 import os
@@ -112,7 +113,7 @@ def locked(folder: Path) -> Iterator[None]:
             raise InputError(f"{folder} is a file; name a folder.")
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            lock = filelock.FileLock(folder / _LOCK).acquire(timeout=_LONGEST_WAIT)
+            lock = _acquire(folder / _LOCK)
         except filelock.Timeout:
             raise InputError(
                 f"Another command is writing in {folder}; wait for it, or write somewhere else."
@@ -123,6 +124,18 @@ def locked(folder: Path) -> Iterator[None]:
             finally:
                 with contextlib.suppress(OSError):  # on Windows, releasing the lock removes it
                     (folder / _LOCK).unlink()
+
+
+def _acquire(path: Path) -> contextlib.AbstractContextManager[object]:
+    import filelock
+
+    try:
+        return filelock.FileLock(path).acquire(timeout=_LONGEST_WAIT)
+    except OSError as problem:
+        if problem.errno not in (errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
+    # Some network drives have no locks. There, a second file is one by its mere presence.
+    return filelock.SoftFileLock(f"{path}.soft").acquire(timeout=_LONGEST_WAIT)
 
 
 def check_free(

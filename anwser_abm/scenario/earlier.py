@@ -5,7 +5,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..base.errors import warn
 from ..simulation.books.verbs import VERBS
+from .plugins import own_code
 from .scenario import Scenario
 
 _RESCUES = ("receive_capital", "borrow", "write_down", "absorb")
@@ -47,4 +49,11 @@ def if_stored_result(path: Path, scenario: Scenario) -> Scenario:
     except (OSError, ValueError, KeyError, TypeError):
         return scenario
     is_edited = scenario.version > 1 or "below_zero" in scenario.market.model_fields_set
-    return as_released(scenario) if is_old and not is_edited else scenario
+    if is_edited or not is_old:
+        return scenario
+    if "goal" in record and own_code(scenario):
+        warn(
+            f"{path} is of an estimate that looked for harm in large falls alone, which can miss "
+            "that of your own code. For the same numbers, give --method importance-of-falls."
+        )
+    return as_released(scenario)

@@ -1,8 +1,13 @@
-"""The bank agent: its four steps in a round."""
+"""The bank agent: its four steps in a round.
+
+A bank's `_account` is its balance sheet and its state. The `_ledger` holds the accounts of all
+banks, and writes each change into the journal, with its cause.
+"""
 
 import math
 
 from ..record import journal
+from .books.graph import Loan
 from .books.verbs import Verbs
 
 
@@ -60,9 +65,13 @@ class Bank(Verbs):
         if (share := account.share_to_announce) is None:
             return
         for lender, loan in self.model.graph.pred[self].items():
-            loss, theirs = share * loan["amount"] - loan["lost"], lender._account  # noqa: SLF001
-            if abs(loss) > theirs.least_notice:
-                loan.put("lost", loan["lost"] + loss)
-                theirs.notices.append((account.name, loss))
-                self._ledger.changed.add(theirs.position)
-        account.share_lost, account.share_to_announce, account.lenders_informed = share, None, True
+            lender._take_notice(self, loan, loss=share * loan["amount"] - loan["lost"])  # noqa: SLF001
+        account.share_lost, account.share_to_announce = share, None
+        account.lenders_informed = True
+
+    def _take_notice(self, borrower: "Bank", loan: Loan, loss: float) -> None:
+        account = self._account
+        if abs(loss) > account.least_notice:  # any less is rounding error
+            loan.put("lost", loan["lost"] + loss)  # only the books may write there
+            account.notices.append((borrower.name, loss))
+            self._ledger.changed.add(account.position)  # so that the next round visits it

@@ -1,7 +1,6 @@
 """The graph along which defaults spread, and the record of how far they have: F_j."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ..system import data
 from ..system.banking_system import BankingSystem
@@ -9,9 +8,6 @@ from .bank import Bank
 from .books.collector import Collector, Reporters
 from .books.graph import CreditGraph
 from .books.ledger import Ledger
-
-if TYPE_CHECKING:
-    from .model import ContagionModel
 
 
 def credit_graph(banks: Sequence[Bank], system: BankingSystem) -> CreditGraph:
@@ -27,10 +23,8 @@ def credit_graph(banks: Sequence[Bank], system: BankingSystem) -> CreditGraph:
     return graph
 
 
-def collector(
-    model: "ContagionModel", ledger: Ledger, of_model: Reporters, of_banks: Reporters
-) -> Collector:
-    """After each round it records these series, the user's own, and each bank's balance sheet."""
+def collector(ledger: Ledger, of_model: Reporters, of_banks: Reporters) -> Collector:
+    """After each round it records these series and the user's own."""
     series = {
         "round": "round",
         "failures": "failures",  # |F_j|
@@ -39,4 +33,4 @@ def collector(
         "prices": ledger.prices_now,
         "reports": "reports",
     }
-    return Collector(model, ledger, series, of_model, of_banks)
+    return Collector(ledger, series, of_model, of_banks)

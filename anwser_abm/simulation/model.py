@@ -72,13 +72,11 @@ class ContagionModel(Bookkeeping):
         start = {"shock": shock, "fail": fail, "market": market, "conditional": conditional}
         course = {"rule": rule, "behaviors": behaviors, "timeline": timeline, "rng": rng}
         books = {"counted": counted, "at_cost": at_cost, "max_rounds": max_rounds}
-        super().__init__(
-            checked_terms(system, bank_type=bank_type or Bank, **start, **course, **books)
-        )
+        super().__init__(checked_terms(system, bank_type=bank_type, **start, **course, **books))
         self.market = Market(self, self._ledger)
         self._add_banks(self._terms.bank_type)
         self.scheduler = StagedScheduler(self, self._ledger)
-        self.datacollector = collector(self, self._ledger, model_reporters, agent_reporters)
+        self.datacollector = collector(self._ledger, model_reporters, agent_reporters)
         self._start_behaviors()
 
     def _add_banks(self, bank_type: type[Bank]) -> None:
@@ -95,4 +93,5 @@ class ContagionModel(Bookkeeping):
 
     def _collect(self) -> None:
         self._ask_for_reports()
+        self._ledger.record_round(self.reports)  # each bank's balance sheet
         self.datacollector.collect(self)

@@ -39,7 +39,7 @@ STAGES = (
 
 
 class StagedScheduler:
-    """Takes every agent through a stage before any agent starts the next.
+    """Finishes a stage for all agents before any agent starts the next.
 
     >>> model = aw.ContagionModel(aw.read_scenario().build_system(), rng=1)
     >>> [stage.title for stage in model.scheduler.stages[:2]]
@@ -60,7 +60,8 @@ class StagedScheduler:
         if stage.agents is Bank and stage in STAGES:
             return self._ledger.active_banks()  # one that nothing has touched has nothing to do
         kinds = [kind for kind in self.model.agent_types if issubclass(kind, stage.agents)]
-        return [agent for kind in kinds for agent in self.model.agents_by_type[kind]]
+        agents = [agent for kind in kinds for agent in self.model.agents_by_type[kind]]
+        return (agent for agent in agents if agent in self.model.agents)  # one may remove another
 
     def add(
         self, title: str, agents: type[mesa.Agent], method: str, before: str = "banks react"

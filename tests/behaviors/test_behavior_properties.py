@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
+from anwser_abm.simulation.books.verbs import VERBS as DECLARED
 from anwser_abm.visualization.player.replay import replay
 
 from ..systems import examples, mixes, rules, seeds, shocked
@@ -214,3 +215,7 @@ def test_nor_the_order_in_which_banks_use_the_verbs(case, rule, seed):
     )
     assert (before.reasons, before.mergers) == (after.reasons, after.mergers)
     assert before.equity == pytest.approx(after.equity, abs=1e-6)
+
+
+def test_these_tests_use_every_verb():
+    assert {name.split()[0] for name in VERBS | INSIDE} == {*DECLARED, "shock"}

@@ -95,7 +95,7 @@ class Mine(aw.Behavior):
         ("bank.sell(len(sorted(bank.lenders, key=id)))", 9, "self.queue"),
         ("n = 0\nfor other in bank.lenders:\n    n += 1\nbank.sell(n)", 10, "use sum"),
         ("try:\n    bank.sell(1)\nexcept ValueError:\n    pass", None, "test with `if`"),
-        ("for other in bank.lenders:\n    bank.pay(0.01, to=other)", 10, "no other way"),
+        ("for other in bank.lenders:\n    bank.pay(0.01, to=other)", 10, "no rewriting"),
     ],
 )
 def test_what_cannot_run_in_bulk_is_named_by_its_line(anwser, body, line, fix):

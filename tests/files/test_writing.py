@@ -1,5 +1,6 @@
 """A user's edits are never lost, and a folder is never half old and half new."""
 
+import errno
 import json
 import os
 import shutil
@@ -124,3 +125,12 @@ def test_commands_that_write_to_one_folder_take_turns(tmp_path, monkeypatch):
     found = contents(tmp_path / "out")
     last = json.loads(found.pop("result.json"))["number"]
     assert found == {f"{n}.txt": str(last).encode() for n in range(last, last + 6)}
+
+
+def test_a_drive_with_no_locks_can_be_written_to(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    writing.write_files(tmp_path, {"a.txt": "a"})
+    assert [file.name for file in tmp_path.iterdir()] == ["a.txt"]

@@ -237,3 +237,98 @@ def test_an_engine_that_keeps_its_graph_starts_each_crisis_afresh():
             shock = dict(zip(system.assets, row, strict=True))
             alone = aw.ContagionModel(system, shock=shock, behaviors=behaviors).run()
             assert equity.tolist() == list(alone.equity.values())
+
+
+def test_a_users_code_gets_new_banks_in_each_crisis():
+    seen = []
+
+    class Keeper(aw.Behavior):
+        def start(self):
+            seen.append(self.banks[0])
+
+    system = chain().system
+    engine = Agents(aw.Scenario(behaviors=[Keeper()]), system)
+    engine.play(system.holdings, np.array([[0.1], [0]]), np.array(False), True)
+    assert len(set(seen)) == 2
+
+
+def test_a_collector_of_ones_own_leaves_the_record_whole():
+    model = chain()
+    model.datacollector = mesa.DataCollector({"n": "failures"})
+    assert model.run().rounds == [["A"], ["B"]]
+    assert model.datacollector.model_vars["n"] == [1, 2, 2]
+
+
+def test_a_reporter_that_is_added_later_gets_the_model():
+    model = chain()
+    model.datacollector.model_reporters["itself"] = lambda given: given is model
+    model.datacollector.model_vars["itself"] = []
+    model.run()
+    assert model.datacollector.model_vars["itself"] == [True] * 3
+
+
+def test_a_bank_that_is_insolvent_by_its_own_test_pays_nobody_and_is_told_so():
+    class Fragile(aw.Bank):
+        insolvent = property(lambda bank: bank.equity < bank.capital / 2)
+
+    model = aw.ContagionModel(
+        liquid({"A": (10, 20, 100, 0)}, []), shock={"bonds": 0.06}, bank_type=Fragile
+    )
+    model.banks["A"].pay_out(5)
+    crisis = model.run()
+    assert (crisis.reasons, model.banks["A"].cash) == ({"A": "fragile"}, 20)
+    assert "of its assets" not in str(crisis.explain("A"))
+
+
+def test_nothing_is_sold_at_a_price_below_0():
+    model = aw.ContagionModel(liquid({"A": (500, 0, 100, 900)}, []), shock={"bonds": 1.5})
+    model.step()
+    model.banks["A"].sell(1000)
+    model.run()
+    assert (model.banks["A"].holdings["bonds"], model.banks["A"].cash) == (100, 0)
+
+
+@pytest.mark.parametrize(
+    ("own", "message"),
+    [
+        ({"equity": property(lambda _: 1)}, "overrides equity, but the books keep that"),
+        ({"__init__": lambda self, model: None}, r"__init__\(self, \*arguments\)"),
+        (
+            {"__init__": lambda self, *given: aw.Bank.__init__(self, *given) or self.lenders},
+            "read loans in a stage",
+        ),
+    ],
+)
+def test_a_subclass_that_cannot_work_is_told_why(own, message):
+    with pytest.raises(aw.InputError, match=message):
+        chain(bank_type=type("Mine", (aw.Bank,), own))
+
+
+def test_a_step_that_no_stage_calls_gets_a_note():
+    kind = type("Mine", (aw.Bank,), {"step": lambda _: None})
+    with pytest.warns(UserWarning, match="No stage calls Mine.step"):
+        chain(bank_type=kind).run()
+
+
+def test_an_agent_that_is_removed_in_a_stage_is_not_called():
+    class Rival(mesa.Agent):
+        def act(self):
+            calls.append(self)
+            for other in list(self.model.agents_by_type[Rival]):
+                other.remove()
+
+    model, calls = chain(), []
+    first, _ = Rival(model), Rival(model)
+    model.scheduler.add("rivals act", Rival, "act")
+    model.step()
+    assert calls == [first]
+
+
+def test_the_graph_stays_locked_to_the_end_of_a_round():
+    class Stopper(aw.Behavior):
+        def intervene(self):
+            self.model.running = False
+            self.model.graph.clear_edges()
+
+    with pytest.raises(aw.InputError, match="cannot be set while the crisis runs"):
+        chain(behaviors=Stopper()).run()

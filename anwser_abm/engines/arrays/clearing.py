@@ -49,8 +49,10 @@ def settle(
             done = _buy(banks, prices, amounts, asset)
         elif verb == REVALUE:
             done = revalue(banks, prices, amounts, plan.at_cost)
-        else:
+        elif verb in (RECEIVE, BORROW, PAY_IN, PAY_OUT, PAY, FAIL):
             done = _book(banks, verb, amounts)
+        else:
+            raise NotImplementedError("A verb of plan.py has no compiled twin.")
         amounts[:] = 0
         granted |= done
         trading |= done and verb in (SELL, BUY)

@@ -10,7 +10,8 @@ import numpy as np
 # The verbs that have a compiled twin in `clearing`, each with its code. They need no new loan.
 VERBS = ["receive_capital", "borrow", "pay_in", "revalue", "sell", "call_loan", "pay_out", "pay"]
 VERBS += ["repay", "buy", "fail", "shock"]
-RECEIVE, BORROW, PAY_IN, REVALUE, SELL, CALL, PAY_OUT, PAY, REPAY, BUY, FAIL, SHOCK = range(12)
+_CODES = range(len(VERBS))
+RECEIVE, BORROW, PAY_IN, REVALUE, SELL, CALL, PAY_OUT, PAY, REPAY, BUY, FAIL, SHOCK = _CODES
 INTERVENE, RULE, REACT, WAITING, REPORT, PRICE_FACTOR = range(6)  # and one more for each asset
 NO_HOOK = -1
 SETTLED, CUT_SHORT, GIVEN_UP = range(3)

@@ -30,7 +30,7 @@ _FIGURES = {
     "holdings_value": m.VALUE,
 }
 _REASONS = {m.INSOLVENT: journal.INSOLVENT, m.ILLIQUID: journal.ILLIQUID, m.FORCED: journal.FORCED}
-_NO_FIX = "there is no other way to write that"
+_NO_FIX = "the compiled rounds lack that, so no rewriting would help"
 
 
 class Name:

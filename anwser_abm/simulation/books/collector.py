@@ -1,4 +1,4 @@
-"""Mesa's data collector, made to look at the banks alone, and to keep only what has changed."""
+"""Mesa's data collector, made to look at the banks alone."""
 
 import functools
 from collections.abc import Mapping
@@ -23,7 +23,6 @@ Reporters = Mapping[str, Any] | None
 class Collector(mesa.DataCollector):
     def __init__(
         self,
-        model: "ContagionModel",
         ledger: Ledger,
         series: Mapping[str, Any],
         of_model: Reporters,
@@ -37,12 +36,12 @@ class Collector(mesa.DataCollector):
             )
         self._ledger = ledger
         super().__init__(
-            {key: _bound(x, model) for key, x in {**series, **(of_model or {})}.items()},
+            {key: _by_name(x) for key, x in {**series, **(of_model or {})}.items()},
             {key: _by_name(reporter) for key, reporter in (of_banks or {}).items()},
         )
 
     def collect(self, model: "ContagionModel") -> None:
-        self._ledger.record_round(model.reports)
+        self.model_reporters.update({k: _bound(x, model) for k, x in self.model_reporters.items()})
         super().collect(_OnlyBanks(model))
 
     def get_agent_vars_dataframe(self) -> pd.DataFrame:
@@ -78,8 +77,8 @@ class _OnlyBanks:
 
 def _bound(reporter: Any, model: "ContagionModel") -> Any:
     """In Mesa's form of a function and its arguments, so that it gets the model itself."""
-    takes_model = isinstance(reporter, str | FunctionType | functools.partial)
-    return [_by_name(reporter), [model]] if takes_model else reporter
+    takes_model = isinstance(reporter, attrgetter | FunctionType | functools.partial)
+    return [reporter, [model]] if takes_model else reporter
 
 
 def _by_name(reporter: Any) -> Any:

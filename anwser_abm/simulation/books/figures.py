@@ -9,13 +9,14 @@ from ...base.frozen import Snapshot
 from ...base.tracing import blame
 from .account import Account
 from .agent import Agent
+from .graph import CreditGraph
 from .ledger import Ledger
 
 if TYPE_CHECKING:
     from ..bank import Bank
     from ..model import ContagionModel
 
-_VERBS = {  # that change each figure
+BOOKED = {  # figures, each with the verbs that change it
     "equity": "revalue, pay, receive_capital or write_down",
     "external_assets": "revalue",
     "cash": "sell, buy, borrow, repay, lend or pay",
@@ -40,7 +41,7 @@ def _read_only(path: str, about: str) -> Any:
         name = path.rpartition(".")[2].strip("_")
         raise InputError(
             f"A bank's {name} cannot be set, or the books would not balance; "
-            f"use {_VERBS.get(name, 'one of its verbs, such as sell, pay or fail')}."
+            f"use {BOOKED.get(name, 'one of its verbs, such as sell, pay or fail')}."
         )
 
     return property(attrgetter(path), refuse, doc=about)
@@ -139,12 +140,21 @@ class Figures(Agent):
     @property
     def borrowers(self) -> dict["Bank", float]:
         """The banks that this one has lent to, with each loan's face value."""
-        return Amounts({other: x for _, other, x in self._ledger.graph.out_edges(self, "amount")})
+        return Amounts({other: x for _, other, x in self._graph.out_edges(self, "amount")})
 
     @property
     def lenders(self) -> dict["Bank", float]:
         """The banks that this one has borrowed from, with each loan's face value."""
-        return Amounts({other: x for other, _, x in self._ledger.graph.in_edges(self, "amount")})
+        return Amounts({other: x for other, _, x in self._graph.in_edges(self, "amount")})
+
+    @property
+    def _graph(self) -> CreditGraph:
+        if self not in self._ledger.graph:
+            raise InputError(
+                f"{self.name} is not in model.graph, which has its loans. The graph is built after "
+                "the banks, so read loans in a stage, and not in __init__ or once it is removed."
+            )
+        return self._ledger.graph
 
     @_unless_set
     def absorbed_by(self) -> "Bank | None":

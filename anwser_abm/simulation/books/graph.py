@@ -68,7 +68,7 @@ def _unless_locked(change: Callable[..., Any]) -> Callable[..., Any]:
 
 
 class CreditGraph(nx.DiGraph):
-    """The banks are its nodes, and the loans its edges. A copy of it is never locked."""
+    """The banks are its nodes, and the loans its edges. `copy()` gives one with no lock."""
 
     edge_attr_dict_factory = Loan
     is_locked = False

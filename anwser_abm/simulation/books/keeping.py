@@ -10,7 +10,7 @@ import mesa
 import networkx as nx
 
 from ... import rules
-from ...base.errors import InputError
+from ...base.errors import InputError, warn
 from ...base.limits import Patience, check_memory, check_time
 from ...base.streams import stream
 from ...base.words import listing
@@ -41,7 +41,7 @@ class Bookkeeping(mesa.Model):
     datacollector: Collector
 
     def __init__(self, terms: Terms) -> None:
-        self._terms, self._last_id = terms, 0
+        self._terms, self._last_id, self._is_in_a_round = terms, 0, False
         super().__init__(rng=stream(terms.seed, "agents"))
         self.system, self.rule, self.max_rounds = self._prepare(), terms.rule, terms.max_rounds
         rules.check(self.rule, self.system)
@@ -91,7 +91,7 @@ class Bookkeeping(mesa.Model):
     @running.setter
     def running(self, is_moving: bool) -> None:
         self._is_moving, self._is_stopped = is_moving, not is_moving
-        if not is_moving:
+        if not (is_moving or self._is_in_a_round):
             self._hand_over_graph()
 
     @property
@@ -109,12 +109,25 @@ class Bookkeeping(mesa.Model):
     def _next_round(self) -> Iterator[None]:
         check_time()
         self._ledger.open_round(self.graph)
+        self._is_in_a_round = True
+        if self.round == 0:
+            self._warn_of_idle_step()
         self._timeline.issue(self.round)
         yield
+        self._is_in_a_round = False
         self._is_moving = not self.settled and self.round < self.max_rounds
         self._is_stopped = False
         if not self.running:
             self._hand_over_graph()
+
+    def _warn_of_idle_step(self) -> None:
+        """In Mesa's examples an agent acts in `step`, but here the stages say what is called."""
+        kind, called = self._terms.bank_type, {stage.method for stage in self.scheduler.stages}
+        if kind.step is not mesa.Agent.step and "step" not in called:
+            warn(
+                f"No stage calls {kind.__name__}.step; override a stage such as mark_to_market, or "
+                f'add one: model.scheduler.add("banks act", {kind.__name__}, "step").'
+            )
 
     def _hand_over_graph(self) -> None:
         self._ledger.graph.lock(False)

@@ -48,12 +48,12 @@ class Prices(Frozen):
 class Ledger:
     shock: Shock
     banks: list["Bank"]  # the agents, in the order of their accounts
-    graph: CreditGraph
 
     def __init__(self, system: BankingSystem, terms: "Terms") -> None:
         self.system, self.terms, self.round = system, terms, -1
         self.accounts = open_accounts(system, terms.accounting.at_cost)
         self.named = {account.name: account for account in self.accounts}
+        self.graph = CreditGraph()  # until the banks are there
         self.counted: list[bool] = mask(system, terms.accounting.counted).tolist()  # as banks
         self.failed: list[int] = []  # of those, by position, in the order of their failures
 
@@ -118,10 +118,11 @@ class Ledger:
         if set(graph) != set(self.banks):
             return False
         for bank, account in zip(self.banks, self.accounts, strict=True):
-            owed = [loan.get("amount", math.nan) for loan in graph.pred[bank].values()]
-            worth = [
-                x.get("amount", 0) - x.get("lost", math.nan) for x in graph.succ[bank].values()
-            ]
+            try:
+                owed = [float(loan.get("amount")) for loan in graph.pred[bank].values()]
+                worth = [loan.get("amount") - loan.get("lost") for loan in graph[bank].values()]
+            except (TypeError, ValueError):  # no number
+                return False
             errors = (
                 math.fsum(owed) - account.interbank_liabilities,
                 math.fsum(worth + [loss for _, loss in account.notices]) - account.interbank_assets,
@@ -199,6 +200,9 @@ class Ledger:
         self.lines.append((self.round, account.position, cause, action, source, amount, change))
 
     def fail(self, account: Account, reason: str) -> None:
+        minimum = self.terms.rule.minimum_capital_ratio
+        if reason == journal.INSOLVENT and not account.is_insolvent(minimum):
+            reason = self.cause  # a user's kind of bank has a test of its own
         account.failed, account.failure_round, account.failure_reason = True, self.round, reason
         account.dues.clear()
         self.changed.add(account.position)
@@ -217,8 +221,6 @@ class Ledger:
 
     def record_round(self, reports: dict[str, float]) -> None:
         """Only of the banks that have changed, or a long cascade would fill the memory."""
-        if len(self.history.rounds) > self.round:  # a user may collect again
-            return
         changed, state_of = list(self.changed), attrgetter(*self.history.items)
         holders: Sequence[Any] = self.banks if self.terms.accounting.at_cost else self.accounts
         states = [state_of(holders[position]) for position in changed]
@@ -357,8 +359,7 @@ class Ledger:
 
     def may_pay(self, debtor: Account) -> bool:
         """One that is about to fail must not let some creditors escape."""
-        minimum = self.terms.rule.minimum_capital_ratio
-        return not (debtor.ordered_to_fail or debtor.is_insolvent(minimum))
+        return not (debtor.ordered_to_fail or self.banks[debtor.position].insolvent)
 
     def make_due(
         self, debtor: Account, creditor: Account | None, amount: float, cause: str

@@ -1,5 +1,6 @@
 """The arguments of a model, checked."""
 
+import inspect
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from ...shocks.one_bank import OneBank
 from ...system.banking_system import BankingSystem, describe_size
 from ..bank import Bank
 from .behavior import Behavior, any_acts, choose_all
+from .figures import BOOKED
 from .timeline import read_events, starts_a_crisis
 from .trading import checked_falls
 
@@ -55,7 +57,7 @@ class Terms(NamedTuple):
 def checked_terms(system: Any, **given: Any) -> Terms:
     """From all the other arguments of `ContagionModel`, by their names."""
     seed = whole_seed(given["rng"])
-    _check(system, given["max_rounds"], given["bank_type"])
+    _check(system, given["max_rounds"])
     expect("conditional", given["conditional"], int | np.bool_ | None, "True or False")
     fail, events = _names(given["fail"], system), read_events(given["timeline"])
     market, shock = parameters.choose(Distribution, given["market"]), given["shock"]
@@ -75,19 +77,38 @@ def checked_terms(system: Any, **given: Any) -> Terms:
         seed=seed,
         accounting=Accounting(counted=given["counted"], at_cost=given["at_cost"]),
         max_rounds=given["max_rounds"],
-        bank_type=given["bank_type"],
+        bank_type=_bank_type(given["bank_type"]),
     )
 
 
-def _check(system: Any, max_rounds: Any, bank_type: Any) -> None:
+def _check(system: Any, max_rounds: Any) -> None:
     if not isinstance(system, BankingSystem):
         raise InputError("system must be a BankingSystem; see generate_system and read_system.")
     if not isinstance(max_rounds, int | np.integer) or max_rounds < 0:
         raise InputError(f"max_rounds is {max_rounds!r}, but must be a whole number from 0.")
-    if not (isinstance(bank_type, type) and issubclass(bank_type, Bank)):
-        raise InputError(f"bank_type is {brief(bank_type)}; give a subclass of aw.Bank.")
     size = _BYTES_A_BANK * len(system.banks) + _BYTES_A_LOAN * len(system.amounts)
     check_memory(size, f"A crisis of {describe_size(system)}", "choose fewer banks or loans")
+
+
+def _bank_type(kind: Any) -> type[Bank]:
+    if kind is None:
+        return Bank
+    if not (isinstance(kind, type) and issubclass(kind, Bank)):
+        raise InputError(f"bank_type is {brief(kind)}; give a subclass of aw.Bank.")
+    for figure, verbs in BOOKED.items():
+        if getattr(kind, figure) is not getattr(Bank, figure):
+            raise InputError(
+                f"{kind.__name__} overrides {figure}, but the books keep that; change it with "
+                f"{verbs}, or override a stage such as check_solvency."
+            )
+    try:
+        inspect.signature(kind).bind("model", "ledger", "account")
+    except TypeError:
+        raise InputError(
+            f"{kind.__name__} cannot be made as banks are; write `def __init__(self, *arguments)`, "
+            "and pass them on to `super().__init__`."
+        ) from None
+    return kind
 
 
 def _names(fail: Any, system: BankingSystem) -> frozenset[str]:

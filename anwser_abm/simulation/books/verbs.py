@@ -1,9 +1,10 @@
-"""What a bank can be asked to do. Each verb is declared here, and nowhere else.
+"""What a bank can be asked to do. Each verb is declared here.
 
 A verb is two methods. The first takes a user's request. The second, marked with `settles`, grants
 it as far as it can be, and names what it books and how that is told. Requests are settled in the
 order of this file: money comes in before any is promised, and what must be paid goes before what
-may be. A verb runs in bulk too once `engines/arrays/clearing.py` has its compiled twin.
+may be. A verb runs in bulk too once `engines/arrays/` lists it in `plan.py`, and has its compiled
+twin in `clearing.py`.
 """
 
 import math
@@ -169,7 +170,8 @@ class Verbs(Figures):
     )
     def _settle_sell(self, amount: float, only: str, cause: str) -> bool:
         bank, prices = self._account, self._ledger.prices
-        free = {a: bank.holdings[a] - bank.offered(a) for a in ([only] if only else prices)}
+        wanted = (asset for asset in ([only] if only else prices) if prices[asset] >= 0)
+        free = {asset: bank.holdings[asset] - bank.offered(asset) for asset in wanted}
         value = 0.0
         for asset, quantity in free.items():
             value += quantity * prices[asset]
