@@ -42,6 +42,10 @@ class Message(str):
         return "".join(words_for(part) if isinstance(part, Way) else part for part in self.parts)
 
 
+class Doubt(Message):
+    """A note that is no routine: the result may not be what the user meant."""
+
+
 def _parts(given: object) -> tuple[str | Way, ...]:
     if isinstance(given, InputError):
         given = given.args[0] if given.args else ""
@@ -83,15 +87,23 @@ _INNER = ("anwser_abm.", "pydantic.")
 _notes: ContextVar[list[Message] | None] = ContextVar("notes", default=None)
 
 
-def warn(*parts: object) -> None:
-    message = Message(*parts)
+def warn(*parts: object, is_doubt: bool = False) -> None:
+    message = Doubt(*parts) if is_doubt else Message(*parts)
     if (notes := _notes.get()) is None:
         level, frame = 1, inspect.currentframe()
         while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith(_INNER):
             level, frame = level + 1, frame.f_back
-        warnings.warn(str(message), InputWarning, stacklevel=level)  # at the user's own line
+        warnings.warn(InputWarning(message), stacklevel=level)  # at the user's own line
     elif message not in notes:
         notes.append(message)
+
+
+def doubt(*parts: object) -> None:
+    warn(*parts, is_doubt=True)
+
+
+def doubts_among(notes: Iterable[str]) -> list[Doubt]:
+    return [note for note in notes if isinstance(note, Doubt)]
 
 
 @contextlib.contextmanager

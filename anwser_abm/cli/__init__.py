@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from ..base.errors import InputError, InputWarning
+from ..base.errors import InputError, InputWarning, doubts_among
 from . import app, check, export, paper, risk, run, scenarios, stress
 from .flags import examples
 
@@ -106,6 +106,6 @@ def _spell(problem: Any) -> tuple[str, int]:
 
 
 def _show_note(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    print(
-        f"{'Note' if category is InputWarning else category.__name__}: {message}", file=sys.stderr
-    )
+    heading = "Note" if category is InputWarning else category.__name__
+    heading = "Doubt" if doubts_among(getattr(message, "args", ())) else heading
+    print(f"{heading}: {message}", file=sys.stderr)

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from typing import Any
 
-from ..base.errors import InputError, collecting_notes, warn
+from ..base.errors import InputError, collecting_notes, doubts_among, warn
 from .delivery import Output
 from .flags import Json, examples, with_options
 from .options import CrisisOptions
@@ -34,10 +34,11 @@ def check(options: CrisisOptions, json: Json = False) -> None:
             raise
         for note in system.notes:
             warn(note)
-    tables = checkup.tables_read(sources)
+    tables, doubts = checkup.tables_read(sources), doubts_among(notes)
 
     def show() -> None:
         print_tables(tables, notes)
-        print_findings(checkup.in_words(found))
+        print_findings(checkup.in_words(found), len(doubts))
 
-    Output(json=json).deliver({"tables": tables, "notes": notes} | found, None, show, {})
+    record = {"tables": tables, "doubts": doubts, "notes": notes} | found
+    Output(json=json).deliver(record, None, show, {})

@@ -20,6 +20,8 @@ from .flags import Engine, Precision, Quantile, option, pairs
 if TYPE_CHECKING:
     from ..scenario.scenario import Scenario
 
+_OF_RETURNS_TOO = ("tables.skip_bad_rows", "tables.sheets.returns")
+
 
 def _flag_for(offer: Offer) -> tuple[Any, Any]:
     """Its annotation and its default."""
@@ -27,7 +29,7 @@ def _flag_for(offer: Offer) -> tuple[Any, Any]:
     if offer.field.annotation is bool:
         return Annotated[bool, typer.Option(offer.flag.name, help=about)], False
     about = f"{about[:-1]}: {listing(values, joint='or')}." if values else about
-    kind = str if values else list[str]  # or pairs, each with the flag again
+    kind = str if values else list[str]  # or names or pairs, each with the flag again
     return Annotated[kind | None, option(offer.flag.name, offer.flag.takes, about)], None
 
 
@@ -78,9 +80,9 @@ class ScenarioOptions:
         else:
             base, returns = read_parts(DEFAULT if self.scenario is None else self.scenario)
         changes = self._changes()
-        skip = getattr(self.reading, "skip_bad_rows")  # noqa: B009 (its fields are made above)
-        if skip and not (base.tables or "tables.banks" in changes):  # then it is for the returns
-            del changes["tables.skip_bad_rows"]
+        skip, sheet = (changes.get(key) for key in _OF_RETURNS_TOO)
+        if not (base.tables or "tables.banks" in changes):
+            changes = {key: x for key, x in changes.items() if key not in _OF_RETURNS_TOO}
         if isinstance(file := self.returns or changes.get("market.returns"), str | Path):
             returns = Returns(Path(file), {})
         elif file is not None:
@@ -89,7 +91,7 @@ class ScenarioOptions:
             return base.replace(changes)
         market = {key[7:]: changes.pop(key) for key in list(changes) if key.startswith("market.")}
         returns = returns._replace(keys={**returns.keys, **market})
-        return returns.added_to(base.replace(changes), skip)
+        return returns.added_to(base.replace(changes), bool(skip), sheet)
 
     @contextlib.contextmanager
     def computing(self, command: str, output: Output) -> Iterator["Scenario"]:
@@ -132,7 +134,7 @@ class ScenarioOptions:
     def _reading_changes(self) -> dict[str, Any]:
         changes: dict[str, Any] = {}
         for name, (key, flag, _) in OFFERS.items():
-            if isinstance(given := getattr(self.reading, name), list):
+            if isinstance(given := getattr(self.reading, name), list) and "=" in flag.takes:
                 named = pairs(flag.name, given, flag.takes)
                 changes |= {f"{key}.{inner}": value for inner, value in named.items()}
             elif given not in (None, False):

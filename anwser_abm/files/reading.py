@@ -4,8 +4,8 @@ import contextlib
 import shlex
 from collections.abc import Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass, field
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic.fields import FieldInfo
 
@@ -24,6 +24,23 @@ class Reading(Parameters):
     )
     where: Annotated[dict[str, str], Flag("--where", "HEADER=VALUE")] = parameter(
         {}, "Keep only the rows with this value under this header", label="Only rows with"
+    )
+    sheets: Annotated[dict[str, str], Flag("--sheet", "TABLE=NAME")] = parameter(
+        {}, "The sheet of the banks, the loans, the holdings or the returns", label="Sheet"
+    )
+    keep_rows: Annotated[tuple[str, ...], Flag("--keep-row", "NAME")] = parameter(
+        (), "Banks to keep, though they look like a total or a footnote", label="Keep as banks"
+    )
+    blanks: Annotated[Literal["as-above", "empty"] | None, Flag("--blanks", "WHAT")] = parameter(
+        None, "What an empty cell below a label means", label="Empty labels are"
+    )
+    rates: Annotated[dict[str, float], Flag("--rate", "UNIT=WORTH")] = parameter(
+        {}, "What to multiply the amounts in a currency or a scale by", label="Rates"
+    )
+    holdings_from: Annotated[tuple[str, ...], Flag("--holdings-from", "HEADER")] = parameter(
+        (),
+        "The columns that are assets: of the table of holdings, or with none, of the banks",
+        label="Holdings from",
     )
     matrix_rows: Annotated[
         Literal["lenders", "borrowers"] | None, Flag("--matrix-rows", "WHO", "matrix")
@@ -47,6 +64,13 @@ class Reading(Parameters):
     )
 
 
+def headers_for(reading: Reading, role: str) -> dict[str, str]:
+    """The user's headers for one table. `amount` is for any, and `loans.amount` for that alone."""
+    plain = {field: title for field, title in reading.columns.items() if "." not in field}
+    own = {field.removeprefix(f"{role}."): title for field, title in reading.columns.items()}
+    return plain | {f: title for f, title in own.items() if f"{role}.{f}" in reading.columns}
+
+
 class Offer(NamedTuple):
     """A choice of how to read, as the terminal and the app offer it."""
 
@@ -62,6 +86,7 @@ OFFERS = {
     for about in field.metadata
     if isinstance(about, Flag)
 }
+MUCH = 0.25  # to leave out more than this share of a table is a doubt, and no routine
 RECONSTRUCT = Way("--reconstruct METHOD", "reconstruction.method")
 
 
@@ -83,6 +108,13 @@ class Source:
     fields: dict[str, str] = field(default_factory=dict)  # the header of each
     kept: list[str] = field(default_factory=list)  # as data
     rows: int = 0
+    figures: list[str] = field(default_factory=list)  # those of the kept that are numbers
+    unused: list[str] = field(default_factory=list)  # figures that the model works out itself
+    sheets: list[str] = field(default_factory=list)  # of its file, if that has several
+    sheet: str = ""
+    long: dict[str, str] = field(default_factory=dict)  # the header of `item` or `asset`, `amount`
+    long_headers: list[str] = field(default_factory=list)  # before the items became columns
+    left_out: list[str] = field(default_factory=list)  # the names of rows that could be kept
 
 
 _sources: ContextVar[dict[str, Source] | None] = ContextVar("sources", default=None)
@@ -99,7 +131,7 @@ def collecting_sources() -> Iterator[dict[str, Source]]:
         _sources.reset(token)
 
 
-def announce(role: str, source: Source) -> Source:
+def announce(role: str, **facts: Any) -> None:
+    """Add to what is known of a table."""
     if (sources := _sources.get()) is not None:
-        sources[role] = source
-    return source
+        sources[role] = replace(sources.get(role, Source("")), **facts)

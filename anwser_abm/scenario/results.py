@@ -13,7 +13,7 @@ from .. import __version__
 from ..base import parameters
 from ..base.errors import collecting_notes
 from ..files.csv import to_csv
-from ..files.reading import AS_WRITTEN
+from ..files.reading import AS_WRITTEN, Reading
 from ..files.writing import (
     BLANK_SEAL,
     Earlier,
@@ -50,10 +50,18 @@ def system_tables(system: BankingSystem) -> dict[str, pd.DataFrame]:
     return dict(zip(("banks", "loans", "holdings"), system.to_pandas(), strict=True))
 
 
-def with_inline_tables(scenario: Scenario, system: BankingSystem) -> Scenario:
+def _as_written(reading: Reading | None) -> dict[str, Any]:
+    """How to read our copies of tables that were read so. A bank named Total is still in them."""
+    return AS_WRITTEN | {"keep_rows": reading.keep_rows if reading else ()}
+
+
+def with_inline_tables(
+    scenario: Scenario, system: BankingSystem, reading: Reading | None = None
+) -> Scenario:
     """The scenario with this system in its own text, and so with no file to read."""
     texts = {role: to_csv(table).lstrip("\ufeff") for role, table in system_tables(system).items()}
-    tables = texts | {"loans": texts["loans"] if len(system.amounts) else ""} | AS_WRITTEN
+    tables = texts | {"loans": texts["loans"] if len(system.amounts) else ""}
+    tables |= _as_written(reading or scenario.tables)
     return scenario.model_copy(update={"reconstruction": None}).replace({"tables": tables})
 
 
@@ -124,7 +132,7 @@ def result_files(
         beside = {role: f"{role}.csv" if len(table) else "" for role, table in copies.items()}
         if scenario.reconstruction:
             beside["banks"] = beside.pop("totals")
-        scenario = scenario.replace({"tables": AS_WRITTEN | beside})
+        scenario = scenario.replace({"tables": _as_written(scenario.tables) | beside})
     files = {f"{name}.csv": to_csv(table) for name, table in tables.items()} | dict(others or {})
     if scenario:
         files[_SCENARIO] = to_toml(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError, collecting_notes
 from ..files.formats.opening import File
-from ..files.reading import collecting_sources
+from ..files.reading import Reading, collecting_sources
 from ..files.returns.falls import read_returns
 from .scenario import Scenario
 
@@ -22,11 +22,16 @@ class Returns(NamedTuple):
     file: File
     keys: Mapping[str, Any]
 
-    def added_to(self, scenario: Scenario, skip_bad_rows: bool = False) -> Scenario:
-        skip = skip_bad_rows or bool(scenario.tables and scenario.tables.skip_bad_rows)
-        kind = self.keys.get("returns_as")
+    def added_to(
+        self, scenario: Scenario, skip_bad_rows: bool = False, sheet: str | None = None
+    ) -> Scenario:
+        reading = scenario.tables or Reading()
         table = read_returns(
-            self.file, returns_as=kind, assets=_assets(scenario), skip_bad_rows=skip
+            self.file,
+            returns_as=self.keys.get("returns_as"),
+            assets=_assets(scenario),
+            skip_bad_rows=skip_bad_rows or reading.skip_bad_rows,
+            sheet=sheet or reading.sheets.get("returns"),
         )
         market = {key: value for key, value in self.keys.items() if key not in _KEYS}
         given = {"distribution": "historical"} | market | {"returns": table}

@@ -7,7 +7,7 @@ from pydantic import field_validator
 
 from ..base.errors import InputError, Way, nearest
 from ..base.parameters import parameter
-from ..base.returns import ReadingOfReturns, ReturnsAs
+from ..base.returns import ReadingOfReturns, ReturnsAs, as_simple_returns
 from .distributions import Distribution
 
 
@@ -58,7 +58,7 @@ class Historical(Distribution):
     def falls(self) -> np.ndarray:
         given = np.column_stack(list(self.returns.values()))
         if self.returns_as != "prices":
-            return 0.0 - given / (100 if self.returns_as == "percent" else 1)
+            return 0.0 - as_simple_returns(given, self.returns_as or "fractions")
         if len(given) < 2 or (given <= 0).any():
             raise InputError(
                 "market.returns needs two prices or more, all above 0; are they prices?"

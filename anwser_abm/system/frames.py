@@ -87,7 +87,7 @@ def _sheets(
         capital = table.numbers(column, signed=True)
     named = [_is_total(name, size, external) for name, size in zip(names, external, strict=True)]
     table.refuse(
-        named,
+        np.array(named) & (not table.is_from_a_file),
         "bank",
         lambda row: f"{names[row]!r} is the sum of other rows and not a bank; delete or rename it",
     )
@@ -172,7 +172,7 @@ def _holdings(table: Table, banks: list[str], external: np.ndarray) -> tuple[lis
     if not assets:
         raise InputError(f"{table.title} has no assets; add a column of amounts for each.")
     check_asset_names(assets, table.title)
-    for total in filter(TOTAL.search, assets):
+    for total in () if table.is_from_a_file else filter(TOTAL.search, assets):
         raise InputError(
             f"{table.title}, column {total!r}: a total is no asset; delete or rename it."
         )
@@ -188,7 +188,8 @@ def _holdings(table: Table, banks: list[str], external: np.ndarray) -> tuple[lis
         ):
             warn(f"{table.title}: every row adds up to {whole}, as shares do; read as amounts.")
     if missing := [banks[n] for n in np.setdiff1d(np.arange(len(banks)), rows)]:
-        warn(f"{table.title} has no row for {listing(missing, most=4)}: read as holding nothing.")
+        told = f"{table.title} has no row for {listing(missing, most=4)}: read as holding nothing."
+        warn(told, is_doubt=2 * len(missing) > len(banks))
     return assets, held
 
 

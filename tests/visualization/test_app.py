@@ -275,6 +275,51 @@ def test_an_upload_shows_its_reading_and_can_be_corrected(visit, anwser):
     assert "2 banks, 1 loan" in visitor.text(".crisis")
 
 
+def test_hidden_losses_and_a_run_from_one_table(visit, anwser):
+    Path("b.csv").write_text(
+        "name,equity,assets,cash,book,market,uninsured\n"
+        "Startup,16,200,14,120,102,173\nMain,16,200,14,120,118,37\nTotal,32,400,28,240,220,210"
+    )
+    visitor = visit()
+    dialog = visitor.find("dialog")
+    visitor.upload(done=False, banks="b.csv")
+    for label, value, text in [
+        ("Keep as banks Total", True, "3 banks"),
+        ("Keep as banks Total", False, "2 banks"),
+        ("Holdings from book", True, "Holdings of book: 240"),
+        ("book is held at", "market", "Holdings of book: 240"),
+    ]:
+        visitor.set(label, value)
+        expect(dialog).to_contain_text(text)
+        expect(dialog).to_have_attribute("aria-busy", "false")
+    visitor.press("Done")
+    visitor.set("Fall in book", 0)
+    visitor.find("summary:text('Behaviors')").click()
+    visitor.set("Bank run", True)
+    visitor.set("Uninsured deposits", "uninsured")
+    with pytest.warns(aw.InputWarning):
+        system = aw.read_system("b.csv", holdings_from=["book"])
+    run = {"behaviors": {"bank-run": {"uninsured": "uninsured"}}, "at_cost": {"book": "market"}}
+    crisis = aw.ContagionModel(system, shock={}, **run).run()
+    assert crisis.reasons.keys() == {"Startup"}
+    visitor.expect_end(crisis)
+
+
+def test_sheets_and_long_tables_have_menus_below_the_doubts(visit, anwser):
+    long = "bank,item,old,new\nA,equity,1,{0}\nA,assets,90,100\nB,equity,1,4\nB,assets,70,80"
+    with zipfile.ZipFile("b.zip", "w") as archive:
+        archive.writestr("wide.csv", "bank,equity,assets\nA,1,9")
+        archive.writestr("also.csv", "bank,equity,assets\nA,2,9")
+        archive.writestr("long.csv", long.format(3))
+    visitor = visit()
+    visitor.upload(done=False, banks="b.zip")
+    expect(visitor.find(".reading > :first-child")).to_contain_text("“Sheet of banks” also")
+    visitor.set("Sheet of banks", "long")
+    expect(visitor.find("dialog")).to_contain_text("could be under 'new' or 'old'")
+    visitor.set("item amounts in", "new")
+    expect(visitor.find("dialog")).to_contain_text("Capital: 7")
+
+
 def test_a_plugin_gets_controls_and_text_stays_text(visit, anwser):
     Path("b.csv").write_text(f"id,capital,external_assets\n{MARKUP},1,100\nSafe,50,100\nNone,0,0\n")
     Path("mine.py").write_text(

@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError, doubts_among, unknown
 from ...base.limits import time_limit
 from ...files.reading import collecting_sources
 from ...scenario import checkup
@@ -37,7 +37,8 @@ class Session:
         try:
             with limits.enforced() as notes:
                 answer = getattr(self, f"on_{request['ask']}")(request)
-            return {"notes": list(map(in_plain_words, notes))} | answer
+            doubts = list(map(in_plain_words, doubts_among(notes)))
+            return {"notes": list(map(in_plain_words, notes)), "doubts": doubts} | answer
         except InputError as problem:
             return {"error": in_plain_words(problem)}
         except Exception:

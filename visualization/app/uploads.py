@@ -61,13 +61,19 @@ def scenario(request: Mapping[str, Any]) -> Scenario:
     choices["columns"] = (
         own["columns"] | _pairs(request.get("columns", "")) | choices.get("columns", {})
     )
-    choices["where"] = own["where"] | _pairs(request.get("where", ""))
+    for name in ("where", "rates"):  # which are typed
+        choices[name] = own[name] | _pairs(request.get(name, ""))
+    choices["sheets"] = own["sheets"] | choices.get("sheets", {})
     reading = parameters.parse(Reading, own | choices)
     if tables or found.tables:
-        found = with_inline_tables(found, _system(found, tables, reading))
+        system = _system(found, tables, reading)
+        found = with_inline_tables(found, system, reading)
+    if at_cost := request.get("at_cost"):
+        found = found.replace({"at_cost": at_cost})
     limits.check_generated(found)
     if returns:
-        found = Returns(returns, market).added_to(found, reading.skip_bad_rows)
+        sheet = reading.sheets.get("returns")
+        found = Returns(returns, market).added_to(found, reading.skip_bad_rows, sheet)
     return found
 
 

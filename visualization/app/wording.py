@@ -21,8 +21,13 @@ def in_plain_words(said: InputError | Message) -> str:
 def _words_for(way: Way) -> str:
     if way.key == "tables.columns" and way.value.endswith("=HEADER"):  # each field has a menu
         field = way.value.removesuffix("=HEADER")
-        return "a menu below" if field == "FIELD" else f"the menu for {field}"
+        return "a field's menu" if field == "FIELD" else f"the menu for {field}"
+    if way.value in ("TABLE=NAME", "NAME"):  # the menu shows what can be chosen
+        way = way._replace(value="")
     label = _label(way.key)
+    if way.key == "tables.sheets" and way.value:
+        table, _, sheet = way.value.partition("=")
+        return f"“{label} of {table}” {sheet}"
     return " ".join(filter(None, [f"“{label}”" if label else way.key, way.value]))
 
 

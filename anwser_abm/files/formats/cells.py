@@ -27,6 +27,10 @@ _CODE = re.compile(r"0\d+|-?\d{16,}")  # which would lose digits as a number
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
+class Merged(float):
+    """A number that is merged down from the row above. It is a label, and no second amount."""
+
+
 def number(cell: str, mark: str) -> float | None:
     """The cell's value if `mark` is the decimal mark, or None if it is then no number."""
     if not _PATTERNS[mark].fullmatch(cell):
@@ -58,7 +62,7 @@ def to_numbers(
 
     def parse(cell: Cell) -> Cell | None:
         if not isinstance(cell, str) or not cell:
-            return None if cell == "" else cell
+            return None if cell == "" or isinstance(cell, Merged) else cell
         if (value := number(cell, mark or ".")) is None:
             return 0.0 if CURRENCY.sub("", cell) in DASHES else cell  # an accountant's 0
         return cell if mark is None and value != number(cell, ",") else value

@@ -2,12 +2,14 @@
 
 import os
 import re
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 
-from ...base.errors import InputError
+from ...base.errors import InputError, unknown, warn
 from . import datasets, graphs, workbooks
+from .archives import unpacked
 from .grids import Grid, text_grids
-from .text import Content, read_bytes, read_text
+from .text import Content, limited, most, read_bytes, read_text
 
 File = str | os.PathLike[str] | Content
 
@@ -21,7 +23,8 @@ _NOT_READ = {  # what each is, and what to do
     rb"\xd0\xcf\x11\xe0": "an Excel 97 or an encrypted workbook; save it as xlsx with no password",
     rb"PK.{28}mimetype.{0,40}opendocument": "an OpenDocument file; save it as xlsx or CSV",
     rb"MATLAB 7": "a MATLAB 7.3 file; save it with the option -v7",
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ": "packed, as R's data files are; unpack it, or save it as CSV",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|.{257}ustar": "packed twice, or by tar; unpack it",
+    rb"RD[XA]\d\n|X\n\0\0": "a data file of R; save it with write.csv",
     rb"%PDF": "a PDF; save its table as CSV",
     rb"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
 }
@@ -36,11 +39,41 @@ _NETWORKS = {
 def open_grids(file: File) -> list[Grid]:
     if not isinstance(file, str | os.PathLike | Content):
         raise InputError("Give the path of a file; BankingSystem.from_pandas takes DataFrames.")
-    grids = _grids(read_bytes(file if isinstance(file, Content) else Path(file)))
+    content = read_bytes(file if isinstance(file, Content) else Path(file))
+    inside = unpacked(content)
+    grids = _grids(content) if inside is None else _of_archive(content.name, inside)
     if not any(grid.top for grid in grids):
         for grid in grids:
             next(grid.rows(), None)  # if it is not empty but unreadable, this says why
         raise InputError(f"{file} is empty; it needs a header row, and the table below it.")
+    return grids
+
+
+def on_sheet(grids: list[Grid], name: str, file: File) -> list[Grid]:
+    """Those of the sheet that a user has named."""
+    if found := [grid for grid in grids if grid.sheet.casefold() == name.casefold()]:
+        return found
+    if sheets := dict.fromkeys(filter(None, (grid.sheet for grid in grids))):
+        raise unknown("sheet", name, sheets)
+    raise InputError(f"{file} has no sheets, so it has none named {name!r}; choose no sheet.")
+
+
+def _of_archive(name: str, files: dict[str, bytes]) -> list[Grid]:
+    """Each of several files is like a sheet of a workbook."""
+    if len(files) == 1:
+        return _grids(Content(name, *files.values()))
+    grids: list[Grid] = []
+    with limited(most()._replace(unpacked=most().unpacked // max(len(files), 1))):
+        for path, data in files.items():
+            try:
+                own = _grids(Content(f"{name}, file {path!r}", data))
+            except InputError as problem:
+                warn("Left out a file: ", problem)
+                continue
+            stem = PurePosixPath(path).stem
+            is_alone = sum(PurePosixPath(other).stem == stem for other in files) == 1
+            stem = stem if is_alone else path
+            grids += [replace(grid, sheet=f"{stem} {grid.sheet}".strip()) for grid in own]
     return grids
 
 

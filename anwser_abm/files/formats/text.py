@@ -27,7 +27,7 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
 class Limits(NamedTuple):
     """On a file's size. They are checked before any real work."""
 
-    unpacked: int = 500_000_000  # bytes, of a workbook
+    unpacked: int = 500_000_000  # bytes, of a workbook or an archive
     columns: int = 100_000
     banks: int = 1_000_000
 

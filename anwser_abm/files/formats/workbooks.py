@@ -1,17 +1,19 @@
 """The sheets of an xlsx file as grids."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
+from xml.etree import ElementTree as xml
 
 from ...base.errors import InputError
 from ...base.limits import check_time
 from ...system.problems import UNCALCULATED
-from .cells import Cell
+from .cells import Cell, Merged
 from .grids import Grid, Row
 from .text import BYTES_A_CELL, Content, most
 
@@ -24,16 +26,20 @@ def sheets(file: Content) -> list[Grid]:
     import openpyxl  # slow to load, and most files are text
 
     def rows(sheet: Any) -> Iterator[Row]:
-        seen = 0
+        seen, spans = 0, merged.get(sheet.title, {})
+        above: dict[int, tuple[Cell, int]] = {}  # by place: a merged cell, and its last row
         sheet.reset_dimensions()  # or one stray cell would pad every row out to it
         try:
             for number, row in enumerate(sheet.iter_rows(), 1):
                 check_time()
-                if (seen := seen + len(row) + 1) > most().unpacked // BYTES_A_CELL:
+                if (seen := seen + max([len(row), *above]) + 1) > most().unpacked // BYTES_A_CELL:
                     raise InputError(f"{file} has too many cells; save the table alone, as CSV.")
                 cells = list(map(_cell, row))
                 if any(cell != "" for cell in cells):
-                    yield number, cells
+                    own = spans.get(number, {})
+                    above = {n: span for n, span in above.items() if span[1] >= number}
+                    yield number, _filled(cells, above)
+                    above |= {n: (x, own[n]) for n, x in enumerate(cells) if n in own and x != ""}
         except InputError:
             raise
         except Exception:
@@ -45,6 +51,7 @@ def sheets(file: Content) -> list[Grid]:
         size = sum(part.file_size for part in archive.infolist())
         if size <= most().unpacked:
             parts = {name: archive.read(name) for name in archive.namelist()}
+            merged = _merged_down(parts)
             with zipfile.ZipFile(trimmed := io.BytesIO(), "w") as copy:
                 for name, part in (parts | _tidied(parts)).items():
                     copy.writestr(name, part)
@@ -59,6 +66,34 @@ def sheets(file: Content) -> list[Grid]:
     found = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
     titles = [f"{file}, sheet {s.title!r}" if found[1:] else file.name for s in found]
     return [Grid(t, partial(rows, s), sheet=s.title) for t, s in zip(titles, found, strict=True)]
+
+
+def _merged_down(parts: dict[str, bytes]) -> dict[str, dict[int, dict[int, int]]]:
+    """The last row of each merged cell, by its sheet, its first row and its place.
+
+    openpyxl gives those only when it holds the whole workbook in memory.
+    """
+    from openpyxl.utils import range_boundaries
+
+    if not any(b"mergeCell " in part for part in parts.values()):
+        return {}
+    links = xml.fromstring(parts["xl/_rels/workbook.xml.rels"])
+    paths = {x.get("Id"): posixpath.join("/xl", x.get("Target", ""))[1:] for x in links}
+    merged: dict[str, dict[int, dict[int, int]]] = {}
+    for sheet in xml.fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}sheet"):
+        part = next(parts.get(paths[x], b"") for key, x in sheet.items() if key.endswith("}id"))
+        spans = merged[sheet.get("name", "")] = {}
+        for cells in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', part):
+            left, top, _, bottom = range_boundaries(cells.decode())
+            spans.setdefault(top, {})[left - 1] = bottom
+    return merged
+
+
+def _filled(cells: list[Cell], above: dict[int, tuple[Cell, int]]) -> list[Cell]:
+    row = cells + [""] * (max(above, default=-1) + 1 - len(cells))
+    for place, (cell, _) in above.items():
+        row[place] = cell if isinstance(cell, str) else Merged(cell)
+    return row
 
 
 def _tidied(parts: dict[str, bytes]) -> dict[str, bytes]:

@@ -2,34 +2,22 @@
 
 import re
 from collections.abc import Iterable
+from typing import get_args
 
 import numpy as np
 
-from ...base.errors import InputError, expect, unknown, warn
+from ...base.errors import InputError, doubt, expect, unknown, warn
+from ...base.returns import Kind, as_simple_returns
 from ...base.words import count, listing, percent
 from ...system.problems import BadRows, Problems, Table
 from ..formats import cells
 from ..formats.opening import File
-from ..reading import Source, announce, way
-from ..tables.units import is_unit, mentions_percent, without_asides
+from ..reading import announce, way
+from .kinds import UNIT, Figures, kind_of, names_for
 from .series import Series, closing, find_series
 
-KINDS = ("fractions", "percent", "prices")
+KINDS = get_args(Kind)
 _MISSING_CODES = (-99.99, -999.0, -99.0, -999.99, -9999.0)
-_IN_PERCENT = re.compile(
-    r"(\bin |\bas |[(\[]|[,:] ?|^|\b(?:returns?|changes?|are) )(%|per ?cent(age)?s?\b)(?! of)"
-    r"|(%|percent(age)?) (change|return)",
-    re.IGNORECASE,
-)
-_IN_FRACTIONS = re.compile(r"fraction|\b(as|in) (a )?decimal|decimal (form|return)", re.IGNORECASE)
-_ALL_FIGURES = re.compile(r"return|change|figure|value|data|number|unit|rendite", re.IGNORECASE)
-_FROM_FRED = re.compile(r"_(PCH|PC1|PCA|CCH|CCA)$")  # its changes, all in per cent
-_PCT = re.compile(r"[\s_.(]+pct\)?$", re.IGNORECASE)  # which pandas' fractions are called too
-_A_PRICE = re.compile(r"price|close|\bopen\b|level|\bnav\b|kurs", re.IGNORECASE)
-_A_CHANGE = re.compile(r"ret(urn|\b)|change|chg|growth|rendite", re.IGNORECASE)
-_UNIT = re.compile(r"\s*(\(?(in )?%\)?|\((in )?per ?cent\))$", re.IGNORECASE)
-# The typical move above which fractions are hard to believe, by the most days in a period.
-_MOST_TYPICAL = {7: 0.05, 100: 0.12, np.inf: 0.3}
 
 
 def read_returns(
@@ -38,6 +26,7 @@ def read_returns(
     returns_as: str | None = None,
     assets: Iterable[str] | None = None,
     skip_bad_rows: bool = False,
+    sheet: str | None = None,
 ) -> dict[str, list[float]]:
     """Past returns, for the market {"distribution": "historical", "returns": read_returns(file)}.
 
@@ -46,9 +35,11 @@ def read_returns(
 
     Args:
         file: A column for each asset, and a row for each period.
-        returns_as: "fractions", "percent" or "prices", if the file does not show it.
+        returns_as: "fractions", "percent", "prices", "log" or "falls", if the file does not show
+            it. "log-percent" and "falls-percent" give the unit too.
         assets: Those that are needed. Nothing in another column then stands in their way.
         skip_bad_rows: Leave out the rows that cannot be used, with a note.
+        sheet: That of a workbook, if several have returns.
 
     >>> _ = Path("past.csv").write_text("date,bonds\\n2024-01,-2\\n2024-02,1\\n")
     >>> aw.read_returns("past.csv", returns_as="percent")
@@ -58,8 +49,8 @@ def read_returns(
         raise unknown("kind of returns", returns_as, KINDS)
     expect("assets", assets, Iterable | None, "a list of names")
     expect("skip_bad_rows", skip_bad_rows, int | None, "True or False")
-    series = find_series(file)
-    places = {_UNIT.sub("", title): place for title, place in series.places.items()}
+    series = find_series(file, sheet and str(sheet))
+    places = {UNIT.sub("", title): place for title, place in series.places.items()}
     if len(places) < len(series.places):
         raise InputError(f"{file} has an asset twice; give each a name of its own.")
     wanted = (
@@ -68,19 +59,22 @@ def read_returns(
     needed = _needed(places, wanted, series)
     title, titles = series.columns.grid.title, series.columns.titles
     fields = {asset: titles[place] for asset, place in needed.items()}
-    source = announce("returns", Source(title, list(series.places), fields))
+    announce("returns", title=title, headers=list(series.places), fields=fields)
     values, marked = _numbers(series, needed, bool(skip_bad_rows))
-    kinds = {a: returns_as or _kind(series, fields[a], values[a], marked[a]) for a in needed}
+    figures = Figures(*({fields[a]: own[a] for a in needed} for own in (values, marked)))
+    kinds = {asset: kind_of(series, fields[asset], figures, returns_as) for asset in needed}
     if plain := [fields[a] for a in needed if kinds[a] == "fractions" and not returns_as]:
         _check_neighbours(series, plain[0], needed)
     if not wanted and len(set(kinds.values()) - {"prices"}) and "prices" in kinds.values():
         prices = [asset for asset, kind in kinds.items() if kind == "prices"]
         warn(f"{title}: left out {listing(map(repr, prices))}, as prices among returns.")
-        return read_returns(
-            file, assets=[a for a in needed if a not in prices], skip_bad_rows=skip_bad_rows
-        )
+        rest = [asset for asset in needed if asset not in prices]
+        return read_returns(file, assets=rest, skip_bad_rows=skip_bad_rows, sheet=sheet)
     returns = _as_fractions(series, values, marked, kinds, is_confirmed=bool(returns_as))
-    source.rows = len(next(iter(returns.values())))
+    announce("returns", rows=len(next(iter(returns.values()))))
+    if not returns_as and min(min(own) for own in returns.values()) >= 0:
+        fix = "; if its figures are falls, give ", way("returns_as", "falls"), "."
+        doubt(f"{title} has no fall in price", *fix)
     if "prices" not in kinds.values():
         return returns | _spare(series, places, needed, returns_as)
     if unused := [repr(asset) for asset, place in places.items() if place not in needed.values()]:
@@ -90,8 +84,9 @@ def read_returns(
 
 def _needed(places: dict[str, int], wanted: list[str], series: Series) -> dict[str, int]:
     folded = {name.casefold() for name in wanted}
-    names = {x if x.casefold() in folded else _PCT.sub("", x): n for x, n in places.items()}
-    if found := {asset: place for asset, place in names.items() if asset.casefold() in folded}:
+    names = {next((x for x in names_for(y) if x.casefold() in folded), ""): y for y in places}
+    names |= {title: title for title in places if title.casefold() in folded}
+    if found := {asset: places[title] for asset, title in names.items() if asset}:
         return found
     measures = {asset: series.measure(series.columns.titles[n]) for asset, n in places.items()}
     if main := closing(measures.values()):
@@ -131,9 +126,9 @@ def _spare(
         if place not in needed.values():
             try:
                 values, marked = _parsed(series, {asset: place})
-                kind = given or _kind(
-                    series, series.columns.titles[place], values[asset], marked[asset]
-                )
+                title = series.columns.titles[place]
+                figures = Figures({title: values[asset]}, {title: marked[asset]})
+                kind = kind_of(series, title, figures, given)
                 if kind != "prices" and np.isfinite(values[asset]).all():
                     spare |= _as_fractions(series, values, marked, {asset: kind})
                     continue
@@ -200,62 +195,6 @@ def _numbers(
     return {a: x[~missing] for a, x in values.items()}, {a: x[~missing] for a, x in marked.items()}
 
 
-def _kind(series: Series, title: str, values: np.ndarray, marked: np.ndarray) -> str:
-    """Where the file does not show it, a guess could be 100 times off."""
-    where, measure = f"{series.columns.grid.title}, column {title!r}", series.measure(title)
-    plain = values[~marked & np.isfinite(values)]
-    if mentions_percent(measure) or _UNIT.search(measure) or not len(plain):
-        return "percent"
-    words = without_asides(series.said_of(title))
-    words = "" if _IN_FRACTIONS.search(words) else words
-    # "Fees (%)" is about something else, unless the numbers bear it out.
-    lines = [line for line in words.split("\n") if _IN_PERCENT.search(line)]
-    lines = [x for x in lines if _ALL_FIGURES.search(x) or is_unit(x) or np.abs(plain).max() > 1]
-    is_said = lines or _FROM_FRED.search(title)
-    if (plain > 0).all() and len(plain) > 1:
-        is_named = bool(_A_PRICE.search(measure)) and not _A_CHANGE.search(measure)
-        is_smooth = bool(np.median(np.abs(np.diff(np.log(plain)))) < 0.2)
-        is_high, is_large = bool(np.median(plain) > 20), plain.mean() > 0.5
-        if is_large and is_named + is_smooth + is_high > 1 and (is_high or not is_said):
-            return "prices"
-        if (is_large or (is_named and is_smooth)) and not is_said:
-            raise InputError(
-                f"{where} looks like prices, as it never falls below 0; give ",
-                way("returns_as", "prices"),
-                ", or else percent or fractions.",
-            )
-    if is_said:
-        why = "its title says" if lines else "FRED gives such changes"
-        file = series.columns.grid.title
-        warn(f"{file} was read in per cent, as {why}; ", way("returns_as"), " changes that.")
-        return "percent"
-    typical = float(np.median(np.abs(plain)))
-    # A list of crises has no typical move.
-    is_wild = typical > min(_MOST_TYPICAL.values()) and len(plain) > 2
-    is_wild = is_wild and typical > next(x for n, x in _MOST_TYPICAL.items() if series.days <= n)
-    only_falls = plain.min() >= -1 and plain.max() <= 0
-    signs = {
-        f"a fall of {percent(-plain.min())}": plain.min() < -1,
-        f"a gain of {percent(plain.max())}": plain.max() > 1 and typical > 0.05,
-        f"a typical move of {percent(typical)}": is_wild and not series.is_a_selection,
-    }
-    if any(signs.values()):
-        likely, other = ("fractions", "percent") if only_falls else ("percent", "fractions")
-        raise InputError(
-            f"{where} looks like per cent, since as fractions it has "
-            f"{listing(filter(signs.get, signs))}; give ",
-            way("returns_as", likely),
-            f", or else {other}.",
-        )
-    if _PCT.search(measure) or mentions_percent(re.sub(r"(?i)(%|cent\w*) of\b", "", words)):
-        raise InputError(
-            f"{where} may be in per cent, by the words around it; give ",
-            way("returns_as", "percent"),
-            ", or else fractions.",
-        )
-    return "fractions"
-
-
 def _as_fractions(
     series: Series,
     values: dict[str, np.ndarray],
@@ -277,7 +216,8 @@ def _as_fractions(
         if kind == "prices":
             returns[asset] = (own[ends] / own[starts] - 1).round(15)
         else:
-            returns[asset] = (own / np.where(marked[asset] | (kind == "percent"), 100, 1))[ends]
+            own = own if kind.endswith("percent") else own / np.where(marked[asset], 100, 1)
+            returns[asset] = as_simple_returns(own, kind)[ends]
         if returns[asset].min(initial=0) < -1:
             raise InputError(
                 f"{title}, column {asset!r}: no price falls by {percent(-returns[asset].min())}; "

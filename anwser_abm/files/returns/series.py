@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.errors import InputError, warn
+from ...base.errors import InputError, doubt, warn
 from ...base.words import count, listing
 from ...system.problems import UNCALCULATED
 from ..formats import cells
 from ..formats.grids import Grid, Row, text_of
-from ..formats.opening import File, open_grids
-from ..reading import way
+from ..formats.opening import File, on_sheet, open_grids
+from ..reading import MUCH, announce, way
 from ..tables.columns import Columns
 from ..tables.headers import fold
 from ..tables.holdings import MOST_ASSETS
@@ -79,7 +79,7 @@ class Series:
             if len(lines) == 1
             else f"{count(len(lines), 'row')} ({listing(lines, 3)})"
         )
-        warn(f"{self.columns.grid.title}: left out {where}, {why}.")
+        warn(f"{self.columns.grid.title}: left out {where}, {why}.", is_doubt=rows.mean() > MUCH)
 
     def leave_out_gaps(self, rows: np.ndarray) -> None:
         self._gaps += [row for row, gone in zip(self.columns.rows, rows, strict=True) if gone]
@@ -92,11 +92,18 @@ class Series:
         return np.inf if days is None else float(np.median(np.abs(np.diff(days))))
 
     @property
+    def has_scenarios(self) -> bool:
+        """Whether its rows have names in place of dates."""
+        labels = self._labels(self.columns.rows)
+        is_titled = fold(self.columns.titles[0]).startswith("scenario")
+        return is_titled or (any(labels) and not any(re.search(r"\d", x) for x in labels))
+
+    @property
     def is_a_selection(self) -> bool:
         """Whether its rows are scenarios or chosen dates, and not one period after another."""
         labels = self._labels(self.columns.rows)
         if (days := dates.to_days(labels)) is None:
-            return any(labels) and not any(re.search(r"\d", label) for label in labels)
+            return self.has_scenarios
         steps = np.abs(np.diff(days))
         return bool(steps.max() > max(3 * steps.min(), 365))
 
@@ -130,7 +137,7 @@ class Series:
                 way("returns_as", "prices"),
                 " if the oldest comes first, or write dates as 2024-03-31.",
             )
-        warn(f"{title} has no dates that can be read, so its first price was taken as the oldest.")
+        doubt(f"{title} has no dates that can be read, so its first price was taken as the oldest.")
         return 1
 
     def _labels(self, rows: Sequence[Row]) -> list[str]:
@@ -344,17 +351,21 @@ class _Header(NamedTuple):
     titles: list[str]
 
 
-def find_series(file: File) -> Series:
+def find_series(file: File, sheet: str | None) -> Series:
     grids = open_grids(file)
-    found = list(filter(None, map(_header, grids)))
+    if len(sheets := list(dict.fromkeys(grid.sheet for grid in grids))) > 1:
+        announce("returns", title=str(file), sheets=sheets)
+    found = list(filter(None, map(_header, on_sheet(grids, sheet, file) if sheet else grids)))
     if not found:
         raise InputError(f"{file} needs the assets' names in a row, and their returns below them.")
     # Split at the wrong delimiter, a row keeps the right one in its cells.
     split = [header for header in found if not re.search("[;\t|]", "".join(header.titles))]
     _, grid, line, titles = max(split or found, key=lambda header: header.fits)
-    if others := [other.sheet for _, other, *_ in found if other.sheet and other is not grid]:
-        warn(f"Read {grid.title}, and left out {listing(map(repr, others))}.")
-    elsewhere = [text_of(row) for x in grids if x.sheet and x is not grid for _, row in x.top]
+    announce("returns", sheet=grid.sheet)
+    if others := list(dict.fromkeys(x.grid.sheet for x in found if x.grid.sheet != grid.sheet)):
+        fix = way("sheets", f"returns={others[0]}"), " changes that."
+        doubt(f"Read {grid.title}, and left out {listing(map(repr, others))}; ", *fix)
+    elsewhere = [text_of(row) for x in grids if x.sheet != grid.sheet for _, row in x.top]
     columns = Columns(grid, line, titles)
     return Series(columns, list(columns.remarks), elsewhere)
 

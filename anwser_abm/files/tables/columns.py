@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections.abc import Collection, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -15,14 +15,11 @@ from ...system.problems import likeness
 from ..formats import cells
 from ..formats.cells import Cell
 from ..formats.grids import Grid, Row, text_of
-from ..reading import way
-from .headers import matches
 from .summaries import is_summary
 from .table import Read
-from .units import is_unit, split_unit, stated_unit
+from .units import is_unit, stated_unit
 
 ANY = "any"  # as the value of a `where`, it keeps all rows
-TABLE = "table"  # as the header of a `where`, it chooses among tables that are one below the other
 _MARKED = re.compile(r"^[*(\[†#©]|^\d+[.)] |:|^(sources?|notes?|quelle)\b", re.IGNORECASE)
 _SENTENCE = re.compile(r"(\s+\S+){4}|\b(figures|amounts|data|values|in (%|per ?cent))\b", re.I)
 _ERROR_VALUE = re.compile(r"#[A-Z][A-Z/0]+[!?]?|Err:\d+")
@@ -46,6 +43,7 @@ class Columns:
         self.width = max(place for place, title in enumerate(titles, 1) if title)
         self.rows = [row for row in grid.rows() if row[0] > line]
         self.unwanted: list[Row] = []  # that a `where` has left out
+        self.has_tables = False  # one below the other
         self.remarks = [text_of(row) for number, row in grid.top if number < line]
         self._split_again()
         self._take_units()
@@ -58,6 +56,36 @@ class Columns:
 
     def names(self, place: int) -> list[str]:
         return list(map(cells.to_name, self[place]))
+
+    def has_figures(self, place: int) -> bool:
+        """Whether most of what is written there is numbers."""
+        filled = [cell for cell in self[place] if cell not in cells.GAPS]
+        return 2 * sum(map(cells.is_number, filled)) > len(filled) or not filled
+
+    def keep(self, rows: Iterable[object]) -> None:
+        """Only the rows for which this is true."""
+        self.rows = list(compress(self.rows, rows))
+
+    def total(self, place: int) -> float:
+        """Of the cells that are numbers."""
+        (values,), _ = cells.to_numbers([self[place]], self.grid.delimiter)
+        return sum(value for value in values if isinstance(value, float))
+
+    def add_sum(self, titles: list[str]) -> int:
+        """A further column that adds up these. Gives its place."""
+        written = [self[self.titles.index(title)] for title in titles]
+        parts, _ = cells.to_numbers(written, self.grid.delimiter)
+        sums: list[Any] = []
+        for own in zip(*parts, strict=True):
+            wrong = [cell or "" for cell in own if not isinstance(cell, float)]
+            sums.append(f"{wrong[0]} + …" if wrong else sum(own))
+        self.titles[self.width :] = [" + ".join(titles)]
+        self.rows = [
+            (line, [*(row + [""] * self.width)[: self.width], total])
+            for (line, row), total in zip(self.rows, sums, strict=True)
+        ]
+        self.width += 1
+        return self.width - 1
 
     def check_width(self, all_used: bool = False) -> None:
         """With `all_used`, every cell is an amount, so one without a header would be lost."""
@@ -72,65 +100,6 @@ class Columns:
                     f"contains {grid.delimiter or ','!r}."
                 )
 
-    def keep(self, where: Mapping[str, str]) -> list[int]:
-        """Only the rows with these values, under the headers that it has. Gives their places."""
-        places = {n: value for title, value in where.items() for n in matches(self.titles, title)}
-        for place, wanted in places.items():
-            names = self.names(place)
-            same = {name for name in set(names) if _is_same(name, wanted)}
-            if not same and wanted != ANY and names:
-                raise InputError(
-                    f"{self.grid.title} has no row with {wanted!r} under {self.titles[place]!r}; "
-                    f"choose {listing(dict.fromkeys(filter(None, names)), joint='or')}."
-                )
-            if same and same != set(names):
-                rows = list(zip(self.rows, names, strict=True))
-                self.rows = [row for row, name in rows if name in same]
-                self.unwanted += [row for row, name in rows if name not in same]
-                kept = f"kept the {len(self.rows):,} of {len(rows):,} rows"
-                warn(f"{self.grid.title}: {kept} with {wanted} under {self.titles[place]!r}.")
-        return list(places)
-
-    def keep_one_table(self, keys: Collection[int], where: Mapping[str, str]) -> bool:
-        """Whether there are several. Unless they repeat their `keys`, they are pages of one."""
-        header = " ".join(filter(None, self.titles))
-        runs = [
-            (is_heading, list(rows))
-            for is_heading, rows in groupby(self.rows, lambda row: _is_lone(row[1], header))
-        ]
-        tables: list[list[Row]] = [[]]
-        has_header = False
-        for is_heading, rows in runs:
-            texts = [text_of(row) for _, row in rows] if is_heading else []
-            has_header |= header in texts
-            if header in texts or any(re.search(r"\b(19|20)\d\d", text) for text in texts):
-                tables.append([])
-            else:
-                tables[-1] += rows
-        if len(tables := list(filter(None, tables))) < 2:
-            return False
-        own = [{str([row[n : n + 1] for n in keys]) for _, row in rows} for rows in tables]
-        repeats = sum(map(len, own)) > len(set().union(*own))
-        choices = {str(n): [rows] for n, rows in enumerate(tables, 1)} | {ANY: tables}
-        wanted = None if matches(self.titles, TABLE) else where.get(TABLE)
-        if wanted is None and not (repeats or has_header):
-            return False
-        if wanted not in choices and (repeats or wanted):
-            starts = listing((str(rows[0][0]) for rows in tables), 4)
-            raise InputError(
-                f"{self.grid.title} has {len(tables):,} tables, from rows {starts}; choose one, "
-                "as with ",
-                way("where", f"{TABLE}={len(tables)}"),
-                ", or all with ",
-                way("where", f"{TABLE}={ANY}"),
-                ".",
-            )
-        kept = choices[wanted or ANY]
-        self.rows = [row for rows in kept for row in rows]
-        spans = listing((f"{rows[0][0]} to {rows[-1][0]}" for rows in kept), 4)
-        warn(f"{self.grid.title} has {len(tables):,} tables; read the rows {spans}.")
-        return True
-
     def to_table(self, names: Mapping[str, int], amounts: Mapping[str, int]) -> Read:
         """Each field from its place."""
         written = [self[n] for n in amounts.values()]
@@ -140,12 +109,9 @@ class Columns:
             table | dict(zip(amounts, values, strict=True)), [n for n, _ in self.rows]
         )
         headers = {field: self.titles[place] for field, place in {**names, **amounts}.items()}
-        unit = stated_unit(self.remarks)
-        units = [
-            (headers[field], f"{split_unit(headers[field])[1] or unit} {signs(own)}")
-            for field, own in zip(amounts, written, strict=True)
-        ]
-        return Read(frame, self.grid.title, headers, mark, units, self.remarks)
+        marks = {field: signs(own) for field, own in zip(amounts, written, strict=True)}
+        marks = {field: own for field, own in marks.items() if own}
+        return Read(frame, self.grid.title, headers, mark, marks, self.remarks)
 
     def others(self, used: Collection[int], mark: str | None) -> dict[str, list[Any]]:
         """The columns in other places. Of two with one title, the first."""
@@ -172,6 +138,7 @@ class Columns:
         """A row of units under the header is part of it."""
         row = self.rows[0][1][: self.width] if self.rows[1:] else []
         units = {n: str(cell) for n, cell in enumerate(row) if n and cell not in cells.GAPS}
+        units = {n: x for n, x in units.items() if x != self.titles[n]}  # or it is merged down
         starts = [re.sub(r"(?i)(%|cent) of [a-z -]+", r"\1", unit) for unit in units.values()]
         has_none = row[:1] == [""] and set(row) <= {"", *cells.DASHES}  # a dash is "no unit"
         if has_none or (units and all(is_unit(x) and not x.isdecimal() for x in starts)):
@@ -215,16 +182,11 @@ class Columns:
         return bool(line > before + 1 or is_worded or is_bare or is_summary(first))
 
 
-def _is_lone(row: list[Cell], header: str) -> bool:
-    """Whether it is a title, or the header again."""
-    if len(row) - row.count("") == 1:
-        return True
-    return header.startswith(str(row[0])) and text_of(row) == header
-
-
-def signs(column: Sequence[Cell]) -> str:
-    """Of the currencies in these cells."""
-    return " ".join(set(cells.CURRENCY.findall(" ".join(x for x in column if isinstance(x, str)))))
+def signs(column: Sequence[Cell]) -> list[str]:
+    """The currency in each cell, or nothing if none has one."""
+    if not cells.CURRENCY.search(" ".join(x for x in column if isinstance(x, str))):
+        return []
+    return [" ".join(cells.CURRENCY.findall(str(cell))) for cell in column]
 
 
 def _is_prose(row: list[Cell], delimiter: str) -> bool:
@@ -232,12 +194,6 @@ def _is_prose(row: list[Cell], delimiter: str) -> bool:
     numbers = [cells.to_name(cell) for cell in row if cell != "" and cells.is_number(cell)]
     is_sentence = delimiter == " " and 2 * len(numbers) < len(row)
     return is_sentence or all(re.fullmatch(r"(19|20)\d\d\.?", x) for x in numbers)
-
-
-def _is_same(name: str, wanted: str) -> bool:
-    if name.casefold() == wanted.casefold():
-        return True
-    return (value := cells.number(name, ".")) is not None and value == cells.number(wanted, ".")
 
 
 def _quoted(row: list[Cell]) -> str:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, Message, warn
+from ...base.errors import InputError, Message, doubt, warn
 from ...base.words import count
 from ...system.frames import TOTALS
 from ...system.problems import likeness
-from ..reading import Reading, way
+from ..reading import Reading, headers_for, way
 from .headers import fold
 from .table import Read
 
@@ -98,8 +98,8 @@ def oriented(loans: Read, totals: pd.DataFrame, reading: Reading) -> Read:
         if fits != "borrowers":
             return loans
         clash = f"{file}: the banks' interbank totals fit only if {headers['borrower']!r} lends"
-        if "lender" in reading.columns:
-            warn(f"{clash}, but ", way("columns"), " says otherwise.")
+        if "lender" in headers_for(reading, "loans"):
+            doubt(f"{clash}, but ", way("columns"), " says otherwise.")
             return loans
         if fold(headers["lender"]) in ("lender", "creditor"):
             ends = way("columns", "lender=HEADER"), " and ", way("columns", "borrower=HEADER")

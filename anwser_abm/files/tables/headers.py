@@ -29,6 +29,8 @@ NEEDED["margins"] = [
 ]  # enough for the loans, but not for a crisis
 _OPTIONAL = {"banks": [("cash",)], "totals": [("cash",)]}
 _OF_LOANS = ("lender", "borrower", "amount")
+_OF_LONG_TABLES = ("item", "asset")  # beside their `amount`
+SHARED = ("bank", "amount", *_OF_LONG_TABLES)  # whose header may be meant for another table
 _DATES = ("year", "date", "period", "quarter", "repdte")
 SYNONYMS = {
     "bank": "bank_name name institution institution_name bank_id id code index",
@@ -61,8 +63,10 @@ class Header(NamedTuple):
 
 def check_fields(columns: Mapping[str, str]) -> None:
     fields = dict.fromkeys(field for role in NEEDED for need in _wishes(role) for field in need)
-    for field in columns.keys() - fields:
-        raise unknown("field", field, fields)
+    fields |= dict.fromkeys(_OF_LONG_TABLES)
+    for field in columns:
+        if re.sub(r"^(banks|loans|holdings)\.", "", field) not in fields:
+            raise unknown("field", field, fields)
 
 
 def best_header(grids: list[Grid], role: str, columns: Mapping[str, str]) -> Header | None:
@@ -116,8 +120,8 @@ def _lacks_a_corner(
 def check(header: Header, role: str, columns: Mapping[str, str]) -> None:
     file, titles = header.grid.title, header.titles
     # A header that the user named must be there, even if the field could do without it.
-    own = [f for need in _wishes(role) for f in need if f in columns and f != "bank"]
-    wanted = [f for f in own if not matches(titles, columns[f])]
+    own = [f for need in _wishes(role) for f in need if f in columns and f not in SHARED]
+    wanted = [f for f in own if not (matches(titles, columns[f]) or summands(titles, columns[f]))]
     wanted += [
         need[-1] if need[0] == "external_assets" else need[0]
         for need in header.missing
@@ -137,7 +141,10 @@ def check(header: Header, role: str, columns: Mapping[str, str]) -> None:
             f".{''.join(taken)}",
         )
     for field, title in header.fields.items():
-        alike = matches(titles, columns.get(field, fold(title)) if field != "bank" else title)
+        is_named = field in columns and field != "bank" and matches(titles, columns[field])
+        alike = matches(
+            titles, columns[field] if is_named else title if field == "bank" else fold(title)
+        )
         if title and len(alike) > 1:
             same = titles[alike[0]] == titles[alike[1]]
             choice = Message("choose, as with ", way("columns", f"{field}={title}"))
@@ -161,6 +168,13 @@ def matches(titles: Sequence[str], wanted: str) -> list[int]:
     return typed or [n for n, title in enumerate(titles) if fold(title) == fold(wanted)]
 
 
+def summands(titles: Sequence[str], wanted: str) -> list[str]:
+    """The headers in one such as "Capital + Reserves", or none."""
+    found = [matches(titles, part.strip()) for part in wanted.split("+")]
+    is_sum = len(found) > 1 and all(found) and not matches(titles, wanted)
+    return [titles[places[0]] for places in found] if is_sum else []
+
+
 @functools.lru_cache(maxsize=10_000)
 def fold(title: str) -> str:
     return re.sub(r"[\s_.#-]+", "", BRACKETS.sub("", title)).replace("&", "and").casefold()
@@ -180,12 +194,15 @@ def _wishes(role: str) -> list[tuple[str, ...]]:
 
 def _named(role: str, columns: Mapping[str, str]) -> list[str]:
     """The fields of this table that the user has given headers."""
-    return [field for field in columns if (field in _OF_LOANS) == (role == "loans")]
+    own = (field for field in columns if field not in _OF_LONG_TABLES)
+    return [field for field in own if (field in _OF_LOANS) == (role == "loans")]
 
 
 def find_fields(titles: list[str], role: str, columns: Mapping[str, str]) -> dict[str, int]:
     """The user's own choices come first, and no other field is guessed to be in those columns."""
     named = {f: found[0] for f in _named(role, columns) if (found := matches(titles, columns[f]))}
+    sums = {f: parts[0] for f in _named(role, columns) if (parts := summands(titles, columns[f]))}
+    named |= {field: titles.index(first) for field, first in sums.items()}
     free = [(n, title) for n, title in reversed(list(enumerate(titles))) if n not in named.values()]
     spellings = [{fold(t): n for n, t in free}, {fold(split_unit(t)[0]): n for n, t in free}]
     places: dict[str, int] = {}

@@ -1,6 +1,7 @@
 """Loans as a matrix, with labels or without."""
 
 import re
+from itertools import compress
 from typing import NamedTuple
 
 import pandas as pd
@@ -13,7 +14,6 @@ from .columns import signs
 from .direction import hints_at_borrowers, in_rows, in_rows_by_corner
 from .summaries import is_summary
 from .table import Heading, Read
-from .units import stated_unit
 
 _NO_LOAN = {"", *cells.DASHES}
 _NOT_ITSELF = {"x", "X", *cells.GAPS}  # on the diagonal
@@ -59,7 +59,8 @@ class Matrices:
             found = (
                 self._numbered(rows) or self._layout(rows) or self._layout(_without_margin(rows))
             )
-            has_names = found and found.corner is not None and self._are_banks(found.across[:2])
+            is_labelled = found and found.corner is not None and len(found.across) > 1
+            has_names = found and is_labelled and self._are_banks(found.across[:2])
             if found and (has_names or not labelled):
                 above = [row for _, row in grid.top[:start]]
                 said = self._said_by_spans(side, above, grid.top[start][1])
@@ -87,7 +88,7 @@ class Matrices:
         return is_gap or cells.is_number(cell)
 
     def _are_banks(self, names: list[str]) -> bool:
-        names = [name for name in names if not is_summary(name)]
+        names = [name for name in names if likeness(name) in self._known or not is_summary(name)]
         return 0 < len(names) == len(set(names)) and self._known >= set(map(likeness, names))
 
     def _counts(self, names: list[str]) -> bool:
@@ -188,13 +189,14 @@ class Matrices:
             pd.Index([(line, other) for line, _, other, _ in found], tupleize_cols=False),
             ["lender", "borrower", "amount"],
         )
-        frame = frame[frame["amount"] != 0]
+        is_loan = (frame["amount"] != 0).to_numpy()
+        marks = list(compress(signs(written), is_loan))
         said = in_rows_by_corner(corner or "").union(*map(in_rows, remarks))
         sums = filter(TOTAL.search, across)  # as "Total liabilities", of each row
         hints = filter(hints_at_borrowers, [corner or "", *remarks, *sums, grid.sheet])
         heading = Heading([*sorted(said), *by_spans], next(hints, ""), corner is not None)
-        units = [("the matrix", f"{stated_unit(remarks)} {signs(written)}")]
-        return Read(frame, grid.title, {"amount": ""}, mark, units, matrix=heading)
+        currencies = {"amount": marks} if marks else {}
+        return Read(frame[is_loan], grid.title, {"amount": ""}, mark, currencies, remarks, heading)
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:

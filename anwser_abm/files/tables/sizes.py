@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ...base.errors import InputError, warn
+from ...base.errors import InputError, doubt, warn
 from ...base.words import amount
 from ...system.frames import TOTALS
 from ...system.problems import likeness
 from ..formats import cells
-from ..reading import RECONSTRUCT, Reading, way
+from ..reading import RECONSTRUCT, Reading, headers_for, way
 from . import direction, headers
 from .columns import Columns
 from .table import Read, Tables
@@ -16,7 +16,7 @@ from .table import Read, Tables
 
 def stated_totals(banks: Read, columns: Columns, reading: Reading) -> pd.DataFrame:
     """What each bank says that it has lent and borrowed, or NaN."""
-    places = headers.find_fields(columns.titles, "margins", reading.columns)
+    places = headers.find_fields(columns.titles, "margins", headers_for(reading, "banks"))
     stated = {t: cells.to_data(columns[places[t]], banks.mark) for t in TOTALS if t in places}
     frame = pd.DataFrame(stated, pd.Index(map(likeness, banks.frame["bank"])), list(TOTALS))
     frame = frame.apply(pd.to_numeric, errors="coerce").astype(float).clip(0, 1e100)
@@ -39,7 +39,7 @@ def with_loans_checked(
     for title, listed in direction.margins(loans.frame, stated.index).sum().items():
         # Loans may be a part of the totals, since banks also deal with others, but not more.
         if (total := stated[title].sum()) > 0 and listed > 0 and not 0.01 < listed / total < 1.05:
-            warn(
+            doubt(
                 f"The loans add up to {amount(listed)}, but the banks' {title} to {amount(total)}; "
                 "are both for one date, and in one unit?"
             )
@@ -53,7 +53,7 @@ def check_capital(table: Read, reading: Reading) -> None:
     field = "capital" if "capital" in banks else "equity"
     capital, assets = _figure(banks, field), _figure(banks, "external_assets", "total_assets")
     is_tiny = capital.between(0, 100, "right").all() and (capital < 0.001 * assets).all()
-    if len(banks) and is_tiny and field not in reading.columns:
+    if len(banks) and is_tiny and field not in headers_for(reading, "banks"):
         title = table.headers[field]
         raise InputError(
             f"{table.file}: {title!r} is below 0.1% of every bank's assets, as a ratio "

@@ -1,27 +1,26 @@
-"""Finds the rows that sum up others, such as a total or an average, by their names and numbers."""
+"""Finds the rows that sum up others, such as a total or an average. Only figures make one."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...system.problems import TOTAL, likeness
 
-_STATISTICS: dict[str, Callable[..., np.ndarray]] = {
-    "average|mean|avg|mittel(wert)?|durchschnitt|moyenne|media": np.mean,
-    "median|médiane": np.median,
-    "max(imum)?": np.max,
-    "min(imum)?": np.min,
-}
-_AVERAGE = re.compile(r"(.* )?(average|mean|median|durchschnitt|moyenne)", re.IGNORECASE)
-_SURELY = re.compile(
-    r"(grand |weighted |simple )?(average|mean|median|durchschnitt|moyenne)"
-    r"|all (?!other|remaining)(\S+ ){0,3}(institutions|banks)|(of which|thereof|davon)\b.*",
+_STATISTICS: list[Callable[..., Any]] = [np.mean, np.median, np.max, np.min]
+_STATISTICS += [partial(np.std, ddof=1), np.std, partial(np.var, ddof=1), np.count_nonzero]
+_STATISTICS += [partial(np.quantile, q=0.25), partial(np.quantile, q=0.75)]
+_STATISTIC = re.compile(
+    r"\b(average|mean|avg|mittel(wert)?|durchschnitt|moyenne|media|m[eé]diane?)\b"
+    r"|^(m(in|ax)(imum)?|st(d|andard)?\.? ?(dev(iation)?\.?)?|sd|variance|n|count|obs\w*|\d\d%)$",
     re.IGNORECASE,
 )
-_BESIDE_A_MEAN = re.compile(
-    r"st(d|andard)?\.? ?(dev(iation)?\.?)?|sd|variance|n|count|obs(ervations)?"
-    r"|m(in|ax)(imum)?|\d\d%",
+_A_PART = re.compile(r"(of which|thereof|davon)\b.*", re.IGNORECASE)
+_SURELY = re.compile(
+    r"(grand |weighted |simple )?(average|mean|median|durchschnitt|moyenne)"
+    rf"|all (?!other|remaining)(\S+ ){{0,3}}(institutions|banks)|{_A_PART.pattern}",
     re.IGNORECASE,
 )
 _A_BANK = re.compile(r"\b(bank|trust|ag|plc|ltd|inc)\W*$|^(bank of|banco|banca|banque) ", re.I)
@@ -29,73 +28,86 @@ _MAYBE = re.compile(r"^$|\b(system|sector|industry|aggregate|overall|combined|al
 _UNLIKELY = 1e-5  # the chance of a coincidence below which numbers alone decide
 
 
-def is_summary(name: str) -> bool:
-    """By its name alone."""
+def is_total(name: str) -> bool:
+    """Whether the name says that, and nothing else."""
+    name = re.sub(r"(?i)^grand |:$", "", name)
     word = TOTAL.search(name)
-    is_total = word and (
-        word[0] == name.strip(":").removeprefix("Grand ") or "sub" in word[0].lower()
+    return bool(word and (word[0] == name or "sub" in word[0].lower())) or (
+        name.casefold() == "all institutions"
     )
-    return bool(is_total or _SURELY.fullmatch(name.strip(":")))
 
 
-def summaries(
-    names: Sequence[str], figures: np.ndarray, real: Collection[str]
-) -> tuple[list[int], dict[int, str]]:
-    """The summaries, and the rows that may be, with why. `real` are banks that have loans.
+def is_summary(name: str) -> bool:
+    """Whether it sounds like a total, an average or a part of the row above."""
+    return is_total(name) or bool(_SURELY.fullmatch(name.strip(":")))
 
-    `figures` has a row for each name, with NaN for what is no number, and the assets first.
+
+class Summaries(NamedTuple):
+    sure: list[int]
+    doubtful: dict[int, str]  # and why
+    open: list[int]  # too much like a total to be played as a bank unasked
+
+
+def summaries(names: Sequence[str], figures: np.ndarray, real: Collection[str]) -> Summaries:
+    """`figures` has a row for each name, with NaN for what is no number, and the assets first.
+
+    `real` are names that are known to be banks.
     """
-    words = "|".join([TOTAL.pattern, _MAYBE.pattern, *(rf"\b({x})\b" for x in _STATISTICS)])
-    pattern = re.compile(words, re.IGNORECASE)
     free = [n for n, name in enumerate(names) if likeness(name) not in real]
-    means = [n for n in free if _AVERAGE.fullmatch(names[n].strip(":"))]
-    described = [n for n in free if means and _BESIDE_A_MEAN.fullmatch(names[n])]
-    worded = [n for n in free if pattern.search(names[n]) or is_summary(names[n]) or n in described]
-    plain, figures = np.delete(np.arange(len(names)), worded), np.nan_to_num(figures)
-    sums, sure, doubtful = _Sums(figures, plain), [], {}
+    loud = [n for n in free if is_total(names[n]) or _STATISTIC.search(names[n].strip(":"))]
+    words = re.compile(f"{TOTAL.pattern}|{_MAYBE.pattern}|^{_A_PART.pattern}", re.IGNORECASE)
+    worded = sorted({*loud, *(n for n in free if words.search(names[n]))})
+    every, found = np.arange(len(names)), Summaries([], {}, [])
+    plain, most = (_Sums(figures, np.delete(every, rows)) for rows in (worded, loud))
     for n in worded:
-        name, is_outside = names[n].strip(":"), len(plain) and not plain[0] < n < plain[-1]
-        if n in means:
-            # Between a small bank and a large one, it is a bank of average size.
-            if is_outside or means[1:] or (len(plain) > 2 and _agrees(name, n, sums)):
-                sure.append(n)
+        name, size = names[n].strip(":"), figures[n, 0]
+        is_bank = _A_BANK.search(name)
+        if any(_agrees(name, n, sums) for sums in (plain, most)):
+            if is_bank and plain.chance(n) >= _UNLIKELY:
+                found.doubtful[n] = "has the figures of a total or an average"
             else:
-                doubtful[n] = "is named like an average"
-        elif is_summary(name) or (n in described and len(plain) and n > plain[-1]):
-            sure.append(n)
-        elif _agrees(name, n, sums):
-            if _A_BANK.search(name) and sums.chance(n) >= _UNLIKELY:
-                doubtful[n] = "has the figures of a total or an average"
-            else:
-                sure.append(n)
-    banks = np.delete(np.arange(len(names)), sure)
-    sums = _Sums(figures, banks)
-    for row in sums.candidates():
-        if likeness(names[row]) not in real:
-            if sums.chance(row) * len(banks) < _UNLIKELY:
-                sure.append(row)
-            elif len(banks) > 3 and sums.is_near(row, sums.of_others(row)):
-                doubtful[row] = "is as large as all others together"
-    return sorted(sure), {row: why for row, why in doubtful.items() if row not in sure}
+                found.sure.append(n)
+        elif TOTAL.search(name) and not is_bank and (is_total(name) or 1.5 * size > plain.size):
+            found.open.append(n)
+        elif is_summary(name) or name.lower().endswith((" average", " mean", " median")):
+            found.doubtful[n] = "is named like a total or an average, but its figures are none"
+    sums = _Sums(figures, np.delete(every, found.sure))
+    for row in (row for row in sums.candidates() if likeness(names[row]) not in real):
+        if sums.chance(row) * len(sums.rows) < _UNLIKELY:
+            found.sure.append(row)
+        elif len(sums.rows) > 3 and sums.is_near(row, sums.of_others(row)):
+            found.doubtful[row] = "is as large as all others together"
+    doubtful = {row: why for row, why in found.doubtful.items() if row not in found.sure}
+    return Summaries(sorted(found.sure), doubtful, [n for n in found.open if n not in found.sure])
 
 
 def _agrees(name: str, row: int, sums: "_Sums") -> bool:
-    """A bank may have such a word in its name, so the numbers must bear it out."""
-    if len(sums.rows) < 2:
-        return False
-    for words, statistic in _STATISTICS.items():
-        if re.search(rf"\b({words})\b", name, re.IGNORECASE):
-            is_bare = statistic in (np.mean, np.median) or re.fullmatch(words, name, re.IGNORECASE)
-            return bool(is_bare) and sums.is_near(row, statistic(sums.figures[sums.rows], axis=0))
-    return any(sums.is_near(row, total) for total in (sums.of_others(row), *sums.of_runs(row)))
+    """Whether the figures bear out what the name says."""
+    own, above = sums.figures[row], sums.figures[sums.rows[sums.rows < row][-1:]]
+    if _A_PART.fullmatch(name):
+        return bool(len(above) and own[0] <= above[0, 0])
+    if is_total(name) and (own[0] >= sums.size > 0 or any(sums.is_near(row, x) for x in above)):
+        return True  # of more banks than are listed, or of a group of one
+    if _STATISTIC.search(name):
+        groups = (sums.figures[rows] for rows in sums.groups(row) if len(rows) > 1)
+        return any(sums.is_near(row, of(group, axis=0)) for group in groups for of in _STATISTICS)
+    totals = (sums.of_others(row), *sums.of_runs(row)) if len(sums.rows) > 1 else ()
+    return any(sums.is_near(row, total) for total in totals)
 
 
 class _Sums:
     """Over some rows: all of them, or a run of them just above or below another."""
 
     def __init__(self, figures: np.ndarray, rows: np.ndarray) -> None:
-        self.figures, self.rows = figures, rows
-        self._up_to = np.vstack([0 * figures[:1], figures[rows].cumsum(axis=0)])
+        self.figures, self.rows, self._is_gap = np.nan_to_num(figures), rows, np.isnan(figures)
+        self._up_to = np.vstack([np.zeros(figures.shape[1]), self.figures[rows].cumsum(axis=0)])
+        self.size = self._up_to[-1, 0]
+
+    def groups(self, row: int) -> list[np.ndarray]:
+        """All the other rows, and the unbroken runs of them just above and below this one."""
+        runs = np.split(self.rows, np.flatnonzero(np.diff(self.rows) > 1) + 1)
+        above = [run for run in runs if len(run) and run[-1] < row]
+        return [self.rows[self.rows != row], *above[-1:], *runs[len(above) : len(above) + 1]]
 
     def of_others(self, row: int) -> np.ndarray:
         return self._up_to[-1] - self.figures[row] * (row in self.rows)
@@ -126,7 +138,7 @@ class _Sums:
         """As near as rounding leaves published figures."""
         own = self.figures[row]
         slack = 0.002 * np.abs(total) + np.minimum(_step(own) / 2, 0.02 * np.abs(total))
-        return bool(own[0] and (np.abs(own - total) <= slack).all())
+        return bool(own[0] and ((np.abs(own - total) <= slack) | self._is_gap[row]).all())
 
     def chance(self, row: int) -> float:
         """That a bank's figures would come this near to a sum of others by accident."""

@@ -1,6 +1,6 @@
 """Reads a banking system from the tables in files."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -14,11 +14,12 @@ from ...system.frames import to_fields
 from ...system.problems import BadRows
 from ...system.reconstruction import Reconstruction, Totals
 from ..formats.opening import File
-from ..reading import Reading, way
+from ..reading import AS_WRITTEN, MUCH, Reading, way
 from .reader import Reader
 from .table import Tables
 
 Made = TypeVar("Made")
+_EXAMPLES = {"columns": {"bank": "Name"}, "where": {"year": 2022}, "sheets": {"banks": "2022"}}
 
 
 def read_system(
@@ -32,6 +33,11 @@ def read_system(
     undirected: str | None = None,
     holdings_as: str | None = None,
     skip_bad_rows: bool = False,
+    sheets: Mapping[str, str] | None = None,
+    keep_rows: Sequence[str] = (),
+    blanks: str | None = None,
+    rates: Mapping[str, float] | None = None,
+    holdings_from: Sequence[str] = (),
 ) -> BankingSystem:
     """Read a system from text, xlsx, JSON, Parquet, Stata or MATLAB files, or from a network's.
 
@@ -51,13 +57,17 @@ def read_system(
             its source.
         holdings_as: "amounts", or "fractions" or "percent" of external assets other than cash.
         skip_bad_rows: Leave out the rows that cannot be used, with a note.
+        sheets: The sheet of each table, as in {"banks": "2024", "loans": "Loans 2024"}.
+        keep_rows: Banks to keep, though they look like a total or a footnote.
+        blanks: "as-above" if an empty cell repeats the label above it, or "empty".
+        rates: What to multiply the amounts in a currency or a scale by, as in {"JPY": 0.006}.
+        holdings_from: The columns that are assets: of the holdings, or with none, of the banks.
 
     >>> _ = Path("banks.csv").write_text("bank,capital,external_assets\\nA,5,100\\nB,8,90\\n")
     >>> aw.read_system("banks.csv").banks
     ('A', 'B')
     """
-    choices = {"matrix_rows": matrix_rows, "undirected": undirected, "holdings_as": holdings_as}
-    reading = _reading(columns, where, skip_bad_rows=skip_bad_rows, **choices)
+    reading = _reading(locals())
     return system_of({"banks": banks, "loans": loans, "holdings": holdings}, reading)
 
 
@@ -72,6 +82,11 @@ def reconstruct(
     where: Mapping[str, Any] | None = None,
     holdings_as: str | None = None,
     skip_bad_rows: bool = False,
+    sheets: Mapping[str, str] | None = None,
+    keep_rows: Sequence[str] = (),
+    blanks: str | None = None,
+    rates: Mapping[str, float] | None = None,
+    holdings_from: Sequence[str] = (),
 ) -> BankingSystem:
     """Estimate who lends to whom from each bank's totals.
 
@@ -81,7 +96,7 @@ def reconstruct(
         holdings: As for `read_system`. Give two files or two DataFrames.
         method: "max-entropy", "min-density" or "fitness".
         density: For "fitness", the share of all possible loans that exist.
-        columns: As for `read_system`, as are `where`, `holdings_as` and `skip_bad_rows`.
+        columns: As for `read_system`, as are `where` and the arguments after it.
         rng: A seed or generator. A scenario with the same seed gives the same loans.
 
     >>> totals = pd.DataFrame({"bank": ["A", "B", "C"], "capital": 5, "external_assets": 100})
@@ -89,14 +104,14 @@ def reconstruct(
     >>> aw.reconstruct(totals).amounts.round(6).tolist()
     [5.0, 15.0]
     """
+    reading = _reading(locals())
     chosen = parameters.choose(
         Reconstruction, {"method": method} | ({} if density is None else {"density": density})
     )
-    reading = _reading(columns, where, holdings_as=holdings_as, skip_bad_rows=skip_bad_rows)
     if not isinstance(banks, pd.DataFrame):
         totals = totals_of({"banks": banks, "holdings": holdings}, reading, sheets=False)
-    elif where or holdings_as or skip_bad_rows:
-        raise InputError("where, holdings_as and skip_bad_rows are for files; use pandas instead.")
+    elif given := [name for name, value in reading if value and name != "columns"]:
+        raise InputError(f"Only files are read with {listing(given)}; use pandas instead.")
     else:
         totals = Totals.from_pandas(banks, holdings)
     if not totals.has_sheets:
@@ -114,11 +129,16 @@ def totals_of(files: Mapping[str, File | None], reading: Reading, sheets: bool =
     return _made(Totals.from_pandas, tables, reading)
 
 
-def _reading(columns: Any, where: Any, **choices: Any) -> Reading:
-    expect("columns", columns, Mapping | None, 'a header for each field, as in {"bank": "Name"}')
-    expect("where", where, Mapping | None, 'a value for each header, as in {"year": 2022}')
-    texts = ({str(k): str(x) for k, x in (given or {}).items()} for given in (columns, where))
-    return parameters.parse(Reading, dict(zip(("columns", "where"), texts, strict=True)) | choices)
+def _reading(arguments: Mapping[str, Any]) -> Reading:
+    """From a function's arguments, of which those count that are named like a choice."""
+    given = {key: x for key, x in arguments.items() if key in AS_WRITTEN and x is not None}
+    for key in ("columns", "where", "sheets"):
+        texts = given.get(key, {})
+        expect(key, texts, Mapping, f"a dict, as in {_EXAMPLES[key]}")
+        given[key] = {str(name): str(text) for name, text in texts.items()}
+    for key in ("keep_rows", "holdings_from"):
+        given[key] = [given[key]] if isinstance(given.get(key), str) else given.get(key, ())
+    return parameters.parse(Reading, given)
 
 
 def _made(make: Callable[..., Made], tables: Tables, reading: Reading) -> Made:
@@ -137,18 +157,21 @@ def _made(make: Callable[..., Made], tables: Tables, reading: Reading) -> Made:
         for role in roles:
             table, wrong = tables[role], problem.rows[role]
             tables = tables | {role: table.with_frame(table.frame[~wrong])}
-            _say_skipped(role, table.frame[wrong], table.file, problem.reasons[role])
+            warn(
+                _skipped(role, table.frame[wrong], table.file, problem.reasons[role]),
+                is_doubt=wrong.mean() > MUCH,
+            )
     return _made(make, tables, reading)
 
 
-def _say_skipped(role: str, rows: pd.DataFrame, file: str, reason: str) -> None:
+def _skipped(role: str, rows: pd.DataFrame, file: str, reason: str) -> str:
     sizes = {"banks": ["external_assets", "total_assets"], "loans": ["amount"]}
     figures = rows.filter(sizes.get(role, rows.columns[1:])).apply(pd.to_numeric, errors="coerce")
     money = figures.astype(float).where(lambda x: x.abs() < 1e100)
     unknown = ", as far as that can be read" * bool(money.isna().any(axis=None))
     lines = dict.fromkeys(str(x[0] if isinstance(x, tuple) else x) for x in rows.index)
     noun, what = {"banks": ("bank", "assets of "), "loans": ("loan", "")}.get(role, ("row", ""))
-    warn(
+    return (
         f"{file}: skipped {count(len(rows), noun)} with {what}{amount(money.sum().sum())} in all"
         f"{unknown}, in row{'s' * (len(lines) > 1)} {listing(lines, 4)}. In the first, {reason}."
     )

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import pandas as pd
+
 from ...system.problems import FromFile
 
 
@@ -16,9 +18,14 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Read(FromFile):
-    units: list[tuple[str, str]]  # each amount's header, with its unit and any currency signs
+    signs: dict[str, list[str]]  # for each field with currency signs, that of each row
     remarks: list[str] = field(default_factory=list)  # above the table and below it
     matrix: Heading | None = None  # if it is a list of loans that was a matrix
 
 
 Tables = dict[str, Read]  # by role: banks, loans, holdings
+
+
+def figures_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """With NaN for what is no number."""
+    return frame.apply(pd.to_numeric, errors="coerce").astype(float).clip(-1e100, 1e100)

@@ -1,11 +1,9 @@
-"""Units in headers, as in "Capital (EUR m)". Nothing is converted, so they must agree."""
+"""The words for units, as in "Capital (EUR m)"."""
 
+import functools
 import re
 from collections.abc import Iterable
-
-from ...base.errors import InputError
-from ...base.words import listing
-from .table import Read
+from typing import NamedTuple
 
 BRACKETS = re.compile(r"\s*(?:[(\[]|, )([^)\]]*)[)\]]?$")  # or after a comma
 _SCALES = {
@@ -14,10 +12,9 @@ _SCALES = {
     "billions": "b|bn|bln|mrd|billions?",
     "trillions": "tn|trillions?",
 }
-_CURRENCIES = {"euros": "eur|euros?|€", "dollars": r"usd|\$", "pounds": "gbp|£", "yen": "jpy|¥"}
-_CURRENCIES |= {"francs": "chf"}
-
-
+_CURRENCIES = {"EUR": "eur|euros?|€", "USD": r"usd|dollars?|\$", "GBP": "gbp|£", "JPY": "jpy|yen|¥"}
+_CODES = "CHF SEK NOK DKK PLN CZK HUF RUB CNY HKD SGD INR KRW AUD NZD CAD BRL MXN ZAR"
+_CURRENCIES |= {code: code.lower() for code in _CODES.split()}
 _UNIT = "|".join(
     [*_SCALES.values(), *_CURRENCIES.values(), "us", "in", "of", "%", "per ?cent", "pct"]
 )
@@ -28,6 +25,21 @@ _NO_UNIT = re.compile(
     re.IGNORECASE,
 )
 _SHARE = re.compile(r"%|per ?cent|(\b|_)(pct|ratio)\b|[(\[](shares?|fractions?|weights?)\b", re.I)
+
+
+class Unit(NamedTuple):
+    scale: str  # such as "millions", or ""
+    currency: str  # its code, or ""
+
+
+@functools.lru_cache(maxsize=10_000)
+def unit_in(text: str) -> Unit:
+    words = re.findall(r"[a-z]+|\d+s?|[€$£¥]", text.lower())
+
+    def first(names: dict[str, str]) -> str:
+        return next((x for word in words for x in names if re.fullmatch(names[x], word)), "")
+
+    return Unit(first(_SCALES), first(_CURRENCIES))
 
 
 def without_asides(words: str) -> str:
@@ -61,19 +73,4 @@ def split_unit(title: str) -> tuple[str, str]:
 
 
 def is_share(title: str) -> bool:
-    return _SHARE.search(title) is not None
-
-
-def check_units(tables: Iterable[Read]) -> None:
-    found = [(unit, f"{title!r} in {t.file}") for t in tables for title, unit in t.units]
-    for units in (_SCALES, _CURRENCIES):
-        named = {
-            name: where
-            for unit, where in found
-            for word in re.findall(r"[a-z]+|\d+s?|[€$£¥]", unit.lower())
-            for name, spellings in units.items()
-            if re.fullmatch(spellings, word)
-        }
-        if len(named) > 1:
-            told = listing(f"{where} is in {name}" for name, where in named.items())
-            raise InputError(f"{told}; give all amounts in one unit.")
+    return _SHARE.search(without_asides(title)) is not None

@@ -47,8 +47,10 @@ def test_a_workbooks_cells_are_read_as_they_are_shown():
     rows = [["Banks in 2020"], [], ["Name", "Equity", "Assets"], [7, 1.234, 100], [12, "2,5", 50.0]]
     book = workbook(Notes=[["nothing"]], Data=rows, Old=rows)
     book["Data"]["A4"].number_format = "000"
-    with pytest.warns(aw.InputWarning, match="read 'Data', and left out 'Notes' and 'Old'"):
+    with collecting_notes() as notes:
         assert_same(aw.read_system(saved(book)), small({"007": (1.234, 100), "12": (2.5, 50)}))
+    assert "'Old' would do too" in notes[0]
+    assert "read 'Data', and left out 'Notes' and 'Old'" in notes[1]
     book["Data"]["B5"] = "#DIV/0!"
     with (
         pytest.raises(aw.InputError, match="'Data', row 5, column 'Equity': '#DIV/0!'"),

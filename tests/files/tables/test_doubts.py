@@ -294,7 +294,7 @@ def test_banks_that_are_no_totals(lines):
     [
         BANKS + "Mean,5.8,101.75\nStd. Dev.,3.4,18.5\nN,3,3",
         BANKS.replace("ts\n", "ts\n,-,-\n"),
-        BANKS + "Peer group average,7.5,111",
+        BANKS + "Peer group average,5.83,101.75",
         BANKS + "of which: Elm Leasing,2,30",
         BANKS.replace("Ash", "All Institutions,2100,31000\nAsh"),
         FRAME.set_index("bank").to_json(orient="index"),

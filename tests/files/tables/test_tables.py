@@ -134,7 +134,7 @@ def test_repeated_loans_are_summed(read):
         ({"loans": ",NA,007\nNA,0,-1\n007,2,0\n"}, "row 2, column '007': -1 is negative"),
         ({"holdings": "bank,bonds\nNA,101\n007,1\nSociété,1\n"}, "row 4, .*'NA' has cash and hold"),
         ({"holdings": "bank,bonds\nNA,1,2\n"}, "3 cells under 2 headers"),
-        ({"holdings": "bank,bonds,Total\nNA,10,30\n"}, "a total is no asset"),
+        ({"holdings": "bank,bonds,Total\nNA,10,30\n"}, "named like a total.*--holdings-from bonds"),
         ({"holdings": "bank\nNA\n"}, "has no assets"),
         (
             {"banks": BANKS.replace("external", "total"), "loans": LOANS + "NA,007,101\n"},

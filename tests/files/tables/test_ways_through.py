@@ -13,6 +13,7 @@ from anwser_abm.files.reading import OFFERS, Reading
 from anwser_abm.visualization.app.uploads import ways_to_read
 
 from ...systems import ROOT
+from ..formats.test_formats import saved, workbook
 from .published import (
     BANKS,
     FRAME,
@@ -106,6 +107,29 @@ OPEN_QUESTIONS = [  # the files, the flag that the message must name, and what t
         "fell 0.3%",
     ),
     ({"returns": "external\n1.1\n0.99\n1.2"}, "--returns-as prices", "fell 10%, in 2 periods"),
+    ({"banks": BANKS + "Total,1,50"}, "--keep-row Total", "Capital: 18.5"),
+    (
+        {"loans": "from,to,value\nBox,Ash,5\n,Elm,1\nElm,Ash,2\n,Box,4"},
+        "--blanks as-above",
+        "Elm lent 4 to Box",
+    ),
+    (
+        {"banks": BANKS.replace("al,", "al (m),").replace("ts\n", "ts (k)\n")},
+        "--rate thousands=0.001",
+        "Assets: 0.305",
+    ),
+    ({"holdings": "bank,x,Total\nAsh,10,30\nBox,5,6"}, "--holdings-from x", "of x: 15"),
+    (
+        {"banks": FRAME.melt("bank", value_name="a").assign(b=5).to_csv(index=False)},
+        "--column amount=b",
+        "Capital: 15",
+    ),
+    (
+        {"holdings": "bank,land,term,amount\nAsh,x,s,1\nAsh,x,l,9\nAsh,y,s,4"},
+        "--column asset=land",
+        "of x: 10",
+    ),
+    ({"returns": "scenario,external\nmild,5\nbad,20"}, "--returns-as falls", "fell 20%"),
     (
         {"returns": "day,external\n1,-0.1\n2,oops\n3,0.01"},
         "--skip-bad-rows",
@@ -158,3 +182,23 @@ def test_each_choice_is_a_flag_a_key_an_argument_and_a_menu(anwser):
         assert f"`{name}`" in keys
         assert offer.flag.name in flags
         assert ways_to_read()[name][1]
+
+
+def test_doubts_come_first_and_change_the_verdict(anwser):
+    Path("b.csv").write_text(FRAME.assign(land=["DE", "FR", "FR"]).to_csv(index=False))
+    doubtful = anwser("check", "--banks", "b.csv", "--where", "land=DE")
+    assert doubtful.out.startswith("Doubts\n  b.csv: kept the 1 of 3 rows")
+    assert "These can be used" not in doubtful.out
+    assert (
+        len(anwser("check", "--banks", "b.csv", "--where", "land=DE", "--json").json["doubts"]) == 1
+    )
+    assert anwser("run", "--banks", "b.csv", "--where", "land=DE").err.startswith("Doubt: ")
+    Path("b.csv").write_text(DATED.to_csv(index=False))
+    routine = anwser("check", "--banks", "b.csv", "--where", "date=2022").out
+    assert ("Doubts" in routine, "These can be used" in routine) == (False, True)
+
+
+def test_a_sheet_of_returns(anwser):
+    book = workbook(Old=[["bonds", "equities"], [-0.5, 0]], New=[["bonds", "equities"], [-0.2, 0]])
+    Path("r.xlsx").write_bytes(saved(book).data)
+    assert "fell 20%" in anwser("check", "--returns", "r.xlsx", "--sheet", "returns=New").out
