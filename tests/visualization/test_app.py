@@ -296,7 +296,7 @@ def test_hidden_losses_and_a_run_from_one_table(visit, anwser):
     visitor.set("Fall in book", 0)
     visitor.find("summary:text('Behaviors')").click()
     visitor.set("Bank run", True)
-    visitor.set("Uninsured deposits", "uninsured")
+    visitor.set("Uninsured", "uninsured")
     with pytest.warns(aw.InputWarning):
         system = aw.read_system("b.csv", holdings_from=["book"])
     run = {"behaviors": {"bank-run": {"uninsured": "uninsured"}}, "at_cost": {"book": "market"}}
