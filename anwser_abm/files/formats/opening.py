@@ -23,7 +23,7 @@ _NOT_READ = {  # what each is, and what to do
     rb"\xd0\xcf\x11\xe0": "an Excel 97 or an encrypted workbook; save it as xlsx with no password",
     rb"PK.{28}mimetype.{0,40}opendocument": "an OpenDocument file; save it as xlsx or CSV",
     rb"MATLAB 7": "a MATLAB 7.3 file; save it with the option -v7",
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|.{257}ustar": "packed twice, or by tar; unpack it",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|.{257}ustar": "packed in a way that we do not read; unpack it",
     rb"RD[XA]\d\n|X\n\0\0": "a data file of R; save it with write.csv",
     rb"%PDF": "a PDF; save its table as CSV",
     rb"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.errors import InputError, doubt, warn
 from ...base.words import listing, percent
 from ..reading import way
-from ..tables.units import is_unit, mentions_percent, without_asides
+from ..tables.units import is_unit, mentions_percent, split_unit, unit_in, without_asides
 from .series import Series
 
 _IN_PERCENT = re.compile(
@@ -25,12 +25,14 @@ _A_CHANGE = re.compile(r"ret(urn|\b)|change|chg|growth|rendite", re.IGNORECASE)
 UNIT = re.compile(r"\s*(\(?(in )?%\)?|\((in )?per ?cent\))$", re.IGNORECASE)
 # The typical move above which fractions are hard to believe, by the most days in a period.
 _MOST_TYPICAL = {7: 0.05, 100: 0.12, np.inf: 0.3}
-_LOG = re.compile(
-    r"(?<!not )(?<!non-)(\b(d?log|ln|logarithmic|continuously compounded)\W*"
-    r"(price )?(returns?|rets?|changes?|diff\w*|growth|rendite\w*)\b"
-    r"|[(\[,] ?(in )?(logs?|logarithmic|continuously compounded)\b|\b(dlog|dln)\b|\b(log|ln)\("
-    r"|\b(in|are) (logs|logarithm\w+)|(?<=\w )(log|cch)$)",
-    re.IGNORECASE,
+_LOG = re.compile(r"\b(d?logs?|d?ln|logarithm\w*|continuously compounded|cch$)(?=\b|ret|p\b)", re.I)
+_OF_CHANGES = re.compile(
+    rf"{_A_CHANGE.pattern}|diff|relative|\bdl|/|[(\[,] ?(in )?log|(log|cch)$", re.I
+)
+_DENIED = re.compile(r"\b(not|non|rather than|instead of|simple)\b", re.IGNORECASE)
+_EITHER_WAY = re.compile(r"gain|profit|negative|minus|\bp ?& ?l\b", re.IGNORECASE)
+_NOT_OF_AN_ASSET = re.compile(
+    r"\b(d?log|ln|logarithmic|daily|weekly|monthly|annual|returns?|ret|changes?)\b", re.IGNORECASE
 )
 _FALL = re.compile(
     r"\b(price )?(falls?|loss(es)?|declines?|drops?|haircuts?|drawdowns?|depreciation)\b"
@@ -54,9 +56,11 @@ class Figures(NamedTuple):
 def names_for(title: str) -> list[str]:
     """The assets that a header such as "bonds_log_return" or "Fall of bonds" may be about."""
     spaced = title.replace("_", " ")
-    found = (words.search(spaced) for words in (_LOG, _FALL))
-    rests = (title[: x.start()] + title[x.end() :] for x in found if x)
-    return [title, _PCT.sub("", title), *(_PCT.sub("", x).strip(" _()[],:") for x in rests)]
+    rests = [_PCT.sub("", title)]
+    for words in [_NOT_OF_AN_ASSET] * bool(_LOG.search(spaced)) + [_FALL]:
+        gone = {n for found in words.finditer(spaced) for n in range(*found.span())}
+        rests += [_PCT.sub("", "".join(x for n, x in enumerate(title) if n not in gone))]
+    return [title, *(rest.strip(" _()[],:") for rest in rests)]
 
 
 def kind_of(series: Series, title: str, figures: Figures, given: str | None) -> str:
@@ -64,10 +68,17 @@ def kind_of(series: Series, title: str, figures: Figures, given: str | None) -> 
     values, marked = figures.values[title], figures.marked[title]
     file, plain = series.columns.grid.title, values[~marked & np.isfinite(values)]
     lines = [series.measure(title), title, *series.said_of(title).split("\n")]
-    log, fall = (
-        next((line for line in lines if words.search(line.replace("_", " "))), "")
-        for words in (_LOG, _FALL)
-    )
+    lines = [line.replace("_", " ") for line in lines]
+    logs = [line for line in lines if _LOG.search(line) and not _DENIED.search(line)]
+    log = next(filter(_OF_CHANGES.search, logs), "")
+    fall = next((line for line in lines if _FALL.search(line) and not _EITHER_WAY.search(line)), "")
+    if not (log or given) and any(map(_A_PRICE.search, logs)):
+        raise InputError(
+            f"{file} says {logs[0][:60]!r}; give the prices and not their logarithms, or say what "
+            "these are with ",
+            way("returns_as"),
+            ".",
+        )
     if given in ("fractions", "percent") and log:
         doubt(f"{file} says {log[:60]!r}; for such returns, give ", way("returns_as", "log"), ".")
     if given not in (None, "log", "falls"):
@@ -76,6 +87,8 @@ def kind_of(series: Series, title: str, figures: Figures, given: str | None) -> 
     if sense and not given:
         why = f"as {(log or fall)[:60]!r} says; ", way("returns_as"), " changes that."
         warn(f"{file} was read as {'log returns' if log else sense}, ", *why)
+    if sense == "log" and re.search(r"[x×*] ?100\b|\b100 ?[x×*]", log):
+        return "log-percent"
     if sense == "falls" or given:
         is_said = any(map(mentions_percent, lines[:2])) or _said_in_percent(series, title, plain)
         is_large = (figures.all > 1).any() if sense == "falls" else (plain < -5).any()
@@ -92,12 +105,16 @@ def _sense(series: Series, title: str, said: str, figures: Figures) -> str:
     """Falls may be written as positive numbers. The words and the signs must agree on that."""
     file, every = series.columns.grid.title, figures.all
     has_none_below = len(every) and every.min() >= 0 < every.max()
-    if said and has_none_below and every.max() <= 100:
+    is_other_unit = any(unit_in(split_unit(said)[1])) or re.search(r"\bbps?\b", said)
+    if said and has_none_below and every.max() <= 100 and not is_other_unit:
         return "falls"
     is_mostly_up = (every > 0).sum() > (every < 0).sum()
-    is_stress = series.has_scenarios and not _A_PRICE.search(series.measure(title))
-    if (said and is_mostly_up and len(said) < 60) or (has_none_below and is_stress):
-        why = f"it says {said!r}" if said else "no scenario has a figure below 0"
+    is_stress = has_none_below and every.max() <= 100 and series.is_a_selection
+    is_stress = is_stress and not _A_PRICE.fullmatch(series.measure(title))
+    if is_stress and not series.has_scenarios:  # at scattered dates, large figures may be prices
+        is_stress = every.max() <= 1 or mentions_percent(title)
+    if (said and is_mostly_up and len(said) < 60) or is_stress:
+        why = f"it says {said!r}" if said else "none of its cases has a figure below 0"
         raise InputError(
             f"{file} may give falls as positive numbers, as {why}; give ",
             way("returns_as", "falls"),
@@ -149,7 +166,7 @@ def _unit(series: Series, title: str, values: np.ndarray, marked: np.ndarray, se
     is_wild = is_wild and typical > next(x for n, x in _MOST_TYPICAL.items() if series.days <= n)
     only_falls = plain.min() >= -1 and plain.max() <= 0
     signs = {
-        f"a fall of {percent(-plain.min())}": plain.min() < -1,
+        f"a fall of {percent(-plain.min())}": plain.min() < (-5 if sense else -1),
         f"a gain of {percent(plain.max())}": plain.max() > 1 and typical > 0.05,
         f"a typical move of {percent(typical)}": is_wild and not series.is_a_selection,
     }

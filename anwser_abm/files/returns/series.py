@@ -22,7 +22,7 @@ from ..tables.units import is_unit
 from . import dates
 
 _NOT_ASSETS = re.compile(
-    r"|unnamed:0|day|week|month|year|quarter|(time|observation)?(time|period|dat(e|um))(stamp|time)?"
+    r"|unnamed:0|day|week|month|year|jahr|quarter|(time|observation)?(time|period|dat(e|um))(stamp|time)?"
 )
 _OF_ASSETS = re.compile(  # the header of a column that says which asset a row is about
     r"ticker|tic|symbol|(asset|series|security|fund)?(name|class|id|code)|asset|series|security"

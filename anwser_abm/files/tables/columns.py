@@ -57,9 +57,14 @@ class Columns:
     def names(self, place: int) -> list[str]:
         return list(map(cells.to_name, self[place]))
 
+    def some_names(self, place: int) -> set[str]:
+        """Enough to rule out most kinds of column, without the work of reading it all."""
+        return {cells.to_name(row[place]) for _, row in self.rows[:200] if row[place:]} - {""}
+
     def has_figures(self, place: int) -> bool:
-        """Whether most of what is written there is numbers."""
+        """Whether most of what is written there is numbers, by a sample from all over it."""
         filled = [cell for cell in self[place] if cell not in cells.GAPS]
+        filled = filled[:: 1 + len(filled) // 200]
         return 2 * sum(map(cells.is_number, filled)) > len(filled) or not filled
 
     def keep(self, rows: Iterable[object]) -> None:

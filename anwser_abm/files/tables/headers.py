@@ -35,7 +35,10 @@ _DATES = ("year", "date", "period", "quarter", "repdte")
 SYNONYMS = {
     "bank": "bank_name name institution institution_name bank_id id code index",
     "capital": "total_capital own_funds net_worth",
-    "equity": "total_equity",
+    "equity": (
+        "total_equity total_shareholders_equity shareholders_equity total_stockholders_equity "
+        "stockholders_equity"
+    ),
     "external_assets": "external_asset",
     "total_assets": "assets",
     "cash": "cash_and_equivalents cash_and_cash_equivalents cash_and_due_from_banks",
@@ -177,7 +180,7 @@ def summands(titles: Sequence[str], wanted: str) -> list[str]:
 
 @functools.lru_cache(maxsize=10_000)
 def fold(title: str) -> str:
-    return re.sub(r"[\s_.#-]+", "", BRACKETS.sub("", title)).replace("&", "and").casefold()
+    return re.sub(r"[\s_.#'’-]+", "", BRACKETS.sub("", title)).replace("&", "and").casefold()
 
 
 def is_identifier(title: str) -> bool:

@@ -22,6 +22,7 @@ from .units import is_share, mentions_percent, split_unit
 MOST_ASSETS = 1000
 _ONLY_A_CODE = re.compile(r"^[a-z]+$|.*[\s_](id|code|cert)$", re.IGNORECASE)
 _OF_SHARES = re.compile(r"\b(as|in) (a )?(share|fraction)s? of|portfolio (shares|weights)", re.I)
+_ALL = re.compile(r"(all|world)\b(?! other)", re.IGNORECASE)
 _WHOLES = {"fractions": 1, "percent": 100}
 
 
@@ -95,7 +96,8 @@ def only_assets(table: Read, room: pd.Series) -> Read:
     if figures.empty or figures.shape[1] < 2:
         return table
     worded = list(filter(TOTAL.search, figures))
-    if sums := [title for title in worded if _is_sum(figures, title, worded)]:
+    wholes = worded + [title for title in figures if _ALL.match(title) and title not in worded]
+    if sums := [title for title in wholes if _is_sum(figures, title, wholes)]:
         _left_out(file, sums, "which is the sum of the others")
     figures, rooms = figures.drop(columns=sums), _rooms(table, room)
     odd = [title for title in figures if title in worded or _may_be_a_label(title)]
@@ -145,7 +147,8 @@ def _check_are_amounts(table: Read, figures: pd.DataFrame, rooms: np.ndarray) ->
     remarked = [x for x in table.remarks if mentions_percent(x) or _OF_SHARES.search(x)]
     if sums.max() > 102:  # so they are no shares of the assets, though they may be of another sum
         remarked = []
-    if sums.max() > 102 or len(marked) < figures.shape[1]:  # "Equities (shares)" is only a name
+    if sums.max() > 102 or len(marked) < max(figures.shape[1], 2 - is_small):
+        # "Equities (shares)" is only a name.
         marked = list(filter(mentions_percent, marked))
     # One asset may well be a sliver of each bank.
     fractions = is_small and size > (20 if figures.shape[1] > 1 else 50)

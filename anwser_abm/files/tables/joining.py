@@ -70,6 +70,7 @@ def without_summaries(tables: Tables, is_ours: bool, reading: Reading) -> Tables
     sure, doubtful, open_ = summaries(names, figures.to_numpy(), real | kept)
     if is_ours or len(names) < 2:  # so only a row that the user has added can be one
         sure, doubtful, open_ = [row for row in sure if is_total(names[row])], {}, []
+    open_ = [row for row in open_ if is_total(names[row]) or likeness(names[row]) not in linked]
     if reading.skip_bad_rows:
         sure += [*open_, *(row for row in doubtful if likeness(names[row]) not in linked)]
     announce("banks", left_out=[names[row] for row in [*sure, *open_] if names[row]])

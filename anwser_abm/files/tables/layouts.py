@@ -1,44 +1,66 @@
 """Tables with no column of banks: the banks stand across the top, or are not named at all."""
 
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Sequence
 from functools import partial
-from itertools import islice, zip_longest
+from itertools import compress, islice, zip_longest
 
-from ...base.errors import InputError, warn
+from ...base.errors import InputError, doubt, warn
 from ...base.words import count, listing
 from ...system.problems import likeness
 from ..formats import cells
 from ..formats.cells import Cell
 from ..formats.grids import Grid, Row, text_of
+from ..reading import Reading, headers_for, way
 from . import headers
+from .columns import Columns
 from .repeats import is_period
+from .rows import choose
+from .summaries import is_summary
 from .units import is_unit
 
 _MOST_ITEMS = 1000
+_ASIDE = re.compile(r"notes?|row|line|ref\.?|no\.?|code|change.*|.*%.*", re.IGNORECASE)
 
 
-def turned(grid: Grid, kind: str, named: Mapping[str, str]) -> Grid | None:
+def turned(grid: Grid, kind: str, reading: Reading) -> Grid | None:
     """Balance sheets side by side, as in a report, with a row for each bank. None if not so."""
     if not any(sum(map(_is_figure, row)) for _, row in grid.top):
         return None
-    rows = list(islice(grid.rows(), _MOST_ITEMS + 1))
-    for side in range(3):  # a number or a heading may stand before the items
-        items = [cells.to_name(row[side]) if row[side:] else "" for _, row in rows]
-        found = headers.as_header(grid, 0, ["bank", *items], kind, {**named, "bank": "bank"})
+    rows, named = list(islice(grid.rows(), _MOST_ITEMS + 1)), headers_for(reading, "banks")
+    (line, top), *rest = rows
+    if rest and all(top) and all(len(row) == len(top) + 1 for _, row in rest):
+        rows[0] = line, ["", *top]  # R writes nothing above the items
+    for side in range(3):  # a number, a date or a heading may stand before the items
+        own = _chosen(grid, rows, side, reading)
+        items = [cells.to_name(row[side]) if row[side:] else "" for _, row in own]
+        found = headers.as_header(grid, 0, ["bank", "", *items[1:]], kind, named | {"bank": "bank"})
         fields = [place - 1 for place in found.places.values() if place]
-        is_side = fields and (not found.missing or all(items.count(items[n]) == 1 for n in fields))
+        is_side = fields and all(items[1:].count(items[n]) == 1 for n in fields)
         if is_side and len(rows) <= _MOST_ITEMS:
-            return _banks_across(grid, [(n, row[side:]) for n, row in rows], fields, named)
+            return _banks_across(grid, [(n, row[side:]) for n, row in own], fields, reading)
     return None
 
 
-def _banks_across(
-    grid: Grid, rows: list[Row], fields: list[int], named: Mapping[str, str]
-) -> Grid | None:
+def _chosen(grid: Grid, rows: list[Row], side: int, reading: Reading) -> list[Row]:
+    """By the columns before the items."""
+    titles = list(map(cells.to_name, rows[0][1][: side + 1]))
+    if not titles[side:] or not any(
+        headers.matches(titles[:side], title) for title in reading.where
+    ):
+        return rows
+    columns = Columns(grid, rows[0][0], titles)
+    choose(columns, [side], reading)
+    return [rows[0], *columns.rows]
+
+
+def _banks_across(grid: Grid, rows: list[Row], fields: list[int], reading: Reading) -> Grid | None:
     """`fields` are the rows of the figures that are needed."""
     side, *columns = zip_longest(*(row for _, row in rows), fillvalue="")
     titles = list(map(cells.to_name, side))
     banks = {n: x for n, x in enumerate(columns, 2) if any(_is_figure(x[at]) for at in fields)}
+
+    named = headers_for(reading, "banks")
 
     def as_names(at: int) -> tuple[bool, bool, bool, int]:
         names = [cells.to_name(own[at]) for own in banks.values()]
@@ -50,12 +72,19 @@ def _banks_across(
     top = max(range(min(fields)), key=as_names, default=None)
     if top is None or not as_names(top)[0]:
         return None
+    for number, own in list(banks.items()):
+        name, is_small = str(own[top]), all(len(cells.to_name(own[at])) < 6 for at in fields)
+        if _ASIDE.fullmatch(name) and is_small and name not in reading.keep_rows:
+            fix = way("keep_rows", name), " makes it a bank."
+            doubt(f"{grid.title}: left out the column {name!r}; ", *fix)
+            columns[number - 2] = ()
+            del banks[number]
     remarks = [titles[top]] + [text_of(row) for _, row in rows if not text_of(row[1:])]
     items = [
         at for at in range(len(rows)) if at != top and any(x[at] != "" for x in banks.values())
     ]
     for number, own in enumerate(columns, 2):
-        if number not in banks and all(is_unit(str(own[at])) for at in fields):
+        if own and number not in banks and all(is_unit(str(own[at])) for at in fields):
             titles = [f"{x} ({unit})" if unit else x for x, unit in zip(titles, own, strict=True)]
         elif number not in banks and (first := text_of(own)[:30]):
             warn(f"{grid.title}: left out the column {first!r}, with no amounts.")
@@ -63,7 +92,8 @@ def _banks_across(
     table: list[Row] = [(-1, [remark]) for remark in remarks[:10] if remark]
     table += [(0, list(header))]
     table += [(n, [own[top], *(own[at] for at in items)]) for n, own in banks.items()]
-    warn(f"{grid.title} has a column for each bank, so it was turned: a row below means a column.")
+    how = "has a column for each bank, so it was turned: a row below means a column"
+    warn(f"{grid.title} {how}.", is_doubt=not as_names(top)[2])  # they may be one bank's years
     return Grid(grid.title, partial(iter, table), grid.delimiter, grid.sheet)
 
 
@@ -74,11 +104,18 @@ def labelled(grids: list[Grid], banks: Sequence[str], known: Collection[str]) ->
     start = next((n for n, (_, row) in enumerate(rows) if _has_amounts(row, known)), len(rows))
     if not (body := rows[start:]):
         return None
-    top = rows[start - 1][1] if start and len(rows[start - 1][1]) >= len(body[0][1]) - 1 else []
-    if not top and len(body) == len(banks) + 1 and _counts([x for x in body[0][1] if x != ""]):
-        top, body = body[0][1], body[1:]  # pandas numbers the columns
+    if len(body) < len(banks):
+        banks = [name for name in banks if not is_summary(name)]
+    width = sum(cell != "" for cell in body[0][1])
+    top = rows[start - 1][1] if start else []
+    top = top if sum(x != "" for x in top) >= max(width - 1, min(width, 2)) else []
+    is_counted = not top and len(body) == len(banks) + 1 and _counts(body[0][1])
+    if is_counted:  # pandas numbers the columns
+        top, body = body[0][1], body[1:]
     columns = [list(own) for own in zip_longest(*(row for _, row in body), fillvalue="")]
     header = [""] * (len(columns) - len(top)) + list(map(cells.to_name, top))
+    filled = [any(cell != "" for cell in own) for own in columns]
+    columns, header = list(compress(columns, filled)), list(compress(header, filled))
     lines, how = [line for line, _ in body], "is in the order of the table of banks"
 
     def are_banks(names: Sequence[Cell]) -> bool:
@@ -93,7 +130,9 @@ def labelled(grids: list[Grid], banks: Sequence[str], known: Collection[str]) ->
     if places:
         names, how = columns.pop(places[0]), f"has the banks in column {places[0] + 1}"
         del header[places[0]]
-    elif are_banks(header[has_side:]) or (not top and len(body) != len(banks) == len(columns)):
+    elif (are_banks(header[has_side:]) and not is_counted) or (
+        not top and len(body) != len(banks) == len(columns)
+    ):
         names = list(header[has_side:] if top else banks)
         header = list(map(cells.to_name, columns.pop(0))) if has_side else [""] * len(body)
         columns = [list(own) for own in zip(*columns, strict=True)]
@@ -130,11 +169,15 @@ def _figures_over_words(grid: Grid) -> int:
 
 
 def _has_amounts(row: list[Cell], known: Collection[str]) -> bool:
-    figures = sum(map(_is_figure, row))
-    return 2 * figures >= len(row) or (figures > 0 and any(str(x) in known for x in row))
+    figures, names = sum(map(_is_figure, row)), list(map(cells.to_name, row))
+    if names[0] and not _is_figure(row[0]) and names[0] not in known and set(names[1:]) == known:
+        return False  # the banks are numbered, and this is the header
+    return 2 * figures >= len(row) - row.count("") or (
+        figures > 0 and any(str(x) in known for x in row)
+    )
 
 
 def _counts(labels: Sequence[Cell]) -> bool:
     """Whether they are 0, 1, 2 or 1, 2, 3 and so on."""
-    names = list(map(cells.to_name, labels))
+    names = [cells.to_name(label) for label in labels if label != ""]
     return any(names == [str(first + n) for n in range(len(names))] for first in (0, 1))

@@ -38,19 +38,21 @@ def of_items(header: Header, kind: str, reading: Reading) -> Grid | None:
     items = _named(columns, named, "item") or [n for n in free if not as_header(n).missing]
     if not items and len(header.places) == 1:  # so it is no wide table, but its items are strange
         items = _labels(columns, bank, free) if len(_figures(columns, free)) == 1 else []
-    if not items or not _figures(columns, free := [n for n in free if n != items[0]]):
+    free = [n for n in free if n not in items[:1]]
+    if not (items and (figures := _named(columns, named, "amount") or _figures(columns, free))):
         return None
     item = items[0]
     _announce("banks", columns, item=item)
     announce("banks", headers=as_header(item).titles[1:200])
     headers.check(as_header(item), kind, named)
-    columns = Columns(*header[:3], _figures(columns, free))
+    columns = Columns(*header[:3], figures)
     columns.check_width()
     chosen = rows.choose(columns, [bank, item], reading)
     _keep_wanted(columns, item, named)
     amount = _amount(columns, [n for n in free if n not in chosen], named)
     _announce("banks", columns, item=item, amount=amount)
-    check_one_period(columns, columns.names(bank), [bank, item, amount, *chosen])
+    settled = [bank, item, amount, *chosen, *_figures(columns, free)]
+    check_one_period(columns, columns.names(bank), settled)
     return _pivot(columns, bank, item, amount)
 
 
@@ -109,7 +111,10 @@ def _announce(role: str, columns: Columns, **places: int) -> None:
 
 
 def _is_dated(columns: Columns, place: int) -> bool:
-    return is_period(columns.titles[place], set(columns.names(place)))
+    """Under a header such as "Prior year" are amounts, which seldom recur."""
+    names = columns.some_names(place)
+    are_amounts = columns.has_figures(place) and 2 * len(names) > min(len(columns.rows), 200)
+    return is_period("" if are_amounts else columns.titles[place], names)
 
 
 def _figures(columns: Columns, places: list[int]) -> list[int]:
@@ -126,19 +131,32 @@ def _figures(columns: Columns, places: list[int]) -> list[int]:
 def _labels(columns: Columns, bank: int, places: list[int]) -> list[int]:
     """Those that tell the rows of one bank apart, and are neither amounts nor dates."""
     banks, figures = columns.names(bank), _figures(columns, places)
+    if 2 * len(set(banks)) <= len(banks) + 1 and all(map(columns.has_figures, places)):
+        amounts = [n for n in figures if fold(columns.titles[n]) in _VALUES] or figures[-1:]
+        figures = [n for n in figures if n in amounts or not _are_codes(columns, n)]
     labels = (n for n in places if n not in figures and not _is_dated(columns, n))
     return [n for n in labels if tells_apart(banks, columns.names(n))]
 
 
+def _are_codes(columns: Columns, place: int) -> bool:
+    names = columns.names(place)
+    return all(name.isdecimal() for name in names) and len(set(names)) < len(names)
+
+
 def _assets(columns: Columns, bank: int, free: list[int]) -> list[int]:
     """The column that names them, if there is one."""
-    figures = [fold(columns.titles[n]) for n in _figures(columns, free)]
     texts = [n for n in free if not columns.has_figures(n) and not _is_dated(columns, n)]
+    if not texts and len(set(columns.names(bank))) == len(columns.rows):
+        return []
+    figures = [fold(columns.titles[n]) for n in _figures(columns, free)]
     titled = [n for n in texts if fold(columns.titles[n]) in _ASSETS]
     if not (labels := _labels(columns, bank, free)):  # with one row each, only headers can tell
         if titled and (set(figures) & set(_VALUES) or _is_plain(columns, titled[0], figures)):
             return titled
         labels = texts if figures in (["amount"], ["value"], ["obsvalue"]) else []
+        if texts and not labels and figures in (["exposure"], ["holding"]):
+            fix = way("columns", f"asset={columns.titles[texts[0]]}"), " if that names the assets."
+            doubt(f"{columns.grid.title} was read as one asset; give ", *fix)
     if titled and labels:
         return titled
     units = columns_of_units(columns, [bank])
@@ -188,8 +206,8 @@ def _keep_wanted(columns: Columns, item: int, named: Mapping[str, str]) -> None:
     items = list(dict.fromkeys(names))
     fields = headers.find_fields(["bank", *items], "totals", {**named, "bank": "bank"})
     wanted = {items[place - 1] for place in fields.values() if place}
-    if "capital" in fields and "capital" not in named:  # which may be only a part of it
-        most = names.count(items[fields["capital"] - 1])
+    for field in ({"capital", "equity"} & fields.keys()) - named.keys():  # it may be only a part
+        most = names.count(items[fields[field] - 1])
         wanted |= {x for x in items if capital.may_be_own(x) and names.count(x) == most}
     wanted |= {x for title in named.values() for x in headers.summands(items, title)}
     if unused := [name for name in items if name not in wanted]:

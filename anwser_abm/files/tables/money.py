@@ -20,6 +20,7 @@ from .units import BRACKETS, Unit, is_unit, split_unit, stated_unit, unit_in
 
 _SIZES = {"ones": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9, "trillions": 1e12}
 _POWERS = {str(3 * n): name for n, name in enumerate(_SIZES)}
+_SIZES |= {"lakhs": 1e5, "crores": 1e7}
 _FACTORS = {f"{size:.0f}": name for name, size in _SIZES.items()}
 _OF_CURRENCIES = re.compile(r"currency|ccy|^curr?$|währung|devise")
 _OF_UNITS = re.compile(r"(amount|value)?(units?|scal(e|ing)|einheit|in)")
@@ -38,7 +39,10 @@ def columns_of_units(columns: Columns, settled: Collection[int]) -> dict[int, St
     """By place. One that says the same of all rows comes first: another is then of the contract."""
     found = {}
     for place, title in enumerate(columns.titles[: columns.width]):
-        if place not in settled and (read := _units_under(title, set(columns.names(place)))):
+        some = columns.some_names(place)
+        if place in settled or (some and not _units_under(title, some)):
+            continue
+        if read := _units_under(title, set(columns.names(place))):
             units = [read.get(name, Unit("", "")) for name in columns.names(place)]
             found[place] = Statement(f"{title!r} in {columns.grid.title}", units, title)
     return dict(sorted(found.items(), key=lambda item: len(set(item[1].units))))
@@ -52,7 +56,11 @@ def _units_under(title: str, texts: set[str]) -> dict[str, Unit]:
         return {text: Unit(_FACTORS[text], "") for text in texts}
     if _OF_POWERS.fullmatch(name) and texts <= _POWERS.keys():
         return {text: Unit(_POWERS[text], "") for text in texts}
-    if _OF_CURRENCIES.search(name) and all(re.fullmatch(r"\D{1,20}", text) for text in texts):
+    are_codes = all(re.fullmatch("[A-Z]{3}", text) for text in texts)
+    is_currency = _OF_CURRENCIES.search(name) or (
+        are_codes and any(unit_in(text).currency for text in texts)
+    )
+    if is_currency and all(re.fullmatch(r"\D{1,20}|\d{3}", text) for text in texts):
         units = {x: unit_in(x) if is_unit(x) else Unit("", x.upper()) for x in texts}
     # On their own, B and M are more often ratings or sizes.
     elif all(map(is_unit, texts - {"units"})) and (is_titled or any(len(x) > 2 for x in texts)):
@@ -148,6 +156,7 @@ def _of_assets(titles: list[str]) -> list[Unit]:
     ends = [split_unit(title)[1] for title in titles]
     units = list(map(unit_in, ends))
     all_scaled = all(unit.scale and len(end) > 1 for unit, end in zip(units, ends, strict=True))
+    all_scaled &= len({unit.scale for unit in units}) == 1 or all(x.currency for x in units)
     is_shared = len({unit.currency for unit in units}) == 1
     stated = []
     for title, (scale, currency) in zip(titles, units, strict=True):

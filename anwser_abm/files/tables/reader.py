@@ -101,9 +101,7 @@ class Reader:
         announce(role, title=header.grid.title, headers=list(filter(None, header.titles)))
         grid = None
         if role == "banks" and header.missing:
-            is_bare = header.places.keys() <= {"bank"}  # so it is no wide table that lacks a field
-            turned = (layouts.turned(grid, kind, named) for grid in grids if is_bare)
-            grid = long.of_items(header, kind, self._reading) or next(filter(None, turned), None)
+            grid = self._laid_out(grids, header, kind)
         elif role == "holdings" and not self._has_banks(header):
             grid = layouts.labelled(grids, self._names.spelt(self._names.place), self._known)
         header = (grid and headers.best_header([grid], kind, named)) or header
@@ -112,13 +110,28 @@ class Reader:
         headers.check(header, kind, named)
         return header
 
+    def _laid_out(self, grids: list[Grid], header: Header, kind: str) -> Grid | None:
+        """The banks with a row each, from a long table or one with a column for each."""
+        names = self._first_names(header) if "bank" in header.places else []
+        is_wide = names and len(header.places) > 1  # and only lacks a field
+        turned = (layouts.turned(grid, kind, self._reading) for grid in grids if not is_wide)
+        widened = partial(long.of_items, header, kind, self._reading)
+        if len(set(names)) < len(names):
+            return widened() or next(filter(None, turned), None)
+        return next(filter(None, turned), None) or widened()
+
+    def _first_names(self, header: Header) -> list[str]:
+        place, below = header.places["bank"], (r for n, r in header.grid.top if n > header.line)
+        return [cells.to_name(row[place]) for row in below if row[place:]]
+
     def _has_banks(self, header: Header) -> bool:
         """A first column with no title may only count the rows, or name the assets."""
         if header.missing or header.fields["bank"]:
             return not header.missing
-        names = {cells.to_name(row[0]) for line, row in header.grid.top if line > header.line}
+        names = self._first_names(header)
         is_coded = self._names.used_by(names, header.grid.title) != self._names.place
-        return is_coded or not self._known.isdisjoint(map(likeness, names))
+        known = [likeness(name) in self._known for name in names]
+        return is_coded or (all(known) if all(map(cells.is_number, names)) else any(known))
 
     def _banks(self, grids: list[Grid], kind: str) -> Read:
         named = self._named("banks")
@@ -141,8 +154,9 @@ class Reader:
             if field in places and (parts := headers.summands(header.titles, title)):
                 places[field] = columns.add_sum(parts)
         size = places.get("external_assets", places.get("total_assets"))
-        if "capital" in places and size is not None and "capital" not in named:
-            places["capital"] = capital.place_of_buffer(columns, places["capital"], size)
+        for field in ({"capital", "equity"} & places.keys()) - named.keys():
+            if size is not None and not self._is_ours:
+                places[field] = capital.place_of_buffer(columns, places[field], size)
         table = self._table("banks", columns, places, chosen)
         amounts = [place for field, place in places.items() if field != "bank"]
         self._names, self._chosen = Names(columns, places["bank"], amounts), chosen

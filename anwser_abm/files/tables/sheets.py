@@ -23,6 +23,7 @@ class Sheets:
         for role in reading.sheets.keys() - {*_ALSO, "returns"}:
             raise unknown("table", role, [*_ALSO, "returns"])
         self._chosen, self._preferred = reading.sheets, reading.where.get(SHEET)
+        self._hints = [*reading.sheets.values(), *reading.where.values()]
         self._opened: dict[object, list[Grid]] = {}
         self._used: set[str] = set()
         self._of_banks = ""
@@ -34,7 +35,7 @@ class Sheets:
         grids = self._opened[key] = self._opened.get(key) or open_grids(file)
         if role in self._chosen:
             return on_sheet(grids, self._chosen[role], file)
-        own = [grid for grid in grids if fold(grid.sheet) == role]
+        own = self._named(grids, {role})
         return own or sorted(grids, key=lambda grid: grid.sheet != self._preferred)
 
     def beside(self, file: File, role: str) -> tuple[list[Grid], bool]:
@@ -43,11 +44,17 @@ class Sheets:
             return self.of(file, role), True
         rest = [g for g in self.of(file, role) if g.sheet and g.top and g.title not in self._used]
         names = {role, *_ALSO[role]}
-        named = [grid for grid in rest if fold(grid.sheet) in names]
+        named = self._named(rest, names)
         if role == "holdings":  # whose figures alone do not tell them from other tables
             return named or [grid for grid in rest if _words(grid.sheet) & names], True
         is_overruled = bool(rest) and rest[0].sheet == self._preferred
         return (named, True) if named and not is_overruled else (rest, False)
+
+    def _named(self, grids: list[Grid], names: set[str]) -> list[Grid]:
+        """Such a name settles it, unless another sheet is of the banks' year."""
+        others = (grid for grid in grids if grid.title not in self._used)
+        has_rival = any(_years(grid.sheet) & _years(self._of_banks) for grid in others)
+        return [] if has_rival else [grid for grid in grids if fold(grid.sheet) in names]
 
     def pick(
         self, grids: list[Grid], role: str, read: Callable[[list[Grid]], object]
@@ -58,7 +65,7 @@ class Sheets:
             return grids
         if not (fitting := [name for name, own in sheets.items() if _fits(own, read)]):
             return grids
-        others = " ".join([self._of_banks, self._preferred or "", *self._chosen.values()])
+        others = " ".join([self._of_banks, *self._hints])
         shared = {name: len(_words(name) & _words(others)) for name in fitting}
         best = [name for name in fitting if shared[name] == max(shared.values())]
         best = [self._preferred] if self._preferred in fitting else best

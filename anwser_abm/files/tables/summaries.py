@@ -9,21 +9,27 @@ import numpy as np
 
 from ...system.problems import TOTAL, likeness
 
-_STATISTICS: list[Callable[..., Any]] = [np.mean, np.median, np.max, np.min]
-_STATISTICS += [partial(np.std, ddof=1), np.std, partial(np.var, ddof=1), np.count_nonzero]
-_STATISTICS += [partial(np.quantile, q=0.25), partial(np.quantile, q=0.75)]
-_STATISTIC = re.compile(
-    r"\b(average|mean|avg|mittel(wert)?|durchschnitt|moyenne|media|m[eé]diane?)\b"
-    r"|^(m(in|ax)(imum)?|st(d|andard)?\.? ?(dev(iation)?\.?)?|sd|variance|n|count|obs\w*|\d\d%)$",
-    re.IGNORECASE,
-)
+_STATISTICS: dict[str, Callable[..., Any]] = {
+    r"\b(average|mean|avg|mittel(wert)?|durchschnitt|moyenne|media)\b": np.mean,
+    r"\bm[eé]diane?\b|^50%$": np.median,
+    r"^max(imum)?$": np.max,
+    r"^min(imum)?$": np.min,
+    r"^(st(d|andard)?\.? ?(dev(iation)?\.?)?|sd)$": partial(np.std, ddof=1),
+    r"^variance$": partial(np.var, ddof=1),
+    r"^(n|count|obs(ervations)?)$": np.count_nonzero,
+    r"^25%$": partial(np.quantile, q=0.25),
+    r"^75%$": partial(np.quantile, q=0.75),
+}
+_STATISTIC = re.compile("|".join(_STATISTICS), re.IGNORECASE)
 _A_PART = re.compile(r"(of which|thereof|davon)\b.*", re.IGNORECASE)
 _SURELY = re.compile(
     r"(grand |weighted |simple )?(average|mean|median|durchschnitt|moyenne)"
     rf"|all (?!other|remaining)(\S+ ){{0,3}}(institutions|banks)|{_A_PART.pattern}",
     re.IGNORECASE,
 )
-_A_BANK = re.compile(r"\b(bank|trust|ag|plc|ltd|inc)\W*$|^(bank of|banco|banca|banque) ", re.I)
+_A_BANK = re.compile(
+    r"\b(bank|trust|union|ag|plc|ltd|inc)\W*$|^(bank of|banco|banca|banque) ", re.I
+)
 _MAYBE = re.compile(r"^$|\b(system|sector|industry|aggregate|overall|combined|all|sample)\b", re.I)
 _UNLIKELY = 1e-5  # the chance of a coincidence below which numbers alone decide
 
@@ -67,7 +73,7 @@ def summaries(names: Sequence[str], figures: np.ndarray, real: Collection[str]) 
                 found.doubtful[n] = "has the figures of a total or an average"
             else:
                 found.sure.append(n)
-        elif TOTAL.search(name) and not is_bank and (is_total(name) or 1.5 * size > plain.size):
+        elif is_total(name) or (TOTAL.search(name) and not is_bank and size > plain.size):
             found.open.append(n)
         elif is_summary(name) or name.lower().endswith((" average", " mean", " median")):
             found.doubtful[n] = "is named like a total or an average, but its figures are none"
@@ -90,7 +96,8 @@ def _agrees(name: str, row: int, sums: "_Sums") -> bool:
         return True  # of more banks than are listed, or of a group of one
     if _STATISTIC.search(name):
         groups = (sums.figures[rows] for rows in sums.groups(row) if len(rows) > 1)
-        return any(sums.is_near(row, of(group, axis=0)) for group in groups for of in _STATISTICS)
+        of = next(of for words, of in _STATISTICS.items() if re.search(words, name, re.IGNORECASE))
+        return any(sums.is_near(row, of(group, axis=0), rounding=0.1) for group in groups)
     totals = (sums.of_others(row), *sums.of_runs(row)) if len(sums.rows) > 1 else ()
     return any(sums.is_near(row, total) for total in totals)
 
@@ -134,10 +141,10 @@ class _Sums:
             near |= is_run & (np.abs(sizes[end] - wanted) < 1e-4 * own)
         return self.rows[near & (own > 0)][:1000].tolist()
 
-    def is_near(self, row: int, total: np.ndarray) -> bool:
-        """As near as rounding leaves published figures."""
+    def is_near(self, row: int, total: np.ndarray, rounding: float = 0.02) -> bool:
+        """As near as rounding leaves published figures, which is by this share at most."""
         own = self.figures[row]
-        slack = 0.002 * np.abs(total) + np.minimum(_step(own) / 2, 0.02 * np.abs(total))
+        slack = 0.002 * np.abs(total) + np.minimum(_step(own) / 2, rounding * np.abs(total))
         return bool(own[0] and ((np.abs(own - total) <= slack) | self._is_gap[row]).all())
 
     def chance(self, row: int) -> float:

@@ -7,16 +7,18 @@ from typing import NamedTuple
 
 BRACKETS = re.compile(r"\s*(?:[(\[]|, )([^)\]]*)[)\]]?$")  # or after a comma
 _SCALES = {
-    "thousands": "k|th|tsd|thousands?|000s?",
+    "thousands": "k|ths?|tsd|thousands?|000s?",
     "millions": "m|mm|mn|mln|mio|millions?",
     "billions": "b|bn|bln|mrd|billions?",
     "trillions": "tn|trillions?",
+    "lakhs": "lakhs?",
+    "crores": "crores?",
 }
 _CURRENCIES = {"EUR": "eur|euros?|€", "USD": r"usd|dollars?|\$", "GBP": "gbp|£", "JPY": "jpy|yen|¥"}
-_CODES = "CHF SEK NOK DKK PLN CZK HUF RUB CNY HKD SGD INR KRW AUD NZD CAD BRL MXN ZAR"
-_CURRENCIES |= {code: code.lower() for code in _CODES.split()}
+_CODES = "CHF SEK NOK DKK PLN CZK HUF RUB CNY HKD SGD KRW AUD NZD CAD BRL MXN ZAR"
+_CURRENCIES |= {"INR": "inr|rs"} | {code: code.lower() for code in _CODES.split()}
 _UNIT = "|".join(
-    [*_SCALES.values(), *_CURRENCIES.values(), "us", "in", "of", "%", "per ?cent", "pct"]
+    [*_SCALES.values(), *_CURRENCIES.values(), "us", "in", "of", "%", "per ?cent", "pct", "teur"]
 )
 _ONLY_UNITS = re.compile(rf"[\s(\['’]*(?:(?:{_UNIT})[\s_.)\]'’]*){{1,5}}", re.IGNORECASE)
 _NO_UNIT = re.compile(
@@ -34,7 +36,9 @@ class Unit(NamedTuple):
 
 @functools.lru_cache(maxsize=10_000)
 def unit_in(text: str) -> Unit:
-    words = re.findall(r"[a-z]+|\d+s?|[€$£¥]", text.lower())
+    text = text.lower().replace("teur", "keur")  # as Germans write it
+    text = re.sub(r"\b([kmb])(eur|usd|gbp|chf|sek|nok|dkk)\b", r"\1 \2", text)
+    words = re.findall(r"[a-z]+|\d+s?|[€$£¥]", text)
 
     def first(names: dict[str, str]) -> str:
         return next((x for word in words for x in names if re.fullmatch(names[x], word)), "")

@@ -2,7 +2,9 @@
 
 import bz2
 import gzip
+import io
 import lzma
+import tarfile
 import zipfile
 
 import numpy as np
@@ -33,6 +35,9 @@ LONG = FRAME.melt("bank", var_name="Item", value_name="Total")
         "No,Item,Unit,Ash,Box,Elm\n1,Equity,EUR m,3.5,4.25,9.75\n2,Assets,EUR m,101.25,83.5,120.5",
         f"x,Ash,Box,Elm\n{ACROSS}".replace(",", ";").replace(".", ","),
         "x,Ash,Box,Elm\n" + "".join(f"Line {n},1,2,3\n" for n in range(40)) + ACROSS,
+        f"Item,Note,Ash,Box,Elm\n{ACROSS}".replace("y,", "y,23,").replace("s,", "s,12,"),
+        f"Code,Item,Ash,Box,Elm\n{ACROSS}".replace("Eq", "a,Eq").replace("Ex", "b,Ex"),
+        f"Ash,Box,Elm\n{ACROSS}".replace("Equity", "Total shareholders' equity"),
         saved(workbook(Peers=rows(f"Report\n,Ash,Box,Elm\n{ACROSS}"))),
     ],
     ids=brief,
@@ -53,11 +58,12 @@ def test_items_down_the_side_can_be_named():
     [
         (LONG.assign(Loans=0, Bonds="").to_csv(index=False), {}),
         (LONG.assign(Before=1).to_csv(index=False), {"amount": "Total"}),
+        (LONG.rename(columns={"Total": "year end"}).to_csv(index=False), {}),
         (LONG.assign(Amount=1).to_csv(index=False), {"banks.amount": "Total"}),
         (LONG.assign(Group="capital").to_csv(index=False), {"item": "Item"}),
         (LONG.rename(columns={"Total": 2024}).assign(x=2).to_csv(index=False), {"amount": "2024"}),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_long_table_with_several_columns_of_figures(text, columns):
     system, _ = read(text, LISTED, columns=columns)
@@ -102,6 +108,10 @@ def test_holdings_with_the_names_of_their_assets(text):
     [
         "40,0\n7,50\n30,25",
         "40,0;0,0\n7,0;50,0\n30,0;25,0",
+        "40,0,\n7,50,\n30,25,",
+        "# holdings\n40 0\n7 50\n30 25",
+        "bank,nace,balance\n" + POSITIONS.replace(",x", ",101").replace("y", "205"),
+        "bank,bond,amount\n" + POSITIONS.replace(",x", ",Bund 2030").replace("y", "BTP 2035"),
         "Ash,40,0\nElm,30,25\nBox,7,50",
         "40,7,30\n0,50,25",
         "V1,V2\n40,0\n7,50\n30,25",
@@ -115,6 +125,28 @@ def test_holdings_with_the_names_of_their_assets(text):
 )
 def test_holdings_with_no_labels(text):
     assert read(holdings=text)[0].holdings.tolist() == HELD
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("index", [True, False])
+def test_the_numbers_that_pandas_writes_are_no_banks(first, index):
+    banks = FRAME.assign(bank=range(first, first + 3)).to_csv(index=False)
+    assert read(banks, None, pd.DataFrame(HELD).to_csv(index=index))[0].holdings.tolist() == HELD
+
+
+def test_one_year_of_banks_across_the_top():
+    lines = [f"{year},{line}" for year in (2023, 2024) for line in ACROSS.splitlines()]
+    text = "\n".join(["Year,Item,Ash,Box,Elm", *lines]).replace("3.5", "1", 1)
+    assert sheets(read(text, where={"Year": 2024})[0]) == SHEETS
+
+
+def test_a_table_inside_tar():
+    def write(file):
+        with tarfile.open(fileobj=file, mode="w:gz") as archive:
+            (entry := tarfile.TarInfo("b.csv")).size = len(BANKS)
+            archive.addfile(entry, io.BytesIO(BANKS.encode()))
+
+    assert sheets(read(written(write))[0]) == SHEETS
 
 
 def test_bare_holdings_need_a_row_for_each_bank():
@@ -208,6 +240,11 @@ def two_years(*names):
 def test_the_sheets_of_one_date_go_together(choice):
     system, _ = read(two_years("Banks 2023", "Loans 2023", "Banks 2024", "Loans 2024"), **choice)
     assert (sheets(system), loans(system)) == (SHEETS, LOANS)
+
+
+def test_a_sheet_of_the_banks_year_goes_before_one_with_a_plain_name():
+    book = two_years("Banks", "Loans", "Banks 2024", "Loans 2024")
+    assert loans(read(book, sheets={"banks": "Banks 2024"})[0]) == LOANS
 
 
 def test_sheets_that_cannot_be_paired_must_be_chosen():

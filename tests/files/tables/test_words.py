@@ -28,6 +28,7 @@ FURTHER = {  # each with its kind of values
     **dict.fromkeys(["rating", "size", "rating_scale", "business_unit"], "letter"),
     **dict.fromkeys(["founded", "date", "repayment_date", "listed_since"], "date"),
     **dict.fromkeys(["staff", "rate", "reserves", "share_price", "equities", "units"], "number"),
+    **dict.fromkeys(["Return on equity", "Private equity", "Reserves at central bank"], "number"),
 }
 
 
@@ -77,6 +78,12 @@ def test_a_name_alone_is_a_doubt(name):
     assert sheets(read(f"{BANKS}{name},7.5,111", skip_bad_rows=True)[0]) == SHEETS
 
 
+def test_a_bank_named_n_among_its_likes():
+    names = list("KLMNO")
+    text = pd.DataFrame({"bank": names, "capital": 7, "assets": 140}).to_csv(index=False)
+    assert list(read(text)[0].banks) == names
+
+
 def test_a_row_that_is_left_out_can_be_kept():
     assert len(read(BANKS + "Total,17.5,305.25", keep_rows=["Total"])[0].banks) == 4
     with pytest.raises(aw.InputError, match="did you mean 'Total'"):
@@ -108,6 +115,13 @@ def test_deals_add_up(text):
     assert loans(read(loans=text)[0]) == LOANS
 
 
+@pytest.mark.parametrize("title", ["ref_date", "Year"])
+def test_reports_of_two_dates_are_not_summed(title):
+    text = listed(title, "Box,Ash,1,2023 Ash,Elm,2,2023 Box,Ash,5,2024 Elm,Box,10,2024")
+    with pytest.raises(aw.InputError, match=f"--where {title}=2024"):
+        read(loans=text)
+
+
 def test_no_question_where_the_banks_totals_settle_it():
     banks = FRAME.assign(interbank_assets=[0, 5, 10]).to_csv(index=False)
     text = listed("period,currency", "Box,Ash,2,1,USD Box,Ash,3,2,JPY Elm,Box,10,2,EUR")
@@ -130,10 +144,11 @@ def test_a_whole_beside_its_parts_counts_once():
     [
         coded(B=[1, 4], A=[5, 10], N=[4, 6]),
         coded(A=[5, 10, 9], B=[1, 4, 2], N=[4, 6, 7], F=[3, 1, 1]),
+        coded(A=[5, 10, 9], B=[1, 4, 2], N=[3.6, 5.5, 7]),
         coded(A=[5, 10, 9], U=[4.5, 9.2, 9.1]),
         coded(A=[5, 10], B=[1, 4]).replace("amount", "OBS_VALUE"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_rows_that_may_overlap(text):
     columns = {"amount": text.split(",")[2]}
@@ -150,6 +165,7 @@ IN_MILLIONS = BANKS.replace("capital,external_assets", "capital (EUR m),external
     [
         (listed("unit", "Box,Ash,5000,thousands Elm,Box,10,millions"), {}),
         (listed("in", "Box,Ash,5000000,EUR Elm,Box,0.01,EUR_bn"), {}),
+        (listed("unit", "Box,Ash,5000,TEUR Elm,Box,10,MEUR"), {}),
         (listed("UNIT_MULT", "Box,Ash,5000,3 Elm,Box,10,6"), {}),
         (listed("currency", "Box,Ash,800,JPY Elm,Box,10,EUR"), {"JPY": 1 / 160}),
         (listed("ccy", "Box,Ash,200,try Elm,Box,10,EUR"), {"TRY": 1 / 40}),
@@ -193,9 +209,11 @@ RESERVES = {"Reserves and surplus": [2.5, 4, 9]}
         SHARES.assign(Rücklagen=[2.5, 4, 9]).rename(columns={"Equity": "Shareholders' funds"}),
         SHARES.assign(**RESERVES).melt("bank"),
         SHARES.assign(**RESERVES).set_index("bank").T.reset_index(names="Item"),
+        FRAME.assign(Debts=[97.75, 79.25, 110.75], **{"Total debts and equity": FRAME.iloc[:, 2]}),
+        SHARES.assign(**RESERVES).rename(columns={"Equity": "Total equity", "Capital": "Equity"}),
         FRAME.assign(Equity=[3.9, 4.1, 11], Reserves=[9, 8, 20]),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_the_owners_funds_bear_the_losses(table):
     assert sheets(read(table.to_csv(index=False))[0]) == SHEETS
@@ -228,7 +246,7 @@ STRESS = "Scenario,{}\nAdverse,{}\nSevere,{}"
         (STRESS.format("Fall", "25%", "30%"), None),
         (STRESS.format("Fall (%)", -25, -30), None),
         ("Haircuts in per cent\n" + STRESS.format("x", 25, 30), None),
-        (STRESS.format("Shock", 25, 30), "falls"),
+        (STRESS.format("Price shock (%)", 25, 30), "falls"),
         (STRESS.format("x", 0.25, 0.3), "falls"),
     ],
     ids=brief,
@@ -245,6 +263,7 @@ def test_falls(text, kind):
     [
         ("date,x_log_return,y", None, 1),
         ("date,x (log),y", None, 1),
+        ("Log total returns\ndate,x,y", None, 1),
         ("Monthly log returns\ndate,x,y", None, 1),
         ("Continuously compounded returns in per cent\ndate,x,y", None, 100),
         ("date,x,y", "log", 1),
@@ -268,3 +287,8 @@ def test_a_scenario_may_list_such_returns(kind, figure):
     market = {"distribution": "historical", "returns": {"external": [figure]}, "returns_as": kind}
     crisis = aw.ContagionModel(read()[0], market=market, rng=1).run()
     assert crisis.shock == {"external": pytest.approx(0.1)}
+
+
+@pytest.mark.parametrize("top", ["date,Gain or loss", "A negative figure is a loss\ndate,x"])
+def test_gains_that_are_no_falls(top):
+    assert returns(f"{top}\n2020-01,0.02\n2020-02,0.01", assets=["x"]) == {"x": [0.02, 0.01]}
