@@ -24,6 +24,7 @@ class Hoarding(aw.Behavior):
 
 
 def _draws_a_second(system: aw.BankingSystem, behaviors: list, **options) -> float:
+    options["method"] = "importance-of-falls"  # so that a user's code gets draws of the same kind
     start = time.perf_counter()
     risk = aw.estimate_risk(system, behaviors=behaviors, rng=1, workers=1, **options)
     return risk.draws / (time.perf_counter() - start)

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from ..base.errors import InputError, collecting_notes
 from ..files.formats.opening import File
 from ..files.reading import Reading, collecting_sources
-from ..files.returns.falls import read_returns
 from .scenario import Scenario
 
 _KEYS = ("returns", "returns_as")
@@ -25,6 +24,8 @@ class Returns(NamedTuple):
     def added_to(
         self, scenario: Scenario, skip_bad_rows: bool = False, sheet: str | None = None
     ) -> Scenario:
+        from ..files.returns.falls import read_returns  # most scenarios read none
+
         reading = scenario.tables or Reading()
         table = read_returns(
             self.file,

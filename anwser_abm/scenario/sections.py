@@ -9,7 +9,6 @@ from ..base.parameters import Choice, Parameters, parameter
 from ..files.formats.opening import File
 from ..files.formats.text import Content
 from ..files.reading import Reading
-from ..files.tables.system import system_of, totals_of
 from ..rules import Rule
 from ..shocks.distributions import Distribution
 from ..simulation.books.timeline import Event
@@ -35,9 +34,13 @@ class Tables(Reading):
         return {role: text for role, text in self._given().items() if "\n" not in text}
 
     def read(self) -> BankingSystem:
+        from ..files.tables.system import system_of  # most scenarios read no tables
+
         return system_of(self.sources(), self)
 
     def read_totals(self, sheets: bool = True) -> Totals:
+        from ..files.tables.system import totals_of
+
         return totals_of(self.sources(), self, sheets)
 
     def sources(self) -> dict[str, File]:
