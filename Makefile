@@ -7,7 +7,7 @@ run: .venv/app
 	$(BIN)/anwser app
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 # One crisis, its files and its commands, with fewer random cases. No browser, and no long study.
 quick: .venv/dev

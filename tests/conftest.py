@@ -22,6 +22,11 @@ settings.register_profile("quick", settings.get_profile("seeded"), max_examples=
 settings.load_profile("quick" if os.environ.get("QUICK") else "seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The browser's tests take longest, so neither worker should be left alone with them."""
+    items.sort(key=lambda item: "visualization" not in item.path.parts)
+
+
 def pytest_collectreport():
     """A class that a test module defines must not pass for a built-in one in the next."""
     for family in (aw.Behavior, aw.Rule, aw.Distribution):

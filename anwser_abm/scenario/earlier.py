@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import warn
+from ..base.errors import Way, warn
 from ..simulation.books.verbs import VERBS
 from .plugins import own_code
 from .scenario import Scenario
@@ -54,6 +54,7 @@ def if_stored_result(path: Path, scenario: Scenario) -> Scenario:
     if "goal" in record and own_code(scenario):
         warn(
             f"{path} is of an estimate that looked for harm in large falls alone, which can miss "
-            "that of your own code. For the same numbers, give --method importance-of-falls."
+            "that of your own code.",
+            Way(" For the same numbers, give --method importance-of-falls."),
         )
     return as_released(scenario)

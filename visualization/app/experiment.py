@@ -54,7 +54,8 @@ class Experiment:
         return examples.ranked_shock(self.engines, self._prepared, crises, number, rarity)
 
     def plane(self) -> dict[str, Any]:
-        crises = limits.crises(self.engines, self.system, 60**2)
+        side = 15 if self.engines.name == "agents" else 60  # it is redrawn after every change
+        crises = limits.crises(self.engines, self.system, side**2)
         edges, first, final = examples.price_plane(self.engines, self._prepared, crises)
         return {"edges": edges.tolist(), "first": first.tolist(), "final": final.tolist()}
 

@@ -49,7 +49,8 @@ def read_returns(
         raise unknown("kind of returns", returns_as, KINDS)
     expect("assets", assets, Iterable | None, "a list of names")
     expect("skip_bad_rows", skip_bad_rows, int | None, "True or False")
-    series = find_series(file, sheet and str(sheet))
+    expect("sheet", sheet, str | None, "its name, in quotes")
+    series = find_series(file, sheet)
     places = {UNIT.sub("", title): place for title, place in series.places.items()}
     if len(places) < len(series.places):
         raise InputError(f"{file} has an asset twice; give each a name of its own.")

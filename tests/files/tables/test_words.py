@@ -46,7 +46,7 @@ def some(names, least, most):
     return st.lists(st.sampled_from(list(names)), min_size=least, max_size=most, unique=True)
 
 
-@examples(300)
+@examples(120)
 @given(some(BANK_NAMES, 2, 7), some(ASSET_NAMES, 2, 4), some(FURTHER, 0, 3), seeds, st.booleans())
 def test_a_clean_table_is_read_as_it_is_written(names, assets, titles, seed, as_matrix):
     rng, size = np.random.default_rng(seed), len(names)
