@@ -46,6 +46,7 @@ INSIDE = {  # that move nothing into the system, or out of it
         other in bank.lenders and bank.write_down(x / 9 * unit, other)
     ),
 }
+HORIZON = 200  # rounds, for behaviors with which, as the docs say, a crisis need not settle
 
 
 def assets(bank):
@@ -84,6 +85,10 @@ def models(draw):
     behaviors = [aw.Behavior._option(name)(**values) for name, values in mix.items()]
     behaviors += [chaos(seed)] * draw(st.booleans())
     options = {"shock": shock, "rule": rule, "at_cost": ["x"] * draw(st.booleans())}
+    sales = mix.get("fire-sales")
+    restarts = sales and sales["impact"] == "square-root" and not sales["cumulative"]
+    if restarts or (sales and "leverage-target" in mix):  # which may buy back what is sold
+        options["max_rounds"] = HORIZON
     return lambda: aw.ContagionModel(system, behaviors=behaviors, rng=seed, **options)
 
 
@@ -108,7 +113,7 @@ def test_the_books_are_sound_after_every_round(make):
             assert close(
                 bank.interbank_assets - announced, sum(x["amount"] - x["lost"] for x in loans)
             )
-    assert model.settled
+    assert model.settled or model.max_rounds == HORIZON
 
 
 def cash_flows(crisis):
