@@ -3,9 +3,11 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
+from unicodedata import normalize
 
 from ...base.errors import InputError, doubt, warn
 from ...base.words import count, listing
+from ...system.problems import likeness
 from ..formats import cells
 from ..formats.grids import Grid, Row
 from ..reading import Reading, announce, headers_for, way
@@ -83,6 +85,13 @@ def by_asset(table: Read) -> Read:
             way("columns", "asset=HEADER"),
             ".",
         )
+    frame = frame.assign(asset=frame["asset"].map(likeness))
+    spellings: dict[str, str] = {}
+    for name in frame["asset"].unique():
+        if (
+            first := spellings.setdefault(normalize("NFKC", name).casefold().strip("."), name)
+        ) != name:
+            doubt(f"{file}: {first!r} and {name!r} were read as two assets; are they one?")
     if repeated := frame.duplicated(["bank", "asset"]).sum():
         warn(f"{file}: summed {count(repeated, 'repeated holding')} of one bank and asset.")
     is_number = frame["amount"].map(lambda cell: isinstance(cell, float) and cell == cell)
@@ -183,7 +192,7 @@ def _amount(columns: Columns, free: list[int], named: Mapping[str, str]) -> int:
         return given[0]
     figures = _figures(columns, free)
     titled = [n for title in _VALUES for n in figures if fold(columns.titles[n]) == title]
-    filled = [n for n in figures if set(columns.names(n)) - {"0", "0.0", *cells.GAPS}]
+    filled = [n for n in figures if columns.total(n)]
     if titled or len(filled or figures) == 1:
         return (titled or filled or figures)[0]
     raise _choose(columns, "amount", (filled or figures or free)[::-1], "amount" in named)

@@ -56,7 +56,7 @@ def test_items_down_the_side_can_be_named():
 @pytest.mark.parametrize(
     ("text", "columns"),
     [
-        (LONG.assign(Loans=0, Bonds="").to_csv(index=False), {}),
+        (LONG.assign(Loans="0e0", Bonds="").to_csv(index=False), {}),
         (LONG.assign(Before=1).to_csv(index=False), {"amount": "Total"}),
         (LONG.rename(columns={"Total": "year end"}).to_csv(index=False), {}),
         (LONG.assign(Amount=1).to_csv(index=False), {"banks.amount": "Total"}),
@@ -147,6 +147,11 @@ def test_a_table_inside_tar():
             archive.addfile(entry, io.BytesIO(BANKS.encode()))
 
     assert sheets(read(written(write))[0]) == SHEETS
+
+
+def test_an_asset_in_two_spellings():
+    system, notes = read(holdings="bank,land,amount\nAsh,é,1\nAsh,x,2\nBox,e\u0301,3\nBox,X,4")
+    assert (system.assets, "'x' and 'X' were read as two" in notes) == (("é", "x", "X"), True)
 
 
 def test_bare_holdings_need_a_row_for_each_bank():
