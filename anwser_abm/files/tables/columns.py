@@ -20,6 +20,7 @@ from .table import Read
 from .units import is_unit, stated_unit
 
 ANY = "any"  # as the value of a `where`, it keeps all rows
+SAMPLE = 200  # cells that show what kind of column they are from
 _MARKED = re.compile(r"^[*(\[†#©]|^\d+[.)] |:|^(sources?|notes?|quelle)\b", re.IGNORECASE)
 _SENTENCE = re.compile(r"(\s+\S+){4}|\b(figures|amounts|data|values|in (%|per ?cent))\b", re.I)
 _ERROR_VALUE = re.compile(r"#[A-Z][A-Z/0]+[!?]?|Err:\d+")
@@ -59,12 +60,12 @@ class Columns:
 
     def some_names(self, place: int) -> set[str]:
         """Enough to rule out most kinds of column, without the work of reading it all."""
-        return {cells.to_name(row[place]) for _, row in self.rows[:200] if row[place:]} - {""}
+        return {cells.to_name(row[place]) for _, row in self.rows[:SAMPLE] if row[place:]} - {""}
 
     def has_figures(self, place: int) -> bool:
         """Whether most of what is written there is numbers, by a sample from all over it."""
         filled = [cell for cell in self[place] if cell not in cells.GAPS]
-        filled = filled[:: 1 + len(filled) // 200]
+        filled = filled[:: 1 + len(filled) // SAMPLE]
         return 2 * sum(map(cells.is_number, filled)) > len(filled) or not filled
 
     def keep(self, rows: Iterable[object]) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import compress, islice, zip_longest
+from typing import NamedTuple
 
 from ...base.errors import InputError, doubt, warn
 from ...base.words import count, listing
@@ -21,6 +22,15 @@ from .units import is_unit
 
 _MOST_ITEMS = 1000
 _ASIDE = re.compile(r"notes?|row|line|ref\.?|no\.?|code|change.*|.*%.*", re.IGNORECASE)
+
+
+class _AsNames(NamedTuple):
+    """How well a row would do as the banks' names. Earlier fields count for more."""
+
+    is_filled: bool
+    is_titled: bool
+    are_words: bool
+    distinct: int
 
 
 def turned(grid: Grid, kind: str, reading: Reading) -> Grid | None:
@@ -62,15 +72,15 @@ def _banks_across(grid: Grid, rows: list[Row], fields: list[int], reading: Readi
 
     named = headers_for(reading, "banks")
 
-    def as_names(at: int) -> tuple[bool, bool, bool, int]:
+    def as_names(at: int) -> _AsNames:
         names = [cells.to_name(own[at]) for own in banks.values()]
         is_titled = bool(headers.find_fields([titles[at] or "?"], "holdings", named))
         are_words = not (all(map(cells.is_number, names)) or all(map(is_unit, names)))
         are_words = are_words and not is_period("", names)
-        return bool(titles[at:] and any(names)), is_titled, are_words, len(set(names) - {""})
+        return _AsNames(any(names), is_titled, are_words, len(set(names) - {""}))
 
     top = max(range(min(fields)), key=as_names, default=None)
-    if top is None or not as_names(top)[0]:
+    if top is None or not as_names(top).is_filled:
         return None
     for number, own in list(banks.items()):
         name, is_small = str(own[top]), all(len(cells.to_name(own[at])) < 6 for at in fields)
@@ -93,7 +103,8 @@ def _banks_across(grid: Grid, rows: list[Row], fields: list[int], reading: Readi
     table += [(0, list(header))]
     table += [(n, [own[top], *(own[at] for at in items)]) for n, own in banks.items()]
     how = "has a column for each bank, so it was turned: a row below means a column"
-    warn(f"{grid.title} {how}.", is_doubt=not as_names(top)[2])  # they may be one bank's years
+    may_be_years = not as_names(top).are_words  # of one bank
+    warn(f"{grid.title} {how}.", is_doubt=may_be_years)
     return Grid(grid.title, partial(iter, table), grid.delimiter, grid.sheet)
 
 

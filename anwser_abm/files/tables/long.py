@@ -12,7 +12,7 @@ from ..formats import cells
 from ..formats.grids import Grid, Row
 from ..reading import Reading, announce, headers_for, way
 from . import capital, headers, rows
-from .columns import Columns
+from .columns import SAMPLE, Columns
 from .headers import Header, fold
 from .holdings import MOST_ASSETS
 from .money import columns_of_units
@@ -88,9 +88,8 @@ def by_asset(table: Read) -> Read:
     frame = frame.assign(asset=frame["asset"].map(likeness))
     spellings: dict[str, str] = {}
     for name in frame["asset"].unique():
-        if (
-            first := spellings.setdefault(normalize("NFKC", name).casefold().strip("."), name)
-        ) != name:
+        plain = normalize("NFKC", name).casefold().strip(".")
+        if (first := spellings.setdefault(plain, name)) != name:
             doubt(f"{file}: {first!r} and {name!r} were read as two assets; are they one?")
     if repeated := frame.duplicated(["bank", "asset"]).sum():
         warn(f"{file}: summed {count(repeated, 'repeated holding')} of one bank and asset.")
@@ -122,7 +121,7 @@ def _announce(role: str, columns: Columns, **places: int) -> None:
 def _is_dated(columns: Columns, place: int) -> bool:
     """Under a header such as "Prior year" are amounts, which seldom recur."""
     names = columns.some_names(place)
-    are_amounts = columns.has_figures(place) and 2 * len(names) > min(len(columns.rows), 200)
+    are_amounts = columns.has_figures(place) and 2 * len(names) > min(len(columns.rows), SAMPLE)
     return is_period("" if are_amounts else columns.titles[place], names)
 
 

@@ -161,8 +161,8 @@ def _of_assets(titles: list[str]) -> list[Unit]:
     stated = []
     for title, (scale, currency) in zip(titles, units, strict=True):
         is_set_apart = BRACKETS.search(title) is not None
-        is_unit = (is_set_apart and scale) or (is_shared and (is_set_apart or all_scaled))
-        stated.append(Unit(scale * (is_set_apart or all_scaled), currency * bool(is_unit)))
+        is_stated = (is_set_apart and scale) or (is_shared and (is_set_apart or all_scaled))
+        stated.append(Unit(scale * (is_set_apart or all_scaled), currency * bool(is_stated)))
     return stated
 
 

@@ -11,7 +11,7 @@ from ..formats import cells
 from ..reading import RECONSTRUCT, Reading, headers_for, way
 from . import direction, headers
 from .columns import Columns
-from .table import Read, Tables
+from .table import Read, Tables, figures_of
 
 
 def stated_totals(banks: Read, columns: Columns, reading: Reading) -> pd.DataFrame:
@@ -19,7 +19,7 @@ def stated_totals(banks: Read, columns: Columns, reading: Reading) -> pd.DataFra
     places = headers.find_fields(columns.titles, "margins", headers_for(reading, "banks"))
     stated = {t: cells.to_data(columns[places[t]], banks.mark) for t in TOTALS if t in places}
     frame = pd.DataFrame(stated, pd.Index(map(likeness, banks.frame["bank"])), list(TOTALS))
-    frame = frame.apply(pd.to_numeric, errors="coerce").astype(float).clip(0, 1e100)
+    frame = figures_of(frame).clip(lower=0)
     return frame[~frame.index.duplicated()]
 
 
