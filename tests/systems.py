@@ -125,12 +125,11 @@ IN_BULK = {
     },
     "netting": {},
     "capital-surcharge": {"largest": st.integers(0, 3)},
-}
-ON_AGENTS = {
-    "resolution": {"tool": st.sampled_from(["bail-in", "levy", "merger"])},
+    "resolution": {"tool": st.sampled_from(["bail-in", "levy"])},
     "margin-calls": {"secured": shares, "rise": st.floats(0, 5)},
     "credit-default-swaps": {"hedged": shares, "sellers": st.integers(1, 3)},
 }
+ON_AGENTS = {"resolution": {"tool": st.sampled_from(["bail-in", "levy", "merger"])}}
 
 
 def mixes_of(behaviors):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from types import FunctionType
 from typing import (
     TYPE_CHECKING,
     Annotated,
@@ -29,7 +30,7 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from .errors import InputError, setting, unknown, warn
-from .tracing import is_ours
+from .tracing import is_ours, sources_of
 from .words import brief, hyphenated, listing
 
 _CAUSES = ("price", "loan", "intervention")  # in the journal, beside the names of behaviors
@@ -225,6 +226,9 @@ class Choice(Parameters):
         super().__init_subclass__()
         if "_selector" in vars(cls):
             cls._options = {}
+        if not is_ours(cls):  # its file may be edited, and it may travel to where there is none
+            methods = [item for item in vars(cls).values() if isinstance(item, FunctionType)]
+            cls.__sources__ = sources_of(methods[0]) if methods else []  # type: ignore[attr-defined]
         if "name" not in vars(cls):
             if is_ours(cls):
                 return

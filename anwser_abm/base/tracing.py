@@ -1,6 +1,7 @@
 """Traces an error in a user's own code to their line."""
 
 import difflib
+import linecache
 import traceback
 from collections.abc import Collection
 from types import CodeType, FunctionType
@@ -57,3 +58,12 @@ def in_words(problem: BaseException) -> str:
         match = next(iter(difflib.get_close_matches(problem.name, names, 1, cutoff=0.8)), None)
         return f"{text}; did you mean {match!r}?" if match not in (None, problem.name) else text
     return text
+
+
+def sources_of(function: FunctionType) -> list[str]:
+    """The texts of the plugin, the file or the notebook's cell that it may come from."""
+    texts = [function.__globals__.get("__source__", "")]
+    for name in {function.__code__.co_filename, str(function.__globals__.get("__file__"))}:
+        linecache.checkcache(name)
+        texts.append("".join(linecache.getlines(name)))
+    return list(dict.fromkeys(filter(None, texts)))

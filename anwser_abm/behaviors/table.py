@@ -137,9 +137,9 @@ class Table(OfBanks):
         if titles not in self._indexes:
             index: dict[tuple[Any, ...], list[Row]] = {}
             for row in self._rows:
-                index.setdefault(tuple(_key(row[title]) for title in titles), []).append(row)
+                index.setdefault(tuple(cell_key(row[title]) for title in titles), []).append(row)
             self._indexes[titles] = index
-        return list(self._indexes[titles].get(tuple(map(_key, wanted.values())), ()))
+        return list(self._indexes[titles].get(tuple(map(cell_key, wanted.values())), ()))
 
     def to_pandas(self) -> pd.DataFrame:
         """With banks by their names."""
@@ -244,7 +244,7 @@ def _as_text(cell: cells.Cell, value: Any) -> Any:
     return value if isinstance(value, float) else cells.to_name(cell)
 
 
-def _key(value: Any) -> Any:
+def cell_key(value: Any) -> Any:
     """A bank and its name are the same, even if that is a number."""
     name = getattr(value, "name", value)
     return float(name) if isinstance(name, str) and name.isdecimal() and name[0] != "0" else name

@@ -1,18 +1,18 @@
 """The agent engine: a Mesa model for each crisis. It can play anything."""
 
 import contextlib
-import copy
 import dataclasses
+import functools
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..base.errors import InputError, Way
 from ..base.limits import check_time
 from ..base.tracing import is_ours
 from ..base.words import listing
 from ..scenario.scenario import Scenario, mechanics
-from ..shocks.distributions import largest_fall
 from ..shocks.draws import Shock
 from ..shocks.one_bank import OneBank
 from ..simulation.bank import Bank
@@ -20,7 +20,8 @@ from ..simulation.books.graph import CreditGraph
 from ..simulation.books.terms import MAX_ROUNDS
 from ..simulation.model import ContagionModel
 from ..system.banking_system import BankingSystem
-from .outcome import Outcome, has_reports
+from .draws import Draws
+from .outcome import Crises, Engine, Outcome, has_reports
 
 
 class Unsettled(InputError):
@@ -77,51 +78,72 @@ class _Trial(ContagionModel):
     def _collect(self) -> None:
         self._ask_for_reports()
 
+    def _stream_of(self, behavior: str) -> np.random.Generator:
+        return Draws(self._terms.seed, behavior)
 
-class Agents:
-    """Plays many crises in one system, which the behaviors must have prepared."""
 
+class Rehearsal(_Trial):
+    """A crisis that only starts. `traces` has what a behavior did there, beyond setting itself up."""
+
+    def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
+        vars(self)["traces"] = {}
+        super().__init__(system, None, shock={}, **mechanics(scenario) | {"market": None})
+
+    def _start_behaviors(self) -> None:
+        def books() -> list[Any]:
+            banks = [
+                {k: x for k, x in vars(b).items() if k in taken_names(True)} for b in self.graph
+            ]
+            loans = [list(loan.items()) for *_, loan in self.graph.edges(data=True)]
+            own = [vars(self).get(name) for name in ("rule", "max_rounds", "system", "graph")]
+            return [banks, loans, own, list(self.scheduler.stages), self.rng.bit_generator.state]
+
+        before, agents = books(), len(self.agents) + 1 + len(self._terms.behaviors)
+        super()._start_behaviors()
+        if self._ledger.is_asked:
+            self.traces[""] = "uses a verb in `start`"
+        if books() != before or len(self.agents) != agents or not self._is_moving:
+            self.traces[""] = "changes the model in `start`"
+
+    @property
+    def fail(self) -> frozenset[str]:
+        self.traces[self._ledger.cause] = "reads model.fail in `start`"
+        return frozenset()
+
+    @fail.setter
+    def fail(self, names: Any) -> None:
+        pass
+
+
+@functools.cache
+def taken_names(of_a_bank: bool) -> frozenset[str]:
+    """Those that a bank or a model has of its own."""
+    table = pd.DataFrame({"bank": ["A"], "capital": 1, "external_assets": 2})
+    model = ContagionModel(BankingSystem.from_pandas(table), shock={})
+    return frozenset(dir(model.banks["A"] if of_a_bank else model))
+
+
+class Agents(Engine):
     name = "agents"
 
     def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
-        self.scenario, self.system = scenario, system
+        super().__init__(scenario, system)
         self._stocks: list[_Stock] = []  # one for each thread that has played
 
-    def with_seed(self, seed: int) -> "Agents":
-        other = copy.copy(self)
-        other.scenario = self.scenario.model_copy(update={"seed": seed})
-        return other
-
-    def play(
-        self,
-        holdings: np.ndarray,
-        falls: np.ndarray,
-        forced: np.ndarray,
-        settle: bool,
-        losses: np.ndarray | None = None,
-    ) -> Outcome:
-        """`forced` says who is made to fail. Without `settle`, a crisis may stop once all have.
-
-        `losses` are shares of external assets that are lost at the start, crises by banks.
-        """
+    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> Outcome:
         system, names = (
             dataclasses.replace(self.system, holdings=holdings),
             np.array(self.system.banks),
         )
-        forced = np.broadcast_to(forced, (len(falls), len(names)))
-        rounds, equity = np.empty((2, *forced.shape))
+        rounds, equity = np.empty((2, *crises.forced.shape))
         reports: dict[str, np.ndarray] = {}
-        for n, shock in enumerate(falls):
-            struck = () if losses is None else _struck(system, losses[n])
-            fail, seed = (
-                names[forced[n]].tolist(),
-                self._seed(shock, n, forced[n].any() or bool(struck)),
-            )
-            model = self._crisis(system, shock, fail, struck, settle, seed)
+        for n, (shock, forced, losses, seed) in enumerate(zip(*crises, strict=True)):
+            fail, struck = names[forced].tolist(), _struck(system, losses)
+            model = self._crisis(system, shock, fail, struck, settle, int(seed))
             rounds[n] = np.array([bank.failure_round for bank in model.banks.values()], float)
             equity[n] = [bank.equity for bank in model.banks.values()]
             for name, value in model.reports.items():
-                reports.setdefault(name, np.zeros(len(falls)))[n] = value
+                reports.setdefault(name, np.zeros(len(rounds)))[n] = value
             if model.stock and model.stock.put_back():
                 self._stocks.append(model.stock)
         return Outcome(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
@@ -130,18 +152,6 @@ class Agents:
         with contextlib.suppress(IndexError):
             return self._stocks.pop()
         return None
-
-    def _seed(self, falls: np.ndarray, n: int, has_victims: bool) -> int:
-        """For the draws of behaviors in crisis n: as random as its falls, and as shared.
-
-        That will not do for falls that many crises have: one that stops at 100%, or none at all.
-        """
-        market = self.scenario.market
-        is_common = falls.max() == largest_fall(market) or (
-            has_victims and isinstance(market, OneBank)
-        )
-        seed = f"{self.scenario.seed} {n}".encode() if is_common else falls.tobytes()
-        return int.from_bytes(seed, "little")
 
     def _crisis(
         self,

@@ -1,5 +1,8 @@
 """The one place that chooses an engine, and that holds the fast one to the agents."""
 
+from collections import Counter
+from typing import Any
+
 import numpy as np
 
 from .. import rules
@@ -12,12 +15,15 @@ from ..simulation.books.behavior import is_in_crisis
 from ..simulation.books.terms import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from .agents import Agents
-from .arrays.engine import Arrays, Programs
-from .compiler.tracer import Unsupported
-from .outcome import Outcome, has_reports, is_eventful
+from .arrays.engine import Arrays
+from .compiler.building import PYTHON, Builder, Unsupported
+from .compiler.source import Sources
+from .compiler.values import NoSource, Obstacle
+from .outcome import Crises, Engine, Outcome, has_reports, is_eventful
 
-Engine = Agents | Arrays
 KERNELS = "kernels"  # the methods that play no rounds
+_FEW_LEFT = 0.05  # the share of crises that may be left to the agents with no note
+_MOST_OBSTACLES = 20  # in a note
 
 
 class Engines:
@@ -30,18 +36,15 @@ class Engines:
         self.eventful = is_eventful(scenario) or bool(wanted and has_reports(scenario))
         parts = scenario.contagion, *filter(is_in_crisis, scenario.behaviors.values())
         self.plays_own_code = self.eventful and not all(is_ours(type(part)) for part in parts)
-        self._programs: Programs = {}
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_programs": {}}
+        # Otherwise behaviors have done all that they do, in preparing the system.
+        self._played = scenario.model_copy(update={} if self.eventful else {"behaviors": {}})
+        self._builder = Builder(self._played, Sources(map(type, parts)))
 
     def on(self, system: BankingSystem) -> Engine:
         rules.check(self.scenario.contagion, system)
-        # Otherwise behaviors have done all that they do, in preparing the system.
-        scenario = self.scenario.model_copy(update={} if self.eventful else {"behaviors": {}})
         if self.name == Agents.name:
-            return Agents(scenario, system)
-        return Arrays(scenario, system, self._programs)
+            return Agents(self._played, system)
+        return Arrays(self._played, system, self._builder)
 
     def has_kernels(self, system: BankingSystem) -> bool:
         """Whether the crises' ends can be found without playing their rounds."""
@@ -56,63 +59,74 @@ class Engines:
         )
 
     def tried(
-        self,
-        system: BankingSystem,
-        holdings: np.ndarray,
-        falls: np.ndarray,
-        forced: np.ndarray,
-        losses: np.ndarray | None = None,
+        self, system: BankingSystem, holdings: np.ndarray, *given: Any, turn: int | None = None
     ) -> Engine:
-        """Play these crises on arrays, and the most telling of them on the agents too."""
+        """Play these crises on arrays, and replay some on the agents: the three most telling, or
+        another one for each `turn`. `given` are the arguments of `Crises.of`."""
         engine = self.on(system)
-        if isinstance(engine, Agents) or not self.eventful:
+        if not isinstance(engine, Arrays) or not self.eventful:
             return engine
+        crises = Crises.of(self.scenario, len(system.banks), *given)
         try:
-            engine.check()
+            ours, left = engine.attempt(holdings, crises, settle=False)
         except Unsupported as problem:
-            return self._fall_back(system, _why(problem))
-        forced = np.broadcast_to(forced, (len(falls), len(system.banks)))
-        ours = engine.play(holdings, falls, forced, False, losses)
-        rows = _telling(ours)
-        settle = not ours.ever[rows].all(axis=1).all()
-        fast, slow = (
-            e.play(
-                holdings,
-                falls[rows],
-                forced[rows],
-                settle,
-                None if losses is None else losses[rows],
-            )
-            for e in (engine, Agents(self.scenario, system))
-        )
-        if difference := _difference(fast, slow, system):
-            return self._fall_back(
-                system, f"A crisis that was replayed on the agents gave {difference} than on arrays"
-            )
+            if turn is not None:  # only in this one of many systems, which the agents then play
+                return engine
+            is_unread = all(isinstance(obstacle, NoSource) for obstacle in problem.obstacles)
+            return self._fall_back(system, _in_words(problem.obstacles), may_insist=not is_unread)
+        if turn is None and (share := len(left) / len(crises.falls)) > _FEW_LEFT:
+            engine.play_these(holdings, crises.only(list(left)[:1]), False)  # it may be an error
+            line = Counter(left.values()).most_common(1)[0][0]
+            why = f"{line}: " * bool(line) + f"{share:.0%} of the first crises met a case that "
+            why += "only Python can work out"
+            if share > 0.5:
+                return self._fall_back(system, why, may_insist=False)
+            warn(f"{why}. So such crises are played on the agents, which is far slower.")
+        played = np.setdiff1d(np.arange(len(crises.falls)), list(left))
+        if not len(played):
+            return engine
+        rows = played[_telling(ours, played) if turn is None else _any_one(ours, played, turn)]
+        settle, crises = not ours.ever[rows].all(), crises.only(rows)
+        with PYTHON:
+            slow = Agents(self._played, system).play_these(holdings, crises, settle)
+        if difference := _difference(engine.play_these(holdings, crises, settle), slow, system):
+            why = f"A crisis that was replayed on the agents gave {difference} than on arrays"
+            return self._fall_back(system, why)
         return engine
 
-    def _fall_back(self, system: BankingSystem, why: str) -> Engine:
-        if self.wanted:
-            raise InputError(f"{why}. So the engine cannot be arrays; leave the engine out.")
-        warn(f"{why}. So each crisis is played on the agents, which is far slower.")
+    def _fall_back(self, system: BankingSystem, why: str, may_insist: bool = True) -> Engine:
+        ending = "\n" if "\n" in why else ". "
+        if self.wanted and may_insist:
+            raise InputError(f"{why}{ending}So the engine cannot be arrays; leave the engine out.")
+        warn(f"{why}{ending}So each crisis is played on the agents, which is far slower.")
         self.name = Agents.name
         return self.on(system)
 
 
-def _why(problem: Unsupported) -> str:
-    if not problem.line and problem.culprit and "start" not in problem.what:
-        return f"{problem.culprit} deals between banks in ways that arrays cannot follow"
-    where = f"{problem.line}: " if problem.line else ""
-    return (
-        f"{where}{problem.culprit or 'The scenario'} {problem.what}; to run in bulk, {problem.fix}"
-    )
+def _in_words(obstacles: list[Obstacle]) -> str:
+    lines = [
+        f"{one.line}: " * bool(one.line)
+        + f"{one.culprit or 'A behavior'} {one.what}; "
+        + (f"to run in bulk, {one.fix}" if one.fix else "no rewriting would help")
+        for one in obstacles[:_MOST_OBSTACLES]
+    ]
+    lines += [f"And {len(obstacles) - len(lines)} more"] * (len(obstacles) > len(lines))
+    if len(lines) == 1:
+        return lines[0]
+    return f"{len(obstacles)} things cannot run in bulk:" + "".join(f"\n- {x}." for x in lines)
 
 
-def _telling(outcome: Outcome) -> np.ndarray:
+def _telling(outcome: Outcome, rows: np.ndarray) -> np.ndarray:
     """The crisis with the most contagion, the largest that leaves survivors, and the mildest."""
-    initial, final = outcome.first.sum(axis=1), outcome.ever.sum(axis=1)
+    initial, final = outcome.first[rows].sum(axis=1), outcome.ever[rows].sum(axis=1)
     partial = np.where(final < outcome.ever.shape[1], final, -1)
     return np.unique([np.argmax(final - initial), np.argmax(partial), np.argmin(final)])
+
+
+def _any_one(outcome: Outcome, rows: np.ndarray, turn: int) -> np.ndarray:
+    """Each number of failures is as likely as another, since most crises have none or all."""
+    final, rng = outcome.ever[rows].sum(axis=1), np.random.default_rng(turn)
+    return rng.choice(np.flatnonzero(final == rng.choice(np.unique(final))), 1)
 
 
 def _difference(one: Outcome, other: Outcome, system: BankingSystem) -> str:

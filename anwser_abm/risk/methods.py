@@ -13,10 +13,9 @@ from ..base.errors import InputError, unknown
 from ..base.limits import chunks
 from ..base.streams import stream
 from ..engines import kernels, tally
-from ..engines.agents import Agents
 from ..engines.chance import may_draw
-from ..engines.choice import KERNELS, Engine, Engines
-from ..engines.outcome import Outcome
+from ..engines.choice import KERNELS, Engines
+from ..engines.outcome import Engine, Outcome
 from ..scenario.scenario import Scenario
 from ..shocks.distributions import (
     for_assets,
@@ -35,7 +34,7 @@ from .proposal import Proposal, Tilt, lattice
 from .tabulated import tabulated
 
 _EVENTFUL_COST = 200  # against a crisis with no behavior; a stored checkpoint depends on it
-_TRIED_BATCHES = 4
+_TRIED_BATCHES, _MOST_TRIED = 4, 64
 _DRAWS_AN_ASSET = {1: 1, 2: 8, 3: 8, 4: 4}  # by the number of assets; one leaves nothing to draw
 _FAR_TAIL = 1e-6  # the chance of the rarest move that a search for a user's harm aims at
 _MOST_PLAIN_DRAWS = 30_000  # in that search
@@ -74,7 +73,10 @@ class Method(ABC):
         return
 
     def try_engine(self) -> None:
-        return
+        """Before any block is added."""
+
+    def replay(self, batch: int, blocks: range, turn: int) -> None:
+        """Hold the engine to the agents, in one crisis of these blocks."""
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:
@@ -240,12 +242,12 @@ class Playing(Method):
     def _engine(self) -> Engine:
         return self.engines.on(self.system)
 
-    def _engine_for(self, batches: range, blocks: range) -> Engine:
-        """Behaviors take their seeds from a crisis's falls. Where those are not random, they need
-        a seed for each part."""
-        if not isinstance(self._engine, Agents):
-            return self._engine
-        return self._engine.with_seed(int(self._rng(batches.start, blocks).integers(2**63)))
+    def _part(self, batches: range, blocks: range) -> int:
+        """A number that sets apart the draws of behaviors, where the falls cannot."""
+        return int(self._rng(batches.start, blocks).integers(2**63))
+
+    def _cell(self, turn: int) -> np.ndarray:
+        return self.holdings[np.random.default_rng(turn).integers(len(self.holdings))]
 
     def _count(
         self, sums: tally.Sums, cell: int, batch: np.ndarray, weights: np.ndarray, outcome: Outcome
@@ -271,17 +273,21 @@ class Sampling(Playing):
             falls = np.vstack([self.falls(batch, range(1))[0] for batch in range(_TRIED_BATCHES)])
             self.engines.tried(self.system, self.holdings[0], falls, _NOBODY)
 
+    def replay(self, batch: int, blocks: range, turn: int) -> None:
+        falls = self.falls(batch, blocks)[0][:_MOST_TRIED]
+        self.engines.tried(self.system, self._cell(turn), falls, _NOBODY, turn=turn)
+
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         drawn = [self.falls(batch, blocks) for batch in batches]
         falls = np.concatenate([own for own, _ in drawn])
         weights = np.concatenate([own for _, own in drawn]) / self.draws
         batch = np.arange(len(batches)).repeat(len(falls) // len(batches))
-        largest, engine = falls.max(axis=1), self._engine_for(batches, blocks)
+        largest, number = falls.max(axis=1), self._part(batches, blocks)
         for cell, holdings in enumerate(self.holdings):
             harmful = np.flatnonzero(largest > self._safe_fall(holdings))
             for part in chunks(len(harmful), len(self.sizes), most=2_000_000):
                 rows = harmful[part]
-                outcome = engine.play(holdings, falls[rows], _NOBODY, False)
+                outcome = self._engine.play(holdings, falls[rows], _NOBODY, False, part=number)
                 self._count(sums, cell, batch[rows], weights[rows], outcome)
 
     def _safe_fall(self, holdings: np.ndarray) -> float:
@@ -406,14 +412,20 @@ class EachBank(Playing):
         falls, forced, losses = self._shocks(self._victims(0, range(1))[:_VICTIMS])
         self.engines.tried(self.system, self.holdings[0], falls, forced, losses)
 
+    def replay(self, batch: int, blocks: range, turn: int) -> None:
+        shocks = self._shocks(self._victims(batch, blocks)[:_MOST_TRIED])
+        self.engines.tried(self.system, self._cell(turn), *shocks, turn=turn)
+
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
         victims = np.concatenate([self._victims(batch, blocks) for batch in batches])
         batch = np.arange(len(batches)).repeat(len(blocks) * self.draws)
-        weights, engine = np.full(len(victims), 1 / self.draws), self._engine_for(batches, blocks)
+        weights, number = np.full(len(victims), 1 / self.draws), self._part(batches, blocks)
         for cell, holdings in enumerate(self.holdings):
             for part in chunks(len(victims), len(self.sizes), most=2_000_000):
                 falls, forced, losses = self._shocks(victims[part])
-                outcome = engine.play(holdings, falls, forced, False, losses)
+                outcome = self._engine.play(
+                    holdings, falls, forced, False, losses, number + part.start
+                )
                 self._count(sums, cell, batch[part], weights[part], outcome)
 
     def _victims(self, batch: int, blocks: range) -> np.ndarray:

@@ -21,6 +21,7 @@ def load_plugin(path: Path) -> list[type[Choice]]:
     source = read_text(path, 10_000_000)
     module = ModuleType(f"anwser_plugin_{path.stem.replace('.', '_')}")
     module.__file__, sys.modules[module.__name__] = str(path), module
+    vars(module)["__source__"] = source  # for the compiler
     sys.path.append(str(path.resolve().parent))  # for the files beside it
     cloudpickle.register_pickle_by_value(module)  # so that workers need no copy of the file
     try:

@@ -12,9 +12,9 @@ from ..base.compiled import kernel
 from ..base.errors import InputError, Way, warn
 from ..base.limits import chunks, current_limit
 from ..engines import kernels
-from ..engines.choice import KERNELS, Engine
+from ..engines.choice import KERNELS
 from ..engines.debtrank import VICTIMS_AT_ONCE, DebtRankings
-from ..engines.outcome import is_eventful
+from ..engines.outcome import Engine, is_eventful
 from ..files.reading import RECONSTRUCT
 from ..scenario.scenario import Scenario
 from ..simulation.books.behavior import Behaviors

@@ -5,6 +5,7 @@ Over generated systems every block has a system of its own, so their variation i
 """
 
 import contextlib
+import dataclasses
 import functools
 import itertools
 import math
@@ -32,6 +33,7 @@ _MOST_BLOCKS = 2**14
 _BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
 _PART_SIZE = 30_000_000  # about this many loans are passed in a part
 _CRISES_AT_ONCE = 1024  # on arrays, where each call has a cost of its own
+_FIRST_REPLAY = 512
 _MOST_SUMS = 250_000_000
 
 
@@ -175,6 +177,10 @@ class Job:
         if self.added == len(self._cuts()) * self.batches:
             self.first, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
             self.added = 0
+            if not self._is_engine_sound():
+                self.cells = dataclasses.replace(self.cells)  # with nothing kept of the old engine
+                self.sums = tally.blank(self.batches, len(self.cells), len(self.cells.system.banks))
+                self.first, self.blocks = 0, 1
         own, (done, start), parts = self.cells.own, divmod(self.added, self.batches), []
         for blocks in self._cuts()[done:]:
             crises = len(self.cells) * own.draws * len(blocks)
@@ -186,6 +192,24 @@ class Job:
             ]
             start = 0
         return parts
+
+    def _is_engine_sound(self) -> bool:
+        """Replay crises of this round on the agents. The k-th comes after about 512 k³ crises, so
+        they are spread over the whole estimate, and take an ever smaller share of its time."""
+        cells, own, cuts = self.cells, self.cells.own, self._cuts()
+        if not (own.eventful and own.engine == "arrays"):
+            return True
+        per_block = self.batches * len(cells) * own.draws
+        done, due = (int(np.cbrt(n * per_block / _FIRST_REPLAY)) for n in (self.first, self.blocks))
+        for turn in range(done + 1, due + 1):
+            block = max(math.ceil(turn**3 * _FIRST_REPLAY / per_block) - 1, self.first)
+            blocks, batch = cuts[(block - self.first) // len(cuts[0])], turn % self.batches
+            if cells.fixed:
+                own.replay(batch, blocks, turn)
+            else:
+                with contextlib.suppress(OutOfReach):  # which its part will meet again
+                    cells.drawn(batch, block).replay(batch, range(block, block + 1), turn)
+        return own.engine == "arrays"
 
     def _cuts(self) -> list[range]:
         """This round's blocks. Each cut of each batch has its own random stream, on any engine."""

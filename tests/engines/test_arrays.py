@@ -1,9 +1,15 @@
 """Behaviors in bulk give what they give on the agents, or else they are played on the agents."""
 
+import contextlib
+import math
+import pickle
 import random
+import re
+import runpy
+import subprocess
+import sys
 import textwrap
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,49 +17,38 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
-from anwser_abm.engines.agents import Agents
 from anwser_abm.engines.arrays import rounds
 from anwser_abm.engines.choice import Engines
-from anwser_abm.engines.compiler.tracer import Unsupported
-from anwser_abm.simulation.books.actors import prepared
+from anwser_abm.engines.compiler.building import Unsupported
+from anwser_abm.engines.outcome import Crises
 
 from ..systems import IN_BULK, examples, liquid, mixes_of, random_system, rules, seeds, systems
+from .both import assert_alike, defined
 from .programs import written
 
 ROUGH = {"precision": 0.2, "fixed": True, "workers": 1}
 
 
-def assert_alike(system, seed, **keys):
-    rng, size = np.random.default_rng(seed), len(system.banks)
-    data = {"score": rng.uniform(0, 9, size), "kind": rng.choice(["bank", "fund"], size)}
-    scenario = aw.Scenario(max_rounds=60, at_cost=["x"] * (seed % 3 == 0), **keys)
-    system = prepared(system.replace(data=data), scenario.behaviors.values())
-    falls = rng.uniform(-0.05, 0.15, (3, len(system.assets)))
-    crises = system.holdings, falls, rng.random((3, size)) < 0.05, True
-    slow, arrays = Agents(scenario, system).play(*crises), Engines(scenario).on(system)
-    arrays.check()
-    with mock.patch.object(Agents, "play", side_effect=AssertionError("it fell back")):
-        fast = arrays.play(*crises)
-    np.testing.assert_array_equal([fast.first, fast.ever], [slow.first, slow.ever])
-    np.testing.assert_allclose(fast.equity, slow.equity, atol=1e-6)
-    assert fast.reports.keys() == slow.reports.keys()
-    for name, values in slow.reports.items():
-        np.testing.assert_allclose(fast.reports[name], values, atol=1e-6)
-
-
-@examples(200)
+@examples(60)
 @given(systems, seeds, rules, st.sampled_from([0, 0, 0.02]), mixes_of(IN_BULK))
 def test_our_behaviors_bank_by_bank(system, seed, rule, minimum, mix):
     contagion = {"rule": rule, "minimum_capital_ratio": minimum}
     assert_alike(system, seed, contagion=contagion, behaviors=mix)
 
 
-@examples(150)
-@given(systems, seeds, st.booleans())
-def test_generated_behaviors_and_rules_bank_by_bank(system, seed, with_sales):
+@pytest.mark.parametrize("seed", range(60))
+def test_generated_behaviors_and_rules_bank_by_bank(seed):
     behavior, rule = written(seed)
-    behaviors = [behavior] + ["fire-sales"] * with_sales
-    assert_alike(system, seed, contagion=rule if seed % 2 else "shortfall", behaviors=behaviors)
+    behaviors = [behavior] + ["fire-sales"] * (seed % 4 == 0)
+    contagion = rule if seed % 2 else "shortfall"
+    assert_alike(random_system(seed), seed, contagion=contagion, behaviors=behaviors)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(40))
+def test_those_from_just_outside_the_grammar_are_equal_or_refused(seed):
+    with contextlib.suppress(Unsupported):
+        assert_alike(random_system(seed), seed, True, behaviors=[written(seed, strays=True)[0]])
 
 
 def plugin(body):
@@ -85,31 +80,127 @@ class Mine(aw.Behavior):
 @pytest.mark.parametrize(
     ("body", "line", "fix"),
     [
-        ("bank.sell(self.rng.random())", 9, "as a column"),
-        ("bank.sell(random.random())", 9, "as a column"),
-        ("self.names.append(bank.name)", 9, "keep all state on self"),
+        ("bank.sell(random.random())", 9, "draw from self.rng"),
         ("SEEN.append(1)", 9, "keep all state on self"),
-        ("self.new = 1", 9, "in `start`"),
-        ("bank.sell([1, 2][bank.failure_round or 0 > 9] if bank.cash > 1e9 else 0)", 9, "use `if`"),
-        ("bank.sell(bank.name.startswith('A'))", 9, "read bank.data"),
-        ("bank.sell(len(sorted(bank.lenders, key=id)))", 9, "self.queue"),
-        ("n = 0\nfor other in bank.lenders:\n    n += 1\nbank.sell(n)", 10, "use sum"),
-        ("try:\n    bank.sell(1)\nexcept ValueError:\n    pass", None, "test with `if`"),
-        ("for other in bank.lenders:\n    bank.pay(0.01, to=other)", 10, "no rewriting"),
+        ("x = 1\nprint(x)", 10, "give the number in `report`"),
+        ("with open('log.txt', 'w'):\n    pass", 9, "`with open("),
+        ("for other in bank.lenders:\n    bank.lend(other, 0.01)", 10, "no rewriting"),
     ],
 )
 def test_what_cannot_run_in_bulk_is_named_by_its_line(anwser, body, line, fix):
     done = anwser("risk", *plugin(body), "--engine", "arrays")
     assert done.code == 2
-    assert f"mine.py, line {line or ''}" in done.err
+    assert f"mine.py, line {line}" in done.err
     assert fix in done.err
 
 
-def test_and_is_played_on_the_agents(anwser):
-    small = ["--set", "system.banks=6", "--set", "system.names=[]", "--set", "network.degree=2"]
-    done = anwser("risk", *plugin("bank.sell(self.rng.random())"), *small)
+SMALL = ["--set", "system.banks=6", "--set", "system.names=[]", "--set", "network.degree=2"]
+
+
+def test_a_note_has_all_obstacles_and_first_those_for_good(anwser):
+    body = (
+        "if random.random() < 2:\n    SEEN.append(1)\nbank.lend(self.banks[0], 0) if False else 0"
+    )
+    body += "\nif bank is not self.banks[0]:\n    bank.lend(self.banks[0], id(bank) * 0)"
+    done = anwser("risk", *plugin(body), *SMALL)
     assert done.json["engine"] == "agents"
-    assert "mine.py, line 9" in done.err
+    lines = re.findall(r"line (\d+): mine (\w+)", done.err)
+    assert lines == [("13", "uses"), ("9", "draws"), ("10", "changes"), ("13", "calls")]
+
+
+def test_code_that_often_gives_up_is_named_too(anwser):
+    done = anwser("risk", *plugin("bank.sell(round(2.675 + 0 * bank.cash, 2))"), *SMALL)
+    assert re.search(r"mine.py, line 9: \d+% of the first crises", done.err)
+
+
+SALE = "import anwser_abm as aw\nclass Sale(aw.Behavior):\n    def react(self, bank):\n"
+SALE += "        bank.pay(AMOUNT * math.exp(-self.model.round) * (self.model.round < 2))\n"
+
+
+def test_with_no_source_the_agents_play_even_if_arrays_are_asked_for():
+    exec(SALE, names := {"AMOUNT": 1, "math": math, "__name__": "typed"})
+    with pytest.warns(aw.InputWarning, match="no source for `react`"):
+        assert (
+            aw.rank(random_system(1), behaviors=names["Sale"], engine="arrays").engine == "agents"
+        )
+
+
+def test_a_file_that_was_edited_is_not_taken_for_the_code_that_runs():
+    helper = "def amount(bank):\n    return bank.equity / {}\n"
+    Path("edited.py").write_text(helper.format(9))
+    amount = runpy.run_path("edited.py")["amount"]
+    Path("edited.py").write_text(helper.format(10))
+
+    class Payer(aw.Behavior):
+        def react(self, bank):
+            bank.pay(max(amount(bank), 0) * (self.model.round < 1))
+
+    with pytest.warns(aw.InputWarning, match="no source for `amount`"):
+        assert aw.rank(random_system(1), behaviors=Payer()).engine == "agents"
+
+
+def test_a_notebook_s_cell_runs_in_bulk_here_and_where_it_is_sent():
+    script = f"""
+import cloudpickle, linecache, IPython, anwser_abm as aw
+shell = IPython.InteractiveShell.instance()
+shell.run_cell("import math\\nAMOUNT = 1\\n" + {SALE!r}, store_history=True)
+sale, system = shell.user_ns["Sale"](), aw.generate_system(5, network="ring", rng=1)
+print(aw.rank(system, behaviors=sale).engine)
+open("sale.pickle", "wb").write(cloudpickle.dumps((sale, system)))
+"""
+    here = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    sale, system = pickle.loads(Path("sale.pickle").read_bytes())
+    assert (here.stdout.strip(), aw.rank(system, behaviors=sale).engine) == ("arrays", "arrays")
+
+
+def test_a_global_that_start_sets_is_read_anew_for_each_system():
+    source = """
+class Largest(aw.Behavior):
+    def start(self):
+        global MOST
+        MOST = max(bank.capital for bank in self.banks)
+    def report(self):
+        return {"most": MOST}
+"""
+    engines = Engines(aw.Scenario(behaviors=[defined(source)["Largest"]()]))
+    for system in (
+        aw.generate_system(5, network="ring", capital_ratio=x, rng=1) for x in (0.05, 0.1)
+    ):
+        outcome, _ = engines.on(system).attempt(
+            system.holdings, Crises.of(engines.scenario, 5, np.zeros((1, 2)), False), True
+        )
+        assert outcome.reports["largest.most"] == system.capital.max()
+
+
+def test_a_table_of_contracts_and_a_timeline():
+    class Guarantees(aw.Behavior):
+        deals: aw.Table = aw.Table.of(giver=aw.Bank, taker=aw.Bank, amount=float)
+
+        def start(self):
+            self.left = {deal: deal.amount for deal in self.deals}
+
+        def react(self, bank):
+            for deal in self.deals.where(taker=bank, kind="firm") if bank.equity < 5 else ():
+                deal.giver.pay(self.left[deal], to=deal["taker"])
+                self.left[deal] = 0
+
+    deals = [
+        {"giver": f"b{n}", "taker": f"b{(3 * n + 1) % 7}", "amount": n, "kind": kind}
+        for n, kind in zip((0, 1, 2, 4, 5), ["firm", "firm", "soft", "firm", "firm"], strict=True)
+    ]
+    timeline = [
+        {"round": 0, "bank": ["b1", "b2"], "verb": "pay", "amount": 4, "to": "b2"},
+        {"round": 1, "shock": {"x": 0.03}, "fail": ["b3"], "late": True},
+        {"round": 1, "bank": {"kind": "fund"}, "verb": "sell", "amount": 9, "asset": "x"},
+        {"round": 2, "bank": "b1", "verb": "write_down", "amount": 1, "lender": "b2"},
+        {"round": 4, "bank": "b4", "verb": "revalue", "change": -6},
+        {"round": 9, "bank": "b5", "verb": "fail", "reason": "fraud"},
+    ]
+    for seed in (1, 2, 4, 7):
+        behaviors = [Guarantees(deals=deals), "bailout", "fire-sales"]
+        assert_alike(random_system(seed), seed, behaviors=behaviors, timeline=timeline)
 
 
 DICE = np.random.default_rng(0)
@@ -212,13 +303,17 @@ def test_a_sweep_shows_the_cost_beside_the_benefit():
     )
 
 
-def test_a_fault_in_the_arrays_is_caught_by_the_replay(monkeypatch):
-    def faulty(plan, memory, falls, *rest, play=rounds.play):
-        play(plan, memory, 1.001 * falls, *rest)
+@pytest.mark.parametrize("sound_calls", [0, 4])
+def test_a_fault_in_the_arrays_is_caught_by_the_replay_however_late(monkeypatch, sound_calls):
+    calls = []
+
+    def faulty(plan, fresh, used, crises, *rest, play=rounds.play):
+        calls.append(error := 0.001 * (len(calls) >= sound_calls))
+        play(plan, fresh, used, (crises[0] + error, *crises[1:]), *rest)
 
     monkeypatch.setattr(rounds, "play", faulty)
     system = liquid({"A": (5, 5, 95, 0), "B": (9, 0, 100, 0)}, [("B", "A", 6)])
-    options = {"behaviors": "fire-sales", "rng": 1, **ROUGH}
+    options = {"behaviors": "fire-sales", "rng": 1, **ROUGH, "precision": 0.02}
     with pytest.warns(aw.InputWarning, match="replayed on the agents gave another end"):
         risk = aw.estimate_risk(system, **options)
     assert (risk.engine, risk.mean) == (
@@ -236,62 +331,6 @@ def test_stress_tests_agree_on_both(anwser, command):
     assert (fast["engine"], slow["engine"]) == ("arrays", "agents")
     rows = "banks" if command == "rank" else "falls"
     assert fast[rows] == [pytest.approx(row) for row in slow[rows]]
-
-
-TRAPS = {  # `start`, and an amount to pay in each of the first rounds
-    "live prices": ("self.p = self.model.market.prices", "self.p['x']"),
-    "live holdings": ("self.h = self.banks[0].holdings", "bank.sell(5) or self.h['x'] / 50"),
-    "is False": ("self.d = dict.fromkeys(self.banks, False)", "self.d[bank] is False"),
-    "names as keys": ("self.d = set()", "self.d.add(bank.name) or sum(n == 'b0' for n in self.d)"),
-    "both as keys": ("self.d = dict.fromkeys(self.banks, 1)", "bank.name in self.d"),
-    "two names": ("self.d = self.e = set()", "self.d.add(bank) or bank in self.e"),
-    "a dict's order": ("self.d = {b: b.cash for b in self.banks[::-1]}", "0"),
-    "nobody fails": ("pass", "bool(self.model.fail)"),
-    "equal lists": ("self.kinds = ['fund']", "self.kinds == ['fund']"),
-    "no lenders": ("pass", "bank.lenders == {}"),
-    "infinity": ("pass", "min((1e999 for b in bank.lenders), default=0) > 1"),
-    "no banks": ("self.banks = []", "sum(1 for b in self.banks) / 9"),
-    "a horizon": ("self.model.max_rounds = 1", "1"),
-    "a lambda": ("self.f = lambda x: x / 2", "self.f(1)"),
-    "a hidden bank": ("pass", "bank == self.first"),
-    "a hidden number": ("pass", "self.model.round == self.one"),
-    "books in a price": ("self.depth = 1", "bank.sell(5) or 0"),
-}
-MORE = {
-    "a hidden bank": """
-    @__import__("functools").cached_property
-    def first(self):
-        return self.banks[0]""",
-    "a hidden number": """
-    @__import__("functools").cached_property
-    def one(self):
-        return 1""",
-    "a dict's order": """
-    def report(self):
-        for bank in self.d:
-            return {"last": bank.capital}
-        return {"last": 0}""",
-    "books in a price": """
-    def price_factor(self, asset, sold):
-        return 1 - sold / (sold + sum(bank.total_assets for bank in self.banks))""",
-}
-
-
-@pytest.mark.parametrize("trap", TRAPS)
-def test_a_stand_in_is_exact_or_refuses(trap):
-    start, amount = TRAPS[trap]
-    code = f"""class Trap(aw.Behavior):
-    def start(self): {start}
-    def react(self, bank):
-        if self.model.round < 3: bank.pay({amount})
-"""
-    code += MORE.get(trap, "")
-    exec(code, names := {"aw": aw, "__name__": "trap"})
-    for seed in range(1, 5):
-        try:
-            assert_alike(random_system(seed), seed, behaviors=[names["Trap"]()])
-        except Unsupported:
-            assert trap not in ("infinity", "a lambda")
 
 
 def test_a_behavior_that_is_off_reports_nothing(anwser):

@@ -4,13 +4,18 @@ import numpy as np
 
 from ...base.compiled import subroutine
 from ...simulation.books.verbs import MOST
-from . import machine as m
+from . import heap
+from . import layout as m
+from .loans import call_loans, cancel_loans, pay_banks, pay_lenders
 from .plan import (
     BORROW,
     BUY,
     CALL,
+    CANCEL,
+    CANCEL_LOAN,
     FAIL,
     PAY,
+    PAY_BANK,
     PAY_IN,
     PAY_OUT,
     RECEIVE,
@@ -24,44 +29,65 @@ from .plan import (
 
 @subroutine
 def settle(
-    plan: Plan, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray, asked: np.ndarray
+    plan: Plan,
+    memory: np.ndarray,
+    banks: np.ndarray,
+    loans: np.ndarray,
+    asked: np.ndarray,
+    only_events: bool,
 ) -> tuple[bool, bool, bool, bool]:
     """Whether anything was granted, is to be traded, has fallen due, and was within bounds."""
     granted = trading = owing = rationed = False
     prices = memory[m.PRICES : m.PRICES + len(plan.at_cost)]
-    for number, verb, asset, address in plan.slots:
-        if verb == SHOCK or not asked[number]:
+    for number, verb, detail, address, is_event in plan.slots:
+        if verb == SHOCK or not asked[number] or (only_events and not is_event):
             continue
         if verb == BUY and not rationed:
-            _ration_bids(plan, memory, banks)
+            _ration_bids(plan, memory, banks, only_events)
             rationed = True
         asked[number] = False
-        amounts = memory[address : address + (loans if verb == CALL else banks).shape[1]]
-        if verb in (RECEIVE, BORROW, PAY_IN, PAY) and amounts.max() > MOST:
-            return False, False, False, False
-        if verb == SELL:
-            done = _sell(banks, prices, amounts, asset)
-        elif verb == REPAY:
-            done = _repay(banks, len(prices), amounts, plan.minimum)
+        if verb == PAY_BANK:
+            done = pay_banks(plan, memory, banks, loans, np.int64(heap.position(memory[address])))
+            if not done:
+                return False, False, False, False
         elif verb == CALL:
-            done = _call_loans(plan, banks, loans, amounts)
-        elif verb == BUY:
-            done = _buy(banks, prices, amounts, asset)
-        elif verb == REVALUE:
-            done = revalue(banks, prices, amounts, plan.at_cost)
-        elif verb in (RECEIVE, BORROW, PAY_IN, PAY_OUT, PAY, FAIL):
-            done = _book(banks, verb, amounts)
+            done = call_loans(plan, banks, loans, memory[address:])
+        elif verb == CANCEL_LOAN:
+            done = cancel_loans(plan, banks, loans, memory[address:])
         else:
-            raise NotImplementedError("A verb of plan.py has no compiled twin.")
-        amounts[:] = 0
+            amounts = memory[address : address + banks.shape[1]]
+            if verb in (RECEIVE, BORROW, PAY_IN, PAY, REVALUE) and _exceeds(amounts, MOST):
+                return False, False, False, False
+            if verb == SELL:
+                done = _sell(banks, prices, amounts, detail)
+            elif verb == REPAY:
+                done = _repay(banks, len(prices), amounts, plan.minimum)
+            elif verb == BUY:
+                done = _buy(banks, prices, amounts, detail)
+            elif verb == REVALUE:
+                done = revalue(banks, prices, amounts, detail, plan.at_cost)
+            elif verb == CANCEL:
+                done = _cancel_deposits(banks, amounts)
+            else:
+                done = _book(banks, verb, amounts, detail)
+            for bank in range(len(amounts)):
+                amounts[bank] = 0
         granted |= done
         trading |= done and verb in (SELL, BUY)
-        owing |= done and verb in (CALL, PAY_OUT, PAY)
+        owing |= done and verb in (CALL, PAY_OUT, PAY, PAY_BANK)
     return granted, trading, owing, True
 
 
 @subroutine
-def _book(banks: np.ndarray, verb: int, amounts: np.ndarray) -> bool:
+def _exceeds(amounts: np.ndarray, most: float) -> bool:
+    found = False
+    for n in range(len(amounts)):
+        found |= amounts[n] > most
+    return found
+
+
+@subroutine
+def _book(banks: np.ndarray, verb: int, amounts: np.ndarray, reason: int) -> bool:
     done = False
     for bank in range(np.uint64(len(amounts))):
         amount, alive = amounts[bank], not banks[m.FAILED, bank]
@@ -73,17 +99,39 @@ def _book(banks: np.ndarray, verb: int, amounts: np.ndarray) -> bool:
             continue
         done = True
         if verb == FAIL:
-            banks[m.ORDERED, bank] = banks[m.ORDERED, bank] or m.OTHER_REASON
+            banks[m.ORDERED, bank] = banks[m.ORDERED, bank] or reason
         elif verb in (RECEIVE, BORROW, PAY_IN):
             banks[m.CASH, bank] += amount
             banks[m.EXTERNAL, bank] += amount
             claim = m.EQUITY if verb == RECEIVE else m.OUTSIDE if verb == BORROW else m.DEPOSITS
             banks[claim, bank] += amount
-        else:
+        elif verb in (PAY, PAY_OUT):
             banks[m.EQUITY, bank] -= amount * (verb == PAY)
             banks[m.DEPOSITS, bank] += amount * (verb == PAY)
             banks[m.DUE_OUTSIDE, bank] += amount * alive
             banks[m.DUE, bank] += amount * alive
+        else:
+            raise NotImplementedError("A verb of plan.py has no compiled twin.")
+    return done
+
+
+@subroutine
+def _cancel_deposits(banks: np.ndarray, amounts: np.ndarray) -> bool:
+    """And then outside loans."""
+    done = False
+    for bank in range(len(amounts)):
+        deposits = max(banks[m.DEPOSITS, bank], 0.0)
+        amount = min(amounts[bank], deposits + banks[m.OUTSIDE, bank])
+        if amount > banks[m.TOLERANCE, bank]:
+            cut, done = min(amount, deposits), True
+            banks[m.EQUITY, bank] += amount
+            banks[m.DEPOSITS, bank] -= cut
+            banks[m.OUTSIDE, bank] = max(banks[m.OUTSIDE, bank] - (amount - cut), 0.0)
+            due, left = banks[m.DUE_OUTSIDE, bank], deposits - cut
+            if due > left:
+                banks[m.DUE_OUTSIDE, bank] = left = left if left > banks[m.TOLERANCE, bank] else 0.0
+                banks[m.DUE, bank] = banks[m.DUE, bank] - due + left
+                banks[m.OVERDUE, bank] = min(banks[m.OVERDUE, bank], banks[m.DUE, bank])
     return done
 
 
@@ -91,7 +139,8 @@ def _book(banks: np.ndarray, verb: int, amounts: np.ndarray) -> bool:
 def _sell(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int) -> bool:
     assets = range(len(prices)) if only < 0 else range(only, only + 1)
     shares, tolerance, done = banks[m.VALUE], banks[m.TOLERANCE], False
-    shares[:] = 0  # at first, the value of what is not yet on offer
+    for bank in range(len(shares)):
+        shares[bank] = 0  # at first, the value of what is not yet on offer
     for asset in assets:
         held, offered = (
             banks[m.BY_ASSET + 4 * asset + m.HELD],
@@ -147,20 +196,20 @@ def _repay(banks: np.ndarray, assets: int, amounts: np.ndarray, minimum: float) 
 
 
 @subroutine
-def _ration_bids(plan: Plan, memory: np.ndarray, banks: np.ndarray) -> None:
+def _ration_bids(plan: Plan, memory: np.ndarray, banks: np.ndarray, only_events: bool) -> None:
     """Cut all of a bank's wishes to buy by the same share, to fit its spare cash."""
-    prices = memory[m.PRICES : m.PRICES + len(plan.at_cost)]
-    slots, mix = plan.slots[plan.slots[:, 1] == BUY], np.empty(len(prices))
+    prices, mix = memory[m.PRICES : m.PRICES + len(plan.at_cost)], np.empty(len(plan.at_cost))
     for bank in range(banks.shape[1]):
         spare, total = max(_spare_cash(banks, len(prices), bank, plan.minimum), 0.0), 0.0
-        for _, _, asset, address in slots:
-            if memory[address + bank] == np.inf:
-                memory[address + bank] = spare
-            if memory[address + bank] and not _fill_mix(mix, banks, prices, bank, asset):
-                memory[address + bank] = 0
-            total += memory[address + bank]
-        for address in slots[: len(slots) * (total > spare), 3]:
-            memory[address + bank] = spare * (memory[address + bank] / total)
+        for is_cutting in (False, True):
+            for _, verb, asset, address, is_event in plan.slots:
+                wish = memory[address + bank] if verb == BUY and is_event >= only_events else 0.0
+                if wish and not is_cutting:
+                    wish = spare if wish == np.inf else wish
+                    wish = wish if _fill_mix(mix, banks, prices, bank, asset) else 0.0
+                    memory[address + bank], total = wish, total + wish
+                elif wish and total > spare:
+                    memory[address + bank] = spare * (wish / total)
 
 
 @subroutine
@@ -168,10 +217,12 @@ def _fill_mix(
     mix: np.ndarray, banks: np.ndarray, prices: np.ndarray, bank: int, only: int
 ) -> float:
     """The weight of each asset in a bid. Gives their sum."""
+    total = 0.0
     for asset, price in enumerate(prices):
         value = banks[m.BY_ASSET + 4 * asset + m.HELD, bank] * price
         mix[asset] = (value if only < 0 else asset == only) if price > 0 else 0.0
-    return mix.sum()
+        total += mix[asset]
+    return total
 
 
 @subroutine
@@ -187,11 +238,11 @@ def _buy(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int) 
 
 @subroutine
 def revalue(
-    banks: np.ndarray, prices: np.ndarray, changes: np.ndarray, at_cost: np.ndarray
+    banks: np.ndarray, prices: np.ndarray, sizes: np.ndarray, sign: int, at_cost: np.ndarray
 ) -> bool:
     done = False
-    for bank in range(len(changes)):
-        loss, held = min(-changes[bank], max(banks[m.EXTERNAL, bank], 0.0)), 0.0
+    for bank in range(len(sizes)):
+        loss, held = min(-sign * sizes[bank], max(banks[m.EXTERNAL, bank], 0.0)), 0.0
         if abs(loss) <= banks[m.TOLERANCE, bank]:
             continue
         for asset, price in enumerate(prices):
@@ -212,24 +263,9 @@ def revalue(
 
 
 @subroutine
-def _call_loans(plan: Plan, banks: np.ndarray, loans: np.ndarray, amounts: np.ndarray) -> bool:
-    done = False
-    for bank in range(banks.shape[1]):
-        for loan in range(plan.starts[bank], plan.starts[bank + 1] * (not banks[m.FAILED, bank])):
-            amount = min(amounts[loan], loans[m.AMOUNT, loan] - loans[m.CALLED, loan])
-            if amount > banks[m.TOLERANCE, bank]:
-                loans[m.CALLED, loan] += amount
-                banks[m.DUE, bank] += amount
-                done = True
-    return done
-
-
-@subroutine
 def pay_debts(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> None:
-    shares, calls = banks[m.VALUE], (plan.slots[:, 1] == CALL).any()
-    for bank in range(
-        np.uint64(banks.shape[1])
-    ):  # all first, so that no payment depends on another
+    shares = banks[m.VALUE]  # all first, so that no payment depends on another
+    for bank in range(len(shares)):
         pays = banks[m.DUE, bank] > 0 and _spare_cash(banks, 0, bank, plan.minimum) > -np.inf
         shares[bank] = min(banks[m.CASH, bank] / banks[m.DUE, bank], 1.0) if pays else 0.0
     for bank, share in enumerate(shares):
@@ -238,37 +274,22 @@ def pay_debts(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> None:
             left = banks[m.DUE_OUTSIDE, bank] - paid
             banks[m.DEPOSITS, bank] -= paid
             banks[m.DUE, bank] = banks[m.DUE_OUTSIDE, bank] = left if left > tolerance else 0.0
-            for loan in range(plan.starts[bank], plan.starts[bank + 1] * calls):
-                amount = loans[m.CALLED, loan] * share
-                if amount:
-                    _collect(banks, loans, plan.lenders[loan], loan, amount)
-                    left = loans[m.AMOUNT, loan] - amount
-                    loans[m.AMOUNT, loan] = left if left > tolerance else 0.0
-                    left, paid = loans[m.CALLED, loan] - amount, paid + amount
-                    loans[m.CALLED, loan] = left if left > tolerance else 0.0
-                    banks[m.DUE, bank] += loans[m.CALLED, loan]
-                    banks[m.LIABILITIES, bank] -= amount
+            if plan.changes_loans:
+                paid += pay_lenders(plan, banks, loans, bank, share)
             banks[m.CASH, bank] = max(banks[m.CASH, bank] - paid, 0.0)
             banks[m.EXTERNAL, bank] -= paid
         banks[m.OVERDUE, bank] = banks[m.DUE, bank]
 
 
 @subroutine
-def _collect(banks: np.ndarray, loans: np.ndarray, lender: int, loan: int, amount: float) -> None:
-    regained = loans[m.LOST, loan] * amount / max(loans[m.AMOUNT, loan], amount)
-    loans[m.LOST, loan] -= regained
-    banks[m.EQUITY, lender] += regained
-    banks[m.INTERBANK, lender] += regained - amount
-    banks[m.CASH, lender] += amount
-    banks[m.EXTERNAL, lender] += amount
-
-
-@subroutine
 def raise_cash(banks: np.ndarray, prices: np.ndarray) -> tuple[bool, bool]:
     """Whether anything is still due, and whether anything was offered."""
-    lacks = (banks[m.OVERDUE] - banks[m.CASH]) * (banks[m.DUE] > 0)
+    lacks, owing = banks[m.SHARE_ASKED], False  # which is free until the rule is next asked
+    for bank in range(len(lacks)):
+        lacks[bank] = (banks[m.OVERDUE, bank] - banks[m.CASH, bank]) * (banks[m.DUE, bank] > 0)
+        owing |= banks[m.DUE, bank] > 0
     for asset, price in enumerate(prices):
         offered = banks[m.BY_ASSET + 4 * asset + m.OFFERED]
         for bank in range(len(lacks)):
             lacks[bank] -= offered[bank] * price
-    return banks[m.DUE].any(), _sell(banks, prices, lacks, -1)
+    return owing, _sell(banks, prices, lacks, -1)

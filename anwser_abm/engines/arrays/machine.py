@@ -1,189 +1,165 @@
-"""The layout of a crisis in one array of numbers, and the machine that runs hooks on it."""
+"""The machine that runs hooks. A program is a table with a row for each step."""
 
 import math
 
 import numpy as np
 
 from ...base.compiled import subroutine
-from ...system.banking_system import ROUNDING
+from . import heap
+from . import layout as m
+from .heap import position
+from .loans import find_loan
+from .plan import Plan
 
-# The array has three regions: single numbers, a column for each figure of the banks, and one for
-# each figure of the loans. Each begins with these, and a program adds its own.
-SINGLES, BANKS, LOANS = range(3)
-ROUND, FAILURES, QUANTITY, RESULT, PRICES = range(5)  # and a price for each asset
-(
-    EXTERNAL,
-    INTERBANK,
-    EQUITY,
-    LIABILITIES,
-    DEPOSITS,
-    OUTSIDE,
-    CASH,
-    FAILED,  # 0, or one of the reasons below
-    FAILURE_ROUND,
-    ORDERED,  # to fail, for such a reason
-    FORCED_AT_FIRST,
-    SHARE_LOST,
-    SHARE_ASKED,  # the rule's latest answer
-    NOTICE,
-    DUE,
-    DUE_OUTSIDE,
-    OVERDUE,
-    TOTAL,  # these three follow from the others, and are brought up to date before hooks run
-    RATIO,
-    VALUE,
-    CAPITAL,
-    STARTING_RATIO,
-    TOLERANCE,
-    COUNTED,
-    POSITION,
-    LENT_FROM,  # where its loans begin and end in the lists that loops run over
-    LENT_TO,
-    OWES_FROM,
-    OWES_TO,
-    BY_ASSET,  # and then, for each asset, the four below
-) = range(30)
-HELD, OFFERED, BID, COST = range(4)
-AMOUNT, LOST, CALLED, LOAN_COLUMNS = range(4)
-INSOLVENT, ILLIQUID, FORCED, OTHER_REASON = range(1, 5)
-
-# A step is a row: its operation, three operands, a number whose meaning is the operation's, and
-# the steps that follow it if it holds and if not. An operand is an address and an index to add.
-# Index 0 is always 0, and each loop has four: its bank, its loan, and how far it is and must go.
+# A step has its operation, three operands, a number whose meaning is the operation's, and the steps
+# that follow if it holds and if not. An operand is an address, and that of a position to add to it.
 OPERATION, OUT, A, B, EXTRA, THEN, ELSE = 0, 1, 3, 5, 7, 8, 9
-MOST_LOOPS = 32
 (
     LESS,
     AT_MOST,
     EQUAL,
-    NEXT,
+    HAS_TAG,
+    NEXT,  # the item of the list a at the counter b, if there is one
+    COPY,
     ADD,
     SUBTRACT,
     MULTIPLY,
     DIVIDE,
     MIN,
     MAX,
-    COPY,
-    ASK,
-    ASK_ONCE,
-    OPEN,
-    ENQUEUE,
-    SORT,
     FUNCTION,
+    ASK,  # for the amount a, by a bank with the tolerance b
+    NEW,  # an object of b fields, which are all a
+    STORE,  # a in a field
+    PEEK,  # the item of the list a at b
+    POKE,  # `out` as that item
+    PUSH,  # b, at the end of the list a
+    FIND,  # the place of the key b's value in the dict a, or −1; or, with EXTRA, add the key
+    SORT,
+    LOAN,  # from the bank a to the bank b, or `None`
+    DRAW,  # number b of the stream a
     END,
     GIVE_UP,
-) = range(19)
-FUNCTIONS = (
-    "pow",
-    "exp",
-    "log",
-    "sqrt",
-    "tanh",
-    "erf",
-    "floor",
-    "trunc",
-    "rint",
-    "mod",
-    "floordiv",
-)
-_1, _2, _3 = np.uint64(1), np.uint64(2), np.uint64(3)
+) = range(25)
+FUNCTIONS = ("pow", "exp", "log", "sqrt", "tanh", "erf", "erfc", "lgamma", "log1p", "expm1")
+FUNCTIONS += ("sin", "cos", "atan2", "floor", "trunc", "rint", "mod", "floordiv")  # type: ignore[assignment]
+NONE = m.boxed(m.LABEL, m.POSITION)
+# SplitMix64 (Steele, Lea and Flood, 2014): a step, and two rounds of a shift and a factor.
+STEP, ROUNDS = 0x9E3779B97F4A7C15, ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB))
+_STEP, _ROUNDS = np.uint64(STEP), np.array(ROUNDS, np.uint64)
 
 
 @subroutine
-def run(
-    code: np.ndarray, step: int, memory: np.ndarray, lists: np.ndarray, asked: np.ndarray
-) -> bool:
-    """Run one hook. False where Python would raise an error, which the agents then report.
+def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
+    """Run one hook. False if it gives up, as it does wherever Python would raise an error.
 
-    `lists` has the bank and the loan of each turn of a loop. `asked` notes the kinds of request.
+    `asked` notes the kinds of request.
     """
-    index, keys = np.zeros(1 + 4 * MOST_LOOPS, np.uint64), np.empty(0)
-    at = np.uint64(step)
+    code, at = plan.code, np.uint64(step)
+    memory[m.TOP] = memory[m.KEPT]
     while True:
-        operation, extra = code[at, OPERATION], np.uint64(code[at, EXTRA])
-        if operation == NEXT:
-            turn = index[extra + _2]
-            if turn < index[extra + _3]:
-                index[extra], index[extra + _1] = lists[turn, 0], lists[turn, 1]
-                index[extra + _2] = turn + _1
-                at = np.uint64(code[at, THEN])
-            else:
-                at = np.uint64(code[at, ELSE])
-            continue
-        a = memory[code[at, A] + index[code[at, A + 1]]]
-        b = memory[code[at, B] + index[code[at, B + 1]]]
+        operation = code[at, OPERATION]
+        a = memory[code[at, A] + position(memory[code[at, A + 1]])]
+        b = memory[code[at, B] + position(memory[code[at, B + 1]])]
         if operation < NEXT:
-            if a < b if operation == LESS else a <= b if operation == AT_MOST else a == b:
-                at = np.uint64(code[at, THEN])
+            if operation == LESS:
+                holds = a < b
+            elif operation == AT_MOST:
+                holds = a <= b
+            elif operation == EQUAL:
+                holds = heap.equal(a, b)
             else:
-                at = np.uint64(code[at, ELSE])
+                holds = heap.tag(a) == code[at, EXTRA]
+            at = np.uint64(code[at, THEN]) if holds else np.uint64(code[at, ELSE])
             continue
-        out = code[at, OUT] + index[code[at, OUT + 1]]
-        if operation == ADD:
+        out, items = code[at, OUT] + position(memory[code[at, OUT + 1]]), np.int64(position(a))
+        if operation == NEXT:
+            if b >= memory[items + m.LENGTH]:
+                at = np.uint64(code[at, ELSE])
+                continue
+            memory[out], memory[code[at, B]] = memory[np.uint64(memory[items + m.ITEMS] + b)], b + 1
+        elif operation == COPY:
+            memory[out] = a
+        elif operation == ADD:
             memory[out] = a + b
         elif operation == SUBTRACT:
             memory[out] = a - b
         elif operation == MULTIPLY:
             memory[out] = a * b
         elif operation == DIVIDE:
-            if b == 0:
-                return False
+            if b == 0 and code[at, EXTRA]:  # NumPy would go on
+                break
             memory[out] = a / b
         elif operation == MIN:
             memory[out] = b if b < a else a  # as Python's, with NaN too
         elif operation == MAX:
             memory[out] = b if b > a else a
-        elif operation == COPY:
-            memory[out] = a
-        elif operation == ASK:  # for the amount a, by a bank with the tolerance b
+        elif operation == FUNCTION:
+            memory[out] = _function(code[at, EXTRA], a, b)
+            if not (math.isfinite(memory[out]) or a != a):
+                break
+        elif operation == ASK:
             if a > b:
                 memory[out] += a
-                asked[extra] = True
+                asked[code[at, EXTRA]] = True
             elif not a >= -b:
-                return False
-        elif operation == ASK_ONCE:  # two such requests would not be one for their sum
-            if memory[out] or not a <= b:
-                return False
-            memory[out] = a
-            asked[extra] |= a != 0
-        elif operation == OPEN:
-            index[extra + _2], index[extra + _3] = np.uint64(a), np.uint64(b)
-        elif operation == ENQUEUE:  # the bank b, with the key a; `out` is where the queue ends
-            if a != a:
-                return False
-            if len(keys) == 0:
-                keys = np.empty(len(lists))
-            end = int(memory[out])
-            keys[end], lists[end, 0], memory[out] = a, np.uint32(b), end + 1
+                break
+        elif operation == PEEK:
+            memory[out] = memory[np.uint64(memory[items + m.ITEMS] + b)]
+        elif operation == STORE:
+            heap.store(memory, np.int64(out), a)
+        elif operation == POKE:
+            heap.store(memory, np.int64(memory[items + m.ITEMS] + b), memory[out])
+        elif operation == PUSH:
+            if not heap.push(memory, items, b):
+                break
+        elif operation == FIND:
+            memory[out] = heap.find(memory, items, b, code[at, EXTRA] != 0)
+            if memory[out] == heap.FULL:
+                break
+        elif operation == NEW:
+            start = np.int64(memory[m.TOP])
+            if start + b > len(memory):
+                break
+            for field in range(start, start + int(b)):
+                memory[field] = a
+            memory[out], memory[m.TOP] = heap.box(code[at, EXTRA], start), start + b
         elif operation == SORT:
-            _sort(keys, lists, int(a), int(b))
-        elif operation == FUNCTION:
-            memory[out] = _function(extra, a, b)
-            if not math.isfinite(memory[out]):
-                return False
+            if not heap.sort(memory, items, b):
+                break
+        elif operation == LOAN:
+            loan = find_loan(plan, items, np.int64(position(b)))
+            memory[out] = NONE if loan < 0 else heap.box(m.LOAN, loan)
+        elif operation == DRAW:
+            state = _mixed(heap.bits(memory[m.SEED]) + np.uint64(a)) + np.uint64(b) * _STEP
+            memory[out] = (np.float64(_mixed(state) >> np.uint64(12)) + 0.5) / 2**52
+        elif operation == END:
+            return True
         else:
-            return operation == END
+            break
         at = np.uint64(code[at, THEN])
+    memory[m.STOPPED_AT] = at
+    return False
 
 
 @subroutine
-def _sort(keys: np.ndarray, lists: np.ndarray, start: int, end: int) -> None:
-    """By insertion, which keeps ties in their order, and is quick to compile."""
-    for n in range(start + 1, end):
-        key, bank, place = keys[n], lists[n, 0], n
-        while place > start and keys[place - 1] > key + ROUNDING * min(abs(key), 1e300):
-            keys[place], lists[place, 0] = keys[place - 1], lists[place - 1, 0]
-            place -= 1
-        keys[place], lists[place, 0] = key, bank
+def _mixed(state: np.uint64) -> np.uint64:
+    for n in range(2):
+        state = (state ^ state >> _ROUNDS[n, 0]) * _ROUNDS[n, 1]
+    return state ^ state >> np.uint64(31)
 
 
 @subroutine
-def _function(which: np.uint64, a: float, b: float) -> float:
+def _function(which: int, a: float, b: float) -> float:
     """In the order of `FUNCTIONS`."""
     if which < 3:
         return a**b if which == 0 else math.exp(a) if which == 1 else math.log(a)
     if which < 6:
         return math.sqrt(a) if which == 3 else math.tanh(a) if which == 4 else math.erf(a)
     if which < 9:
-        return np.floor(a) if which == 6 else np.trunc(a) if which == 7 else np.rint(a)
-    return a % b if which == 9 else a // b
+        return math.erfc(a) if which == 6 else math.lgamma(a) if which == 7 else math.log1p(a)
+    if which < 12:
+        return math.expm1(a) if which == 9 else math.sin(a) if which == 10 else math.cos(a)
+    if which < 15:
+        return math.atan2(a, b) if which == 12 else np.floor(a) if which == 13 else np.trunc(a)
+    return np.rint(a) if which == 15 else a % b if which == 16 else a // b

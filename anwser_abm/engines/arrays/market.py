@@ -4,7 +4,8 @@ import numpy as np
 
 from ...base.compiled import subroutine
 from ...simulation.books.trading import HIGHEST_PRICE, STEEPEST_RISE, TRIES
-from . import machine as m
+from . import layout as m
+from . import machine
 from .plan import (
     BUY,
     NO_HOOK,
@@ -19,7 +20,6 @@ def move_prices(
     plan: Plan,
     memory: np.ndarray,
     banks: np.ndarray,
-    lists: np.ndarray,
     asked: np.ndarray,
     falls: np.ndarray,
     sold_so_far: np.ndarray,
@@ -34,7 +34,7 @@ def move_prices(
             _strike(plan, banks, prices, slot[2], memory[slot[3]] * prices[slot[2]])
             memory[slot[3]], asked[slot[0]] = 0, False
     if not trading:
-        return prices.max() <= HIGHEST_PRICE
+        return _are_bounded(prices)
     buying = _cut_bids(plan, banks, prices)
     before = prices.copy()
     for asset in range(len(prices)):
@@ -47,8 +47,8 @@ def move_prices(
             for mover, step in enumerate(plan.hooks[PRICE_FACTOR + asset]):
                 if sold and step != NO_HOOK:
                     earlier = sold_so_far[asset] * plan.cumulative[mover]
-                    old = _price_after(plan, step, memory, lists, asked, earlier)
-                    new = _price_after(plan, step, memory, lists, asked, earlier + sold)
+                    old = _price_after(plan, step, memory, asked, earlier)
+                    new = _price_after(plan, step, memory, asked, earlier + sold)
                     if np.isnan(old + new):
                         return False
                     factor = new / old if old else 1.0
@@ -58,18 +58,18 @@ def move_prices(
         prices[asset] = price
     for asset in range(len(prices)):
         _trade(banks, asset, plan.at_cost[asset], before[asset], prices[asset], buying)
-    return prices.max() <= HIGHEST_PRICE
+    return _are_bounded(prices)
 
 
 @subroutine
 def _price_after(
-    plan: Plan, step: int, memory: np.ndarray, lists: np.ndarray, asked: np.ndarray, sold: float
+    plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray, sold: float
 ) -> float:
     """NaN if the hook gives no number."""
     if not sold:
         return 1.0
     memory[m.QUANTITY] = abs(sold)
-    if not (m.run(plan.code, step, memory, lists, asked) and np.isfinite(memory[m.RESULT])):
+    if not (machine.run(plan, step, memory, asked) and np.isfinite(memory[m.RESULT])):
         return np.nan
     factor = max(memory[m.RESULT], 0.0)
     return factor if sold > 0 else 1 / max(factor, 1 / HIGHEST_PRICE)
@@ -82,7 +82,17 @@ def _sum(values: np.ndarray) -> float:
     whole = len(values) // 4 * 4
     for n in range(0, whole, 4):
         a, b, c, d = a + values[n], b + values[n + 1], c + values[n + 2], d + values[n + 3]
-    return a + b + c + d + values[whole:].sum()
+    for n in range(whole, len(values)):
+        a += values[n]
+    return a + b + c + d
+
+
+@subroutine
+def _are_bounded(prices: np.ndarray) -> bool:
+    bounded = True
+    for price in prices:
+        bounded &= price <= HIGHEST_PRICE
+    return bounded
 
 
 @subroutine
@@ -100,7 +110,10 @@ def _strike(plan: Plan, banks: np.ndarray, prices: np.ndarray, asset: int, fall:
 
 @subroutine
 def _cut_bids(plan: Plan, banks: np.ndarray, prices: np.ndarray) -> bool:
-    if not (plan.slots[:, 1] == BUY).any():
+    buying = False
+    for slot in plan.slots:
+        buying |= slot[1] == BUY
+    if not buying:
         return False
     for bank in range(banks.shape[1]):
         bids = 0.0

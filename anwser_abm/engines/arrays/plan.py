@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-# The verbs that have a compiled twin in `clearing`, each with its code. They need no new loan.
-VERBS = ["receive_capital", "borrow", "pay_in", "revalue", "sell", "call_loan", "pay_out", "pay"]
-VERBS += ["repay", "buy", "fail", "shock"]
-_CODES = range(len(VERBS))
-RECEIVE, BORROW, PAY_IN, REVALUE, SELL, CALL, PAY_OUT, PAY, REPAY, BUY, FAIL, SHOCK = _CODES
-INTERVENE, RULE, REACT, WAITING, REPORT, PRICE_FACTOR = range(6)  # and one more for each asset
+# The requests that `clearing` can settle, in their order. Two verbs have a second form, for a bank.
+VERBS = ["receive_capital", "borrow", "pay_in", "revalue", "write_down", "write_down_loan", "sell"]
+VERBS += ["call_loan", "pay_out", "pay", "pay_bank", "repay", "buy", "fail", "shock"]
+RECEIVE, BORROW, PAY_IN, REVALUE, CANCEL, CANCEL_LOAN, SELL, CALL = range(8)
+PAY_OUT, PAY, PAY_BANK, REPAY, BUY, FAIL, SHOCK = range(8, len(VERBS))
+# The last hook has a row for each asset.
+START, EVENTS, INTERVENE, RULE, REACT, WAITING, REPORT, FINISH, PRICE_FACTOR = range(9)
 NO_HOOK = -1
-SETTLED, CUT_SHORT, GIVEN_UP = range(3)
+SETTLED, CUT_SHORT = -1, -2  # or else a crisis ends at the step at which the machine gave up
 
 
 class Plan(NamedTuple):
@@ -22,14 +23,23 @@ class Plan(NamedTuple):
 
     code: np.ndarray
     hooks: np.ndarray  # the first step of each, for each behavior
-    slots: np.ndarray  # in the order of settlement: number, verb, asset or −1, and address
-    lists: np.ndarray
-    regions: np.ndarray  # where the banks and the loans begin, and up to where a crisis writes
-    starts: np.ndarray  # of each borrower's loans
+    # In the order of settlement: a slot's number, its verb, its asset, sign or reason, its address,
+    # and whether it is for the timeline.
+    slots: np.ndarray
+    regions: np.ndarray  # where the banks, the loans and the heap begin
+    # The loans are in the order of their borrowers, and then of their lenders. A borrower's new
+    # ones follow its given ones, up to the start of the next borrower's.
+    starts: np.ndarray
+    given_ends: np.ndarray
+    ends: np.ndarray
     lenders: np.ndarray
+    by_name: np.ndarray  # the banks
     at_cost: np.ndarray  # for each asset
     cumulative: np.ndarray  # for each behavior
     reports: np.ndarray  # their addresses
     minimum: float
+    share_on_failure: float  # if that is all that the rule says, and else NaN
     max_rounds: int
+    starts_anew: bool  # whether `start` depends on the crisis
+    changes_loans: bool  # in more than what is lost
     to_the_end: bool  # and not only until all have failed

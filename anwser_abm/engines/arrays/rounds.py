@@ -3,18 +3,21 @@
 import numpy as np
 
 from ...base.compiled import kernel, subroutine
-from . import machine as m
+from . import layout as m
+from . import machine
 from .clearing import pay_debts, raise_cash, revalue, settle
 from .market import move_prices
 from .plan import (
     CUT_SHORT,
-    GIVEN_UP,
+    EVENTS,
+    FINISH,
     INTERVENE,
     NO_HOOK,
     REACT,
     REPORT,
     RULE,
     SETTLED,
+    START,
     WAITING,
     Plan,
 )
@@ -24,38 +27,83 @@ from .plan import (
 def play(
     plan: Plan,
     fresh: np.ndarray,
-    falls: np.ndarray,
-    forced: np.ndarray,
-    losses: np.ndarray,
+    used: int,
+    crises: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    memory: np.ndarray,
 ) -> None:
+    """The first `used` numbers of `fresh` are the memory before `start`, and `memory` is spare.
+
+    Both are changed, and so are the plan's `ends` and `lenders`.
+    """
+    falls, forced, losses, seeds = crises
     first, ever, equity, reports, endings = results
-    count, memory, lists = len(plan.starts) - 1, fresh.copy(), plan.lists.copy()
+    count, asked = len(plan.ends), np.zeros(len(plan.slots), np.bool_)
     banks = memory[plan.regions[0] : plan.regions[1]].reshape(-1, count)
-    loans = memory[plan.regions[1] :].reshape(-1, max(len(plan.lenders), 1))
-    asked = np.zeros(len(plan.slots), np.bool_)
+    loans = memory[plan.regions[1] : plan.regions[2]].reshape(-1, len(plan.lenders))
+    _copy(fresh, memory, 0, used)
+    if not plan.starts_anew:
+        if not _ask(plan, START, memory, banks, asked):
+            for crisis in range(len(falls)):
+                endings[crisis] = memory[m.STOPPED_AT]
+            return
+        _copy(memory, fresh, 0, int(memory[m.KEPT]))
     for crisis in range(len(falls)):
+        memory[m.SEED] = seeds[crisis]
         for bank in range(count):
             banks[m.FORCED_AT_FIRST, bank] = forced[crisis, bank]
             banks[m.ORDERED, bank] = m.FORCED * forced[crisis, bank]
+        fine = not plan.starts_anew or _ask(plan, START, memory, banks, asked)
         if losses.shape[1]:
-            changes = banks[m.VALUE]  # free until the first update
+            sizes, prices = banks[m.VALUE], memory[m.PRICES : m.PRICES + len(plan.at_cost)]
             for bank in range(count):
-                changes[bank] = -losses[crisis, bank] * banks[m.EXTERNAL, bank]
-            revalue(banks, memory[m.PRICES : m.PRICES + len(plan.at_cost)], changes, plan.at_cost)
-        endings[crisis] = _crisis(plan, memory, banks, loans, lists, asked, falls[crisis])
+                sizes[bank] = losses[crisis, bank] * banks[m.EXTERNAL, bank]
+            revalue(banks, prices, sizes, np.int64(-1), plan.at_cost)
+        ending = _crisis(plan, memory, banks, loans, asked, falls[crisis]) if fine else 0
+        endings[crisis] = ending if ending < 0 else memory[m.STOPPED_AT]
+        failed, when, at_first, at_all = (
+            banks[m.FAILED],
+            banks[m.FAILURE_ROUND],
+            first[crisis],
+            ever[crisis],
+        )
         for bank in range(count):
-            ever[crisis, bank] = banks[m.FAILED, bank] != 0
-            first[crisis, bank] = ever[crisis, bank] & (banks[m.FAILURE_ROUND, bank] == 0)
+            at_all[bank], at_first[bank] = (
+                failed[bank] != 0,
+                (failed[bank] != 0) & (when[bank] == 0),
+            )
         for bank in range(equity.shape[1]):
             equity[crisis, bank] = banks[m.EQUITY, bank]
         for n, address in enumerate(plan.reports):
             reports[crisis, n] = memory[address]
-        if memory[m.ROUND] > 0 or banks[m.SHARE_LOST].any():
-            loans[m.LOST, :] = 0
-        asked[:] = False
-        for address in range(np.uint64(plan.regions[2])):
-            memory[address] = fresh[address]
+        for slot in range(len(asked)):
+            asked[slot] = False
+        _put_back(plan, fresh, memory, banks, loans)
+
+
+@subroutine
+def _put_back(
+    plan: Plan, fresh: np.ndarray, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray
+) -> None:
+    """All that the crisis may have changed."""
+    lost, width = loans[m.LOST], loans.shape[1]
+    if plan.changes_loans:
+        for bank, end in enumerate(plan.ends):
+            for first in range(plan.regions[1], plan.regions[2], width):
+                _copy(fresh, memory, first + np.int64(plan.starts[bank]), first + np.int64(end))
+            plan.ends[bank] = plan.given_ends[bank]
+    elif memory[m.ROUND] > 0 or banks[m.SHARE_LOST].any():
+        for loan in range(width):
+            lost[loan] = 0
+    _copy(fresh, memory, 0, plan.regions[0])
+    _copy(fresh, memory, plan.regions[0] + m.EXTERNAL * banks.shape[1], plan.regions[1])
+    _copy(fresh, memory, plan.regions[2], int(fresh[m.KEPT]))
+
+
+@subroutine
+def _copy(source: np.ndarray, target: np.ndarray, start: int, end: int) -> None:
+    for address in range(np.uint64(start), np.uint64(end)):
+        target[address] = source[address]
 
 
 @subroutine
@@ -64,61 +112,56 @@ def _crisis(
     memory: np.ndarray,
     banks: np.ndarray,
     loans: np.ndarray,
-    lists: np.ndarray,
     asked: np.ndarray,
     falls: np.ndarray,
 ) -> int:
+    """How it ends, or 0 if it is given up."""
     prices = memory[m.PRICES : m.PRICES + len(falls)]
-    trading = owing = noticed = False
+    trading = owing = noticed = granted = False
     sold_so_far = np.zeros(len(falls))
     standing, ending = banks.shape[1], CUT_SHORT
     for round in range(plan.max_rounds + 1):
         memory[m.ROUND] = round
-        fine = move_prices(plan, memory, banks, lists, asked, falls, sold_so_far, trading)
+        fine = _ask(plan, EVENTS, memory, banks, asked)
+        fine = fine and move_prices(plan, memory, banks, asked, falls, sold_so_far, trading)
         _write_down_loans(banks)
         trading = False
-        for hook in (INTERVENE, REACT):
-            fine = fine and _ask(plan, hook, memory, banks, lists, asked)
-            granted, sold, owed, sound = settle(plan, memory, banks, loans, asked)
+        for hook in (EVENTS, INTERVENE, REACT):
+            fine = fine and (hook == EVENTS or _ask(plan, hook, memory, banks, asked))
+            granted, sold, owed, sound = settle(plan, memory, banks, loans, asked, hook == EVENTS)
             trading, owing, fine = trading or sold, owing or owed, fine and sound
             if hook == INTERVENE:
                 if owing:
                     pay_debts(plan, banks, loans)
                 standing -= _declare_failures(plan, memory, banks, prices)
-                fine = fine and _ask(plan, RULE, memory, banks, lists, asked)
+                fine = fine and _ask(plan, RULE, memory, banks, asked)
                 noticed, sound = _announce_losses(plan, banks, loans)
                 fine = fine and sound
         if owing:
             owing, sold = raise_cash(banks, prices)
             trading |= sold
-        memory[m.RESULT] = granted or trading or owing or noticed or asked.any()
-        if not memory[m.RESULT]:
-            fine = fine and _ask(plan, WAITING, memory, banks, lists, asked)
-        if not fine:
-            return GIVEN_UP
+        fine = fine and _ask(plan, REPORT, memory, banks, asked)
+        is_moving = granted or trading or owing or noticed
+        for is_asked in asked:
+            is_moving |= is_asked
+        memory[m.RESULT] = is_moving
+        if not (fine and (is_moving or _ask(plan, WAITING, memory, banks, asked))):
+            return 0
         if not memory[m.RESULT] or not (standing or plan.to_the_end):
             ending = SETTLED
             break
-    return ending if _ask(plan, REPORT, memory, banks, lists, asked) else GIVEN_UP
+    return ending if _ask(plan, FINISH, memory, banks, asked) else 0
 
 
 @subroutine
-def _ask(
-    plan: Plan,
-    hook: int,
-    memory: np.ndarray,
-    banks: np.ndarray,
-    lists: np.ndarray,
-    asked: np.ndarray,
-) -> bool:
-    """Run this hook of each behavior."""
-    fine, is_current = True, hook in (RULE, REACT)  # declaring failures has updated them
-    for step in plan.hooks[hook]:
-        if step != NO_HOOK:
-            if not is_current:
-                _update(banks, memory[m.PRICES : m.PRICES + len(plan.at_cost)])
-            fine, is_current = fine and m.run(plan.code, step, memory, lists, asked), True
-    return fine
+def _ask(plan: Plan, hook: int, memory: np.ndarray, banks: np.ndarray, asked: np.ndarray) -> bool:
+    """Run this hook of all behaviors."""
+    step = plan.hooks[hook, 0]
+    if step == NO_HOOK:
+        return True
+    if hook not in (RULE, REACT, FINISH):  # declaring failures has done it for those
+        _update(banks, memory[m.PRICES : m.PRICES + len(plan.at_cost)])
+    return machine.run(plan, step, memory, asked)
 
 
 @subroutine
@@ -134,7 +177,8 @@ def _update(banks: np.ndarray, prices: np.ndarray) -> None:
         total[bank] = external[bank] + interbank[bank]
     for bank in range(len(total)):
         ratio[bank] = equity[bank] / total[bank] if total[bank] > tolerance[bank] else 0.0
-    value[:] = 0
+    for bank in range(len(total)):
+        value[bank] = 0
     for asset, price in enumerate(prices):
         held = banks[m.BY_ASSET + 4 * asset + m.HELD]
         for bank in range(len(total)):
@@ -157,6 +201,9 @@ def _write_down_loans(banks: np.ndarray) -> None:
         equity[bank] = left if abs(left) > tolerance[bank] else 0.0
     for bank in range(len(equity)):
         interbank[bank], notice[bank] = interbank[bank] - notice[bank], 0.0
+    news = banks[m.NEWS]
+    for bank in range(len(news)):
+        news[bank] = max(news[bank], m.OLD)
 
 
 @subroutine
@@ -197,18 +244,27 @@ def _announce_losses(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> tuple[
         banks[m.NOTICE],
         banks[m.TOLERANCE],
     )
-    starts, lenders, noticed = plan.starts, plan.lenders, False
+    starts, ends, lenders, noticed = plan.starts, plan.ends, plan.lenders, False
+    is_asked, keeps_news = np.isnan(plan.share_on_failure), len(loans) > m.HEARD
     for bank in range(np.uint64(banks.shape[1])):
-        share = 1.0 if banks[m.FAILED, bank] == m.FORCED else banks[m.SHARE_ASKED, bank]
+        failed, news = banks[m.FAILED, bank], banks[m.NEWS, bank]
+        share = banks[m.SHARE_ASKED, bank] if is_asked else plan.share_on_failure * (failed != 0)
+        share = 1.0 if failed == m.FORCED else share
+        if (share == banks[m.SHARE_LOST, bank] and not news) or not (
+            banks[m.LIABILITIES, bank] > tolerance[bank]
+        ):
+            continue
         if share != share:
             return noticed, False
         share = min(max(share, 0.0), 1.0)
-        if share != banks[m.SHARE_LOST, bank] and banks[m.LIABILITIES, bank] > tolerance[bank]:
-            banks[m.SHARE_LOST, bank] = share
-            for loan in range(starts[bank], starts[bank + np.uint64(1)]):
+        if share != banks[m.SHARE_LOST, bank] or news == m.UNTOLD:
+            banks[m.SHARE_LOST, bank], banks[m.NEWS, bank] = share, m.JUST_TOLD
+            for loan in range(starts[bank], ends[bank]):
                 loss, lender = amount[loan] * share - lost[loan], lenders[loan]
-                if abs(loss) > tolerance[lender]:
-                    lost[loan] += loss
-                    notice[lender] += loss
-                    noticed = True
+                loss = loss if abs(loss) > tolerance[lender] else 0.0
+                lost[loan] += loss
+                notice[lender] += loss
+                noticed |= loss != 0
+                if keeps_news:
+                    loans[m.HEARD, loan] = loss
     return noticed, True

@@ -1,280 +1,235 @@
-"""A scenario's behaviors and rule as one program, and the memory that it starts from."""
+"""A scenario's behaviors, rule and timeline as one program."""
 
-import dataclasses
+import contextlib
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...base.tracing import is_ours
-from ...rules import Rule
-from ...scenario.scenario import Scenario
+from ...record import journal
+from ...rules import share_lost_on_failure
 from ...simulation.books.actors import price_movers
-from ...simulation.books.behavior import Behavior, is_cumulative, uses
-from ...simulation.books.verbs import VERBS
-from ...system.banking_system import BankingSystem, tolerance
-from ...system.holdings import at_market
-from ...system.selection import mask
-from ...system.ties import seniority
-from ..arrays import machine as m
-from ..arrays import plan
-from . import opening
-from .opening import Memory, OpeningBank, starting_ratios
-from .sandbox import Sandbox
-from .stage import Stage
-from .stand_ins import Bank, Banks
-from .state import Self
-from .tracer import Place, Symbol, Tracer, Unsupported
+from ...simulation.books.behavior import uses
+from ...simulation.books.timeline import OTHER_BANKS, Event
+from ...system.banking_system import tolerance
+from ...system.selection import select
+from ..agents import taken_names
+from ..arrays import layout as m
+from ..arrays import machine, plan
+from .facts import Facts, fingerprint
+from .flow import Dead
+from .library import books, model
+from .loading import Loader
+from .opening import Opening
+from .source import Sources
+from .statements import Statements
+from .steps import NOWHERE, Step
+from .values import BANK, Figure, Frame, Obstacle, Place
 
-States = Mapping[str, dict[str, Memory]]  # by behavior
+_MAY_ASK = plan.START, plan.EVENTS, plan.INTERVENE, plan.REACT
 
 
-class Program:
-    """It serves every system with the same banks, assets and kinds of state."""
+class Compiler(Statements):
+    """One pass over all hooks. It serves every system with the same banks, assets and kinds."""
 
-    def __init__(self, scenario: Scenario, system: BankingSystem, states: States) -> None:
-        self.scenario, self.tracer = scenario, Tracer(len(system.assets))
-        self._stage = stage = Stage(self.tracer, scenario, system)
-        sandbox = Sandbox(
-            self.tracer,
-            lambda x: Bank(stage, offset=x.position) if isinstance(x, OpeningBank) else None,
+    taken_names = staticmethod(taken_names)
+
+    def __init__(self, opening: Opening, facts: Facts, sample: Loader, sources: Sources) -> None:
+        self.scenario, self.system = opening.scenario, opening.system
+        self.chains = m.BY_ASSET + 4 * len(self.system.assets)
+        self.walks_loans, self.opens_loans = (
+            bool(facts.kind(x)) for x in ("walks loans", "opens loans")
         )
-        self.hooks = np.full(
-            (plan.PRICE_FACTOR + len(system.assets), max(len(states), 1)), plan.NO_HOOK
-        )
+        sizes = [m.PRICES + len(self.system.assets), self.chains, m.HEARD, 0]
+        if self.walks_loans or facts.kind("cancels loans"):
+            sizes[m.BANKS : m.HEAP] = self.chains + m.CHAIN_COLUMNS, m.LOAN_COLUMNS
+        super().__init__(facts, sizes, sample)
+        self.sources, self.assumptions, self.obstacles = sources, [], []
+        self.frame = Frame(0, model.hand_in_reports, frozenset(), None, None)  # type: ignore[arg-type]
+        names = list(self.scenario.behaviors)
+        self.causes = sorted([journal.BY_HAND, *(names or [""])])
+        self.cause: str | None = None  # or the rule has the turn
+        self.is_event = self.is_pricing = False
+        self.slots: dict[tuple[str, str, Any, bool], Place] = {}
         self.reports: dict[str, Place] = {}
-        self._movers = price_movers(scenario.behaviors)
-        rule = scenario.contagion
-        parameters = {key: Memory(opening.CONSTANT, None, x) for key, x in vars(rule).items()}
-        for n, (name, given) in enumerate([(rule.name, rule), *scenario.behaviors.items()], -1):
-            try:
-                kind = sandbox.copy_class(type(given), Rule if given is rule else Behavior, Self)
-                own = kind(stage, sandbox, name, parameters if given is rule else states[name])
-                if given is rule:
-                    stage.rule = own
-                    self.hooks[plan.RULE, 0] = self.tracer.trace(
-                        self._ask_the_rule, may_write=False
-                    )
-                else:
-                    self._trace(n, name, given, own)
-            except Unsupported as problem:
-                problem.culprit = name
-                raise
+        self.loans: dict[tuple[Place, Place], Figure] = {}  # that are known, by their two ends
+        self.entries: dict[tuple[int, int], Step] = {}
+        self.start_has_obstacles = False
 
-    def _trace(self, n: int, name: str, given: Any, own: Any) -> None:
-        self._stage.cause, self._stage.is_pricing, trace = name, False, self.tracer.trace
-        result = Place(m.SINGLES, m.RESULT)
+        if not opening.has_started:
+            self._hook(plan.START, lambda: self._each("start", lambda own: self._use(own, "start")))
+            self.start_has_obstacles = bool(self.obstacles)
+        if self.scenario.timeline:
+            self._hook(plan.EVENTS, self._issue_events)
+        self._hook(plan.INTERVENE, lambda: self._each("", lambda own: self._use(own, "intervene")))
+        if share_lost_on_failure(self.scenario.contagion) is None:
+            self._hook(plan.RULE, self._ask_the_rule)
+        self._hook(plan.REACT, lambda: self._each("react", self._react))
+        self._hook(plan.WAITING, self._wait)
+        if any(uses(behavior, "report") for behavior in self.scenario.behaviors.values()):
+            self._hook(plan.REPORT, self._report)
+            self._hook(plan.FINISH, lambda: self.call(model.hand_in_reports, []))
+        self.is_pricing = True
+        for name in price_movers(self.scenario.behaviors):
+            for n, asset in enumerate(self.system.assets):
+                work = functools.partial(self._price, name, asset)
+                self._hook(plan.PRICE_FACTOR + n, work, names.index(name))
 
-        def react() -> None:
-            for bank in own.banks:
-                own.react(bank)
+    # What the library asks for.
 
-        def wait() -> None:
-            if own.is_waiting():
-                self.tracer.emit(m.COPY, 1, out=result)
+    def behavior(self, name: str) -> Figure:
+        return self.root(("behavior", name), lambda opening: opening.behaviors[name])
 
-        def price(asset: str) -> None:
-            factor = own.price_factor(asset, Symbol(self.tracer, Place(m.SINGLES, m.QUANTITY)))
-            self.tracer.emit(m.COPY, factor, out=result)
+    def bank(self, position: int) -> Figure:
+        return self.constant(m.boxed(m.BANK, position), BANK)
 
-        def report() -> None:
-            for key, value in own.report().items():
-                place = self.reports[f"{name}.{key}"] = self.tracer.column(
-                    m.SINGLES, ("report", name, key)
-                )
-                self.tracer.emit(m.COPY, value, out=place)
+    def code_of(self, reason: str) -> int:
+        return books.OWN_REASONS.get(reason) or m.FORCED + 1 + self.facts.number(("reason", reason))
 
-        for row, hook, function in [
-            (plan.INTERVENE, "intervene", own.intervene),
-            (plan.REACT, "react", react),
-            (plan.WAITING, "is_waiting", wait),
-            (plan.REPORT, "report", report),
-        ]:
-            if uses(given, hook):
-                self.hooks[row, n] = trace(function, may_write=hook in ("intervene", "react"))
-        self._stage.is_pricing = True
-        for row, asset in enumerate(self._stage.system.assets if name in self._movers else ()):
-            self.hooks[plan.PRICE_FACTOR + row, n] = trace(functools.partial(price, asset), False)
+    def slot(self, verb: str, detail: Any, region: int) -> tuple[int, Place]:
+        """Its number and its place. Payments to banks share one list."""
+        if self.hook not in _MAY_ASK or self.cause is None:
+            raise Obstacle(
+                f"uses `{verb}` where it should only answer", "use it in `react` or `intervene`"
+            )
+        key = verb, "" if verb == "pay_bank" else self.cause, detail, self.is_event
+        self.facts.widen("depends on the crisis", self.hook)
+        self.facts.widen("cancels loans", by=[True] * (verb == "write_down_loan"))
+        if key not in self.slots:
+            is_list = verb == "pay_bank"
+            self.slots[key] = self.root(key, lambda _: []).place if is_list else self.column(region)
+        return list(self.slots).index(key), self.slots[key]
+
+    # The hooks.
+
+    def _hook(self, hook: int, work: Callable[[], Any], column: int = 0) -> None:
+        self.hook, self.variables, self.cause, self.line = hook, {}, None, ""
+        self.entries[hook, column] = Step(then=Step())
+        self.open = self.entries[hook, column].then  # type: ignore[assignment]
+        with contextlib.suppress(Dead):
+            work()
+            self.emit(machine.END, NOWHERE).then = None
+
+    def _blamed_on(self, name: str, work: Callable[[], Any]) -> None:
+        """Whatever one behavior does, the next is compiled too."""
+        known, variables = len(self.obstacles), self.variables
+        try:
+            work()
+        except Dead:
+            self.open, self.variables = Step(), variables
+        except (Obstacle, RecursionError) as problem:
+            deep = Obstacle("has calls within calls that go too deep", "flatten them")
+            self.obstacles += [problem if isinstance(problem, Obstacle) else deep]
+            self.open, self.variables = Step(), variables
+        for obstacle in self.obstacles[known:]:
+            obstacle.culprit = name
+
+    def _each(self, hook: str, work: Callable[[Figure], Any]) -> None:
+        for self.cause, given in self.scenario.behaviors.items():  # noqa: B020
+            if not hook or uses(given, hook):
+                self._blamed_on(self.cause, lambda: work(self.behavior(self.cause or "")))
+
+    def _use(self, behavior: Any, hook: str, *arguments: Any) -> Any:
+        return self.call(self.attribute(behavior, hook), arguments)
+
+    def _react(self, behavior: Figure) -> None:
+        def visit(bank: Figure) -> None:
+            allocations = self.allocations
+            self._use(behavior, "react", bank)
+            if self.allocations > allocations:
+                self.emit(machine.COPY, Place(m.SINGLES, m.TOP), Place(m.SINGLES, m.KEPT))
+
+        name = self.cause
+        self.iterate(self.root(("members", name), lambda opening: opening.members(name)), visit)
 
     def _ask_the_rule(self) -> None:
-        for bank in Banks.listed(self._stage, "debtors"):
-            # Ours can answer for a bank that has repaid all. A user's may divide by its debt.
-            if is_ours(type(self.scenario.contagion)) or bank.interbank_liabilities > bank.figure(
-                m.TOLERANCE
-            ):
-                share = self._stage.rule.share_lost(bank)
-                assert share is not None
-                self.tracer.emit(m.COPY, share, out=bank.figure(m.SHARE_ASKED).place)
+        rule = self.scenario.contagion
 
-    @functools.cached_property
-    def rows(self) -> np.ndarray:
-        """For each step: its three places, its operation and extra, and the steps that follow."""
-        return np.array(
-            [
-                [
-                    *step.out,
-                    *step.does[1],
-                    *step.does[2],
-                    step.does[0],
-                    step.does[3],
-                    *(n or 0 for n in step.then),
-                ]
-                if step.does
-                else [0] * 16
-                for step in self.tracer.steps
-            ]
-        )
+        def ask(bank: Figure) -> None:
+            share = self.call(model.as_number, [self._use(rule, "share_lost", bank)])
+            self.emit(machine.COPY, self.at(Place(m.BANKS, m.SHARE_ASKED), bank), share)
 
-    def link(self, system: BankingSystem) -> "Linked":
-        return Linked(self, system, self._stage.slots)
+        def visit(bank: Figure) -> None:
+            # Ours can answer for any bank. A user's may divide by its debt.
+            owes = is_ours(type(rule)) or self.truth(self.call(model.owes_banks, [bank]))
+            self.choose(owes, lambda: ask(bank), lambda: None)
 
+        def debtors(opening: Opening) -> Any:
+            system = opening.system
+            return books.banks(np.flatnonzero(system.interbank_liabilities > tolerance(system)))
 
-class Linked:
-    """The program with the addresses of one system. Its loans are in the order of the borrowers."""
+        banks = books.all_banks.emit(self) if self.opens_loans else self.root("debtors", debtors)
+        self._blamed_on(rule.name, lambda: self.iterate(banks, visit))
 
-    def __init__(self, program: Program, system: BankingSystem, slots: dict[Any, Place]) -> None:
-        self.program, self._system, tracer = program, system, program.tracer
-        scenario, count = program.scenario, len(system.banks)
-        self._widths = np.array([1, count, max(len(system.amounts), 1)])
-        ends = np.cumsum(tracer.sizes * self._widths)
-        self._starts, self._blank = np.r_[0, ends[:2]], np.zeros(ends[-1])
-        self._order = np.argsort(system.borrowers.astype(np.min_scalar_type(count)), kind="stable")
-        starts = np.r_[0, np.bincount(system.borrowers, minlength=count).cumsum()]
-        self._fill_in()
-        asked = sorted(slots, key=lambda key: ([*VERBS, "shock"].index(key[0]), *key[1:]))
-        assets = {asset: n for n, asset in enumerate(system.assets)} | {"": -1}
-        rows = [
-            (list(slots).index(k), plan.VERBS.index(k[0]), assets[k[2]], self._address(slots[k]))
-            for k in asked
-        ]
-        writes_loans = any(step.out.region == m.LOANS for step in tracer.steps)
-        self.plan = plan.Plan(
-            code=self._code(),
-            hooks=program.hooks,
-            slots=np.array(rows, np.int64).reshape(-1, 4),
-            lists=self._lists(starts),
-            regions=np.array([ends[0], ends[1], ends[2 if writes_loans else 1]]),
-            starts=starts.astype(np.uint32),
-            lenders=system.lenders[self._order].astype(np.uint32),
-            at_cost=np.array([asset in scenario.at_cost for asset in system.assets]),
-            cumulative=np.array([*map(is_cumulative, scenario.behaviors.values())], bool),
-            reports=np.array(
-                [self._address(place) for place in program.reports.values()], np.int64
+    def _wait(self) -> None:
+        def keep_going() -> None:
+            self.emit(machine.COPY, Place(m.SINGLES, m.RESULT), 1)
+            self.emit(machine.END, NOWHERE).then = None
+            raise Dead
+
+        if last := max((event.round for event in self.scenario.timeline), default=0):
+            self.choose(self.operate("lt", self._round(), last), keep_going, lambda: None)
+        self._each(
+            "",
+            lambda own: self.choose(
+                self.truth(self._use(own, "is_waiting")), keep_going, lambda: None
             ),
-            minimum=float(scenario.contagion.minimum_capital_ratio),
-            max_rounds=min(scenario.max_rounds, 2**62),
-            to_the_end=True,
         )
 
-    def memory(self, holdings: np.ndarray, states: States) -> np.ndarray:
-        memory, columns = self._blank.copy(), self.program.tracer.columns
-        held, at_cost = holdings, self.program.scenario.at_cost
-        if at_cost:
-            held, _ = at_market(dataclasses.replace(self._system, holdings=holdings), at_cost)
-        for n in range(held.shape[1]):
-            self._put(memory, Place(m.BANKS, m.BY_ASSET + 4 * n + m.HELD), held[:, n])
-            self._put(memory, Place(m.BANKS, m.BY_ASSET + 4 * n + m.COST), holdings[:, n])
-        for owner, state in states.items():
-            for name, (kind, shape, values) in state.items():
-                key = "state", owner, name
-                if kind == opening.BY_KEY:
-                    for inner, value in zip(shape, values, strict=True):
-                        self._put(memory, columns[(*key, inner)], value)
-                elif kind in (opening.BY_LENDER, opening.BY_BORROWER):
-                    self._put(memory, columns[key], values[0])
-                    self._put(memory, columns[(*key, "")], values[1])
-                elif kind != opening.CONSTANT:
-                    self._put(memory, columns[key], values)
-        return memory
+    def _report(self) -> None:
+        reports = self.call(dict, [])
+        self._each("report", lambda own: self.call(model.reports_of, [self.cause, own, reports]))
+        books.set_added.emit(self, model.Model(), "reports", reports)
 
-    def _address(self, place: Place) -> int:
-        return self._starts[place.region] + place.column * self._widths[place.region] + place.offset
+    def _price(self, name: str, asset: str) -> None:
+        def work() -> None:
+            quantity = Figure(Place(m.SINGLES, m.QUANTITY), frozenset([float]))
+            factor = self._use(self.behavior(name), "price_factor", asset, quantity)
+            self.emit(
+                machine.COPY, Place(m.SINGLES, m.RESULT), self.call(model.as_number, [factor])
+            )
 
-    def _put(self, memory: np.ndarray, place: Place, values: Any) -> None:
-        start = self._address(place)
-        if place.region == m.LOANS:
-            memory[start : start + len(values)] = values[self._order]
-        else:
-            memory[start : start + self._widths[place.region]] = values
+        self.cause = name
+        self._blamed_on(name, work)
 
-    def _fill_in(self) -> None:
-        system, tracer, put = (
-            self._system,
-            self.program.tracer,
-            functools.partial(self._put, self._blank),
-        )
-        self._blank[m.PRICES : m.PRICES + len(system.assets)] = 1
-        for column, values in {
-            m.EXTERNAL: system.external_assets,
-            m.INTERBANK: system.interbank_assets,
-            m.EQUITY: system.capital,
-            m.LIABILITIES: system.interbank_liabilities,
-            m.DEPOSITS: system.deposits,
-            m.CASH: system.cash,
-            m.CAPITAL: system.capital,
-            m.STARTING_RATIO: starting_ratios(system),
-            m.TOLERANCE: tolerance(system),
-            m.COUNTED: mask(system, self.program.scenario.counted),
-            m.POSITION: np.arange(len(system.banks)),
-        }.items():
-            put(Place(m.BANKS, column), values)
-        put(Place(m.LOANS, m.AMOUNT), system.amounts)
-        for place, value in tracer.constants.items():
-            put(place, value)
-        for key, place in tracer.columns.items():
-            if key[0] == "data":
-                own = (system.data if place.region == m.BANKS else system.loan_data)[key[2]]
-                put(place, np.unique(own, return_inverse=True)[1] if own.dtype == object else own)
+    def _round(self) -> Figure:
+        return self.attribute(model.Model(), "round")
 
-    def _lists(self, starts: np.ndarray) -> np.ndarray:
-        """The bank and the loan of each turn, for every loop that the program has."""
-        system, tracer, put = (
-            self._system,
-            self.program.tracer,
-            functools.partial(self._put, self._blank),
-        )
-        parts, end, count = [np.zeros((0, 2))], 0, len(system.banks)
-        opened = {
-            step.does[1].column
-            for step in tracer.steps
-            if step.does[:1] == (m.OPEN,) and step.does[1].region == m.BANKS
-        }
-        lent = np.r_[0, np.bincount(system.lenders, minlength=count).cumsum()]
-        for first, bounds in ((m.OWES_FROM, starts), (m.LENT_FROM, lent)):
-            put(Place(m.BANKS, first), end + bounds[:-1])
-            put(Place(m.BANKS, first + 1), end + bounds[1:])
-            if first in opened:
-                loans = (
-                    self._order
-                    if first == m.OWES_FROM
-                    else np.argsort(system.lenders, kind="stable")
-                )
-                others = system.lenders if first == m.OWES_FROM else system.borrowers
-                parts.append(np.c_[others[loans], np.argsort(self._order)[loans]])
-                end += len(loans)
-        for key, place in list(tracer.columns.items()):
-            if key[0] == "from":
-                banks = self._banks(*key[1])
-                put(place, end)
-                parts.append(np.c_[banks, 0 * banks])
-                end += len(banks)
-                if to := tracer.columns.get(("to", key[1])):
-                    put(to, end)
-        return np.concatenate(parts).astype(np.uint32)
+    def _issue_events(self) -> None:
+        self.cause = journal.BY_HAND
+        for event in self.scenario.timeline:
+            is_due, issue = (
+                self.operate("eq", self._round(), event.round),
+                functools.partial(self._issue, event),
+            )
+            self._blamed_on(
+                "The timeline", functools.partial(self.choose, is_due, issue, lambda: None)
+            )
+        self.is_event = False
 
-    def _banks(self, kind: str, owner: str) -> np.ndarray:
-        system, behaviors = self._system, self.program.scenario.behaviors
-        if kind == "debtors":
-            return np.flatnonzero(system.interbank_liabilities > tolerance(system))
-        banks = np.flatnonzero(
-            mask(system, behaviors[owner].only if owner in behaviors and kind != "queue" else ())
-        )
-        return banks[np.argsort(seniority(system)[banks])] if kind == "by seniority" else banks
+    def _issue(self, event: Event) -> None:
+        """As `Timeline` does. A filter may match other banks in another system."""
 
-    def _code(self) -> np.ndarray:
-        rows = self.program.rows
-        region, column, index, offset = rows[:, :12].reshape(-1, 3, 4).transpose(2, 0, 1)
-        addresses = self._starts[region] + column * self._widths[region] + offset
-        operands = np.stack([addresses, index], axis=2).reshape(-1, 6)
-        return np.c_[rows[:, 12], operands, rows[:, 13:]].astype(np.uint32, order="C")
+        def chosen(selection: Any) -> Figure:
+            def read(opening: Opening) -> Any:
+                names = select(opening.system, selection)
+                return books.banks(np.array([*map(opening.system.banks.index, names)], int))
+
+            return self.root(("chosen", fingerprint(selection)), read)
+
+        self.is_event = False
+        self.call(model.Market.shock, [model.Market(), event.shock])
+        self.is_event = not event.late
+        if event.fail:
+            self.iterate(
+                chosen(event.fail),
+                lambda bank: books.request.emit(self, "fail", bank, 1, 0, journal.FORCED),
+            )
+        if event.verb:
+            others = {key: x for key, x in event.arguments.items() if key in OTHER_BANKS}
+            select(self.system, list(others.values()))
+            others = {key: self.bank(self.system.banks.index(x)) for key, x in others.items()}
+            arguments = [chosen(event.bank), tuple(others.values()), event.verb]
+            self.call(model.issue, arguments, **(event.arguments | others))

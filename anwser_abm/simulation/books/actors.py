@@ -58,10 +58,12 @@ def price_movers(behaviors: Mapping[str, Behavior]) -> list[str]:
 class Actor(Agent):
     """One behavior in one crisis. It visits banks in the system's order, whatever the agents'."""
 
-    def __init__(self, model: "ContagionModel", ledger: Ledger, name: str, given: Behavior) -> None:
+    def __init__(
+        self, model: "ContagionModel", ledger: Ledger, name: str, given: Behavior, stream_of: Any
+    ) -> None:
         super().__init__(model)
         self.name, self._ledger, self.is_cumulative = name, ledger, is_cumulative(given)
-        self.behavior = join(copy_for(given, model.system), name, model, ledger.terms.seed)
+        self.behavior = join(copy_for(given, model.system), name, model, stream_of)
         self._banks = tuple(self.behavior.banks)  # in case the user sorts their list
 
     def start(self) -> None:

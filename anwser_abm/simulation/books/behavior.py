@@ -16,7 +16,6 @@ from pydantic import ConfigDict, field_validator
 from ...base import parameters
 from ...base.errors import InputError, Way, unknown, warn
 from ...base.parameters import Choice, Selection, parameter
-from ...base.streams import stream
 from ...base.tracing import is_ours
 from ...system.selection import select
 from ...system.ties import smallest_first
@@ -105,7 +104,7 @@ class Behavior(Choice):
     def rng(self) -> np.random.Generator:
         """This behavior's own random stream, so that adding another leaves its draws alone."""
         self.model  # noqa: B018 (it says so if there is no crisis yet)
-        return stream(vars(self)["_seed"], "agents", *self.name.encode())
+        return vars(self)["_stream_of"](self.name)
 
     def queue(self, place: Callable[["Bank"], float | None]) -> list["Bank"]:
         """`self.banks` by their `place`, smallest first. None leaves one out.
@@ -189,15 +188,15 @@ def copy_for(behavior: Behavior, system: "BankingSystem") -> Behavior:
     return own
 
 
-def join(behavior: Behavior, name: str, model: Any, seed: int) -> Behavior:
-    """Make a copy part of a crisis."""
+def join(behavior: Behavior, name: str, model: Any, stream_of: Any) -> Behavior:
+    """Make a copy part of a crisis. `stream_of` gives the `rng` for a name."""
     for key, field in type(behavior).model_fields.items():
         if isinstance(given := getattr(behavior, key), OfBanks):
             try:
                 vars(behavior)[key] = given._bound(model.banks, field.default)  # noqa: SLF001
             except InputError as problem:
                 raise InputError(f"In the table {key!r}: ", problem) from None
-    vars(behavior).update(name=name, model=model, _seed=seed)
+    vars(behavior).update(name=name, model=model, _stream_of=stream_of)
     return behavior
 
 

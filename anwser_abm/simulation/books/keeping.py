@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import mesa
 import networkx as nx
+import numpy as np
 
 from ... import rules
 from ...base.errors import InputError, warn
@@ -57,7 +58,10 @@ class Bookkeeping(mesa.Model):
         ledger.open(list(self.banks.values()), self.graph)
         self.fail = terms.fail | set(ledger.shock.fail)
         self._clearing = ClearingHouse(self, ledger)
-        actors = {name: Actor(self, ledger, name, one) for name, one in terms.behaviors.items()}
+        actors = {
+            name: Actor(self, ledger, name, one, self._stream_of)
+            for name, one in terms.behaviors.items()
+        }
         self._actors = list(actors.values())
         self.behaviors = {name: actor.behavior for name, actor in actors.items()}
         ledger.price_movers = [actors[name] for name in price_movers(terms.behaviors)]
@@ -65,6 +69,9 @@ class Bookkeeping(mesa.Model):
         for actor in self._actors:
             actor.start()
         self._stages = list(self.scheduler.stages)
+
+    def _stream_of(self, behavior: str) -> np.random.Generator:
+        return stream(self._terms.seed, "agents", *behavior.encode())
 
     def register_agent(self, agent: mesa.Agent) -> None:
         """The market is agent 1, and the banks follow. Mesa's versions count in different ways."""

@@ -17,8 +17,8 @@ from .verbs import VERBS, Verbs
 if TYPE_CHECKING:
     from ..model import ContagionModel
 
-_OTHER_BANKS = ("to", "lender", "borrower", "other")
-_ARGUMENTS = ("amount", "change", "asset", "reason", *_OTHER_BANKS)
+OTHER_BANKS = ("to", "lender", "borrower", "other")
+_ARGUMENTS = ("amount", "change", "asset", "reason", *OTHER_BANKS)
 
 
 class Event(Parameters):
@@ -104,7 +104,7 @@ class Timeline:
             self._by_round.setdefault(event.round, []).append(event)
             if isinstance(event, Event):  # so that a misspelt name shows at once
                 checked_falls(event.shock, model.system.assets)
-                others = [name for key, name in event.arguments.items() if key in _OTHER_BANKS]
+                others = [name for key, name in event.arguments.items() if key in OTHER_BANKS]
                 for banks in (event.fail, event.bank, others):
                     select(model.system, banks)
 
@@ -133,7 +133,7 @@ class Timeline:
                 (model.system.banks.index(name), journal.BY_HAND, journal.FORCED, 0.0)
             )
         given: Mapping[str, Any] = event.arguments
-        arguments = {key: model.banks[x] if key in _OTHER_BANKS else x for key, x in given.items()}
+        arguments = {key: model.banks[x] if key in OTHER_BANKS else x for key, x in given.items()}
         banks = [model.banks[name] for name in select(model.system, event.bank)]
         for bank in banks:
             if len(banks) == 1 or bank not in arguments.values():  # a filter may match the receiver

@@ -1,0 +1,380 @@
+"""The twins of a bank, the model and the market, and of the way in which the model calls hooks."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ....simulation.bank import Bank
+from ....simulation.books.behavior import Behavior
+from ....simulation.books.figures import Amounts, by_seniority
+from ....system.banking_system import ROUNDING
+from ....system.ties import seniority
+from ...arrays import layout as m
+from ..loading import Column
+from ..values import BANK, View, primitive, twin_of
+from . import books
+from .books import booked, chain, figure, given, loan_between, of_asset, request
+from .containers import Mapping
+from .functions import in_order
+from .primitives import refuse
+
+_AS_LENDER, _AS_BORROWER = range(2)
+
+
+@twin_of(BANK)
+class BankTwin:
+    capital, starting_ratio = figure(m.CAPITAL), figure(m.STARTING_RATIO)
+    external_assets, interbank_assets = figure(m.EXTERNAL), figure(m.INTERBANK)
+    equity, interbank_liabilities = figure(m.EQUITY), figure(m.LIABILITIES)
+    deposits, outside_loans, cash = figure(m.DEPOSITS), figure(m.OUTSIDE), figure(m.CASH)
+    total_assets, capital_ratio, holdings_value = figure(m.TOTAL), figure(m.RATIO), figure(m.VALUE)
+    due, share_lost, name = figure(m.DUE), figure(m.SHARE_LOST), books.column(books.names)
+    absorbed_by = None
+
+    _reason, _round = figure(m.FAILED, int), figure(m.FAILURE_ROUND, int)
+    _tolerance, _is_forced = figure(m.TOLERANCE), figure(m.FORCED_AT_FIRST, bool)
+    _minimum = given(lambda c: float(c.scenario.contagion.minimum_capital_ratio))
+    _rank = books.column(lambda system: Column(seniority(system), [int]))
+    _position = books.column(lambda system: Column(np.arange(len(system.banks)), [float]))
+    _by_name = books.column(lambda system: Column(np.argsort(np.argsort(system.banks)), [float]))
+
+    model = property(lambda self: Model())
+    data = property(lambda self: Data(self))
+    holdings = property(lambda self: ByAsset(self))
+    borrowers = property(lambda self: Loans(self, _AS_LENDER))
+    lenders = property(lambda self: Loans(self, _AS_BORROWER))
+    failed = property(lambda self: self._reason != 0)
+    failure_round = property(lambda self: self._round if self.failed else None)
+    debts = property(lambda self: self.deposits + self.interbank_liabilities + self.outside_loans)
+
+    @property
+    def failure_reason(self) -> str | None:
+        for code, text in books.reasons():
+            if self._reason == code:
+                return text
+        assert not self.failed
+        return None
+
+    @property
+    def insolvent(self) -> bool:
+        least = self._minimum * self.total_assets if self._minimum else 0.0
+        return self.equity < least - self._tolerance
+
+    @property
+    def shortage(self) -> float:
+        lack = self.due - self.cash
+        return lack if lack > self._tolerance else 0.0
+
+    @property
+    def hidden_loss(self) -> float:
+        loss = 0.0
+        for asset in Model()._at_cost:
+            loss += of_asset(asset, self, m.COST) - of_asset(asset, self) * of_asset(asset)
+        return loss
+
+    __getattr__, __setattr__ = books.get_added, books.set_added
+
+    def receive_capital(self, amount: float) -> None:
+        request("receive_capital", self, amount, self._tolerance)
+
+    def borrow(self, amount: float) -> None:
+        request("borrow", self, amount, self._tolerance)
+
+    def pay_in(self, amount: float) -> None:
+        request("pay_in", self, amount, self._tolerance)
+
+    def pay_out(self, amount: float) -> None:
+        request("pay_out", self, amount, self._tolerance)
+
+    def repay(self, amount: float) -> None:
+        request("repay", self, amount, self._tolerance)
+
+    def sell(self, amount: float, asset: str | None = None) -> None:
+        request("sell", self, amount, self._tolerance, asset)
+
+    def buy(self, amount: float, asset: str | None = None) -> None:
+        request("buy", self, amount, self._tolerance, asset)
+
+    def revalue(self, change: float) -> None:
+        """Losses add up, and so do gains, but not the one with the other."""
+        if change < 0:
+            request("revalue", self, -change, self._tolerance, -1)
+        else:
+            request("revalue", self, change, self._tolerance, 1)
+
+    def write_down(self, amount: float, lender: Any = None) -> None:
+        if lender is None:
+            request("write_down", self, amount, self._tolerance)
+        else:
+            request("write_down_loan", _loan(lender, self), amount, self._tolerance)
+
+    def call_loan(self, borrower: Any, amount: float = math.inf) -> None:
+        request("call_loan", _loan(self, borrower), amount, self._tolerance)
+
+    def pay(self, amount: float, to: Any = None) -> None:
+        if to is None:
+            return request("pay", self, amount, self._tolerance)
+        assert isinstance(to, Bank) and to is not self and not isinstance(amount, np.bool_)
+        if amount > self._tolerance:
+            return books.request_payment(_payment_key(self._position, to._by_name), amount)
+        assert amount >= -self._tolerance
+        return None
+
+    def fail(self, reason: str) -> None:
+        request("fail", self, 1, 0, books.worded(reason))
+
+    def lend(self, borrower: Any, amount: float) -> None:
+        refuse("uses `lend`, which only the agents can book")
+
+    def absorb(self, other: Any) -> None:
+        refuse("uses `absorb`, which only the agents can book")
+
+
+@primitive
+def _payment_key(c: Any, payer: Any, receiver: Any) -> Any:
+    """As `pay_banks` reads it."""
+    count, causes = len(c.system.banks), c.causes
+    start = c.operate(
+        "add", c.operate("mul", payer, count * len(causes)), count * causes.index(c.cause)
+    )
+    return c.operate("add", start, receiver)
+
+
+@primitive
+def _loan(c: Any, lender: Any, borrower: Any) -> Any:
+    return c.cases(loan_between.emit(c, lender, borrower), lambda loan: loan or c.give_up())
+
+
+class Loans(View, Mapping):
+    """`bank.borrowers` or `bank.lenders`."""
+
+    _parts, _stands_for = ("_bank", "_side"), Amounts
+
+    def _kept(self) -> Any:
+        """It does not follow the loans once it is stored."""
+        return Amounts(self)
+
+    def _pairs(self) -> Iterator[tuple[Any, float]]:
+        loan = chain(self._bank, m.FIRST_LENT + self._side)
+        while loan is not None:
+            yield books.other_end(loan, self._bank, self._side), booked(loan, m.AMOUNT)
+            loan = chain(loan, m.NEXT_LENT + self._side)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (other for other, _ in self._pairs())
+
+    def __len__(self) -> int:
+        return chain(self._bank, m.LENT_COUNT + self._side)
+
+    def __contains__(self, other: Any) -> bool:
+        return self._with(other) is not None
+
+    def __getitem__(self, other: Any) -> float:
+        if (loan := self._with(other)) is None:
+            raise KeyError
+        return booked(loan, m.AMOUNT)
+
+    def copy(self) -> Any:
+        return dict(self)
+
+    def _with(self, other: Any) -> Any:
+        return loan_between(other, self._bank) if self._side else loan_between(self._bank, other)
+
+
+class Fixed(View, Mapping):
+    """A mapping whose `_keys` are constants."""
+
+    _stands_for = dict
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __contains__(self, key: Any) -> bool:
+        return key in self._keys
+
+    def copy(self) -> Any:
+        return dict(self)
+
+
+class ByAsset(Fixed):
+    """A bank's holdings or, with None, the prices."""
+
+    _parts, _keys = ("_bank",), given(lambda c: c.system.assets)
+
+    def __getitem__(self, asset: str) -> float:
+        return of_asset(asset, self._bank)
+
+
+class Data(Fixed):
+    _parts, _keys = ("_bank",), given(lambda c: tuple(c.system.data))
+
+    def __getitem__(self, title: str) -> Any:
+        return books.datum(self._bank, title)
+
+
+class Edge(Fixed):
+    _parts, _keys = ("_loan",), given(lambda c: (*c.system.loan_data, "amount", "lost"))
+
+    def __getitem__(self, title: str) -> Any:
+        if title in ("amount", "lost"):
+            return booked(self._loan, m.AMOUNT) if title == "amount" else booked(self._loan, m.LOST)
+        return books.datum(self._loan, title)
+
+
+class Edges(View, Mapping):
+    """`graph[bank]`, or `graph.pred[bank]`."""
+
+    _parts = "_bank", "_side"
+    __len__, __contains__, _with = Loans.__len__, Loans.__contains__, Loans._with
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(Loans(self._bank, self._side))
+
+    def __getitem__(self, other: Any) -> Any:
+        if (loan := self._with(other)) is None:
+            raise KeyError
+        return Edge(loan)
+
+
+class Graph(View):
+    _parts = ("_side",)
+    pred, succ = property(lambda self: Graph(_AS_BORROWER)), property(lambda self: self)
+
+    def __getitem__(self, bank: Any) -> Any:
+        assert isinstance(bank, Bank)
+        return Edges(bank, self._side)
+
+    def has_edge(self, lender: Any, borrower: Any) -> bool:
+        return loan_between(lender, borrower) is not None
+
+    def successors(self, bank: Any) -> Iterator[Any]:
+        return iter(bank.borrowers)
+
+    def predecessors(self, bank: Any) -> Iterator[Any]:
+        return iter(bank.lenders)
+
+    def out_degree(self, bank: Any) -> int:
+        return len(bank.borrowers)
+
+    def in_degree(self, bank: Any) -> int:
+        return len(bank.lenders)
+
+    def degree(self, bank: Any) -> int:
+        return len(bank.borrowers) + len(bank.lenders)
+
+    neighbors = successors
+
+
+class Banks(View, Mapping):
+    """`model.banks`."""
+
+    _stands_for, _count = dict, given(lambda c: len(c.system.banks))
+
+    def _pairs(self) -> Iterator[tuple[str, Any]]:
+        return ((bank.name, bank) for bank in books.all_banks())
+
+    def __iter__(self) -> Iterator[str]:
+        return (bank.name for bank in books.all_banks())
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __contains__(self, name: Any) -> bool:
+        return books.named(name) is not None
+
+    def __getitem__(self, name: Any) -> Any:
+        if (bank := books.named(name)) is None:
+            raise KeyError
+        return bank
+
+
+class Forced(View):
+    """`model.fail`."""
+
+    def __contains__(self, name: Any) -> bool:
+        return (bank := books.named(name)) is not None and bank._is_forced
+
+    def __len__(self) -> int:
+        return sum(bank._is_forced for bank in books.all_banks())
+
+
+class System(View):
+    def __getattr__(self, name: str) -> Any:
+        return books.of_the_system(name)
+
+
+class Market(View):
+    model, prices = property(lambda self: Model()), property(lambda self: ByAsset(None))
+
+    def shock(self, falls: Any) -> None:
+        """Two falls of one asset make one."""
+        for asset, fall in falls.items():
+            assert -1e100 < fall <= 1 and not isinstance(fall, np.bool_)
+            if fall * of_asset(asset):
+                request("shock", None, fall * (1 - books.shock_so_far(asset)), -math.inf, asset)
+
+
+class Model(View):
+    round, failures = books.single(m.ROUND, int), books.single(m.FAILURES, int)
+    rule, max_rounds = given(lambda c: c.scenario.contagion), given(lambda c: c.scenario.max_rounds)
+    behaviors = given(lambda c: {name: c.behavior(name) for name in c.scenario.behaviors})
+    market, banks, system = (property(lambda _, x=cls: x()) for cls in (Market, Banks, System))  # type: ignore[misc]
+    fail, graph = property(lambda self: Forced()), property(lambda self: Graph(_AS_LENDER))
+    _at_cost = given(lambda c: tuple(a for a in c.system.assets if a in c.scenario.at_cost))
+    __getattr__, __setattr__ = books.get_added, books.set_added
+
+
+@twin_of(by_seniority)
+def _by_seniority(banks: Any) -> Any:
+    listed = list(banks)
+    return in_order(listed, [bank._rank for bank in listed], 0.0)
+
+
+@twin_of(Behavior.queue)
+def _queue(self: Any, place: Any) -> Any:
+    waiting, places = [], []
+    for bank in self.banks:
+        if (own := place(bank)) is not None:
+            waiting.append(bank)
+            places.append(not_none(own))
+    order = in_order(list(range(len(waiting))), [bank._rank for bank in waiting], 0.0)
+    return in_order([waiting[n] for n in order], [places[n] for n in order], ROUNDING)
+
+
+@primitive
+def not_none(c: Any, value: Any) -> Any:
+    return c.without(value, None)
+
+
+# How the model calls the hooks.
+
+
+def as_number(answer: Any) -> float:
+    assert not isinstance(answer, str)
+    return float(answer)
+
+
+def issue(banks: Any, others: Any, verb: str, /, **arguments: Any) -> None:
+    for bank in banks:
+        if len(banks) == 1 or bank not in others:
+            getattr(bank, verb)(**arguments)
+
+
+def owes_banks(bank: Any) -> bool:
+    return bank.interbank_liabilities > bank._tolerance and bank._reason != m.FORCED
+
+
+def reports_of(name: str, behavior: Any, reports: Any) -> None:
+    for key, value in behavior.report().items():
+        assert math.isfinite(value)
+        reports[f"{name}.{key}"] = float(value)
+
+
+def hand_in_reports() -> None:
+    for name, value in Model().reports.items():
+        books.note_report(name, value)

@@ -1,0 +1,2 @@
+def amount(bank):
+    return bank.equity / 10
