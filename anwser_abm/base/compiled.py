@@ -9,7 +9,7 @@ import contextlib
 import pickle
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -19,22 +19,38 @@ from numba.core import caching, event, serialize
 from .limits import off_the_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Whole = Any  # a kernel's integer, of whichever width and sign
+_NOT_FROM_C: dict[str, Any] = {"no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     # Threads of our own and not `parallel=True`, which aborts if two visitors enter at once.
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **_NOT_FROM_C)(function)
     compiled.compile = off_the_clock()(compiled.compile)
     # There is no cache if no folder can be written, or if Numba's has changed its ways.
     with contextlib.suppress(RuntimeError, AttributeError, TypeError):
         compiled._cache = _HealingCache(function)  # what `cache=True` does  # noqa: SLF001
+        compiled.compile = compiled._cache.in_turn()(compiled.compile)  # noqa: SLF001
     return cast(Function, compiled)
 
 
+def is_still_to_compile(compiled: Any) -> bool:
+    """Whether this kernel has a cache, with nothing in it for today's source."""
+    with contextlib.suppress(Exception):
+        return compiled._cache.is_empty()  # noqa: SLF001
+    return False
+
+
 def subroutine(function: Function) -> Function:
-    """A part of a kernel. Python cannot call it, which halves the time to compile."""
-    wrappers: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **wrappers)(function))
+    """A part of a kernel. Python cannot call it, and it makes no array, so it need not count the
+    references to any. That more than halves the time to compile."""
+    options: Any = _NOT_FROM_C | {"no_cpython_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A large subroutine with one caller. Else all that it calls would be optimized once more."""
+    return cast(Function, numba.njit(error_model="numpy", inline="always")(function))
 
 
 class _Checksummed(caching.CompileResultCacheImpl):
@@ -56,10 +72,26 @@ class _HealingCache(caching.FunctionCache):
     _impl_class = _Checksummed
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return *super()._index_key(signature, codegen), self._checksum()
+
+    def _checksum(self) -> int:
         """Numba watches only the kernel's own file, but its subroutines may be in the next."""
         folder = Path(self._py_func.__code__.co_filename).parent
-        sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
-        return *super()._index_key(signature, codegen), zlib.crc32(sources)
+        return zlib.crc32(b"".join(file.read_bytes() for file in sorted(folder.glob("*.py"))))
+
+    def is_empty(self) -> bool:
+        return self._checksum() not in (key[-1] for key in self._cache_file._load_index())  # noqa: SLF001
+
+    @contextlib.contextmanager
+    def in_turn(self) -> Iterator[None]:
+        """If another process is compiling this kernel, wait for it and take its work."""
+        import filelock
+
+        path = Path(self.cache_path, f"{self._py_func.__name__}.lock")
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):  # such as a timeout
+                stack.enter_context(filelock.FileLock(path, timeout=90))
+            yield
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

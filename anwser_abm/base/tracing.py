@@ -2,6 +2,7 @@
 
 import difflib
 import linecache
+import sys
 import traceback
 from collections.abc import Collection
 from types import CodeType, FunctionType
@@ -9,10 +10,17 @@ from typing import Any
 
 from .errors import InputError
 
+_LIBRARIES = {"numpy", "scipy", "pandas", "networkx", "mesa", "pydantic", *sys.stdlib_module_names}
+
 
 def is_ours(kind: type | FunctionType) -> bool:
     """As against one that a user wrote."""
     return str(kind.__module__).partition(".")[0] == __name__.partition(".")[0]
+
+
+def is_of_a_library(module: str | None) -> bool:
+    """As against a user's code and ours, whose source is worth reading."""
+    return str(module).partition(".")[0] in _LIBRARIES
 
 
 def blame(

@@ -42,6 +42,8 @@ class Resolution(Behavior):
 
     def intervene(self) -> None:
         """Requests are settled only later, so `equity` and `assets` follow what they will do."""
+        if not any(self._is_short(b.equity, b.total_assets) and not b.failed for b in self.banks):
+            return
         standing = [b for b in self.model.banks.values() if not (b.failed or b.absorbed_by)]
         standing = by_seniority(b for b in standing if b.name not in self.model.fail)
         self.equity = {bank: bank.equity for bank in standing}
@@ -106,10 +108,10 @@ class Resolution(Behavior):
         return []
 
     def _is_failing(self, bank: Bank) -> bool:
-        if bank not in self.equity:
-            return False
-        margin = self.model.rule.minimum_capital_ratio - ROUNDING
-        return self.equity[bank] < margin * self.assets[bank]
+        return bank in self.equity and self._is_short(self.equity[bank], self.assets[bank])
+
+    def _is_short(self, equity: float, assets: float) -> bool:
+        return equity < (self.model.rule.minimum_capital_ratio - ROUNDING) * assets
 
     def _covers(self, room: float, need: float, bank: Bank) -> bool:
         return room > 0 and need <= room + ROUNDING * self.assets[bank]

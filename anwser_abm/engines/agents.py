@@ -3,6 +3,8 @@
 import contextlib
 import dataclasses
 import functools
+import pickle
+import random
 from typing import Any
 
 import numpy as np
@@ -83,27 +85,32 @@ class _Trial(ContagionModel):
 
 
 class Rehearsal(_Trial):
-    """A crisis that only starts. `traces` has what a behavior did there, beyond setting itself up."""
+    """A crisis that only starts. `traces` has what was done there beyond setting up, by whom."""
 
     def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
-        vars(self)["traces"] = {}
+        self.traces: dict[str, str] = {}
         super().__init__(system, None, shock={}, **mechanics(scenario) | {"market": None})
 
     def _start_behaviors(self) -> None:
-        def books() -> list[Any]:
-            banks = [
-                {k: x for k, x in vars(b).items() if k in taken_names(True)} for b in self.graph
-            ]
-            loans = [list(loan.items()) for *_, loan in self.graph.edges(data=True)]
-            own = [vars(self).get(name) for name in ("rule", "max_rounds", "system", "graph")]
-            return [banks, loans, own, list(self.scheduler.stages), self.rng.bit_generator.state]
-
-        before, agents = books(), len(self.agents) + 1 + len(self._terms.behaviors)
+        books, dice, agents = self._books(), self._dice(), len(self.agents)
         super()._start_behaviors()
+        agents += 1 + len(self.behaviors)  # the clearing house, and an actor for each
+        if self._books() != books or len(self.agents) != agents or not self._is_moving:
+            self.traces[""] = "changes the model in `start`"
         if self._ledger.is_asked:
             self.traces[""] = "uses a verb in `start`"
-        if books() != before or len(self.agents) != agents or not self._is_moving:
-            self.traces[""] = "changes the model in `start`"
+        if self._dice() != dice:
+            self.traces[""] = "draws at random in `start`"
+
+    def _books(self) -> list[Any]:
+        banks = [{k: x for k, x in vars(b).items() if k in taken_names(True)} for b in self.graph]
+        loans = [list(loan.items()) for *_, loan in self.graph.edges(data=True)]
+        own = [vars(self).get(name) for name in ("rule", "max_rounds", "system", "graph")]
+        return [banks, loans, own, list(self.scheduler.stages)]
+
+    def _dice(self) -> bytes:
+        generators = self.rng, self.random, random.getstate(), np.random.get_state()  # noqa: NPY002
+        return pickle.dumps(generators)
 
     @property
     def fail(self) -> frozenset[str]:

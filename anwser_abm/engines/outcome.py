@@ -37,7 +37,7 @@ class Crises(NamedTuple):
         return cls(falls, forced, losses, _seeds(scenario, falls, part))
 
     def only(self, rows: Any) -> Self:
-        return self._make(column[rows] for column in self)
+        return type(self)(*(column[rows] for column in self))
 
 
 class Engine(ABC):

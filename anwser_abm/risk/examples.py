@@ -26,7 +26,7 @@ def ranked_shock(
     sampling = Importance if Importance.applies(engines, system) else Plain
     method = sampling(engines, system, system.holdings[None], True)
     blocks = 2 ** max(0, math.floor(math.log2(crises / method.draws)))
-    falls, weights = method.falls(batch, range(blocks))
+    falls, weights = method.falls(range(batch, batch + 1), range(blocks))
     ever = engines.on(system).play(system.holdings, falls, np.array(False), False).ever
     final = ever[:, method.counted].sum(axis=1)
     if rarity is None:

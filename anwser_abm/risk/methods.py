@@ -63,6 +63,7 @@ class Method(ABC):
             self.counted * system.total_assets / (system.total_assets[self.counted].sum() or 1)
         )
         self.eventful = engines.eventful
+        self._shifts: dict[int, np.ndarray] = {}  # by batch
         self._prepare()
 
     @property
@@ -74,9 +75,11 @@ class Method(ABC):
 
     def try_engine(self) -> None:
         """Before any block is added."""
+        return
 
     def replay(self, batch: int, blocks: range, turn: int) -> None:
         """Hold the engine to the agents, in one crisis of these blocks."""
+        return
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:
@@ -110,9 +113,11 @@ class Method(ABC):
 
     def _lattice(self, rows: int, batch: int, blocks: range) -> tuple[np.ndarray, Generator]:
         """A batch keeps its first block's shifts, so that its blocks make one finer lattice."""
-        each, rng = self.draws // rows, self._rng(batch, range(1))
-        evenly = lattice(range(blocks.start * each, blocks.stop * each), rng.random(rows))
-        return evenly, self._rng(batch, blocks) if blocks.start else rng
+        rng, each = self._rng(batch, blocks), self.draws // rows
+        if not blocks.start or batch not in self._shifts:
+            first = self._rng(batch, range(1)) if blocks.start else rng
+            self._shifts[batch] = first.random(rows)
+        return lattice(range(blocks.start * each, blocks.stop * each), self._shifts[batch]), rng
 
     def _typical_tail(self, exposure: np.ndarray) -> float:
         """The chance of the fall that breaks the median bank, if it has this much at stake."""
@@ -264,23 +269,21 @@ class Sampling(Playing):
     """Draw all the falls."""
 
     @abstractmethod
-    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
-        """Rows of falls, and their weights."""
+    def falls(self, batches: range, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of falls, batch after batch, and their weights."""
 
     def try_engine(self) -> None:
         """On the first draws of the estimate itself."""
         if self.eventful:
-            falls = np.vstack([self.falls(batch, range(1))[0] for batch in range(_TRIED_BATCHES)])
+            falls, _ = self.falls(range(_TRIED_BATCHES), range(1))
             self.engines.tried(self.system, self.holdings[0], falls, _NOBODY)
 
     def replay(self, batch: int, blocks: range, turn: int) -> None:
-        falls = self.falls(batch, blocks)[0][:_MOST_TRIED]
+        falls = self.falls(range(batch, batch + 1), blocks)[0][:_MOST_TRIED]
         self.engines.tried(self.system, self._cell(turn), falls, _NOBODY, turn=turn)
 
     def add(self, sums: tally.Sums, batches: range, blocks: range) -> None:
-        drawn = [self.falls(batch, blocks) for batch in batches]
-        falls = np.concatenate([own for own, _ in drawn])
-        weights = np.concatenate([own for _, own in drawn]) / self.draws
+        falls, weights = self.falls(batches, blocks)
         batch = np.arange(len(batches)).repeat(len(falls) // len(batches))
         largest, number = falls.max(axis=1), self._part(batches, blocks)
         for cell, holdings in enumerate(self.holdings):
@@ -288,7 +291,7 @@ class Sampling(Playing):
             for part in chunks(len(harmful), len(self.sizes), most=2_000_000):
                 rows = harmful[part]
                 outcome = self._engine.play(holdings, falls[rows], _NOBODY, False, part=number)
-                self._count(sums, cell, batch[rows], weights[rows], outcome)
+                self._count(sums, cell, batch[rows], weights[rows] / self.draws, outcome)
 
     def _safe_fall(self, holdings: np.ndarray) -> float:
         """Nothing happens unless some asset falls by more than this."""
@@ -328,10 +331,13 @@ class ImportanceOfFalls(Sampling):
         # A lattice is even only at powers of 2, so each way gets such a number of draws.
         return ways * max(2, about // 2 ** math.ceil(math.log2(ways)))
 
-    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
-        evenly, rng = self._lattice(self.proposal.ways, batch, blocks)
-        ways = np.arange(self.proposal.ways).repeat(evenly.shape[1])
-        u, weights = self.proposal.draw(ways, evenly.ravel(), rng)
+    def falls(self, batches: range, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+        evenly, rngs = zip(
+            *(self._lattice(self.proposal.ways, n, blocks) for n in batches), strict=True
+        )
+        ways = np.arange(self.proposal.ways).repeat(evenly[0].shape[1])
+        u = np.concatenate([self.proposal.tilted(ways, rng) for rng in rngs])
+        u, weights = self.proposal.with_jumps(u, np.tile(ways, len(batches)), np.ravel(evenly))
         return from_uniform(self.market, u), weights
 
 
@@ -375,10 +381,10 @@ class Plain(Sampling):
     def cost(self) -> float:
         return super().cost / (4 if self.eventful else 100)  # most draws are calm
 
-    def falls(self, batch: int, blocks: range) -> tuple[np.ndarray, np.ndarray]:
+    def falls(self, batches: range, blocks: range) -> tuple[np.ndarray, np.ndarray]:
         draws = self.draws * len(blocks)
-        falls = sample(self.market, draws, self.assets, self._rng(batch, blocks))
-        return falls, np.ones(draws)
+        falls = [sample(self.market, draws, self.assets, self._rng(n, blocks)) for n in batches]
+        return np.concatenate(falls), np.ones(draws * len(batches))
 
 
 class EachBank(Playing):

@@ -64,14 +64,21 @@ class Proposal:
         self, ways: np.ndarray, evenly: np.ndarray, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
         """Rows and their weights. `evenly` is the uniform number that each jump is made from."""
+        return self.with_jumps(self.tilted(ways, rng), ways, evenly)
+
+    def tilted(self, ways: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        u = rng.random((len(ways), self.width))
+        for way, tilt in enumerate(self.tilts, self.jumps):
+            u[ways == way] = tilt.apply(u[ways == way], rng)
+        return u
+
+    def with_jumps(
+        self, u: np.ndarray, ways: np.ndarray, evenly: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         low, high = self.low, self.high
         start, end = np.log(low / (1 + high)), np.log((1 + low) / high)
         odds = np.exp(start + evenly * (end - start))  # (u + low) / (1 − u + high)
         jump = (odds * (1 + high) - low) / (1 + odds)
-
-        u = rng.random((len(ways), self.width))
-        for way, tilt in enumerate(self.tilts, self.jumps):
-            u[ways == way] = tilt.apply(u[ways == way], rng)
         rows = np.flatnonzero(ways < self.jumps)
         u[rows, ways[rows]] = jump[rows]
 

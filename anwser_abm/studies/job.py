@@ -33,7 +33,7 @@ _MOST_BLOCKS = 2**14
 _BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
 _PART_SIZE = 30_000_000  # about this many loans are passed in a part
 _CRISES_AT_ONCE = 1024  # on arrays, where each call has a cost of its own
-_FIRST_REPLAY = 512
+_FIRST_REPLAY = 256  # crises, and one more for each bank and loan, since the agents take longer
 _MOST_SUMS = 250_000_000
 
 
@@ -194,15 +194,16 @@ class Job:
         return parts
 
     def _is_engine_sound(self) -> bool:
-        """Replay crises of this round on the agents. The k-th comes after about 512 k³ crises, so
-        they are spread over the whole estimate, and take an ever smaller share of its time."""
+        """Replay crises of this round on the agents. The k-th comes k² times as late as the
+        first, so they are spread over the estimate, and take an ever smaller share of it."""
         cells, own, cuts = self.cells, self.cells.own, self._cuts()
         if not (own.eventful and own.engine == "arrays"):
             return True
-        per_block = self.batches * len(cells) * own.draws
-        done, due = (int(np.cbrt(n * per_block / _FIRST_REPLAY)) for n in (self.first, self.blocks))
+        first_after = _FIRST_REPLAY + len(cells.system.banks) + len(cells.system.amounts)
+        share = self.batches * len(cells) * own.draws / first_after  # of that, in a block
+        done, due = (int(math.sqrt(share * blocks)) for blocks in (self.first, self.blocks))
         for turn in range(done + 1, due + 1):
-            block = max(math.ceil(turn**3 * _FIRST_REPLAY / per_block) - 1, self.first)
+            block = min(max(int(turn**2 / share), self.first), self.blocks - 1)
             blocks, batch = cuts[(block - self.first) // len(cuts[0])], turn % self.batches
             if cells.fixed:
                 own.replay(batch, blocks, turn)

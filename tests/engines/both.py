@@ -11,7 +11,8 @@ from anwser_abm.engines.outcome import Crises
 from anwser_abm.simulation.books.actors import prepared
 
 HEAD = """
-import bisect, dataclasses, enum, functools, itertools, math, operator, random, statistics, typing
+import bisect, dataclasses, enum, functools, heapq, itertools
+import math, operator, random, statistics, typing
 from collections import Counter, defaultdict, deque, namedtuple
 import networkx as nx, numpy as np, pandas as pd, scipy.special, scipy.stats
 import anwser_abm as aw

@@ -57,7 +57,13 @@ Counter(b.data["tier"] for b in self.banks).most_common(1)[0][0] + statistics.me
 len(set(bank.lenders) & set(bank.borrowers)) + len({b.name for b in bank.lenders} | {bank.name}) + len(set(bank.lenders) - {b for b in self.banks if b.failed})
 bank.name.startswith("b1") + len(bank.name.upper()) + (bank.name < "b3") + (f"{bank.data['kind']}s" == "funds") + (bank.name in model.fail)
 ([e, 1] == [e, 1]) + ((e, 1) < (3, 2)) + (Pair(e, 2).left > 3) + sum(Pair(right=1, left=e)) + LIMITS.low
+heap = [(b.equity, b) for b in self.banks];; heapq.heapify(heap);; heapq.heappush(heap, (2.5, bank));; x = heapq.heappop(heap)[1].cash + heap[2][0] + heapq.nlargest(2, STEPS)[1]
+sum(a.cash * b.equity for a, b in itertools.combinations(bank.lenders, 2)) + sum(len(list(g)) ** 2 for _, g in itertools.groupby(self.banks, lambda b: b.data["tier"]))
+dataclasses.replace(Note(1.0), size=e).twice() + pd.isna(bank.data["gap"]) + statistics.NormalDist(0, 2).cdf(e) + math.gamma(model.round + 4)
+(statistics.stdev([bank.capital] * 12) > 0) + (math.fsum([0.1 + 0 * e] * 10) >= 1)
 # Arrays.
+w, cov = np.array([e, 1]), np.array([[1, 0.5], [0.5, e]]);; x = w @ cov @ w
+self.seen = np.array([]) ||| self.seen = np.append(self.seen, model.round);; self.seen[-1] /= 2;; x = self.seen.sum()
 a = np.array([b.equity for b in self.banks]);; x = a.mean() + np.std(a) + a[a > e].sum() + np.median(a) + np.percentile(a, 30) + a.argmax()
 a = np.array(list(bank.holdings.values()))[:1];; x = float(np.dot(a, WEIGHTS[:1]) + WEIGHTS @ [e, 1] + (GRID @ WEIGHTS)[1] + GRID[1, model.round % 2])
 a = np.zeros(3);; a[model.round] = e;; a += 1;; a[a < 2] = 7;; x = np.cumsum(a)[1] + np.linalg.norm(a) + np.any(a > 8) + np.diff(a).max()
@@ -71,6 +77,7 @@ if e < 3:;;     bank.fail("thin" if e < 2 else "slim");; x = len(bank.failure_re
 model.market.shock({"x": 0.001});; bank.revalue(e / 50);; bank.revalue(-0.2);; x = model.market.prices["x"]
 for lender, loan in bank.lenders.items():;;     bank.write_down(loan / 9, lender);; bank.write_down(1);; x = sum(bank.lenders.values())
 for other in self.banks[:2]:;;     if other is not bank:;;         bank.pay(0.3, to=other);; x = sum(n * b.cash for n, b in enumerate(bank.borrowers)) + len(bank.lenders)
+sum(y for _, _, y in model.graph.out_edges(bank, data="amount")) + model.graph.degree[bank]
 # State.
 self.past = [] ||| self.past.append((bank, e));; x = self.past[-1][1] - self.past[0][0].cash
 self.past = {b: deque(maxlen=2) for b in self.banks} ||| self.past[bank].append(e);; x = sum(self.past[bank])
@@ -94,6 +101,7 @@ self.banks[0].receive_capital(2) ||| e
 self.rank = nx.degree_centrality(self.model.graph);; self.f = lambda y: y / 2 ||| self.f(self.rank[bank])
 self.n = pd.Series({b.name: b.cash for b in self.banks}).rank().to_dict();; self.log = {(b, "x"): [Note(1.0)] for b in self.banks} ||| self.log[bank, "x"].append(Note(e));; x = self.n[bank.name] + self.log[bank, "x"][-2].size
 self.m = nx.to_numpy_array(self.model.graph);; self.limits_ = LIMITS ||| self.m[self.banks.index(bank)].sum() + self.m.sum(axis=0)[0] + (self.limits_ is LIMITS)
+self.s = pd.Series({b.name: b.cash for b in self.banks});; self.top = set(nx.pagerank(self.model.graph)) ||| self.s[bank.name] + self.s.loc["b0"] + (bank in self.top)
 # Draws.
 self.rng.random() + self.rng.uniform(-1, e + 999) + self.rng.normal(e, 2) + self.rng.integers(1, 9) + self.rng.exponential() + self.rng.lognormal()
 self.rng.binomial(5, 0.3) + self.rng.poisson(2) + self.rng.beta(2, 0.5) + self.rng.gamma(3) + self.rng.standard_t(4) + self.rng.standard_normal(3)[1]
@@ -158,6 +166,11 @@ bank.equity = 3;; x = 1
 bank.sell(np.float64(e) > 3);; x = 1
 LIMITS.low = e;; x = 1
 len(f"{e}") + (str(e) == "0.0")
+try:;;     x = model.graph.number_of_edges();; except Exception:;;     x = 0
+bank.fail("in round " + str(e) + model.round);; x = 1
+bank.fail(f"{e:d}");; x = 1
+self.a = nx.to_numpy_array(self.model.graph);; self.t = self.a.T ||| self.a[0, 1] += 1;; x = self.t[1, 0]
+s, t = {b.name for b in self.banks}, 0;; x = sum((t := t / 2 + model.banks[k].cash) for k in s)
 bank.unique_id + len(model.agents)
 (lambda f: f(f, 3))(lambda f, n: n and n + f(f, n - 1))
 """)

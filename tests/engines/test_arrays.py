@@ -11,6 +11,7 @@ import sys
 import textwrap
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -98,14 +99,12 @@ SMALL = ["--set", "system.banks=6", "--set", "system.names=[]", "--set", "networ
 
 
 def test_a_note_has_all_obstacles_and_first_those_for_good(anwser):
-    body = (
-        "if random.random() < 2:\n    SEEN.append(1)\nbank.lend(self.banks[0], 0) if False else 0"
-    )
+    body = "if random.random() < 2:\n    SEEN.append(1)"
     body += "\nif bank is not self.banks[0]:\n    bank.lend(self.banks[0], id(bank) * 0)"
     done = anwser("risk", *plugin(body), *SMALL)
     assert done.json["engine"] == "agents"
     lines = re.findall(r"line (\d+): mine (\w+)", done.err)
-    assert lines == [("13", "uses"), ("9", "draws"), ("10", "changes"), ("13", "calls")]
+    assert lines == [("12", "uses"), ("9", "draws"), ("10", "changes"), ("12", "calls")]
 
 
 def test_code_that_often_gives_up_is_named_too(anwser):
@@ -210,9 +209,20 @@ def toss():
     return DICE.uniform() < 2
 
 
+class Mood:
+    def __init__(self):
+        self.is_calm = DICE.uniform() < 2
+
+
 @pytest.mark.parametrize(
     "draw",
-    [lambda: random.uniform(0, 1) < 2, lambda: np.random.default_rng().uniform() < 2, toss],
+    [
+        lambda: random.uniform(0, 1) < 2,
+        lambda: np.random.default_rng().uniform() < 2,
+        toss,
+        Mood,
+        lambda: len(nx.gnp_random_graph(3, 0.5)),
+    ],
 )
 def test_a_draw_in_start_is_noticed_even_if_it_comes_out_the_same(draw):
     class Coin(aw.Behavior):

@@ -16,6 +16,7 @@ import uvicorn
 
 from ...base.errors import InputError, warn
 from ...base.tracing import in_words
+from ...studies.warming import warm_up
 from . import session
 from .classroom import Classroom
 from .hosts import OwnHostsOnly
@@ -54,6 +55,7 @@ def serve(
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}{root}"
         # The socket already listens, so a browser that comes early only waits.
         print(f"The app is at {url} (Ctrl-C stops it)", flush=True)
+        warm_up()
         if open_browser:
             Thread(target=webbrowser.open, args=[url], daemon=True).start()
         _run(uvicorn.Server(config), listener)

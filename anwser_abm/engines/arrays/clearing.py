@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...base.compiled import subroutine
+from ...base.compiled import Whole, subroutine
 from ...simulation.books.verbs import MOST
 from . import heap
 from . import layout as m
@@ -63,7 +63,9 @@ def settle(
             elif verb == REPAY:
                 done = _repay(banks, len(prices), amounts, plan.minimum)
             elif verb == BUY:
-                done = _buy(banks, prices, amounts, detail)
+                done = _buy(
+                    banks, prices, amounts, detail, memory[m.PRICES + m.SPARE * len(prices) :]
+                )
             elif verb == REVALUE:
                 done = revalue(banks, prices, amounts, detail, plan.at_cost)
             elif verb == CANCEL:
@@ -136,7 +138,7 @@ def _cancel_deposits(banks: np.ndarray, amounts: np.ndarray) -> bool:
 
 
 @subroutine
-def _sell(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int) -> bool:
+def _sell(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: Whole) -> bool:
     assets = range(len(prices)) if only < 0 else range(only, only + 1)
     shares, tolerance, done = banks[m.VALUE], banks[m.TOLERANCE], False
     for bank in range(len(shares)):
@@ -164,13 +166,17 @@ def _sell(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int)
 
 
 @subroutine
+def _may_pay(banks: np.ndarray, bank: int, minimum: float) -> bool:
+    """Not one that has failed, or is about to."""
+    assets = banks[m.EXTERNAL, bank] + banks[m.INTERBANK, bank]
+    is_insolvent = banks[m.EQUITY, bank] < minimum * assets - banks[m.TOLERANCE, bank]
+    return not (banks[m.FAILED, bank] != 0 or banks[m.ORDERED, bank] != 0 or is_insolvent)
+
+
+@subroutine
 def _spare_cash(banks: np.ndarray, assets: int, bank: int, minimum: float) -> float:
-    """None for a bank that has failed, or is about to."""
-    floor = (
-        minimum * (banks[m.EXTERNAL, bank] + banks[m.INTERBANK, bank]) - banks[m.TOLERANCE, bank]
-    )
-    if banks[m.FAILED, bank] or banks[m.ORDERED, bank] or banks[m.EQUITY, bank] < floor:
-        return -np.inf
+    if not _may_pay(banks, bank, minimum):
+        return 0.0
     spare = banks[m.CASH, bank] - banks[m.DUE, bank]
     for asset in range(assets):
         spare -= banks[m.BY_ASSET + 4 * asset + m.BID, bank]
@@ -180,7 +186,7 @@ def _spare_cash(banks: np.ndarray, assets: int, bank: int, minimum: float) -> fl
 @subroutine
 def _repay(banks: np.ndarray, assets: int, amounts: np.ndarray, minimum: float) -> bool:
     done = False
-    for bank in range(np.uint64(len(amounts))):
+    for bank in range(len(amounts)):
         if amounts[bank]:
             owed = banks[m.OUTSIDE, bank] + max(
                 banks[m.DEPOSITS, bank] - banks[m.DUE_OUTSIDE, bank], 0.0
@@ -198,7 +204,8 @@ def _repay(banks: np.ndarray, assets: int, amounts: np.ndarray, minimum: float) 
 @subroutine
 def _ration_bids(plan: Plan, memory: np.ndarray, banks: np.ndarray, only_events: bool) -> None:
     """Cut all of a bank's wishes to buy by the same share, to fit its spare cash."""
-    prices, mix = memory[m.PRICES : m.PRICES + len(plan.at_cost)], np.empty(len(plan.at_cost))
+    prices = memory[m.PRICES : m.PRICES + len(plan.at_cost)]
+    mix = memory[m.PRICES + m.SPARE * len(prices) :]
     for bank in range(banks.shape[1]):
         spare, total = max(_spare_cash(banks, len(prices), bank, plan.minimum), 0.0), 0.0
         for is_cutting in (False, True):
@@ -214,7 +221,7 @@ def _ration_bids(plan: Plan, memory: np.ndarray, banks: np.ndarray, only_events:
 
 @subroutine
 def _fill_mix(
-    mix: np.ndarray, banks: np.ndarray, prices: np.ndarray, bank: int, only: int
+    mix: np.ndarray, banks: np.ndarray, prices: np.ndarray, bank: int, only: Whole
 ) -> float:
     """The weight of each asset in a bid. Gives their sum."""
     total = 0.0
@@ -226,19 +233,21 @@ def _fill_mix(
 
 
 @subroutine
-def _buy(banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: int) -> bool:
-    done, mix = False, np.empty(len(prices))
+def _buy(
+    banks: np.ndarray, prices: np.ndarray, amounts: np.ndarray, only: Whole, mix: np.ndarray
+) -> bool:
+    done = False
     for bank, amount in enumerate(amounts):
         if amount > banks[m.TOLERANCE, bank]:
             total, done = _fill_mix(mix, banks, prices, bank, only), True
-            for asset, weight in enumerate(mix):
-                banks[m.BY_ASSET + 4 * asset + m.BID, bank] += amount * weight / total
+            for asset in range(len(prices)):
+                banks[m.BY_ASSET + 4 * asset + m.BID, bank] += amount * mix[asset] / total
     return done
 
 
 @subroutine
 def revalue(
-    banks: np.ndarray, prices: np.ndarray, sizes: np.ndarray, sign: int, at_cost: np.ndarray
+    banks: np.ndarray, prices: np.ndarray, sizes: np.ndarray, sign: Whole, at_cost: np.ndarray
 ) -> bool:
     done = False
     for bank in range(len(sizes)):
@@ -266,7 +275,7 @@ def revalue(
 def pay_debts(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> None:
     shares = banks[m.VALUE]  # all first, so that no payment depends on another
     for bank in range(len(shares)):
-        pays = banks[m.DUE, bank] > 0 and _spare_cash(banks, 0, bank, plan.minimum) > -np.inf
+        pays = banks[m.DUE, bank] > 0 and _may_pay(banks, bank, plan.minimum)
         shares[bank] = min(banks[m.CASH, bank] / banks[m.DUE, bank], 1.0) if pays else 0.0
     for bank, share in enumerate(shares):
         if share:
@@ -292,4 +301,4 @@ def raise_cash(banks: np.ndarray, prices: np.ndarray) -> tuple[bool, bool]:
         offered = banks[m.BY_ASSET + 4 * asset + m.OFFERED]
         for bank in range(len(lacks)):
             lacks[bank] -= offered[bank] * price
-    return owing, _sell(banks, prices, lacks, -1)
+    return owing, _sell(banks, prices, lacks, np.int64(-1))

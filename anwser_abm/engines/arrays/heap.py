@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from ...base.compiled import subroutine
+from ...base.compiled import Whole, inlined, subroutine
 from . import layout as m
 
 _NAN, _POSITION, _TAG, _32 = map(np.uint64, (m.NAN, m.POSITION, m.TAG, 32))
+# Numba checks every index for a minus sign, unless its type can have none.
+LENGTH, ROOM, ITEMS, REMOVED, INDEX, SLOTS, INDEXED = np.arange(m.HEADER, dtype=np.uint64)
 FULL = -2.0
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2^64 / φ, which spreads keys evenly (Knuth)
 
@@ -26,13 +28,13 @@ def tag(word: float) -> np.uint64:
 
 
 @subroutine
-def box(tag: int, position: int) -> float:
+def box(tag: int, position: Whole) -> float:
     return np.uint64(_NAN | np.uint64(tag) << _32 | np.uint64(position)).view(np.float64)
 
 
 @subroutine
 def equal(a: float, b: float) -> bool:
-    return a == b or (bits(a) == bits(b) and tag(a) != m.NUMBER)
+    return (a == b) | ((bits(a) == bits(b)) & (bits(a) >> _32 & _TAG != 0))
 
 
 @subroutine
@@ -48,8 +50,8 @@ def _allocate(memory: np.ndarray, size: int, owner: int) -> int:
 
 
 @subroutine
-def _grow(memory: np.ndarray, items: int) -> bool:
-    room, old = 2 * int(memory[items + m.ROOM]) + 8, int(memory[items + m.ITEMS])
+def _grow(memory: np.ndarray, items: Whole) -> bool:
+    room, old = 2 * int(memory[items + m.ROOM]) + 16, int(memory[items + m.ITEMS])
     new = _allocate(memory, room, items)
     if new < 0:
         return False
@@ -60,56 +62,72 @@ def _grow(memory: np.ndarray, items: int) -> bool:
 
 
 @subroutine
-def store(memory: np.ndarray, address: int, word: float) -> None:
+def whole(number: float) -> np.uint64:
+    return np.uint64(np.int64(number))
+
+
+@subroutine
+def address(memory: np.ndarray, items: float, place: float) -> np.uint64:
+    return whole(memory[position(items) + ITEMS] + place)
+
+
+@subroutine
+def store(memory: np.ndarray, at: np.uint64, word: float) -> None:
     """What is put into something that is kept must be kept too."""
-    memory[np.uint64(address)] = word
-    if tag(word) >= m.FIRST_CLASS and address < memory[m.KEPT] <= position(word):
+    memory[at] = word
+    if tag(word) >= m.FIRST_CLASS and at < whole(memory[m.KEPT]) <= position(word):
         memory[m.KEPT] = memory[m.TOP]
 
 
 @subroutine
-def push(memory: np.ndarray, items: int, word: float) -> bool:
-    length = memory[items + m.LENGTH]
-    if length == memory[items + m.ROOM] and not _grow(memory, items):
+def push(memory: np.ndarray, items: np.uint64, word: float) -> bool:
+    length = memory[items + LENGTH]
+    if length == memory[items + ROOM] and not _grow(memory, np.int64(items)):
         return False
-    memory[items + m.LENGTH] = length + 1
-    store(memory, np.int64(memory[items + m.ITEMS] + length), word)
+    memory[items + LENGTH] = length + 1
+    store(memory, whole(memory[items + ITEMS] + length), word)
     return True
 
 
-@subroutine
-def find(memory: np.ndarray, table: int, key: float, add: bool) -> float:
+@inlined
+def find(memory: np.ndarray, table: np.uint64, key: float, add: bool) -> float:
     """The place of its value among a dict's items, or −1. A NaN is left to Python."""
-    length = memory[table + m.LENGTH]
-    is_stale = memory[table + m.INDEXED] < length or memory[table + m.SLOTS] <= length + 2
-    if not equal(key, key) or (is_stale and not _index(memory, table)):
+    length = memory[table + LENGTH]
+    is_stale = memory[table + INDEXED] < length or memory[table + SLOTS] <= length + 2
+    if not equal(key, key) or (is_stale and not _index(memory, np.int64(table))):
         return FULL
-    start, mask = np.int64(memory[table + m.INDEX]), np.int64(memory[table + m.SLOTS]) - 1
-    first, slot = memory[table + m.ITEMS], _slot(key) & mask
-    while memory[np.uint64(start + slot)] >= 0:
-        place = memory[np.uint64(start + slot)]
-        if equal(memory[np.uint64(first + place)], key):
-            return place + 1
-        slot = slot + 1 & mask
+    start, mask = whole(memory[table + INDEX]), whole(memory[table + SLOTS] - 1)
+    first, slot = memory[table + ITEMS], np.uint64(_slot(key)) & mask
+    while memory[start + slot] >= 0:
+        if equal(memory[whole(first + memory[start + slot])], key):
+            return memory[start + slot] + 1
+        slot = slot + np.uint64(1) & mask
     if not add:
         return -1.0
-    memory[start + slot], memory[table + m.INDEXED] = length, length + 2
-    return length + 1 if push(memory, table, key) and push(memory, table, 0.0) else FULL
+    if length + 2 > memory[table + ROOM] and not _grow(memory, np.int64(table)):
+        return FULL
+    memory[start + slot] = length
+    memory[table + INDEXED] = memory[table + LENGTH] = length + 2
+    store(memory, whole(memory[table + ITEMS] + length), key)
+    return length + 1
 
 
 @subroutine
 def _slot(key: float) -> np.int64:
-    word = bits(0.0 if key == 0 else key)  # and not −0
+    """Banks and labels are numbered closely, so each has a slot of its own in a large dict."""
+    if key != key:
+        return np.int64(position(key))
+    word = bits(key + 0.0)  # and not −0
     return np.int64((word ^ word >> _32) * _GOLDEN >> _32)
 
 
 @subroutine
-def _index(memory: np.ndarray, table: int) -> bool:
+def _index(memory: np.ndarray, table: Whole) -> bool:
     """Bring a dict's index up to date: a hash table, with linear probing, of its keys' places."""
     length, slots = int(memory[table + m.LENGTH]), int(memory[table + m.SLOTS])
     if slots <= length + 2:  # which keeps it half empty, with one more key too
-        slots = 16
-        while slots <= 2 * length:
+        slots = 32
+        while slots <= 3 * length:
             slots *= 2
         start = _allocate(memory, slots, table)
         if start < 0:
@@ -129,7 +147,7 @@ def _index(memory: np.ndarray, table: int) -> bool:
 
 
 @subroutine
-def sort(memory: np.ndarray, pairs: int, margin: float) -> bool:
+def sort(memory: np.ndarray, pairs: Whole, margin: float) -> bool:
     """A list of keys and items in turn, by merging. Keys that differ by less than the relative
     `margin` keep their order."""
     length, items = int(memory[pairs + m.LENGTH]), int(memory[pairs + m.ITEMS])

@@ -18,8 +18,9 @@ SINGLES, BANKS, LOANS, HEAP = range(4)
     STOPPED_AT,  # the step at which the machine gave up
     TOP,  # of the heap
     KEPT,  # what is above this is thrown away after each hook
-    PRICES,  # one for each asset
+    PRICES,  # one for each asset, and then two more such rows
 ) = range(10)
+SOLD, SPARE, ASSET_ROWS = 1, 2, 3  # so far, net of purchases; and room for working
 (
     CAPITAL,  # these never change
     STARTING_RATIO,

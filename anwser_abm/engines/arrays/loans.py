@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...base.compiled import subroutine
+from ...base.compiled import Whole, subroutine
 from ...simulation.books.verbs import MOST
 from . import heap
 from . import layout as m
@@ -10,14 +10,15 @@ from .plan import Plan
 
 
 @subroutine
-def find_loan(plan: Plan, lender: int, borrower: int) -> int:
+def find_loan(plan: Plan, lender: Whole, borrower: Whole) -> Whole:
     """Or −1. By halving among the given loans, and then one by one among the new."""
-    lenders, loan = plan.lenders, np.int64(plan.starts[borrower])
-    left = np.int64(plan.given_ends[borrower]) - loan
+    lenders, low = plan.lenders, np.uint64(plan.starts[borrower])
+    left = plan.given_ends[borrower] - low
     while left > 1:
-        loan, left = loan + left // 2 * (lenders[loan + left // 2] <= lender), left - left // 2
-    if left and lenders[loan] == lender:
-        return loan
+        half = left >> np.uint64(1)
+        low, left = low + half if lenders[low + half] <= lender else low, left - half
+    if left and lenders[low] == lender:
+        return np.int64(low)
     for loan in range(np.int64(plan.given_ends[borrower]), np.int64(plan.ends[borrower])):
         if lenders[loan] == lender:
             return loan
@@ -25,7 +26,9 @@ def find_loan(plan: Plan, lender: int, borrower: int) -> int:
 
 
 @subroutine
-def _open_loan(plan: Plan, banks: np.ndarray, loans: np.ndarray, lender: int, borrower: int) -> int:
+def _open_loan(
+    plan: Plan, banks: np.ndarray, loans: np.ndarray, lender: Whole, borrower: Whole
+) -> Whole:
     """At the end of both chains. −1 if the borrower has no room left."""
     loan, chains = np.int64(plan.ends[borrower]), m.BY_ASSET + 4 * len(plan.at_cost)
     if loan == plan.starts[borrower + 1]:
@@ -46,7 +49,7 @@ def _open_loan(plan: Plan, banks: np.ndarray, loans: np.ndarray, lender: int, bo
 
 @subroutine
 def pay_banks(
-    plan: Plan, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray, payments: int
+    plan: Plan, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray, payments: Whole
 ) -> bool:
     """Each is a loan that is due at once. False if one cannot be booked.
 

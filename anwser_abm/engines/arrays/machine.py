@@ -1,4 +1,4 @@
-"""The machine that runs hooks. A program is a table with a row for each step."""
+"""The machine that runs hooks. A program is a row of steps."""
 
 import math
 
@@ -7,36 +7,36 @@ import numpy as np
 from ...base.compiled import subroutine
 from . import heap
 from . import layout as m
-from .heap import position
+from .heap import LENGTH, position
 from .loans import find_loan
 from .plan import Plan
 
 # A step has its operation, three operands, a number whose meaning is the operation's, and the steps
 # that follow if it holds and if not. An operand is an address, and that of a position to add to it.
-OPERATION, OUT, A, B, EXTRA, THEN, ELSE = 0, 1, 3, 5, 7, 8, 9
+OPERATION, OUT, OUT_AT, A, A_AT, B, B_AT, EXTRA, THEN, ELSE, WIDTH = np.arange(11, dtype=np.uint64)
 (
+    NEXT,  # the item of the list a at the counter b, if there is one
+    EQUAL,
     LESS,
     AT_MOST,
-    EQUAL,
     HAS_TAG,
-    NEXT,  # the item of the list a at the counter b, if there is one
     COPY,
+    ASK,  # for the amount a, by a bank with the tolerance b
+    PEEK,  # the item of the list a at b
     ADD,
     SUBTRACT,
     MULTIPLY,
     DIVIDE,
     MIN,
     MAX,
-    FUNCTION,
-    ASK,  # for the amount a, by a bank with the tolerance b
-    NEW,  # an object of b fields, which are all a
+    FIND,  # the place of the key b's value in the dict a, if it is there; with EXTRA, add it
+    POKE,  # `out` as the item of the list a at b
     STORE,  # a in a field
-    PEEK,  # the item of the list a at b
-    POKE,  # `out` as that item
     PUSH,  # b, at the end of the list a
-    FIND,  # the place of the key b's value in the dict a, or −1; or, with EXTRA, add the key
+    FUNCTION,
+    NEW,  # an object of b fields, which are all a
     SORT,
-    LOAN,  # from the bank a to the bank b, or `None`
+    LOAN,  # from the bank a to the bank b, if there is one
     DRAW,  # number b of the stream a
     END,
     GIVE_UP,
@@ -58,64 +58,63 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
     code, at = plan.code, np.uint64(step)
     memory[m.TOP] = memory[m.KEPT]
     while True:
-        operation = code[at, OPERATION]
-        a = memory[code[at, A] + position(memory[code[at, A + 1]])]
-        b = memory[code[at, B] + position(memory[code[at, B + 1]])]
-        if operation < NEXT:
-            if operation == LESS:
-                holds = a < b
-            elif operation == AT_MOST:
-                holds = a <= b
-            elif operation == EQUAL:
-                holds = heap.equal(a, b)
-            else:
-                holds = heap.tag(a) == code[at, EXTRA]
-            at = np.uint64(code[at, THEN]) if holds else np.uint64(code[at, ELSE])
-            continue
-        out, items = code[at, OUT] + position(memory[code[at, OUT + 1]]), np.int64(position(a))
+        operation = code[at + OPERATION]
+        a = memory[code[at + A] + position(memory[code[at + A_AT]])]
+        b = memory[code[at + B] + position(memory[code[at + B_AT]])]
+        out = code[at + OUT] + position(memory[code[at + OUT_AT]])
+        # In groups, since a processor foresees a few tests better than one jump through a table.
         if operation == NEXT:
-            if b >= memory[items + m.LENGTH]:
-                at = np.uint64(code[at, ELSE])
+            if b >= memory[position(a) + LENGTH]:
+                at = np.uint64(code[at + ELSE])
                 continue
-            memory[out], memory[code[at, B]] = memory[np.uint64(memory[items + m.ITEMS] + b)], b + 1
-        elif operation == COPY:
-            memory[out] = a
-        elif operation == ADD:
-            memory[out] = a + b
-        elif operation == SUBTRACT:
-            memory[out] = a - b
-        elif operation == MULTIPLY:
-            memory[out] = a * b
-        elif operation == DIVIDE:
-            if b == 0 and code[at, EXTRA]:  # NumPy would go on
-                break
-            memory[out] = a / b
-        elif operation == MIN:
-            memory[out] = b if b < a else a  # as Python's, with NaN too
-        elif operation == MAX:
-            memory[out] = b if b > a else a
-        elif operation == FUNCTION:
-            memory[out] = _function(code[at, EXTRA], a, b)
-            if not (math.isfinite(memory[out]) or a != a):
-                break
-        elif operation == ASK:
-            if a > b:
+            memory[out], memory[code[at + B]] = memory[heap.address(memory, a, b)], b + 1
+        elif operation < COPY:
+            if operation == EQUAL:
+                holds = heap.equal(a, b)
+            elif operation == HAS_TAG:
+                holds = heap.tag(a) == code[at + EXTRA]
+            else:
+                holds = (a < b) | ((a == b) & (operation == AT_MOST))
+            if not holds:
+                at = np.uint64(code[at + ELSE])
+                continue
+        elif operation < ADD:
+            if operation == COPY:
+                memory[out] = a
+            elif operation == PEEK:
+                memory[out] = memory[heap.address(memory, a, b)]
+            elif a > b:
                 memory[out] += a
-                asked[code[at, EXTRA]] = True
+                asked[code[at + EXTRA]] = True
             elif not a >= -b:
                 break
-        elif operation == PEEK:
-            memory[out] = memory[np.uint64(memory[items + m.ITEMS] + b)]
-        elif operation == STORE:
-            heap.store(memory, np.int64(out), a)
-        elif operation == POKE:
-            heap.store(memory, np.int64(memory[items + m.ITEMS] + b), memory[out])
-        elif operation == PUSH:
-            if not heap.push(memory, items, b):
+        elif operation < DIVIDE:
+            memory[out] = a + b if operation == ADD else a - b if operation == SUBTRACT else a * b
+        elif operation < FIND:
+            if operation > DIVIDE:  # as Python's, with NaN too
+                memory[out] = b if (b < a if operation == MIN else b > a) else a
+            elif b == 0 and code[at + EXTRA]:  # where NumPy would go on
                 break
-        elif operation == FIND:
-            memory[out] = heap.find(memory, items, b, code[at, EXTRA] != 0)
-            if memory[out] == heap.FULL:
+            else:
+                memory[out] = a / b
+        elif operation < POKE:
+            found = heap.find(memory, position(a), b, code[at + EXTRA] != 0)
+            if found == heap.FULL:
+                break
+            if found < 0:
+                at = np.uint64(code[at + ELSE])
+                continue
+            memory[out] = found
+        elif operation < FUNCTION:
+            if operation == POKE:
+                heap.store(memory, heap.address(memory, a, b), memory[out])
+            elif operation == STORE:
+                heap.store(memory, out, a)
+            elif not heap.push(memory, position(a), b):
+                break
+        elif operation == FUNCTION:
+            memory[out] = _function(code[at + EXTRA], a, b)
+            if not (math.isfinite(memory[out]) or a != a):
                 break
         elif operation == NEW:
             start = np.int64(memory[m.TOP])
@@ -123,13 +122,16 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
                 break
             for field in range(start, start + int(b)):
                 memory[field] = a
-            memory[out], memory[m.TOP] = heap.box(code[at, EXTRA], start), start + b
+            memory[out], memory[m.TOP] = heap.box(code[at + EXTRA], start), start + b
         elif operation == SORT:
-            if not heap.sort(memory, items, b):
+            if not heap.sort(memory, np.int64(position(a)), b):
                 break
         elif operation == LOAN:
-            loan = find_loan(plan, items, np.int64(position(b)))
-            memory[out] = NONE if loan < 0 else heap.box(m.LOAN, loan)
+            loan = find_loan(plan, np.int64(position(a)), np.int64(position(b)))
+            if loan < 0:
+                at = np.uint64(code[at + ELSE])
+                continue
+            memory[out] = heap.box(m.LOAN, loan)
         elif operation == DRAW:
             state = _mixed(heap.bits(memory[m.SEED]) + np.uint64(a)) + np.uint64(b) * _STEP
             memory[out] = (np.float64(_mixed(state) >> np.uint64(12)) + 0.5) / 2**52
@@ -137,8 +139,8 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
             return True
         else:
             break
-        at = np.uint64(code[at, THEN])
-    memory[m.STOPPED_AT] = at
+        at = np.uint64(code[at + THEN])
+    memory[m.STOPPED_AT] = at // WIDTH
     return False
 
 

@@ -22,7 +22,6 @@ def move_prices(
     banks: np.ndarray,
     asked: np.ndarray,
     falls: np.ndarray,
-    sold_so_far: np.ndarray,
     trading: bool,
 ) -> bool:
     """And mark the holdings to them."""
@@ -36,8 +35,10 @@ def move_prices(
     if not trading:
         return _are_bounded(prices)
     buying = _cut_bids(plan, banks, prices)
-    before = prices.copy()
+    sold_so_far = memory[m.PRICES + m.SOLD * len(prices) :]
+    before = memory[m.PRICES + m.SPARE * len(prices) :]
     for asset in range(len(prices)):
+        before[asset] = prices[asset]
         own = m.BY_ASSET + 4 * asset
         bids = _sum(banks[own + m.BID]) if buying else 0.0
         offers, paid, price = _sum(banks[own + m.OFFERED]), before[asset], before[asset]

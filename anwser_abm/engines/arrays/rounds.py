@@ -1,26 +1,20 @@
 """The stages of a round, compiled. They do what the scheduler and the banks do."""
 
+from typing import Any
+
 import numpy as np
 
-from ...base.compiled import kernel, subroutine
+from ...base.compiled import Whole, inlined, kernel, subroutine
 from . import layout as m
 from . import machine
+from . import plan as hooks
 from .clearing import pay_debts, raise_cash, revalue, settle
 from .market import move_prices
-from .plan import (
-    CUT_SHORT,
-    EVENTS,
-    FINISH,
-    INTERVENE,
-    NO_HOOK,
-    REACT,
-    REPORT,
-    RULE,
-    SETTLED,
-    START,
-    WAITING,
-    Plan,
-)
+from .plan import CUT_SHORT, NO_HOOK, SETTLED, Plan
+
+# Numba would compile a subroutine anew for each plain constant that it is given.
+_NO: Any = np.False_
+START, EVENTS, INTERVENE, RULE, REACT, WAITING, REPORT, FINISH = np.arange(hooks.PRICE_FACTOR)
 
 
 @kernel
@@ -28,7 +22,7 @@ def play(
     plan: Plan,
     fresh: np.ndarray,
     used: int,
-    crises: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    crises: tuple[np.ndarray, ...],
     results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     memory: np.ndarray,
 ) -> None:
@@ -101,12 +95,13 @@ def _put_back(
 
 
 @subroutine
-def _copy(source: np.ndarray, target: np.ndarray, start: int, end: int) -> None:
-    for address in range(np.uint64(start), np.uint64(end)):
-        target[address] = source[address]
+def _copy(source: np.ndarray, target: np.ndarray, start: Whole, end: Whole) -> None:
+    these, those = source[start:end], target[start:end]
+    for n in range(len(these)):
+        those[n] = these[n]
 
 
-@subroutine
+@inlined
 def _crisis(
     plan: Plan,
     memory: np.ndarray,
@@ -117,13 +112,12 @@ def _crisis(
 ) -> int:
     """How it ends, or 0 if it is given up."""
     prices = memory[m.PRICES : m.PRICES + len(falls)]
-    trading = owing = noticed = granted = False
-    sold_so_far = np.zeros(len(falls))
+    trading = owing = noticed = granted = _NO
     standing, ending = banks.shape[1], CUT_SHORT
     for round in range(plan.max_rounds + 1):
         memory[m.ROUND] = round
         fine = _ask(plan, EVENTS, memory, banks, asked)
-        fine = fine and move_prices(plan, memory, banks, asked, falls, sold_so_far, trading)
+        fine = fine and move_prices(plan, memory, banks, asked, falls, trading)
         _write_down_loans(banks)
         trading = False
         for hook in (EVENTS, INTERVENE, REACT):
@@ -154,7 +148,7 @@ def _crisis(
 
 
 @subroutine
-def _ask(plan: Plan, hook: int, memory: np.ndarray, banks: np.ndarray, asked: np.ndarray) -> bool:
+def _ask(plan: Plan, hook: Whole, memory: np.ndarray, banks: np.ndarray, asked: np.ndarray) -> bool:
     """Run this hook of all behaviors."""
     step = plan.hooks[hook, 0]
     if step == NO_HOOK:
@@ -246,6 +240,7 @@ def _announce_losses(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> tuple[
     )
     starts, ends, lenders, noticed = plan.starts, plan.ends, plan.lenders, False
     is_asked, keeps_news = np.isnan(plan.share_on_failure), len(loans) > m.HEARD
+    heard = loans[m.HEARD * keeps_news]
     for bank in range(np.uint64(banks.shape[1])):
         failed, news = banks[m.FAILED, bank], banks[m.NEWS, bank]
         share = banks[m.SHARE_ASKED, bank] if is_asked else plan.share_on_failure * (failed != 0)
@@ -261,10 +256,12 @@ def _announce_losses(plan: Plan, banks: np.ndarray, loans: np.ndarray) -> tuple[
             banks[m.SHARE_LOST, bank], banks[m.NEWS, bank] = share, m.JUST_TOLD
             for loan in range(starts[bank], ends[bank]):
                 loss, lender = amount[loan] * share - lost[loan], lenders[loan]
-                loss = loss if abs(loss) > tolerance[lender] else 0.0
-                lost[loan] += loss
-                notice[lender] += loss
-                noticed |= loss != 0
+                if abs(loss) > tolerance[lender]:
+                    lost[loan] += loss
+                    notice[lender] += loss
+                    noticed = True
+                else:
+                    loss = 0.0
                 if keeps_news:
-                    loans[m.HEARD, loan] = loss
+                    heard[loan] = loss
     return noticed, True

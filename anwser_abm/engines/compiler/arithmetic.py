@@ -33,12 +33,14 @@ from .values import (
 
 KNOWN = list, dict, set, frozenset, MappingProxyType  # containers that the compiler can look into
 _FLAGS = frozenset({bool, np.bool_})
+_OF_NUMPY = np.bool_, np.int64, np.float64
 _STEPS = {"add": machine.ADD, "sub": machine.SUBTRACT, "mul": machine.MULTIPLY}
 _LOGIC = {"add": machine.MAX, "or": machine.MAX, "mul": machine.MIN, "and": machine.MIN}
 _ORDERS = {"lt": machine.LESS, "le": machine.AT_MOST}
 _MIRRORS = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
 _SINGLE = type(None), bool, Enum, type  # of which no two are equal
 _FEW_TEXTS = 6  # are tested one by one, and more are looked up
+_UP_TO_PYTHON = "has an `is` whose answer is up to Python", "write == or !="
 _UNSURE = "has a number whose type is not sure, where that matters", "wrap it in int, float or bool"
 
 
@@ -49,13 +51,11 @@ class Arithmetic(Memory):
 
     def throw(self, error: type[BaseException]) -> NoReturn:
         """Python would certainly raise this."""
-        frame: Any = self.frame
-        while frame:
+        for frame in self.frame.line_of_calls():
             for handlers in reversed(frame.handlers):
                 for caught, edges in handlers:
                     if issubclass(error, caught):
                         self.jump(edges)
-            frame = frame.caller
         self.give_up()
 
     def fold(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
@@ -83,11 +83,9 @@ class Arithmetic(Memory):
         if not (table and is_constant(table)):
             return self.switch(figure, lambda text: self.fold(function, options[text]))
         words = self.word(table)
-        place = self.compute(machine.FIND, [int], words, figure)
         missing = (lambda: self.throw(errors.pop())) if len(errors) == 1 else self.give_up
-        found = self.holds(machine.LESS, 0, place)
-        kind = self.held(words, "value")
-        return self.choose(found, lambda: self.compute(machine.PEEK, kind, words, place), missing)
+        place = self.attempt(machine.FIND, [int], words, figure, missing)
+        return self.compute(machine.PEEK, self.held(words, "value"), words, place)
 
     def switch(self, value: Any, work: Callable[[Any], Any]) -> Any:
         """Compile the work once for each constant that the value may be."""
@@ -134,20 +132,20 @@ class Arithmetic(Memory):
     def operate(self, name: str, *operands: Any) -> Any:
         """`name` is that of the special method, as "add" is of `__add__`."""
         if name in ("eq", "ne") and any(isinstance(x, Figure) for x in operands):
-            kinds = [self._kind(x) for x in operands]
-            if all(map(self.is_plain, kinds)) and not all(kind <= NUMBERS for kind in kinds):
-                if any(kind & {np.bool_, np.int64, np.float64} for kind in kinds):
-                    return self._by_cases(name, operands, ())
-                same = self.holds(machine.EQUAL, *operands)
-                return same if name == "eq" else self.negated(same)
+            kind = frozenset().union(*map(self.kind_of, operands))
+            if self.is_plain(kind) and not kind <= NUMBERS and kind.isdisjoint(_OF_NUMPY):
+                return self._compare(name, *operands)
         return self._by_cases(name, operands, ())
 
     def _by_cases(self, name: str, waiting: Sequence[Any], done: Sequence[Any]) -> Any:
-        if name == "add" and any(x is TEXT for x in waiting):
-            return TEXT
+        if waiting and waiting[0] is TEXT and name == "add":
+            return self._by_cases(name, waiting[1:], [*done, TEXT])
         if waiting:
             return self.cases(waiting[0], lambda x: self._by_cases(name, waiting[1:], [*done, x]))
         function = getattr(operator, f"__{name}__")
+        is_format = name == "mod" and class_of(done[0]) is str and not is_foldable(done[1])
+        if is_format or any(x is TEXT for x in done):
+            return self.worded(function, done)
         if any(isinstance(x, Figure) and is_number(x) for x in done):  # an IntEnum is a number
             done = [int(x) if isinstance(x, int) and isinstance(x, Enum) else x for x in done]
         texts = [x for x in done if isinstance(x, Figure) and class_of(x) is str]
@@ -156,16 +154,14 @@ class Arithmetic(Memory):
             places = {text: n for n, text in enumerate(ranks)}
             done = texts if name in ("eq", "ne") else [self.fold(places.get, [x]) for x in texts]
             return self._compare(name, *done)
-        if all(is_foldable(x) and (isinstance(x, Figure) or is_fixed(x)) for x in done):
-            if not any(isinstance(x, Enum) and self.special(x, f"__{name}__") for x in done):
-                return self.fold(function, done)
+        is_own = any(isinstance(x, Enum) and self.special(x, f"__{name}__") for x in done)
+        if all(map(is_lasting, done)) and not is_own:
+            return self.fold(function, done)
         if all(map(is_number, done)):
             return self._on_numbers(name, done, self.type_of(function, done))
         return self._on_objects(name, *done)
 
     def _on_objects(self, name: str, a: Any, *rest: Any) -> Any:
-        if name == "mod" and class_of(a) is str:
-            return TEXT
         tries = [(a, name, rest), *((b, _MIRRORS.get(name, f"r{name}"), (a,)) for b in rest)]
         if rest and class_of(rest[0]) is np.ndarray and class_of(a) in (list, tuple):
             tries.reverse()  # a list leaves it to the array
@@ -174,17 +170,36 @@ class Arithmetic(Memory):
                 return self.call(bound, others)
         if name == "ne":
             return self.negated(self.truth(self._on_objects("eq", a, *rest)))
-        if name == "eq" and not any(isinstance(x, View) for x in (a, *rest)):
-            return (
-                self.holds(machine.EQUAL, a, *rest) if class_of(a) is class_of(rest[0]) else False
-            )
-        raise Obstacle(f"has an operator that a {_name(a)} lacks in bulk", "write it as a loop")
+        for view in (x for x in (a, *rest) if isinstance(x, View)):
+            called = getattr(type(view), "_called", "it")
+            raise Obstacle(f"has an operator that {called} lacks in bulk", "write it as a loop")
+        if name != "eq":
+            self.give_up()
+        return class_of(a) is class_of(rest[0]) and self.holds(machine.EQUAL, a, *rest)
+
+    def worded(self, function: Callable[..., Any], operands: Sequence[Any]) -> Any:
+        """A text with figures in it. It is not made, but tried on samples for its errors."""
+        try:
+            for arguments in itertools.product(*map(self._samples, operands)):
+                function(*arguments)
+        except Exception:
+            self.give_up()
+        return TEXT
+
+    def _samples(self, value: Any) -> list[Any]:
+        """One of each type that it may have."""
+        if type(value) is tuple:
+            return list(itertools.product(*map(self._samples, value)))
+        if not isinstance(value, Figure):
+            return ["a" if value is TEXT else value if is_constant(value) else object()]
+        labels = {type(x): "a" if x is TEXT else x for x in self.facts.labels(value.kind)}
+        others = [object()] * any(x in (BANK, LOAN) or isinstance(x, Shape) for x in value.kind)
+        return [*(cls(1) for cls in value.kind & NUMBERS), *labels.values(), *others]
 
     def type_of(self, function: Callable[..., Any], operands: Sequence[Any]) -> Kind:
         """Of its result, found by trying it on a number of each type that an operand may have."""
-        samples = [[cls(1) for cls in x.kind] if isinstance(x, Figure) else [x] for x in operands]
         found: set[Any] = set()
-        for arguments in itertools.product(*samples):
+        for arguments in itertools.product(*map(self._samples, operands)):
             try:
                 with warnings.catch_warnings(action="ignore"):
                     found.add(type(function(*arguments)))
@@ -210,8 +225,8 @@ class Arithmetic(Memory):
             truth = self._compare("ne", a, True if name == "invert" else b)
             return Figure(self.word(truth).place, kind)
         if name in ("neg", "pos", "invert"):
-            if name == "invert":
-                return self.compute(machine.SUBTRACT, kind, -1, a)
+            if name != "pos" and kind <= WHOLE:  # which has no −0
+                return self.compute(machine.SUBTRACT, kind, -1 if name == "invert" else 0, a)
             return self.compute(machine.MULTIPLY, kind, a, -1 if name == "neg" else 1)
         if name in ("truediv", "floordiv", "mod") and kind <= {int, float} and self._is_in_a_try():
             is_zero = self.holds(machine.EQUAL, b, 0.0)
@@ -237,38 +252,37 @@ class Arithmetic(Memory):
             self.insist(self.holds(machine.LESS, -LARGEST_WHOLE, number))
 
     def _is_in_a_try(self) -> bool:
-        frame: Any = self.frame
-        while frame and not frame.handlers:
-            frame = frame.caller
-        return bool(frame)
+        return any(frame.handlers for frame in self.frame.line_of_calls())
 
     def _compare(self, name: str, a: Any, b: Any) -> Any:
         if name in ("gt", "ge"):
             name, a, b = _MIRRORS[name], b, a
+        if name == "eq" and isinstance(a, Figure) and a == b and a.kind <= WHOLE:
+            return True
         truth = self.holds(_ORDERS.get(name, machine.EQUAL), a, b)
         return self.negated(truth) if name == "ne" else truth
 
     def identical(self, a: Any, b: Any) -> Any:
         """`is`, where it has a meaning: Python may or may not keep two equal numbers apart."""
         a, b = (b, a) if isinstance(b, Figure) else (a, b)
-        if BROKEN in (x for x in (a, b) if isinstance(x, Unknown)):
+        if a is BROKEN or b is BROKEN:
             raise Obstacle("")
         if not isinstance(a, Figure):
             if not any(isinstance(x, _SINGLE) or is_object(x) for x in (a, b)):
-                raise Obstacle("compares two constants with `is`", "write == or !=")
+                raise Obstacle(*_UP_TO_PYTHON)
             return a is b
         if isinstance(b, bool) and bool in a.kind:
             if (a.kind & NUMBERS) != {bool}:
                 raise Obstacle(*_UNSURE)
         elif isinstance(b, bool):
             return False
-        elif not any(all(map(_has_identity, self._kind(x))) for x in (a, b)):
-            raise Obstacle("compares numbers, texts or tuples with `is`", "write == or !=")
-        if not isinstance(b, Figure) and self._kind(b).isdisjoint(a.kind):
+        elif not any(all(map(_has_identity, self.kind_of(x))) for x in (a, b)):
+            raise Obstacle(*_UP_TO_PYTHON)
+        if not isinstance(b, Figure) and self.kind_of(b).isdisjoint(a.kind):
             return False
         return self.holds(machine.EQUAL, a, b)
 
-    def _kind(self, value: Any) -> Kind:
+    def kind_of(self, value: Any) -> Kind:
         """Without storing it."""
         if isinstance(value, Figure):
             return value.kind
@@ -278,20 +292,9 @@ class Arithmetic(Memory):
 
     def is_plain(self, kind: Kind) -> bool:
         """Whether equal words, and only those, are equal to Python."""
-        classes = {
-            type(x.value) if isinstance(x, Label) else x.cls for x in kind - _SIMPLE if _is(x)
-        }
-        return not any(
-            issubclass(cls, View | Unknown) or (cls is not str and _has_own_equality(cls))
-            for cls in classes
-        )
-
-
-_SIMPLE = NUMBERS | {BANK, LOAN}
-
-
-def _is(atom: Any) -> bool:
-    return isinstance(atom, Label | Shape)
+        classes = {type(x.value) for x in kind if isinstance(x, Label)} - {str}
+        classes |= {x.cls for x in kind if isinstance(x, Shape)}
+        return not any(issubclass(x, View | Unknown) or _has_own_equality(x) for x in classes)
 
 
 def _has_own_equality(cls: type) -> bool:
@@ -320,5 +323,6 @@ def is_foldable(one: Any) -> bool:
     return class_of(one) is str if isinstance(one, Figure) else is_constant(one)
 
 
-def _name(one: Any) -> str:
-    return getattr(class_of(one), "__name__", "bank")
+def is_lasting(one: Any) -> bool:
+    """Whether Python can work on it now, and give what need not be made anew each time."""
+    return is_foldable(one) and (isinstance(one, Figure) or is_fixed(one))

@@ -1,11 +1,16 @@
 """Keeps a scenario's program, and compiles it again when a system does not fit it."""
 
+import functools
 import threading
+from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...base.errors import collecting_notes
+from ...base.limits import off_the_clock
+from ...base.tracing import is_ours
 from ...scenario.scenario import Scenario
 from ...system.banking_system import BankingSystem
 from .facts import Facts, fingerprint
@@ -19,6 +24,7 @@ from .values import Obstacle
 _MOST_PASSES = 60
 # A user's `start` may set a global, and so must not run in two threads at once.
 PYTHON = threading.RLock()
+Loaded = tuple[Linked, np.ndarray]
 
 
 class Unsupported(Exception):
@@ -30,92 +36,115 @@ class Unsupported(Exception):
         super().__init__(*unique)
 
 
+@dataclass
+class _Work:
+    facts: Facts
+    program: Program | None = None
+
+
+@functools.lru_cache(maxsize=32)
+def _work(owner: Hashable, banks: tuple[str, ...], *outline: Hashable) -> _Work:
+    return _Work(Facts(banks))
+
+
 class Builder:
     def __init__(self, scenario: Scenario, sources: Sources) -> None:
         self._scenario, self._sources = scenario, sources
         self._opening: type[Opening] = Opening
         self._shared: dict[int, Any] = {}
-        self._program: Program | None = None
-        self._facts: Facts | None = None
+        self._owner = _all_but_numbers(scenario) or object()
+        self._work: tuple[Hashable, _Work] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker compiles for itself."""
         return Builder, (self._scenario, self._sources)
 
-    def load(
-        self, system: BankingSystem, holdings: np.ndarray, linked: Linked | None
-    ) -> tuple[Linked, np.ndarray]:
+    def load(self, system: BankingSystem, holdings: np.ndarray, linked: Linked | None) -> Loaded:
         """`linked` is what it gave before for this system. Raises `Unsupported`."""
         with PYTHON, collecting_notes():  # the agents say them
             try:
-                return self._load(system, holdings, linked)
+                return self._load(self._open(system, holdings), linked)
             except Obstacle as obstacle:
-                self._program = None
+                self._owner = object()
                 raise Unsupported([obstacle]) from None
-
-    def _load(
-        self, system: BankingSystem, holdings: np.ndarray, linked: Linked | None
-    ) -> tuple[Linked, np.ndarray]:
-        opening = self._open(system, holdings)
-        if self._program and _holds(self._program, system):
-            if not (linked and linked.program is self._program):
-                linked = Linked(self._program, system)
-            memory = linked.memory(opening)
-            if not self._program.compiled.facts.is_stale:
-                return linked, memory
-        self._program = None
-        if not self._facts or self._facts.names != system.banks:
-            self._facts = Facts(system.banks)
-        sample = Loader(self._facts, opening)
-        for _ in range(_MOST_PASSES):
-            self._facts.begin_pass()
-            compiled = Compiler(opening, self._facts, sample, self._sources)
-            if compiled.start_has_obstacles and not self._facts.is_stale:
-                return self._start_in_python(system, holdings, compiled.obstacles)
-            if compiled.obstacles and not self._facts.is_stale:
-                raise Unsupported(compiled.obstacles)
-            if not self._facts.is_stale:
-                linked = Linked(Program(compiled), system)
-                memory = linked.memory(opening)
-            if linked and not self._facts.is_stale:
-                self._program = linked.program
-                return linked, memory
-        raise Obstacle("builds ever more texts or nested lists", "keep numbers in their place")
 
     def _open(self, system: BankingSystem, holdings: np.ndarray) -> Opening:
         opening = self._opening(self._scenario, system, holdings)
         opening.shared = self._shared
         return opening
 
-    def _start_in_python(
-        self, system: BankingSystem, holdings: np.ndarray, obstacles: list[Obstacle]
-    ) -> tuple[Linked, np.ndarray]:
+    def _load(self, opening: Opening, linked: Linked | None) -> Loaded:
+        system = opening.system
+        key = self._owner, system.banks, system.assets, tuple(system.data), tuple(system.loan_data)
+        if not (self._work and self._work[0] == key):
+            self._work = key, _work(*key)
+        work = self._work[1]
+        if work.program and _holds(work.program):
+            if not (linked and linked.program is work.program):
+                linked = Linked(work.program, self._scenario, system)
+            memory = linked.memory(opening)
+            if not work.facts.is_stale:
+                return linked, memory
+        with off_the_clock():
+            return self._compile(opening, work)
+
+    def _compile(self, opening: Opening, work: _Work) -> Loaded:
+        work.program, facts = None, work.facts
+        sample = Loader(facts, opening)
+        for _ in range(_MOST_PASSES):
+            facts.begin_pass()
+            compiled = Compiler(opening, facts, sample, self._sources)
+            if facts.is_stale:
+                continue
+            if compiled.start_has_obstacles:
+                return self._start_in_python(opening.system, compiled.obstacles)
+            if compiled.obstacles:
+                raise Unsupported(compiled.obstacles)
+            linked = Linked(Program(compiled), self._scenario, opening.system)
+            memory = linked.memory(opening)
+            if not facts.is_stale:
+                work.program = linked.program
+                return linked, memory
+        raise Obstacle("builds ever more texts or nested lists", "keep numbers in their place")
+
+    def _start_in_python(self, system: BankingSystem, obstacles: list[Obstacle]) -> Loaded:
         """Once for all crises of a system, so it must give the same each time."""
         try:
-            one, other = (Started(self._scenario, system, holdings) for _ in range(2))
+            one, other = (Started(self._scenario, system, system.holdings) for _ in range(2))
         except Obstacle as obstacle:  # it would run in bulk if `start` could be compiled
             raise Unsupported([*obstacles, obstacle]) from None
         own, others = one.changeable(), other.changeable()
-        self._opening, self._facts = Started, None
+        self._opening, self._owner = Started, object()
         self._shared = {key: own[key] for key in own.keys() & others.keys()}
-        linked, memory = self._load(system, holdings, None)
-        again = self._open(system, holdings)
+        linked, memory = self._load(self._open(system, system.holdings), None)
+        again = self._open(system, system.holdings)
         assert isinstance(again, Started)
         constants = reachable(read() for read, _ in linked.program.compiled.assumptions)
         if not constants.keys().isdisjoint(again.changeable().keys() - self._shared.keys()):
+            self._opening = Opening
             raise Obstacle("keeps its state in a global too", "keep it on self alone")
-        if not _holds(linked.program, system) or linked.memory(again).tobytes() != memory.tobytes():
-            raise Obstacle("starts otherwise each time", "draw from self.rng, in `intervene`")
+        if not _holds(linked.program) or linked.memory(again).tobytes() != memory.tobytes():
+            self._opening = Opening
+            raise Obstacle("starts otherwise each time", "keep chance and sets' order out of it")
         return linked, memory
 
 
-def _holds(program: Program, system: BankingSystem) -> bool:
+def _holds(program: Program) -> bool:
     """Whether every constant that it read is still the same."""
-    compiled = program.compiled
-    if _outline(compiled.system) != _outline(system):
-        return False
-    return all(fingerprint(read()) == known for read, known in compiled.assumptions)
+    return all(fingerprint(read()) == known for read, known in program.compiled.assumptions)
 
 
-def _outline(system: BankingSystem) -> tuple[Any, ...]:
-    return system.banks, system.assets, tuple(system.data), tuple(system.loan_data)
+def _all_but_numbers(scenario: Scenario) -> Hashable:
+    """Scenarios of our own code that differ in no more share a program, as a sweep's cases do.
+
+    A parameter that has had two values is then no constant in it. None for a user's code.
+    """
+    behaviors = scenario.behaviors
+    if not all(is_ours(type(part)) for part in (scenario.contagion, *behaviors.values())):
+        return None
+    choices = [
+        (name, type(own), [x for x in vars(own).values() if isinstance(x, str | bool)])
+        for name, own in behaviors.items()
+    ]
+    others = scenario.contagion, scenario.timeline, list(scenario.at_cost), scenario.max_rounds
+    return repr([choices, *others])

@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from ...base.tracing import is_of_a_library
 from ..chance import is_random
-from .arithmetic import is_constant, is_foldable
+from .arithmetic import is_constant, is_foldable, is_lasting
 from .facts import CONTAINERS
-from .loading import is_fixed, is_of_a_library, is_plain_class
+from .loading import is_plain_class
 from .objects import Objects
 from .source import Sources, assigned, yields
 from .values import (
@@ -41,6 +42,7 @@ _PURE = abs, bool, chr, divmod, float, format, int, len, max, min, ord, pow, ran
 _signature_of = functools.cache(inspect.signature)
 _DEEPEST = 40
 _P = inspect.Parameter
+_OPTIONS = "gives a function arguments that it lacks in bulk", "use its plainest form"
 RANDOM = "draws at random from a stream that is not its own", "draw from self.rng"
 
 
@@ -52,8 +54,6 @@ class Calls(Objects):
         """Of the current frame's function."""
 
     def call(self, function: Any, arguments: Iterable[Any], /, **keywords: Any) -> Any:
-        if function is TEXT:  # a method of a text
-            raise Obstacle(TEXT.what, TEXT.fix)
         return self.cases(function, lambda one: self._call(one, list(arguments), keywords))
 
     def _call(self, one: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
@@ -63,12 +63,12 @@ class Calls(Objects):
             try:
                 _signature_of(one.emit).bind(self, *arguments, **keywords)
             except TypeError:
-                raise _options(one.emit) from None
+                raise Obstacle(*_OPTIONS) from None
             return one.emit(self, *arguments, **keywords)
         if isinstance(one, Closure):
             return self._inline(one, arguments, keywords)
         if isinstance(one, Figure | View):
-            return self.send(one, "__call__", *arguments) if not keywords else self.give_up()
+            return self.call(self.attribute(one, "__call__"), arguments, **keywords)
         if is_random(one):
             raise Obstacle(*RANDOM)
         if _is_pure(one):
@@ -89,24 +89,24 @@ class Calls(Objects):
 
     def _pure(self, function: Any, waiting: list[Any], keywords: dict[str, Any], done: Any) -> Any:
         """By Python if it can be, and else by the twin."""
-        if waiting and isinstance(waiting[0], Unknown) and function in (str, repr, format):
-            return TEXT
+        words = function in (str, repr, format, str.format)
+
+        def go_on(one: Any) -> Any:
+            return self._pure(function, waiting[1:], keywords, [*done, one])
+
         if waiting:
-            return self.cases(
-                waiting[0], lambda x: self._pure(function, waiting[1:], keywords, [*done, x])
-            )
+            return go_on(TEXT) if words and waiting[0] is TEXT else self.cases(waiting[0], go_on)
         other = twin(function)
-        is_plain = all(map(is_foldable, done)) and is_constant(keywords) and "out" not in keywords
-        is_lasting = all(isinstance(x, Figure) or is_fixed(x) for x in done)
-        if is_plain and "key" not in keywords and (is_lasting or not other):
-            if not (isinstance(function, np.ufunc) and len(done) > function.nin):  # which is `out`
-                result = self.fold(functools.partial(function, **keywords), done)
-                if not (other and isinstance(result, np.ndarray)):
-                    return self.display(result) if type(result) is list else result
+        has_out = isinstance(function, np.ufunc) and (len(done) > function.nin or keywords)
+        is_known = all(map(is_lasting if other else is_foldable, done)) and is_constant(keywords)
+        if is_known and not has_out and "key" not in keywords:
+            result = self.fold(functools.partial(function, **keywords), done)
+            if not (other and isinstance(result, np.ndarray)):
+                return self.display(result) if type(result) is list else result
         if other:
             return self.call(other, done, **keywords)
-        if function in (str, repr, format, str.format):
-            return TEXT
+        if words and not keywords:
+            return self.worded(function, done)
         raise _unknown(function)
 
     def _construct(self, cls: type, arguments: list[Any], keywords: dict[str, Any]) -> Any:
@@ -117,15 +117,19 @@ class Calls(Objects):
         other = twin(cls)
         if other and not isinstance(other, type):
             return self.call(other, arguments, **keywords)
-        if issubclass(cls, tuple) and hasattr(cls, "_fields") and "_make" in vars(_last_own(cls)):
+        if (
+            issubclass(cls, tuple)
+            and hasattr(cls, "_fields")
+            and "_make" in vars(_owner(cls, "__new__"))
+        ):
             return self.fold(lambda: cls(*arguments, **keywords), [])
         if other and (make := getattr(other, "_of", None)):
             return self.call(make, arguments, **keywords)
         if not (other or (is_plain_class(cls) and cls.__new__ is object.__new__)):
             raise _unknown(cls)
         new = self.new(Shape(cls, None, self.site()))
-        if _is_generated(cls.__init__):  # type: ignore[misc]
-            self._fill_in(new, cls, arguments, keywords)
+        if _is_generated(_owner(cls, "__init__").__dict__["__init__"]):
+            self._fill_in(new, _owner(cls, "__init__"), arguments, keywords)
         else:
             self.call(self.attribute(new, "__init__"), arguments, **keywords)
         return new
@@ -159,14 +163,14 @@ class Calls(Objects):
         )
 
     def _inline(self, closure: Closure, arguments: list[Any], keywords: dict[str, Any]) -> Any:
-        node, callers = closure.node, list(_callers(self.frame))
+        node, callers = closure.node, list(self.frame.line_of_calls())
         is_own = not is_library(closure.function)
         if len(callers) > _DEEPEST or (is_own and any(frame.node is node for frame in callers)):
             raise Obstacle("has a function that calls itself", "write it as a loop")
         try:
             bound = _signature(node, *closure.defaults).bind(*arguments, **keywords)
         except TypeError:
-            raise _options(closure.function) if not is_own else self.throw(TypeError) from None
+            raise self.throw(TypeError) if is_own else Obstacle(*_OPTIONS) from None
         given = closure.defaults | bound.arguments
         if rest := node.args.vararg:
             given.setdefault(rest.arg, ())
@@ -213,12 +217,6 @@ class Calls(Objects):
             self.frame, self.line = before
 
 
-def _callers(frame: Frame | None) -> Iterator[Frame]:
-    while frame:
-        yield frame
-        frame = frame.caller
-
-
 @functools.lru_cache(maxsize=4096)
 def _signature(node: ast.FunctionDef | ast.Lambda, *optional: str) -> inspect.Signature:
     given = node.args
@@ -254,18 +252,14 @@ def _is_generated(function: Any) -> bool:
     return isinstance(function, FunctionType) and "__create_fn__" in function.__code__.co_qualname
 
 
-def _last_own(cls: type) -> type:
-    """The class that makes its instances."""
-    return next(own for own in cls.__mro__ if "__new__" in vars(own))
+def _owner(cls: type, method: str) -> type:
+    return next(own for own in cls.__mro__ if method in vars(own))
 
 
 def _unknown(function: Any) -> Obstacle:
     name = getattr(function, "__name__", type(function).__name__)
     if function is print:
         return Obstacle("prints", "leave that out, or give the number in `report`")
-    return Obstacle(f"calls `{name}`", "do that in `start`, or write it with loops and arithmetic")
-
-
-def _options(function: Any) -> Obstacle:
-    name = function.__name__.strip("_")
-    return Obstacle(f"gives `{name}` arguments that it lacks in bulk", "use its plainest form")
+    return Obstacle(
+        f"calls `{name}`", "write it with loops and arithmetic, or call it once in `start`"
+    )

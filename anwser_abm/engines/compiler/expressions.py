@@ -78,6 +78,7 @@ class Expressions(Calls):
     def set_variable(self, name: str, value: Any) -> None:
         if not (home := self._home(name)):
             raise Obstacle(f"changes `{name}`, which all crises share", OWN_STATE)
+        self.effects += [self.frame] * (home is not self.frame)
         self.variables = self.variables | {(home.site, name): value}
 
     def _on_Name(self, node: ast.Name) -> Any:
@@ -194,7 +195,8 @@ class Expressions(Calls):
         return slice(*parts)
 
     def _on_Call(self, node: ast.Call) -> Any:
-        function, arguments, keywords = self.compile(node.func), self._all(node.args), {}
+        function, arguments = self.compile(node.func), self._all(node.args)
+        keywords: dict[str, Any] = {}
         for keyword in node.keywords:
             value = self.compile(keyword.value)
             keywords |= {keyword.arg: value} if keyword.arg else _known(value, dict)

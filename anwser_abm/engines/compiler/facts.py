@@ -96,7 +96,7 @@ def is_container(shape: Shape) -> bool:
     return shape.size is None and issubclass(shape.cls, CONTAINERS)
 
 
-def fingerprint(value: Any, depth: int = 8) -> Hashable:
+def fingerprint(value: Any, depth: int = 8) -> Any:
     """Equal for two constants only if either would do for the other."""
     if (kind := type(value)) in NUMBERS or kind in (str, np.str_, range, type(None)):
         return kind, repr(value)

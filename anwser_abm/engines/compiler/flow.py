@@ -16,7 +16,7 @@ from .values import UNSET, Figure, Frame, Kind, Obstacle, Place
 
 _MOST_STEPS = 200_000
 # By frame and name; "" only says that the frame exists. Each such dict is replaced, never changed.
-Variables = dict[tuple[int, str], Any]
+Variables = dict[tuple[int, Any], Any]
 
 
 class Dead(Exception):
@@ -133,6 +133,15 @@ class Flow(ABC):
         step = self.emit(operation, out, a, b, extra)
         step.otherwise = Step(then=(late := Step()))
         return Edge(step.otherwise, late, self.variables)
+
+    def attempt(self, operation: int, kind: Any, a: Any, b: Any, missing: Callable[[], Any]) -> Any:
+        """The result of a step that may find none."""
+        none = self.split(operation, a, b, out=(out := self.column(m.SINGLES)))
+        edges: list[Edge] = []
+        self.branch(edges, lambda: Figure(out, frozenset(kind)))
+        self.land([none])
+        self.branch(edges, missing)
+        return self.land(edges)
 
     def holds(self, operation: int, a: Any, b: Any = 0.0, extra: int = 0) -> Figure:
         no, edges = self.split(operation, a, b, extra), []  # type: ignore[var-annotated]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...rules import share_lost_on_failure
+from ...scenario.scenario import Scenario
 from ...simulation.books.behavior import is_cumulative
 from ...system.banking_system import BankingSystem, tolerance
 from ...system.holdings import at_market
@@ -26,17 +27,18 @@ class Program:
 
     def __init__(self, compiled: Compiler) -> None:
         self.compiled = c = compiled
+        first = m.PRICES + m.ASSET_ROWS * len(c.system.assets)
         kept = {*c.columns.values(), *c.slots.values()}
-        own = {
-            Place(m.SINGLES, n) for n in range(m.PRICES + len(c.system.assets), c.sizes[0])
-        } - kept
+        own = {Place(m.SINGLES, n) for n in range(first, c.sizes[0])} - kept
         constants = {
             place: x
             for place, x in c.constants.items()
             if x == x or np.float64(x).view(np.uint64) >> 32 & m.TAG
         }
         self.steps = tidied(list(c.entries.values()), constants, own)
-        numbers: dict[Step | None, int] = {step: n for n, step in enumerate(self.steps)}
+        numbers: dict[Step | None, int] = {
+            s: n * int(machine.WIDTH) for n, s in enumerate(self.steps)
+        }
         self.rows = np.array(
             [
                 [
@@ -59,9 +61,9 @@ class Program:
 
 
 class Linked:
-    def __init__(self, program: Program, system: BankingSystem) -> None:
+    def __init__(self, program: Program, scenario: Scenario, system: BankingSystem) -> None:
         self.program, self._system, c = program, system, program.compiled
-        scenario, count = c.scenario, len(system.banks)
+        self._scenario, count = scenario, len(system.banks)
         owed = np.bincount(system.borrowers, minlength=count)
         room = np.minimum(count - 1 - owed, max(_SPARE_LOANS // count, 4)) * c.opens_loans
         starts = np.r_[0, (owed + room).cumsum()]
@@ -108,7 +110,7 @@ class Linked:
         memory[m.TOP] = memory[m.KEPT] = len(memory)
         for place, words in loaded:
             self._put(memory, place, words)
-        held, _ = at_market(opening.system, c.scenario.at_cost)
+        held, _ = at_market(opening.system, self._scenario.at_cost)
         for n in range(held.shape[1]):
             self._put(memory, Place(m.BANKS, m.BY_ASSET + 4 * n + m.HELD), held[:, n])
             self._put(
@@ -145,7 +147,7 @@ class Linked:
             m.CAPITAL: system.capital,
             m.STARTING_RATIO: np.divide(system.capital, assets, out=0 * assets, where=assets > 0),
             m.TOLERANCE: tolerance(system),
-            m.COUNTED: mask(system, c.scenario.counted),
+            m.COUNTED: mask(system, self._scenario.counted),
         }.items():
             put(Place(m.BANKS, column), values)
         put(Place(m.LOANS, m.AMOUNT), system.amounts)
@@ -184,7 +186,7 @@ class Linked:
         region, column, pointer = rows[:, :9].reshape(-1, 3, 3).transpose(2, 0, 1)
         addresses = self._starts[region] + column * self._widths[region]
         operands = np.stack([addresses, pointer], axis=2).reshape(-1, 6)
-        return np.c_[rows[:, 9], operands, rows[:, 10:]].astype(np.uint32, order="C")
+        return np.c_[rows[:, 9], operands, rows[:, 10:]].astype(np.uint32).ravel()
 
 
 def _by(banks: np.ndarray, count: int, order: np.ndarray | None = None) -> np.ndarray:

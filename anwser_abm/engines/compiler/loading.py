@@ -1,9 +1,9 @@
 """Python objects as the machine's memory: parameters, constants, and what `start` has set up."""
 
-import sys
+import struct
 from abc import ABC
 from collections import deque
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, Generic, NamedTuple, Protocol
@@ -11,6 +11,7 @@ from typing import Any, Generic, NamedTuple, Protocol
 import numpy as np
 
 from ...base.parameters import Parameters
+from ...base.tracing import is_of_a_library
 from ..arrays import layout as m
 from .facts import CONTAINERS, Facts, enclosed, is_container
 from .values import (
@@ -32,14 +33,13 @@ from .values import (
 
 LONGEST_TUPLE = 16  # that has a kind for each of its places
 LARGEST_WHOLE = 2**53  # that the machine holds exactly
-_LIBRARIES = {"numpy", "scipy", "pandas", "networkx", "mesa", "pydantic", *sys.stdlib_module_names}
 Site = tuple[Hashable, ...]
 
 
 class Opening(Protocol):
     """A crisis before its first round."""
 
-    shared: Mapping[int, Any]  # by `id`, what its behaviors have in common with the next one's
+    shared: dict[int, Any]  # by `id`, what its behaviors have in common with the next one's
 
     def stand_in(self, value: Any) -> Any:
         """What is loaded in place of a bank, the model, or the like."""
@@ -57,13 +57,13 @@ class Loader:
     """The kinds in `facts` are widened to fit what is loaded."""
 
     def __init__(self, facts: Facts, opening: Opening, start: int | None = None) -> None:
-        """The heap is to begin at `start`. With none, it only learns kinds, of unread fields too."""
+        """The heap begins at `start`. With none, it only learns kinds, of unread fields too."""
         self.facts, self.opening, self._start = facts, opening, start or 0
         self._skips_unread = start is not None
         self.heap: list[float] = []
         self._seen: dict[int, tuple[float, Shape, Any]] = {}
         self._learnt: set[Hashable] = set()
-        self._arrays: list[np.ndarray] = []
+        self._arrays: dict[int, list[np.ndarray]] = {}  # by the one that they are views of
 
     def learn(self, key: Hashable, root: Root) -> None:
         if key not in self._learnt:
@@ -90,59 +90,61 @@ class Loader:
             return float(given), type(given)
         if id(given) in self._seen:
             return self._seen[id(given)][:2]
-        value, is_shared = (
-            self.opening.stand_in(given),
-            is_shared or id(given) in self.opening.shared,
-        )
+        if isinstance(given, np.ndarray) and given.flags.writeable and given.dtype.type in NUMBERS:
+            views = self._arrays.setdefault(id(given if given.base is None else given.base), [])
+            if any(np.shares_memory(given, other) for other in views):
+                raise Obstacle("keeps two views of one array", "keep a copy of each")
+            views.append(given)
+        is_shared = is_shared or id(given) in self.opening.shared
+        value = self.opening.stand_in(given)
         if isinstance(value, BankAt):
             return m.boxed(m.BANK, value.position), BANK
         if isinstance(value, MethodType):
             value = Method(value.__func__, value.__self__)
         parts = parts_of(value)
         cls = list if isinstance(value, Column) else type(value)
-        if parts is None and not (isinstance(value, CONTAINERS) and twin(cls)):
-            if is_shared or not is_object(value):
-                return self._label(value, is_shared)
+        is_listed = isinstance(value, CONTAINERS) and twin(cls)
+        if not (parts or is_listed or (is_object(value) and not is_shared)):
+            return self._label(value, is_shared)
         shape = Shape(cls, None if parts is None else len(parts), site[:6], is_shared)
-        fields = dict(enumerate(parts)) if parts is not None else _fields(value)
+        fields = {str(n): part for n, part in enumerate(parts)} if parts else _fields(value)
         for name in fields:
-            self.facts.offset(shape, str(name))
-        layout, at = dict(self.facts.fields(shape)), len(self.heap)
+            self.facts.offset(shape, name)
+        at = len(self.heap)
+        self.heap += [0.0] * max(len(self.facts.fields(shape)), 1)
         word = m.boxed(self.facts.tag(shape), self._start + at)
-        self._seen[id(given)] = word, shape, given
-        self.heap += [0.0] * max(len(layout), 1)
-        fields = {str(name): item for name, item in fields.items()}
-        for name, offset in layout.items():
-            is_unread = shape.size is None and name not in self.facts.kind("read", shape[:2])
-            if (is_container(shape) and offset < m.HEADER) or (is_unread and self._skips_unread):
-                continue
-            item = fields.get(name, UNSET)
-            one = self._one(item, (*site, name), is_shared)
-            # So that a parameter is a constant, unless it changes.
-            is_given = isinstance(value, Parameters) and name in type(value).model_fields
-            atom = self.facts.label(item) if is_given and one[1] in NUMBERS else one[1]
-            self.heap[at + offset] = one[0]
-            self.facts.widen(shape, name, by=[atom])
+        self._seen[id(given)] = word, shape, given  # first, since it may contain itself
+        self._set_fields(at, value, shape, fields)
         if is_container(shape):
             self._fill(at, value, shape)
         return word, shape
 
+    def _set_fields(self, at: int, value: Any, shape: Shape, fields: dict[str, Any]) -> None:
+        wanted = dict(self.facts.fields(shape))
+        if self._skips_unread and shape.size is None:
+            wanted = {
+                name: wanted[name] for name in wanted if name in self.facts.kind("read", shape[:2])
+            }
+        parameters = type(value).model_fields if isinstance(value, Parameters) else ()
+        for name, offset in wanted.items():
+            if not (is_container(shape) and offset < m.HEADER):
+                item = fields.get(name, UNSET)
+                self.heap[at + offset], atom = self._one(item, (*shape.site, name), shape.is_shared)
+                is_constant = name in parameters and atom in NUMBERS  # unless a hook changes it
+                self.facts.widen(shape, name, by=[self.facts.label(item) if is_constant else atom])
+
     def _fill(self, at: int, value: Any, shape: Shape) -> None:
         def load(part: str, values: Any) -> list[float]:
-            site: Any = shape.site
-            return list(self._all(values, (shape, part), (*site, part), shape.is_shared))
+            return list(self._all(values, (shape, part), (*shape.site, part), shape.is_shared))
 
         if isinstance(value, np.ndarray):
-            if value.flags.writeable and any(np.shares_memory(value, x) for x in self._arrays):
-                raise Obstacle("keeps two views of one array", "keep a copy of each")
-            self._arrays += [value] * value.flags.writeable
             items = load("item", Column(value.astype(float).tolist(), {value.dtype.type}))
         elif isinstance(value, dict | set | frozenset):
-            items = [0.0] * (2 * len(value))
-            items[::2] = load("key", value)
-            items[1::2] = load(
-                "value", value.values() if isinstance(value, dict) else [0] * len(value)
-            )
+            keys, items = load("key", value), [0.0] * (2 * len(value))
+            if isinstance(value, dict):
+                items[::2], items[1::2] = keys, load("value", value.values())
+            else:  # in the same order each time
+                items[::2], _ = sorted(keys, key=struct.Struct("d").pack), load("value", [0])
         else:
             items = load("item", value)
         self.heap[at + m.LENGTH] = self.heap[at + m.ROOM] = len(items)
@@ -199,12 +201,7 @@ def is_plain_class(cls: type) -> bool:
     return not any(is_of_a_library(base.__module__) for base in bases)
 
 
-def is_of_a_library(module: Any) -> bool:
-    """As against a user's code and ours, whose source is worth reading."""
-    return str(module).partition(".")[0] in _LIBRARIES
-
-
-def _fields(value: Any) -> dict[Any, Any]:
+def _fields(value: Any) -> dict[str, Any]:
     if isinstance(value, deque):
         return {"maxlen": value.maxlen}
     if isinstance(value, dict | set | frozenset):

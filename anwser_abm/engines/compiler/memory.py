@@ -8,7 +8,7 @@ from typing import Any
 from ..arrays import layout as m
 from ..arrays import machine
 from .facts import CONTAINERS, HEADER, Facts, fingerprint, is_container
-from .flow import Edge, Flow
+from .flow import Edge, Flow, Variables
 from .loading import LARGEST_WHOLE, Loader, Root, is_fixed, is_object, parts_of
 from .steps import NOWHERE
 from .values import (
@@ -18,6 +18,7 @@ from .values import (
     UNSET,
     Closure,
     Figure,
+    Frame,
     Generator,
     Kind,
     Label,
@@ -26,9 +27,9 @@ from .values import (
     Shape,
     Unknown,
     View,
-    is_library,
 )
 
+_IS_SET = -2  # in place of a frame, for what is known of fields
 OWN_STATE = "keep all state on self, set up in `start`"
 
 
@@ -39,8 +40,10 @@ class Memory(Flow):
         self.sample = sample
         self.constants: dict[Place, float] = {}
         self.roots: dict[Hashable, Root] = {}
+        self.fixed_places: set[Place] = set()  # that always hold the same object
         self.hook: Hashable = None
-        self.allocations = self.effects = 0  # so far; the effects are of a user's code
+        self.allocations = 0  # so far
+        self.effects: list[Frame] = []  # of each write and draw so far
         self.in_any_order: list[Place] = []  # sets that are only being summed, or the like
         self._displays: dict[int, tuple[int, Any]] = {}
 
@@ -94,7 +97,7 @@ class Memory(Flow):
         return Figure(self.roots[key].place, self.facts.kind("root", key))
 
     def display(self, value: Any) -> Any:
-        """A list or a dict that the code spells out. It stays here unless it is stored or changed."""
+        """A list or dict that the code spells out. It stays here unless stored or changed."""
         site = self.site()
         self._displays[id(value)] = site, value
         return self.call(type(value), [value]) if self.facts.kind("on the heap", site) else value
@@ -121,10 +124,12 @@ class Memory(Flow):
         shapes = list(owner.kind)
         place = self.field(owner, shapes[0], name)
         if is_container(shapes[0]) and name in HEADER:
-            return self.compute(machine.COPY, [int], place)
+            return self.fetch(place, frozenset([int]), [(shape, name) for shape in shapes])
         self.facts.widen("read", shapes[0][:2], by=[name])
         unset = {self.facts.unset}
         kind = frozenset().union(*(self.facts.kind(shape, name) or unset for shape in shapes))
+        if self.variables.get((_IS_SET, (owner.place, name))) is True:
+            kind -= unset
         return self.fetch(place, kind, [(shape, name) for shape in shapes])
 
     def fetch(self, place: Place, kind: Kind, keys: list[Any]) -> Any:
@@ -146,14 +151,24 @@ class Memory(Flow):
             self.facts.widen(shape, name, by=word.kind)
             self.facts.widen("written", self.hook, (shape, name))
         self.emit(machine.STORE, self.field(owner, shape, name), word)
+        if owner.place in self.fixed_places:
+            self.variables = self.variables | {(_IS_SET, (owner.place, name)): True}
+
+    def fields_that_are_set(self) -> Variables:
+        """On every way that leads here, so that they need no test from now on."""
+        return {key: x for key, x in self.variables.items() if key[0] == _IS_SET and x is True}
 
     def writable(self, owner: Figure) -> Kind:
         if any(shape.is_shared for shape in owner.kind):
             raise Obstacle("changes something that all crises share", OWN_STATE)
         if any(self.facts.kind("viewed", shape) for shape in owner.kind):
             raise Obstacle("changes an array that it also takes a part of", "copy that part")
-        self.effects += not is_library(self.frame.function)
+        self.effects.append(self.frame)
         return owner.kind
+
+    def resize(self, owner: Figure) -> None:
+        for shape in owner.kind:
+            self.facts.widen("written", self.hook, (shape, "_length"))
 
     def held(self, owner: Figure, part: str) -> Kind:
         """The kind of a container's items, keys or values."""

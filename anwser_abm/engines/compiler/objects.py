@@ -5,20 +5,20 @@ import operator
 import re
 from collections.abc import Callable, Hashable
 from enum import Enum, EnumType
-from types import FunctionType, MappingProxyType, ModuleType
+from types import FunctionType, MappingProxyType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...base.parameters import Parameters
+from ...base.tracing import is_of_a_library
 from ..arrays import machine
 from .arithmetic import KNOWN, Arithmetic, is_constant, is_foldable
 from .facts import CONTAINERS, fingerprint
-from .loading import attributes, is_object, is_of_a_library, is_plain_class
+from .loading import attributes, is_object, is_plain_class
 from .memory import OWN_STATE, class_of, is_number
 from .values import (
     BROKEN,
-    TEXT,
     TWINS,
     UNSET,
     Closure,
@@ -29,13 +29,14 @@ from .values import (
     Primitive,
     Shape,
     View,
+    is_library,
     twin,
 )
 
 _MOST_UNROLLED = 64
 _MISSING = object()
 _WITHOUT_METHODS = Closure, Generator, FunctionType, Method, type, ModuleType, range, type(None)
-_SEQUENCES = list, tuple, str, range
+_SPECIAL = {"__iter__": "loops over", "__getitem__": "looks something up in"}
 
 
 class Super(NamedTuple):
@@ -53,54 +54,48 @@ class Objects(Arithmetic):
         return value
 
     def attribute(self, value: Any, name: str) -> Any:
-        if isinstance(value, Super):
-            line = class_of(value.owner).__mro__
-            return self._bound(
-                _member(line[line.index(value.after) + 1 :], name), value.owner, name
-            )
-        return TEXT if value is TEXT else self.cases(value, lambda one: self._attribute(one, name))
+        if name.startswith("__") and not name.endswith("__"):
+            raise Obstacle(f"uses the name `{name}`", "begin it with one underscore")
+        if not isinstance(value, Super):
+            return self.cases(value, lambda one: self._attribute(one, name))
+        owner = value.owner
+        line = (owner if isinstance(owner, type) else class_of(owner)).__mro__
+        if value.after not in line:
+            self.give_up()
+        return self._bound(_member(line[line.index(value.after) + 1 :], name), owner, name)
 
     def _attribute(self, one: Any, name: str) -> Any:
         cls = class_of(one)
-        if name.startswith("__") and not name.endswith("__"):
-            raise Obstacle(f"uses the name `{name}`", "begin it with one underscore")
-        if isinstance(one, ModuleType | type) or (
-            isinstance(one, Enum) and name in ("name", "value")
-        ):
-            if not hasattr(one, name):
-                self.throw(AttributeError)
-            if isinstance(member := _member(_line(one), name) if twin(one) else None, staticmethod):
-                return member.__func__
-            is_own = isinstance(one, ModuleType) and not is_of_a_library(one.__name__)
-            if is_own or (isinstance(one, type) and not callable(getattr(one, name))):
-                return self.assume(lambda: getattr(one, name))
-            return getattr(one, name)
+        if isinstance(one, ModuleType | type):
+            return self._global(one, name)
         if cls is str:
-            return (
-                Method(getattr(str, name), one)
-                if hasattr(str, name)
-                else self.throw(AttributeError)
-            )
-        if isinstance(one, View) and name in vars(one):
-            return vars(one)[name]
-        if isinstance(one, slice | range) and name in ("start", "stop", "step"):
-            return getattr(one, name)
-        if isinstance(one, tuple) and name in getattr(cls, "_fields", ()):
+            return Method(self._global(str, name), one)
+        if name in _parts(one):
             return getattr(one, name)
         if type(one) in (dict, MappingProxyType) and name in ("get", "keys", "values", "items"):
             return Method(getattr(TWINS["any mapping"], name), one)  # which needs no heap
         if isinstance(one, CONTAINERS) and not isinstance(one, tuple):
             return self.attribute(self.word(one), name)
         member = self._of_class(cls, name)
+        inherited = functools.partial(self._bound, member, one, name)
         if not isinstance(member, property):
             if isinstance(one, Figure) and self._has_field(one, name):
-                return self.unless_unset(
-                    self.read(one, name), lambda: self._bound(member, one, name)
-                )
+                return self.unless_unset(self.read(one, name), inherited)
             is_known = isinstance(one, Enum) or (is_object(one) and not isinstance(one, Figure))
             if is_known and name in attributes(one):
                 return self.assume(lambda: attributes(one).get(name))
-        return self._bound(member, one, name)
+        return inherited()
+
+    def _global(self, owner: ModuleType | type, name: str) -> Any:
+        """Of a module or a class."""
+        if not hasattr(owner, name):
+            self.throw(AttributeError)
+        if twin(owner) and isinstance(member := _member(_line(owner), name), staticmethod):
+            return member.__func__
+        home = owner.__module__ if isinstance(owner, type) else owner.__name__
+        if is_of_a_library(home) or isinstance(getattr(owner, name), MethodType):
+            return getattr(owner, name)
+        return self.assume(lambda: getattr(owner, name))
 
     def _has_field(self, one: Figure, name: str) -> bool:
         shape = next(iter(one.kind))
@@ -135,15 +130,16 @@ class Objects(Arithmetic):
         return self._lacks(cls, name) if member is _member([object], name) else member
 
     def _lacks(self, cls: type, name: str) -> Any:
-        raise Obstacle(
-            f"uses `{name}` of a {getattr(cls, '__name__', 'bank')}",
-            "use lists, dicts and arithmetic",
-        )
+        what = "a bank" if isinstance(cls, str) else getattr(cls, "_called", f"a {cls.__name__}")
+        use = _SPECIAL.get(name, f"uses `{name}` of")
+        raise Obstacle(f"{use} {what}", "write it with lists, dicts and arithmetic")
 
     def _bound(self, member: Any, owner: Any, name: str) -> Any:
         cls = class_of(owner)
-        if member is _MISSING:
+        if member is _MISSING or isinstance(member, MemberDescriptorType):  # or an empty slot
             fallback = _member(_line(cls), "__getattr__")
+            if fallback is _MISSING and isinstance(owner, View):
+                self._lacks(cls, name)
             if fallback is _MISSING or fallback is _member(Parameters.__mro__, "__getattr__"):
                 self.throw(AttributeError)
             return self.call(fallback, [owner, name])
@@ -156,7 +152,11 @@ class Objects(Arithmetic):
             return self.attribute(owner, name) if isinstance(value, list | dict) else value
         if isinstance(member, staticmethod | classmethod):
             function = member.__func__
-            return function if isinstance(member, staticmethod) else Method(function, cls)
+            return (
+                function
+                if isinstance(member, staticmethod)
+                else Method(function, owner if isinstance(owner, type) else cls)
+            )
         if name == "__init__" and member is object.__init__:
             return Primitive(lambda _: None)
         if hasattr(member, "__get__"):
@@ -183,8 +183,14 @@ class Objects(Arithmetic):
             raise Obstacle(f"sets `{name}` on something that is not its own", OWN_STATE)
         if isinstance(member, property):
             self.call(member.fset or self.give_up(), [one, value])
+        elif hasattr(member, "__set__") and not isinstance(member, MemberDescriptorType):
+            self._lacks(class_of(one), name)
         elif not isinstance(setter, FunctionType | Primitive):
-            if not isinstance(next(iter(one.kind)), Shape):
+            has_room = member is not _MISSING or getattr(class_of(one), "__dictoffset__", False)
+            if not (
+                isinstance(next(iter(one.kind)), Shape)
+                and (has_room or is_library(self.frame.function))
+            ):
                 self.give_up()
             self.write(one, name, value)
         else:
@@ -204,10 +210,9 @@ class Objects(Arithmetic):
 
     def item(self, owner: Any, key: Any) -> Any:
         def work(one: Any, index: Any) -> Any:
-            is_known = type(one) in (*KNOWN, *_SEQUENCES, np.ndarray) or isinstance(
-                one, tuple | EnumType
-            )
-            if (is_known or class_of(one) is str) and is_foldable(index):
+            if (
+                _is_known(one) or (class_of(one) in (str, np.ndarray) and is_foldable(one))
+            ) and is_foldable(index):
                 found = self.fold(operator.getitem, [one, index])
                 is_new = type(one) is list and isinstance(index, slice)
                 return self.display(found) if is_new else found
@@ -233,7 +238,7 @@ class Objects(Arithmetic):
         return self.cases(key, lambda index: work(one, index))
 
     def iterate(self, value: Any, consume: Callable[[Any], None]) -> None:
-        """Compile `consume` for its items: in a loop, or once for each if they are few and known."""
+        """Compile `consume` for its items: in a loop, or once for each of a few known ones."""
         if value is BROKEN:
             self.choose(self.truth(value), lambda: consume(BROKEN), lambda: None)
         else:
@@ -245,8 +250,9 @@ class Objects(Arithmetic):
                 raise Obstacle("takes from a generator more than once", "make it a list")
             one.is_used = True
             return one.run(consume)
-        is_known = type(one) in (*KNOWN, *_SEQUENCES) or isinstance(one, tuple | EnumType)
-        if is_known and (len(one) <= _MOST_UNROLLED or not is_constant(one) or type(one) is str):
+        if _is_known(one) and (
+            len(one) <= _MOST_UNROLLED or not is_constant(one) or type(one) is str
+        ):
             for item in list(one):
                 consume(item)
         elif type(one) is range:
@@ -255,6 +261,21 @@ class Objects(Arithmetic):
             self.iterate(self.word(one), consume)
         else:
             self.iterate(self.send(one, "__iter__"), consume)
+
+
+def _is_known(one: Any) -> bool:
+    """Whether the compiler has its items in hand."""
+    is_tuple = isinstance(one, tuple) and not isinstance(one, Method)
+    return is_tuple or type(one) in (*KNOWN, str, range) or isinstance(one, EnumType)
+
+
+def _parts(one: Any) -> Any:
+    """The names of its attributes that the compiler has in hand."""
+    if isinstance(one, slice | range):
+        return "start", "stop", "step"
+    if isinstance(one, Enum):
+        return "name", "value"
+    return vars(one) if isinstance(one, View) else getattr(type(one), "_fields", ())
 
 
 def _member(classes: Any, name: str) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...base.tracing import line_of
 from ...behaviors.table import Row, Table
@@ -18,7 +19,7 @@ from ..agents import Rehearsal
 from ..chance import may_draw
 from .library import books, model
 from .library.arrays import Matrix
-from .library.stand_ins import Contract, Contracts, Stream
+from .library.stand_ins import Contract, Contracts, Series, Stream
 from .loading import attributes, is_object
 from .values import NUMBERS, UNSET, BankAt, Obstacle, Unknown
 
@@ -74,16 +75,13 @@ class Opening:
         if isinstance(value, Row):
             vars(contract := Contract()).update(dict.items(value))
             return contract
+        if isinstance(value, pd.Series) and value.index.is_unique and value.dtype.type in NUMBERS:
+            return Series(dict(zip(value.index, value.to_numpy(), strict=True)))
         if isinstance(value, np.ndarray):
-            if (
-                type(value) is not np.ndarray
-                or value.dtype.type not in NUMBERS
-                or not 0 < value.ndim < 3
-            ):
-                return Unknown(
-                    "works with an array of another dtype or shape", "use floats, or a list"
-                )
-            return Matrix(value.ravel(), *value.shape) if value.ndim == 2 else value
+            is_plain = type(value) is np.ndarray and value.dtype.type in NUMBERS
+            if not (is_plain and 0 < value.ndim < 3):
+                return Unknown("works with an array of another dtype or shape", "use a list")
+            return Matrix(value.flatten(), *value.shape) if value.ndim == 2 else value
         return value
 
 

@@ -19,7 +19,7 @@ from ..agents import taken_names
 from ..arrays import layout as m
 from ..arrays import machine, plan
 from .facts import Facts, fingerprint
-from .flow import Dead
+from .flow import Dead, Variables
 from .library import books, model
 from .loading import Loader
 from .opening import Opening
@@ -42,7 +42,7 @@ class Compiler(Statements):
         self.walks_loans, self.opens_loans = (
             bool(facts.kind(x)) for x in ("walks loans", "opens loans")
         )
-        sizes = [m.PRICES + len(self.system.assets), self.chains, m.HEARD, 0]
+        sizes = [m.PRICES + m.ASSET_ROWS * len(self.system.assets), self.chains, m.HEARD, 0]
         if self.walks_loans or facts.kind("cancels loans"):
             sizes[m.BANKS : m.HEAP] = self.chains + m.CHAIN_COLUMNS, m.LOAN_COLUMNS
         super().__init__(facts, sizes, sample)
@@ -57,6 +57,7 @@ class Compiler(Statements):
         self.loans: dict[tuple[Place, Place], Figure] = {}  # that are known, by their two ends
         self.entries: dict[tuple[int, int], Step] = {}
         self.start_has_obstacles = False
+        self._after_start: Variables = {}
 
         if not opening.has_started:
             self._hook(plan.START, lambda: self._each("start", lambda own: self._use(own, "start")))
@@ -80,7 +81,9 @@ class Compiler(Statements):
     # What the library asks for.
 
     def behavior(self, name: str) -> Figure:
-        return self.root(("behavior", name), lambda opening: opening.behaviors[name])
+        own = self.root(("behavior", name), lambda opening: opening.behaviors[name])
+        self.fixed_places.add(own.place)
+        return own
 
     def bank(self, position: int) -> Figure:
         return self.constant(m.boxed(m.BANK, position), BANK)
@@ -105,11 +108,13 @@ class Compiler(Statements):
     # The hooks.
 
     def _hook(self, hook: int, work: Callable[[], Any], column: int = 0) -> None:
-        self.hook, self.variables, self.cause, self.line = hook, {}, None, ""
+        self.hook, self.variables, self.cause, self.line = hook, self._after_start, None, ""
         self.entries[hook, column] = Step(then=Step())
         self.open = self.entries[hook, column].then  # type: ignore[assignment]
         with contextlib.suppress(Dead):
             work()
+            if hook == plan.START:
+                self._after_start = self.fields_that_are_set()
             self.emit(machine.END, NOWHERE).then = None
 
     def _blamed_on(self, name: str, work: Callable[[], Any]) -> None:

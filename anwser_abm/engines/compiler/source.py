@@ -71,13 +71,13 @@ def _inner(code: CodeType) -> Iterator[CodeType]:
 
 def _is_source(node: Function, code: CodeType) -> bool:
     if isinstance(node, ast.FunctionDef):
-        first = [*node.decorator_list, node][0]
+        first = node.decorator_list[0] if node.decorator_list else node
         return (node.name, first.lineno) == (code.co_name, code.co_firstlineno)
     if ("<lambda>", node.lineno) != (code.co_name, code.co_firstlineno):
         return False
     start, end = (node.body.lineno, node.body.col_offset), (node.end_lineno, node.end_col_offset)
     spans = [((a, c), (b, d)) for a, b, c, d in code.co_positions() if d]
-    return bool(spans) and all(start <= one and other <= end for one, other in spans)  # type: ignore[operator]
+    return bool(spans) and all(start <= one and other <= end for one, other in spans)
 
 
 def own_nodes(node: ast.AST) -> Iterator[ast.AST]:

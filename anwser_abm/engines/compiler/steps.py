@@ -10,7 +10,9 @@ from .values import Place
 
 NOWHERE = Place(m.SINGLES, m.ZERO)
 _PURE = machine.COPY, machine.ADD, machine.SUBTRACT, machine.MULTIPLY, machine.MIN, machine.MAX
-_GIVE_A_RESULT = *_PURE, machine.DIVIDE, machine.FUNCTION, machine.PEEK, machine.DRAW
+_PURE += machine.PEEK, machine.DRAW  # type: ignore[assignment]
+_FINDS = machine.FIND, machine.LOAN
+_GIVE_A_RESULT = *_PURE, *_FINDS, machine.DIVIDE, machine.FUNCTION
 
 
 @dataclass(eq=False, slots=True)
@@ -61,6 +63,10 @@ def _shortcut(
     if is_known and after.operation == machine.EQUAL:  # a truth value that is tested at once
         is_equal = step.a == after.b or constants[step.a] == constants[after.b]
         step.then = after.then if is_equal else after.otherwise
+    elif step.operation in _FINDS and after.operation == machine.EQUAL and after.b in constants:
+        if constants[after.b] == constants[after.b]:
+            return False
+        step.then = after.otherwise  # what was found is not None
     elif after.operation == machine.COPY and reads[step.out] == 1 and not ways[after]:
         step.out, step.then = after.out, after.then
     else:

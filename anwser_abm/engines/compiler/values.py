@@ -61,7 +61,7 @@ class Shape(NamedTuple):
 
     cls: type
     size: int | None  # of a tuple or a view
-    site: Hashable
+    site: Any
     is_shared: bool = False  # by all crises, as a global is
 
 
@@ -88,6 +88,8 @@ class BankAt(NamedTuple):
 
 
 class Method(NamedTuple):
+    """A tuple, so that it is stored as one."""
+
     function: Any
     owner: Any
 
@@ -107,6 +109,10 @@ class Frame:
     returns: list[Any] = field(default_factory=list)
     loops: list[Any] = field(default_factory=list)  # for each, where `break` and `continue` go
     handlers: list[Any] = field(default_factory=list)
+
+    def line_of_calls(self) -> list["Frame"]:
+        """Itself, its caller, and so on."""
+        return [self, *(self.caller.line_of_calls() if self.caller else ())]
 
 
 @dataclass(eq=False)
@@ -174,7 +180,7 @@ def primitive(emit: Callable[..., Any]) -> Any:
 
 def twin(original: Any) -> Any:
     """Or None."""
-    return TWINS.get(original) if type(original).__hash__ and callable(original) else None
+    return TWINS.get(original) if callable(original) and isinstance(original, Hashable) else None
 
 
 def is_library(function: FunctionType) -> bool:

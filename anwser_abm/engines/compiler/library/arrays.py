@@ -8,8 +8,19 @@ import numpy as np
 
 from ..expressions import OPERATORS
 from ..values import TWINS, View, twin_of
-from .containers import Sequence
-from .primitives import holds_only, new, peek, poke, push_number, refuse, typed_as, viewed, whole
+from .primitives import (
+    has_rows,
+    holds_only,
+    new,
+    peek,
+    poke,
+    push_number,
+    refuse,
+    typed_as,
+    viewed,
+    whole,
+)
+from .sequences import Sequence
 
 
 def _is_many(value: Any) -> bool:
@@ -30,7 +41,11 @@ def array(items: Any, dtype: Any = None) -> Any:
     assert _is_many(items)
     if dtype not in (None, float, int, bool, np.float64):
         refuse("gives an array a dtype of its own", "use float, int or bool")
-    return _array(items if dtype is None else map(dtype, items))
+    assert dtype not in (int, bool) or len(items)  # an empty array is taken for one of floats
+    if not has_rows(items):
+        return _array(items if dtype is None else map(dtype, items))
+    assert all(len(row) == len(items[0]) for row in items)
+    return Matrix(array([x for row in items for x in row], dtype), len(items), len(items[0]))
 
 
 @twin_of(np.asarray)
@@ -46,7 +61,8 @@ def _fromiter(items: Any, dtype: Any) -> Any:
 
 def spread(function: Callable[..., Any], *arguments: Any) -> Any:
     """On numbers, or on each place of arrays that are equally long."""
-    size, columns = None, ()  # type: Any, Any
+    size: Any = None
+    columns: Any = ()
     for argument in arguments:
         if _is_many(argument):
             argument = np.asarray(argument)
@@ -133,10 +149,10 @@ class Array(Sequence):
                 return self
         return refuse("changes an array whose dtype is not sure", "make it of floats")
 
-    def __matmul__(self, other: Any) -> Any:
+    def __matmul__(self: Any, other: Any) -> Any:
         return np.dot(self, other)
 
-    def __rmatmul__(self, other: Any) -> Any:
+    def __rmatmul__(self: Any, other: Any) -> Any:
         return np.dot(other, self)
 
     def astype(self, dtype: Any) -> Any:
@@ -166,6 +182,7 @@ class Matrix(View):
     """Row after row."""
 
     _parts, _stands_for, ndim = ("_flat", "_rows", "_columns"), np.ndarray, 2
+    _called = "a matrix"
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -197,6 +214,7 @@ class Matrix(View):
         return _within(row, self._rows) * self._columns + _within(column, self._columns)
 
     def __matmul__(self, other: Any) -> Any:
+        _is_many(other)
         return _array(np.dot(row, other) for row in self)
 
     dot = __matmul__
@@ -228,10 +246,17 @@ TWINS[np.zeros] = lambda shape, dtype=float: _full(shape, 0, dtype)
 TWINS[np.ones] = lambda shape, dtype=float: _full(shape, 1, dtype)
 TWINS[np.arange] = lambda *bounds: array(range(*bounds))
 TWINS[np.zeros_like] = lambda a: np.asarray(a) * 0 if np.all(np.isfinite(a)) else _full(len(a), 0.0)
-TWINS[np.append] = lambda a, more: _array(x for part in (a, more) for x in _numbers(part))
 TWINS[np.diff] = lambda a: _array(b - a for a, b in zip(a, list(a)[1:], strict=False))
 TWINS[np.flatnonzero] = lambda a: _array(n for n, x in enumerate(_numbers(a)) if x)
 TWINS[np.count_nonzero] = lambda a: sum(1 for x in _numbers(a) if x)
+
+
+@twin_of(np.append)
+def _append(a: Any, values: Any) -> Any:
+    parts = _numbers(a), _numbers(values)
+    is_float = any(holds_only(part, "item", np.float64) for part in parts)
+    assert is_float or all(len(part) for part in parts)
+    return _array(np.float64(x) if is_float else x for part in parts for x in part)
 
 
 def _reduction(original: Any) -> Callable[[Any], Any]:
@@ -245,8 +270,8 @@ def _reduction(original: Any) -> Callable[[Any], Any]:
     return register
 
 
-for _original in (np.clip, np.round):
-    _reduction(_original)(None)
+Array.clip = lambda *arguments: np.clip(*arguments)  # type: ignore[attr-defined]
+Array.round = lambda *arguments: np.round(*arguments)  # type: ignore[attr-defined]
 
 
 @_reduction(np.sum)
@@ -302,6 +327,8 @@ def _std(a: Any, *, ddof: int = 0) -> Any:
 def _dot(a: Any, b: Any) -> Any:
     if isinstance(a, Matrix):
         return a @ b
+    if isinstance(b, Matrix):
+        return _array(np.dot(a, b[:, n]) for n in range(b.shape[1]))
     products = np.asarray(a) * np.asarray(b)
     assert not (len(products) and holds_only(products, "item", np.bool_))
     return np.sum(products)

@@ -187,8 +187,8 @@ def chain(c: "Compiler", owner: Any, column: Any) -> Figure:
     c.facts.widen("walks loans")
     link = [LOAN, c.facts.label(None)]
     if LOAN in owner.kind:
-        kinds = {m.LENDER: [BANK], m.BORROWER: [BANK], m.NEXT_LENT: link, m.NEXT_OWED: link}
-        return Figure(c.at(Place(m.LOANS, column), owner), frozenset(kinds.get(column, [float])))
+        kind = link if column >= m.NEXT_LENT else [BANK]
+        return Figure(c.at(Place(m.LOANS, column), owner), frozenset(kind))
     return _figure(c, owner, c.chains + column, link if column < m.LENT_COUNT else [int])
 
 
@@ -202,14 +202,15 @@ def other_end(c: "Compiler", loan: Figure, bank: Figure, side: int) -> Figure:
 
 
 @primitive
-def loan_between(c: "Compiler", lender: Any, borrower: Any) -> Any:
+def loan_between(c: "Compiler", lender: Any, borrower: Any, is_needed: bool = False) -> Any:
     """Or None."""
+    missing = c.give_up if is_needed else lambda: None
 
     def case(one: Any, other: Any) -> Any:
         if not all(isinstance(x, Figure) and BANK in x.kind for x in (one, other)):
-            return None
+            return missing()
         found = c.loans.get((one.place, other.place))
-        return found or c.compute(machine.LOAN, [LOAN, c.facts.label(None)], one, other)
+        return found or c.attempt(machine.LOAN, [LOAN], one, other, missing)
 
     return c.cases(lender, lambda one: c.cases(borrower, lambda other: case(one, other)))
 

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy.special
 import scipy.stats
 
-from ..values import TWINS, primitive, twin_of
+from ..values import TWINS, View, twin_of
 from .arrays import spread
 from .primitives import are_whole, native, refuse, typed, typed_as, whole
 
@@ -78,12 +79,18 @@ def _log(x: Any, base: Any = None) -> float:
 
 def _gamma(x: Any) -> float:
     assert x > 0
+    if x == int(x) and x < 23:
+        return math.prod(range(1, int(x)), start=1.0)
     return math.exp(native("lgamma", x))
 
 
 def _copysign(size: Any, sign: Any) -> float:
     assert sign == sign
-    return -_fabs(size) if native("atan2", sign, -1.0) < 0 else _fabs(size)
+    return (
+        -_fabs(size)
+        if native("atan2", sign + 0.0 if are_whole(sign) else sign, -1.0) < 0
+        else _fabs(size)
+    )
 
 
 def _native(name: str) -> Callable[[Any], float]:
@@ -257,16 +264,12 @@ def _softmax(x: Any) -> Any:
 
 def _of_the_normal(name: str, on_numbers: Any) -> None:
     def twin(distribution: Any, x: Any, loc: Any = 0.0, scale: Any = 1.0) -> Any:
-        if not _is_normal(distribution):
-            refuse("uses a distribution of scipy.stats other than `norm`", "write its formula")
         assert np.min(scale) > 0
         return spread(lambda *numbers: np.float64(on_numbers(*numbers)), x, loc, scale)
 
-    TWINS[getattr(scipy.stats.rv_continuous, name)] = twin
-    TWINS[type(scipy.stats.norm), name] = getattr(scipy.stats.rv_continuous, name)
+    TWINS[type(scipy.stats.norm), name] = twin
 
 
-_is_normal = primitive(lambda c, distribution: distribution is scipy.stats.norm)
 _of_the_normal("cdf", lambda x, loc, scale: _ndtr((x - loc) / scale))
 _of_the_normal("sf", lambda x, loc, scale: _ndtr((loc - x) / scale))
 _of_the_normal("pdf", lambda x, loc, scale: _density((x - loc) / scale) / scale)
@@ -284,7 +287,7 @@ def _fmean(data: Any) -> float:
 def _mean(data: Any) -> Any:
     """Of whole numbers it is an int where it can be."""
     values = list(data)
-    mean = _fmean(values)
+    mean = values[0] + _fmean(x - values[0] for x in values)  # exact if all are equal
     assert not isinstance(values[0], (np.bool_, np.int64))
     return typed_as(max, (values[0], values[0]), mean) if mean == math.floor(mean) else mean
 
@@ -297,5 +300,35 @@ def _median(data: Any) -> Any:
     return values[middle] if len(values) % 2 else (values[middle - 1] + values[middle]) / 2
 
 
-TWINS[statistics.pstdev] = lambda data: float(np.std(list(data)))
-TWINS[statistics.stdev] = lambda data: float(np.std(list(data), ddof=1))
+def _deviation(data: Any, ddof: int) -> float:
+    values = list(data)
+    return float(np.std([x - values[0] for x in values], ddof=ddof))  # 0 if all are equal
+
+
+TWINS[statistics.pstdev] = lambda data: _deviation(data, 0)
+TWINS[statistics.stdev] = lambda data: _deviation(data, 1)
+
+
+class Normal(View):
+    _parts, _called = ("mean", "stdev"), "a NormalDist"
+
+    def cdf(self, x: Any) -> float:
+        return _ndtr((x - self.mean) / self.stdev)
+
+    def inv_cdf(self, p: Any) -> float:
+        return self.mean + self.stdev * _ndtri(p)
+
+
+@twin_of(statistics.NormalDist)
+def _normal(mu: Any = 0.0, sigma: Any = 1.0) -> Any:
+    assert sigma > 0
+    return Normal(float(mu), float(sigma))
+
+
+@twin_of(pd.isna)
+def _isna(value: Any) -> bool:
+    assert value is None or isinstance(value, (str, float, int))
+    return value is None or bool(value != value)
+
+
+TWINS[pd.notna] = lambda value: not _isna(value)

@@ -16,8 +16,8 @@ from ..loading import Column
 from ..values import BANK, View, primitive, twin_of
 from . import books
 from .books import booked, chain, figure, given, loan_between, of_asset, request
-from .containers import Mapping
-from .functions import in_order
+from .mappings import Mapping
+from .ordering import in_order
 from .primitives import refuse
 
 _AS_LENDER, _AS_BORROWER = range(2)
@@ -108,10 +108,10 @@ class BankTwin:
         if lender is None:
             request("write_down", self, amount, self._tolerance)
         else:
-            request("write_down_loan", _loan(lender, self), amount, self._tolerance)
+            request("write_down_loan", loan_between(lender, self, True), amount, self._tolerance)
 
     def call_loan(self, borrower: Any, amount: float = math.inf) -> None:
-        request("call_loan", _loan(self, borrower), amount, self._tolerance)
+        request("call_loan", loan_between(self, borrower, True), amount, self._tolerance)
 
     def pay(self, amount: float, to: Any = None) -> None:
         if to is None:
@@ -142,15 +142,8 @@ def _payment_key(c: Any, payer: Any, receiver: Any) -> Any:
     return c.operate("add", start, receiver)
 
 
-@primitive
-def _loan(c: Any, lender: Any, borrower: Any) -> Any:
-    return c.cases(loan_between.emit(c, lender, borrower), lambda loan: loan or c.give_up())
-
-
 class Loans(View, Mapping):
-    """`bank.borrowers` or `bank.lenders`."""
-
-    _parts, _stands_for = ("_bank", "_side"), Amounts
+    _parts, _stands_for, _called = ("_bank", "_side"), Amounts, "a bank's borrowers or lenders"
 
     def _kept(self) -> Any:
         """It does not follow the loans once it is stored."""
@@ -179,7 +172,7 @@ class Loans(View, Mapping):
     def copy(self) -> Any:
         return dict(self)
 
-    def _with(self, other: Any) -> Any:
+    def _with(self: Any, other: Any) -> Any:
         return loan_between(other, self._bank) if self._side else loan_between(self._bank, other)
 
 
@@ -242,7 +235,7 @@ class Edges(View, Mapping):
 
 
 class Graph(View):
-    _parts = ("_side",)
+    _parts, _called = ("_side",), "the graph"
     pred, succ = property(lambda self: Graph(_AS_BORROWER)), property(lambda self: self)
 
     def __getitem__(self, bank: Any) -> Any:
@@ -258,21 +251,43 @@ class Graph(View):
     def predecessors(self, bank: Any) -> Iterator[Any]:
         return iter(bank.lenders)
 
-    def out_degree(self, bank: Any) -> int:
-        return len(bank.borrowers)
-
-    def in_degree(self, bank: Any) -> int:
-        return len(bank.lenders)
-
-    def degree(self, bank: Any) -> int:
-        return len(bank.borrowers) + len(bank.lenders)
-
     neighbors = successors
+    out_degree, in_degree = (property(lambda _, x=sides: Degree(x)) for sides in ((0,), (1,)))  # type: ignore[misc]
+    degree = property(lambda self: Degree((_AS_LENDER, _AS_BORROWER)))
+    edges = out_edges = property(lambda self: EdgeList(_AS_LENDER))
+    in_edges = property(lambda self: EdgeList(_AS_BORROWER))
+
+
+class Degree(View):
+    _parts, _called = ("_sides",), "the graph's degrees"
+
+    def __call__(self, bank: Any) -> int:
+        assert isinstance(bank, Bank)
+        return sum(len(Loans(bank, side)) for side in self._sides)
+
+    __getitem__ = __call__
+
+
+class EdgeList(View):
+    _parts, _called = ("_side",), "the graph's edges"
+
+    def __getitem__(self, ends: Any) -> Any:
+        return Edge(loan_between(ends[0], ends[1], True))
+
+    def __call__(self, nbunch: Any = None, data: Any = False) -> Iterator[Any]:
+        assert nbunch is None or isinstance(nbunch, Bank)
+        for bank in books.all_banks() if nbunch is None else (nbunch,):
+            for other in Loans(bank, self._side):
+                ends = (other, bank) if self._side else (bank, other)
+                yield (
+                    ends
+                    if data is False
+                    else (*ends, self[ends] if data is True else self[ends].get(data))
+                )
 
 
 class Banks(View, Mapping):
-    """`model.banks`."""
-
+    _called = "model.banks"
     _stands_for, _count = dict, given(lambda c: len(c.system.banks))
 
     def _pairs(self) -> Iterator[tuple[str, Any]]:
@@ -294,13 +309,17 @@ class Banks(View, Mapping):
 
 
 class Forced(View):
-    """`model.fail`."""
+    _called = "model.fail"
 
     def __contains__(self, name: Any) -> bool:
         return (bank := books.named(name)) is not None and bank._is_forced
 
     def __len__(self) -> int:
         return sum(bank._is_forced for bank in books.all_banks())
+
+    def __iter__(self) -> Iterator[str]:
+        assert len(self) <= 1  # more have an order that only Python knows
+        return (bank.name for bank in books.all_banks() if bank._is_forced)
 
 
 class System(View):
@@ -337,13 +356,9 @@ def _by_seniority(banks: Any) -> Any:
 
 @twin_of(Behavior.queue)
 def _queue(self: Any, place: Any) -> Any:
-    waiting, places = [], []
-    for bank in self.banks:
-        if (own := place(bank)) is not None:
-            waiting.append(bank)
-            places.append(not_none(own))
-    order = in_order(list(range(len(waiting))), [bank._rank for bank in waiting], 0.0)
-    return in_order([waiting[n] for n in order], [places[n] for n in order], ROUNDING)
+    places = {bank: not_none(own) for bank in self.banks if (own := place(bank)) is not None}
+    waiting = by_seniority(places)
+    return in_order(waiting, [places[bank] for bank in waiting], ROUNDING)
 
 
 @primitive
@@ -376,5 +391,5 @@ def reports_of(name: str, behavior: Any, reports: Any) -> None:
 
 
 def hand_in_reports() -> None:
-    for name, value in Model().reports.items():
+    for name, value in books.get_added(Model(), "reports").items():
         books.note_report(name, value)

@@ -21,6 +21,7 @@ from ..values import (
     Mark,
     Obstacle,
     Shape,
+    is_library,
     primitive,
 )
 
@@ -106,6 +107,7 @@ def new(c: Compiler, cls: type) -> Figure:
 
 @primitive
 def push(c: Compiler, items: Figure, value: Any, part: str = "item") -> None:
+    c.resize(items)
     c.emit(machine.PUSH, NOWHERE, items, c.hold(items, part, value))
 
 
@@ -121,17 +123,19 @@ def poke(c: Compiler, items: Figure, place: Any, value: Any, part: str = "item")
 
 
 @primitive
-def each(c: Compiler, items: Figure) -> Generator:
+def each(c: Compiler, items: Figure, *parts: str) -> Generator:
+    """With several parts, it gives tuples of items in a row."""
+
     def run(consume: Callable[[Any], None]) -> None:
         counter = c.compute(machine.COPY, [int], 0)
 
         def turn(loop: Loop) -> None:
-            ended = c.split(machine.NEXT, items, counter, out=(item := c.column(0)))
-            c.branch(
-                loop.continues, lambda: consume(_of_kind(c, Figure(item, c.held(items, "item"))))
-            )
-            c.land([ended])
-            c.jump(loop.breaks)
+            def following(part: str) -> Figure:
+                kind = c.held(items, part)
+                item = c.attempt(machine.NEXT, kind, items, counter, lambda: c.jump(loop.breaks))
+                return _of_kind(c, item)
+
+            consume(tuple(map(following, parts)) if parts else following("item"))
 
         c.loop(turn)
 
@@ -149,15 +153,30 @@ def holds_only(c: Compiler, items: Figure, part: str, *classes: type) -> bool:
 
 
 @primitive
-def find(c: Compiler, table: Figure, key: Any, add: bool = False) -> Figure:
-    """The place of its value, or −1."""
+def has_rows(c: Compiler, items: Any) -> bool:
+    """Whether its items are lists or the like."""
+    if isinstance(items, Figure):
+        kind = c.held(items, "item")
+    elif isinstance(items, list | tuple):
+        kind = frozenset().union(*(c.kind_of(item) for item in items))
+    else:
+        return False
+    return any(isinstance(x, Shape) and issubclass(x.cls, list | tuple | np.ndarray) for x in kind)
+
+
+@primitive
+def find(c: Compiler, table: Figure, key: Any, add: bool = False) -> Any:
+    """The place of its value, or None."""
     word = c.hold(table, "key", key) if add else c.word(key)
     kind = word.kind | c.held(table, "key")
     kind = frozenset(x for x in kind if not (isinstance(x, Shape) and issubclass(x.cls, tuple)))
     classes = {type(x.value) if isinstance(x, Label) else None for x in kind} - {Mark}
     if not (c.is_plain(kind) or (len(classes) == 1 and issubclass(classes.pop() or int, Enum))):
         raise Obstacle("has keys that only Python can compare", "use banks, numbers or texts")
-    return c.compute(machine.FIND, [int], table, word, extra=add)
+    if add:
+        c.resize(table)
+        return c.compute(machine.FIND, [int], table, word, extra=True)
+    return c.attempt(machine.FIND, [int], table, word, lambda: None)
 
 
 @primitive
@@ -177,7 +196,9 @@ def check_order(c: Compiler, members: Figure) -> None:
     is_by_chance = all(
         x == BANK or (isinstance(x, Shape) and c.is_plain(frozenset([x]))) for x in kind
     )
-    if not (is_by_chance or members.place in c.in_any_order):
+    if members.place in c.in_any_order:
+        c.in_any_order = []  # for this one loop alone
+    elif not is_by_chance:
         raise Obstacle("depends on the order of a set", "loop over sorted(...) of it")
 
 
@@ -189,15 +210,16 @@ def in_any_order(c: Compiler, items: Any) -> Generator:
         source = source.source
 
     def run(consume: Callable[[Any], None]) -> None:
-        before, effects = c.in_any_order, c.effects
+        outer, before = c.frame.line_of_calls(), len(c.effects)
         is_set = isinstance(source, Figure) and source.kind and class_of(source) in (set, frozenset)
-        c.in_any_order = [*before, source.place] if is_set else before
+        c.in_any_order = [source.place] if is_set else []
         try:
             c.iterate(items, consume)
         finally:
-            c.in_any_order = before
-        if is_set and c.effects > effects:
-            check_order.emit(c, source)
+            c.in_any_order = []
+            inner = {x for frame in c.effects[before:] for x in frame.line_of_calls()} - set(outer)
+            if is_set and not all(is_library(frame.function) for frame in inner):
+                check_order.emit(c, source)  # since a user's code has changed something on the way
 
     return Generator(run, c.current_loop)
 
@@ -218,6 +240,7 @@ def push_number(c: Compiler, array: Figure, value: Any) -> None:
             raise Obstacle("makes an array of more than numbers", "use a list")
         number = c.word(one)
         kind = frozenset(np.dtype(cls).type for cls in number.kind)
+        c.resize(array)
         c.emit(machine.PUSH, NOWHERE, array, number)
         for shape in array.kind:
             c.facts.widen(shape, "item", by=kind)

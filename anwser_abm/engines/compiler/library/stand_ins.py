@@ -1,4 +1,4 @@
-"""What is loaded in place of a table of contracts, and of a behavior's random stream."""
+"""What is loaded in place of a table of contracts, a pandas Series, and a random stream."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -48,10 +48,10 @@ class Contracts:
         return len(self._rows)
 
     def where(self, **wanted: Any) -> list[Any]:
-        rows = self._rows
+        rows: Any = self._rows
         for title, value in wanted.items():
             if isinstance(value, Bank) and title in self._by_bank:
-                rows = self._by_bank[title].get(value, ())  # type: ignore[assignment]
+                rows = self._by_bank[title].get(value, ())
         return [row for row in rows if all(_fits(row[t], value) for t, value in wanted.items())]
 
     def __getattr__(self, name: str) -> Any:
@@ -62,6 +62,30 @@ def _fits(cell: Any, value: Any) -> bool:
     if isinstance(cell, Bank) and isinstance(value, Bank):
         return cell is value
     return bool(cell_key(cell) == cell_key(value))
+
+
+class Series(View):
+    """A pandas Series of numbers, which can only be looked up."""
+
+    _parts, _called = ("_values",), "a Series"
+    loc = at = property(lambda self: self)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __bool__(self) -> bool:
+        raise ValueError
+
+    def __contains__(self, key: Any) -> bool:
+        return key in self._values
+
+    def __getitem__(self, key: Any) -> Any:
+        assert key in self._values
+        return self._values[key]
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        assert isinstance(key, str)  # a number may be taken for a place
+        return self._values.get(key, default)
 
 
 class Stream(draws.Distributions):
@@ -81,7 +105,6 @@ class Stream(draws.Distributions):
 
 @primitive
 def _draw(c: Compiler, stream: Any, number: Any) -> Figure:
-    c.effects += 1
     c.facts.widen("depends on the crisis", c.hook)
     return c.compute(machine.DRAW, [float], stream, number)
 
@@ -114,7 +137,7 @@ def _as_array(items: Any) -> Any:
 class Picked(View):
     """An array of banks or of texts, as `rng.choice` gives. It can only be read."""
 
-    _parts = ("_items",)
+    _parts, _called = ("_items",), "an array of banks or texts"
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._items)
@@ -130,6 +153,3 @@ class Picked(View):
 
     def tolist(self) -> list[Any]:
         return list(self._items)
-
-    def __getattr__(self, name: str) -> Any:
-        refuse(f"uses `{name}` of an array of banks or texts", "make it a list")

@@ -1,252 +1,26 @@
-"""Lists, tuples, dicts and sets."""
+"""Dicts and sets."""
 
-from collections import Counter, defaultdict, deque
+import collections.abc
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from ....simulation.books.figures import Amounts
 from ....system.data import Data
+from ..memory import class_of
 from ..statements import Statements as Compiler
-from ..values import Mark, View, primitive, twin_of
+from ..values import Figure, Mark, View, primitive, twin_of
 from .primitives import (
     check_order,
     each,
     find,
     in_any_order,
-    is_figure,
     is_gone,
-    new,
     peek,
     poke,
-    push,
+    typed,
     whole,
 )
-
-
-class Sequence:
-    _length: int
-
-    def __len__(self) -> int:
-        return self._length
-
-    def __iter__(self) -> Iterator[Any]:
-        return each(self)
-
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return self._like(peek(self, n) for n in self._places(index))
-        return peek(self, self._place(index))
-
-    def __contains__(self, wanted: Any) -> bool:
-        return any(_is_same(item, wanted) for item in self)
-
-    def index(self, wanted: Any) -> int:
-        for n, item in enumerate(self):
-            if _is_same(item, wanted):
-                return n
-        raise ValueError
-
-    def count(self, wanted: Any) -> int:
-        return sum(1 for item in self if _is_same(item, wanted))
-
-    def __eq__(self, other: Any) -> Any:
-        if not (self._is_like(other) and len(self) == len(other)):
-            return False
-        return all(_is_same(a, b) for a, b in zip(self, other, strict=False))
-
-    def __lt__(self, other: Any) -> Any:
-        assert self._is_like(other)
-        for a, b in zip(self, other, strict=False):
-            if not _is_same(a, b):
-                return a < b
-        return len(self) < len(other)
-
-    def __gt__(self, other: Any) -> Any:
-        return other < self
-
-    def __le__(self, other: Any) -> Any:
-        return self < other or self == other
-
-    def __ge__(self, other: Any) -> Any:
-        return other <= self
-
-    def __ne__(self, other: Any) -> Any:
-        return not self == other
-
-    def _like(self, items: Any) -> Any:
-        return list(items)
-
-    def _is_like(self, other: Any) -> bool:
-        return isinstance(other, list)
-
-    def _place(self, index: Any) -> int:
-        place = whole(index)
-        place = place + len(self) if place < 0 else place
-        if not 0 <= place < len(self):
-            raise IndexError
-        return place
-
-    def _places(self, part: slice) -> range:
-        step = 1 if part.step is None else whole(part.step)
-        low, high = (0, len(self)) if step > 0 else (-1, len(self) - 1)
-
-        def bound(given: Any, default: int) -> int:
-            if given is None:
-                return default
-            return min(max(whole(given) + len(self) * (given < 0), low), high)
-
-        first, last = (low, high) if step > 0 else (high, low)
-        return range(bound(part.start, first), bound(part.stop, last), step)
-
-
-def _is_same(a: Any, b: Any) -> bool:
-    """Python finds a NaN only if it is the very same object."""
-    if a == b:
-        return True
-    assert a == a and b == b
-    return False
-
-
-@twin_of(list)
-class List(Sequence):
-    def __init__(self, items: Any = ()) -> None:
-        for item in items:
-            push(self, item)
-
-    def __setitem__(self, index: Any, value: Any) -> None:
-        poke(self, self._place(index), value)
-
-    def __delitem__(self, index: Any) -> None:
-        self._take(index)
-
-    def __add__(self, other: Any) -> Any:
-        assert isinstance(other, list)
-        return [item for part in (self, other) for item in part]
-
-    def __iadd__(self, other: Any) -> Any:
-        self.extend(other)
-        return self
-
-    def __mul__(self, times: Any) -> Any:
-        return [item for _ in range(times) for item in self]
-
-    __rmul__ = __mul__
-
-    def append(self, item: Any) -> None:
-        push(self, item)
-
-    def extend(self, items: Any) -> None:
-        for item in list(items) if isinstance(items, list) else items:
-            self.append(item)
-
-    def insert(self, index: Any, item: Any) -> None:
-        place = self._places(slice(index, None)).start
-        push(self, item)
-        for n in range(len(self) - 1, place, -1):
-            poke(self, n, peek(self, n - 1))
-        poke(self, place, item)
-
-    def pop(self, index: Any = -1) -> Any:
-        return self._take(index)
-
-    def remove(self, item: Any) -> None:
-        self._take(self.index(item))
-
-    def clear(self) -> None:
-        self._length = 0
-
-    def copy(self) -> Any:
-        return list(self)
-
-    def reverse(self) -> None:
-        self._become(list(self)[::-1])
-
-    def sort(self, *, key: Any = None, reverse: bool = False) -> None:
-        self._become(sorted(self, key=key, reverse=reverse))
-
-    def _become(self, items: Any) -> None:
-        for n, item in enumerate(items):
-            poke(self, n, item)
-
-    def _take(self, index: Any) -> Any:
-        place = self._place(index)
-        item = peek(self, place)
-        for n in range(place + 1, len(self)):
-            poke(self, n - 1, peek(self, n))
-        self._length -= 1
-        return item
-
-
-@twin_of(deque)
-class Deque(Sequence):
-    maxlen: int | None = None
-
-    def __init__(self, iterable: Any = (), maxlen: int | None = None) -> None:
-        self.maxlen = None if maxlen is None else whole(maxlen)
-        self.extend(iterable)
-
-    def __iter__(self) -> Iterator[Any]:
-        length = len(self)
-        for n, item in enumerate(before := list(each(self))):
-            yield item
-            # Python raises an error if it changes meanwhile.
-            assert len(self) == length and peek(self, n) == before[n]
-
-    def __getitem__(self, index: Any) -> Any:
-        return peek(self, self._place(index))
-
-    def _is_like(self, other: Any) -> bool:
-        return isinstance(other, deque)
-
-    def append(self, item: Any) -> None:
-        push(self, item)
-        if self.maxlen is not None and len(self) > self.maxlen:
-            self._take(0)
-
-    def pop(self) -> Any:
-        return self._take(-1)
-
-    def popleft(self) -> Any:
-        return self._take(0)
-
-    __setitem__, _take, clear, extend = List.__setitem__, List._take, List.clear, List.extend
-    remove = List.remove
-
-
-@primitive
-def _joined(c: Compiler, *parts: Any) -> Any:
-    """As one tuple that needs no heap, or None if they are not all known."""
-    is_known = all(isinstance(part, tuple | list) for part in parts)
-    return tuple(item for part in parts for item in part) if is_known else None
-
-
-@twin_of(tuple)
-class Tuple(Sequence):
-    """Most tuples are in the compiler's hand, and one whose length it cannot know is on the heap."""
-
-    @staticmethod
-    def _of(items: Any = ()) -> Any:
-        if (known := _joined(items)) is not None:
-            return known
-        made = new(tuple)
-        for item in items:
-            push(made, item)
-        return made
-
-    def __getitem__(self, index: Any) -> Any:
-        if is_figure(self):
-            return Sequence.__getitem__(self, index)
-        return tuple(list(self)[index]) if isinstance(index, slice) else list(self)[index]
-
-    def __add__(self, other: Any) -> Any:
-        assert isinstance(other, tuple)
-        return _joined(self, other) or tuple(list(self) + list(other))
-
-    def _like(self, items: Any) -> Any:
-        return tuple(items)
-
-    def _is_like(self, other: Any) -> bool:
-        return isinstance(other, tuple)
 
 
 @twin_of("any mapping")
@@ -307,7 +81,7 @@ class Values(View):
 @primitive
 def _has_pairs(c: Compiler, mapping: Any) -> bool:
     """A quicker way than to look up each key."""
-    return is_figure.emit(c, mapping) or hasattr(type(mapping), "_pairs")
+    return c.cases(mapping, lambda one: isinstance(one, Figure) or hasattr(type(one), "_pairs"))
 
 
 class Table:
@@ -320,55 +94,47 @@ class Table:
     _tuples: Any
 
     def __len__(self) -> int:
-        return whole_half(self._length) - self._removed
+        return typed(int, self._length * 0.5) - self._removed
 
     def __contains__(self, key: Any) -> bool:
-        return self._find(key) >= 0
+        return self._find(key) is not None
 
     def clear(self) -> None:
         self._length = self._removed = self._indexed = self._slots = 0
 
     def _pairs(self) -> Iterator[tuple[Any, Any]]:
-        place, length, removed = 0, self._length, self._removed
-        while place < length:
-            if not is_gone(self, key := peek(self, place, "key")):
-                yield key, peek(self, place + 1, "value")
+        length, removed = self._length, self._removed
+        for key, value in each(self, "key", "value"):
+            if not is_gone(self, key):
+                yield key, value
                 assert self._length == length and self._removed == removed
-            place += 2
 
-    def _find(self, key: Any, add: bool = False) -> int:
+    def _find(self, key: Any, add: bool = False) -> Any:
         if not isinstance(key, tuple):
             return find(self, key, add)
         # The machine tells keys apart by their words, so look up the one tuple with these parts.
         if self._tuples is None:
             if not add:
-                return -1
+                return None
             self._tuples = {}
         branch = self._tuples
         for part in key:
             if not (add or part in branch):
-                return -1
+                return None
             branch = branch.setdefault(part, {}) if add else branch[part]
         if not (add or Mark.LAST in branch):
-            return -1
+            return None
         return find(self, branch.setdefault(Mark.LAST, key) if add else branch[Mark.LAST], add)
 
     def _put(self, key: Any, value: Any) -> None:
         poke(self, self._find(key, True), value, "value")
 
     def _remove(self, key: Any) -> bool:
-        if (place := self._find(key)) < 0:
+        if (place := self._find(key)) is None:
             return False
-        poke(self, place - 1, Mark.GONE, "gone")
+        poke(self, whole(place) - 1, Mark.GONE, "gone")
         self._removed += 1
         return True
-
-
-@primitive
-def whole_half(c: Compiler, number: Any) -> Any:
-    from .primitives import typed
-
-    return typed.emit(c, int, c.operate("mul", number, 0.5))
 
 
 @twin_of(dict)
@@ -384,13 +150,13 @@ class Dict(Table, Mapping):
     def __iter__(self) -> Iterator[Any]:
         return (key for key, _ in self._pairs())
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self: Any, key: Any) -> Any:
         place = self._find(key)
-        return self._missing(key) if place < 0 else peek(self, place, "value")
+        return self._missing(key) if place is None else peek(self, place, "value")
 
     def get(self, key: Any, default: Any = None) -> Any:
         place = self._find(key)
-        return default if place < 0 else peek(self, place, "value")
+        return default if place is None else peek(self, place, "value")
 
     __setitem__ = Table._put
 
@@ -399,10 +165,14 @@ class Dict(Table, Mapping):
             raise KeyError
 
     def __or__(self, other: Any) -> Any:
-        assert isinstance(other, dict)
+        assert isinstance(other, dict) and not isinstance(other, defaultdict)
         both = self.copy()
         both._fill(other, {})
         return both
+
+    def __ior__(self, other: Any) -> Any:
+        self._fill(other, {})
+        return self
 
     def pop(self, key: Any, *default: Any) -> Any:
         if key in self:
@@ -435,10 +205,6 @@ class Dict(Table, Mapping):
 
 @primitive
 def is_mapping(c: Compiler, value: Any) -> Any:
-    import collections.abc
-
-    from ..memory import class_of
-
     def case(one: Any) -> bool:
         cls = class_of(one)
         return isinstance(cls, type) and issubclass(cls, Mapping | collections.abc.Mapping)
@@ -460,8 +226,8 @@ class DefaultDict(Dict):
     def _missing(self, key: Any) -> Any:
         if self.default_factory is None:
             raise KeyError
-        self._put(key, self.default_factory())
-        return peek(self, self._find(key), "value")
+        self._put(key, value := self.default_factory())
+        return value
 
 
 @twin_of(Counter)
