@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ["estimation", "coverage", "scaling", "agents", "behaviors", "ranking"]
+NAMES = ["estimation", "coverage", "scaling", "agents", "behaviors", "bulk", "ranking"]
 NAMES += ["drawing", "waiting", "classroom", "course"]
 
 for name in sys.argv[1:] or NAMES:

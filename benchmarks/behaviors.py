@@ -6,21 +6,7 @@ from collections.abc import Iterator
 import anwser_abm as aw
 from tests.systems import reference
 
-
-class Hoarding(aw.Behavior):
-    """A user's ten lines."""
-
-    below: float = 0.05
-
-    def react(self, bank):
-        if bank.failed or bank.capital_ratio >= self.below:
-            return
-        fear = 1 + self.model.failures / len(self.model.banks)
-        wanted = 0.02 * fear * bank.deposits
-        if bank.cash < wanted:
-            bank.sell(min(wanted - bank.cash, 0.1 * bank.holdings_value))
-        elif bank.equity < bank.capital / 4:
-            bank.repay(max(bank.cash - wanted, 0))
+from .bulk import Hoarding
 
 
 def _draws_a_second(system: aw.BankingSystem, behaviors: list, **options) -> float:

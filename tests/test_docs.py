@@ -51,12 +51,18 @@ def pages_with(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
+def run_as_a_file(code):
+    Path("page.py").write_text("\n".join(code), encoding="utf-8")
+    exec(compile(Path("page.py").read_bytes(), "page.py", "exec"), names := {})
+    return names
+
+
 @pytest.mark.filterwarnings("ignore:The banks report")
 @pages_with("python")
 def test_python(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     save_files(page)
-    exec("\n".join(blocks(page, "python")), {})
+    run_as_a_file(blocks(page, "python"))
     assert_printed(capsys.readouterr().out, f"{page.stem}-python")
 
 
@@ -122,7 +128,7 @@ def test_the_notebook(tmp_path):
 
 def test_the_tutorials_institutions(capsys):
     code = blocks(ROOT / "docs" / "tutorial.md", "python")
-    exec("\n".join(code), names := {})
+    names = run_as_a_file(code)
     assert max(len(block.splitlines()) for block in code) < 30
     assert names["cleared"].equity == {"House": 3, "A": 0, "B": 8, "C": 14}
     system, owned, limited = (names[name] for name in ("system", "owned", "limited"))

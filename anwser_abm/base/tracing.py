@@ -11,6 +11,7 @@ from typing import Any
 from .errors import InputError
 
 _LIBRARIES = {"numpy", "scipy", "pandas", "networkx", "mesa", "pydantic", *sys.stdlib_module_names}
+_LIBRARIES.remove("builtins")
 
 
 def is_ours(kind: type | FunctionType) -> bool:
@@ -21,6 +22,11 @@ def is_ours(kind: type | FunctionType) -> bool:
 def is_of_a_library(module: str | None) -> bool:
     """As against a user's code and ours, whose source is worth reading."""
     return str(module).partition(".")[0] in _LIBRARIES
+
+
+def is_of_python(kind: type) -> bool:
+    """Or of a library. A class that `exec` makes is said to be of "builtins" too."""
+    return is_of_a_library(kind.__module__) or "__module__" not in vars(kind)
 
 
 def blame(

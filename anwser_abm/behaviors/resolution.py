@@ -50,6 +50,7 @@ class Resolution(Behavior):
         self.assets = {bank: bank.total_assets for bank in standing}
         self.liquid = {bank: bank.cash + bank.holdings_value - bank.due for bank in standing}
         self.debts: dict[Bank, dict[Bank, float]] = {}
+        self.means: dict[Bank, float] | None = None  # of those who can pay a levy, once known
         tool = {"bail-in": self._bail_in, "levy": self._levy, "merger": self._merge}[self.tool]
         waiting = self.queue(lambda bank: -bank.total_assets if self._is_failing(bank) else None)
         for bank in waiting:  # a bail-in adds the lenders that it breaks
@@ -62,9 +63,10 @@ class Resolution(Behavior):
 
     def _bail_in(self, bank: Bank) -> list[Bank]:
         """All who are at risk lose the same share. If that cannot be enough, none is cut."""
-        debts = self.debts.setdefault(bank, dict(bank.lenders))
+        debts = self.debts[bank] = self.debts.get(bank) or dict(bank.lenders)
         need, room = -self._surplus(bank), sum(debts.values()) + self.at_risk[bank]
         if not self._covers(room, need, bank):
+            del self.equity[bank]  # its need can only grow
             return []
         need = min(need, room)
         for lender, debt in debts.items():
@@ -83,17 +85,17 @@ class Resolution(Behavior):
     def _levy(self, bank: Bank) -> list[Bank]:
         """Each pays the same share of what it has above the target, as far as that is liquid."""
         need = -self._surplus(bank) / (1 - self.target)  # what it gets adds to its assets too
-        surplus = {
-            other: x
-            for other in self.equity
-            if (x := min(self._surplus(other), self.liquid[other])) > 0
-        }
-        if self._covers(room := sum(surplus.values()), need, bank):
-            for payer, own in surplus.items():
+        if self.means is None:
+            means = ((b, min(self._surplus(b), self.liquid[b])) for b in self.equity)
+            self.means = {payer: x for payer, x in means if x > 0}
+            self.room = sum(self.means.values())
+        if self._covers(room := self.room, need, bank):
+            for payer, own in self.means.items():
                 payer.pay(need * own / room, to=bank)
                 self.equity[payer] -= need * own / room
                 self.liquid[payer] -= need * own / room
             self._gain(bank, need)
+            self.means = None
             self._count(bank, need)
         return []
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..base.tracing import is_of_a_library, is_ours
+from ..base.tracing import is_of_a_library, is_of_python, is_ours
 
 _NAMES = {"random", "rng", "default_rng", "rvs", "sample", "secrets", "urandom", "uuid4"}
 
@@ -47,7 +47,7 @@ def _members(value: Any) -> list[Any]:
             else [x for x in vars(value).values() if callable(x)]
         )
     kinds = (value if isinstance(value, type) else type(value)).__mro__
-    own = [kind for kind in kinds if not (is_ours(kind) or is_of_a_library(kind.__module__))]
+    own = [kind for kind in kinds if not (is_ours(kind) or is_of_python(kind))]
     homes = [*map(vars, own), getattr(value, "__dict__", {})] if own else []
     return [member for home in homes for member in home.values()]
 

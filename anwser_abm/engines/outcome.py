@@ -87,6 +87,8 @@ def _seeds(scenario: Scenario, falls: np.ndarray, part: int) -> np.ndarray:
     go by their place in this `part` of the work.
     """
     seeds = np.zeros(len(falls), np.uint64)
+    if all(is_ours(type(own)) for own in (scenario.contagion, *scenario.behaviors.values())):
+        return seeds  # since none of ours draws
     for column in np.array(falls.T, float, order="C").view(np.uint64):
         seeds = mixed(seeds + column)
     market = scenario.market

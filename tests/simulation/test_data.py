@@ -151,8 +151,7 @@ def test_a_table_from_a_frame_a_file_or_text(tmp_path):
 def test_a_system_is_swept_with_its_contracts():
     swaps = pd.DataFrame({"Buyer": ["F"], "Seller": ["B"], "Reference": ["A"], "Notional": [9]})
     given = {"behaviors": {"credit-default-swaps": {"swaps": swaps}}, "counted": {"kind": "bank"}}
-    with pytest.warns(aw.InputWarning, match="agents"):
-        found = aw.sweep(MIXED, {"market.dof": [3]}, precision=0.5, workers=1, **given)
+    found = aw.sweep(MIXED, {"market.dof": [3]}, precision=0.5, workers=1, **given)
     assert found.table["ratio_mean"][0] > 1.2
     assert found.table["credit-default-swaps.claims"][0] > 0
 

@@ -16,6 +16,7 @@ from distributed import Client, LocalCluster
 
 import anwser_abm as aw
 from anwser_abm.base.errors import collecting_notes
+from anwser_abm.scenario.plugins import load_plugin
 from anwser_abm.studies import checkpoint, job, workers
 
 PLUGIN = """
@@ -25,8 +26,8 @@ import anwser_abm as aw
 
 
 class Slow(aw.Behavior):
-    def start(self):
-        time.sleep(0.004)
+    def intervene(self):
+        time.sleep(0.004 * (self.model.round == 0))
 
     def react(self, bank):
         if bank.capital_ratio < 0.01 and self.rng.random() < 0.5:
@@ -105,6 +106,23 @@ def test_a_kill_and_then_a_lost_worker(anwser, unbroken, cluster):
 def test_the_kernels_give_the_same_on_a_cluster(anwser, cluster):
     study = ["landscape", "--steps", 2, "--precision", 0.05, "--json"]
     assert anwser(*study, "--scheduler", cluster.scheduler_address).json == anwser(*study).json
+
+
+def test_a_plugin_runs_in_bulk_on_workers_that_lack_its_file(cluster):
+    Path("coin.py").write_text(PLUGIN.replace("time.sleep", "abs"))
+    (kind,) = load_plugin(Path("coin.py"))
+    Path("coin.py").unlink()
+    scenario, options = aw.read_scenario("paper-n2"), {"behaviors": kind(), "precision": 0.1}
+
+    def with_no_agents_to_fall_back_on():
+        from anwser_abm.engines.agents import Agents
+
+        Agents.play_these = None
+
+    with Client(cluster) as client:
+        client.run(with_no_agents_to_fall_back_on)
+    there = aw.estimate_risk(scenario, scheduler=cluster.scheduler_address, **options)
+    assert (there.engine, there.mean) == ("arrays", aw.estimate_risk(scenario, **options).mean)
 
 
 def test_resuming_from_every_point_skips_what_is_done(tmp_path, monkeypatch):

@@ -127,7 +127,7 @@ def test_limits_on_uploads_and_work(session):
     assert "8 MB" in upload(session, banks="x" * 8_000_100)["error"]
     assert "up to 1,000" in upload(session, scenario="system.banks = 100000")["error"]
     for ask in ("plane", "landscape"):
-        slow = run(session, {"behaviors.resolution": True}, "paper-n500", ask)
+        slow = run(session, {"behaviors.resolution.tool": "merger"}, "paper-n500", ask)
         assert "too slow for the app" in slow["error"]
         assert "error" not in run(session, {"behaviors.fire-sales": True}, "paper-n500", ask)
     link = {"behaviors.credit-default-swaps.swaps": __file__}

@@ -82,10 +82,14 @@ class Arrays(Engine):
     def _load(self, holdings: np.ndarray) -> tuple[Linked, np.ndarray]:
         """Several threads may be here at once, so the cache is read and set in one step."""
         last = self._last
-        if not (last and np.array_equal(last[0], holdings)):
+        if last and np.array_equal(last[0], holdings):
+            return last[1:]
+        if last and last[1].program.compiled.has_start:
+            loaded = last[1], last[1].with_holdings(last[2].copy(), holdings)
+        else:
             loaded = self._builder.load(self.system, holdings, last and last[1])
-            self._last = last = holdings, *loaded
-        return last[1:]
+        self._last = holdings, *loaded
+        return loaded
 
 
 def _two_memories(size: int) -> tuple[np.ndarray, np.ndarray]:

@@ -129,8 +129,9 @@ def _crisis(
                     pay_debts(plan, banks, loans)
                 standing -= _declare_failures(plan, memory, banks, prices)
                 fine = fine and _ask(plan, RULE, memory, banks, asked)
-                noticed, sound = _announce_losses(plan, banks, loans)
-                fine = fine and sound
+                if standing or plan.to_the_end:  # or else nobody is left to mind
+                    noticed, sound = _announce_losses(plan, banks, loans)
+                    fine = fine and sound
         if owing:
             owing, sold = raise_cash(banks, prices)
             trading |= sold

@@ -10,10 +10,12 @@ The compiler is one class in layers, each built on the one before:
     flow         steps, branches and loops, and the variables that pass through them
     memory       what is stored, and the kinds that it can have
     arithmetic   operators
-    objects      attributes, calls and iteration
+    objects      attributes, items and iteration
+    calls        functions, twins and classes
     expressions  a rule for each kind of expression
     statements   and for each kind of statement
 
 Banks, lists, `sorted` and the like need no rules. Each has a twin in `library`, which is plain
-Python and is compiled as a user's code is. `program` puts a scenario's hooks together.
+Python and is compiled as a user's code is. `program` puts a scenario's hooks together,
+`linking` and `loading` fit them to a system, and `building` is the way in.
 """

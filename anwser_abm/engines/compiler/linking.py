@@ -1,5 +1,6 @@
 """A program with the addresses of one system, and the memory that it starts from."""
 
+import dataclasses
 import functools
 from typing import Any
 
@@ -67,7 +68,8 @@ class Linked:
         owed = np.bincount(system.borrowers, minlength=count)
         room = np.minimum(count - 1 - owed, max(_SPARE_LOANS // count, 4)) * c.opens_loans
         starts = np.r_[0, (owed + room).cumsum()]
-        order = _by(system.borrowers, count, _by(system.lenders, count))
+        is_sorted = (np.diff(system.lenders) >= 0).all()
+        order = _by(system.borrowers, count, None if is_sorted else _by(system.lenders, count))
         self._spots = np.empty(len(order), int)  # of each loan
         self._spots[order] = (
             np.arange(len(order)) + np.r_[0, room.cumsum()][system.borrowers[order]]
@@ -110,12 +112,18 @@ class Linked:
         memory[m.TOP] = memory[m.KEPT] = len(memory)
         for place, words in loaded:
             self._put(memory, place, words)
-        held, _ = at_market(opening.system, self._scenario.at_cost)
+        return self.with_holdings(memory, opening.system.holdings)
+
+    def with_holdings(self, memory: np.ndarray, holdings: np.ndarray) -> np.ndarray:
+        """Nothing else in it depends on them, unless Python has run `start`."""
+        held, columns = holdings, self.program.compiled.columns
+        if at_cost := self._scenario.at_cost:
+            held, _ = at_market(dataclasses.replace(self._system, holdings=holdings), at_cost)
         for n in range(held.shape[1]):
             self._put(memory, Place(m.BANKS, m.BY_ASSET + 4 * n + m.HELD), held[:, n])
-            self._put(
-                memory, Place(m.BANKS, m.BY_ASSET + 4 * n + m.COST), opening.system.holdings[:, n]
-            )
+            self._put(memory, Place(m.BANKS, m.BY_ASSET + 4 * n + m.COST), holdings[:, n])
+            if given := columns.get(("given holdings", n)):
+                self._put(memory, given, holdings[:, n])
         return memory
 
     def _address(self, place: Place) -> int:

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, Protocol
 import numpy as np
 
 from ...base.parameters import Parameters
-from ...base.tracing import is_of_a_library
+from ...base.tracing import is_of_python
 from ..arrays import layout as m
 from .facts import CONTAINERS, Facts, enclosed, is_container
 from .values import (
@@ -198,7 +198,7 @@ def is_object(value: Any) -> bool:
 
 def is_plain_class(cls: type) -> bool:
     bases = set(cls.__mro__) - {SimpleNamespace, ABC, Generic, *Parameters.__mro__}
-    return not any(is_of_a_library(base.__module__) for base in bases)
+    return not any(map(is_of_python, bases))
 
 
 def _fields(value: Any) -> dict[str, Any]:

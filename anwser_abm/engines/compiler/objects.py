@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...base.parameters import Parameters
-from ...base.tracing import is_of_a_library
+from ...base.tracing import is_of_a_library, is_of_python
 from ..arrays import machine
 from .arithmetic import KNOWN, Arithmetic, is_constant, is_foldable
 from .facts import CONTAINERS, fingerprint
@@ -92,8 +92,10 @@ class Objects(Arithmetic):
             self.throw(AttributeError)
         if twin(owner) and isinstance(member := _member(_line(owner), name), staticmethod):
             return member.__func__
-        home = owner.__module__ if isinstance(owner, type) else owner.__name__
-        if is_of_a_library(home) or isinstance(getattr(owner, name), MethodType):
+        is_fixed = (
+            is_of_python(owner) if isinstance(owner, type) else is_of_a_library(owner.__name__)
+        )
+        if is_fixed or isinstance(getattr(owner, name), MethodType):
             return getattr(owner, name)
         return self.assume(lambda: getattr(owner, name))
 

@@ -56,10 +56,10 @@ class Compiler(Statements):
         self.reports: dict[str, Place] = {}
         self.loans: dict[tuple[Place, Place], Figure] = {}  # that are known, by their two ends
         self.entries: dict[tuple[int, int], Step] = {}
-        self.start_has_obstacles = False
+        self.has_start, self.start_has_obstacles = not opening.has_started, False
         self._after_start: Variables = {}
 
-        if not opening.has_started:
+        if self.has_start:
             self._hook(plan.START, lambda: self._each("start", lambda own: self._use(own, "start")))
             self.start_has_obstacles = bool(self.obstacles)
         if self.scenario.timeline:

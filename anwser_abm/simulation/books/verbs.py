@@ -3,8 +3,8 @@
 A verb is two methods. The first takes a user's request. The second, marked with `settles`, grants
 it as far as it can be, and names what it books and how that is told. Requests are settled in the
 order of this file: money comes in before any is promised, and what must be paid goes before what
-may be. A verb runs in bulk too once `engines/arrays/` lists it in `plan.py`, and has its compiled
-twin in `clearing.py`.
+may be. A verb runs in bulk too once it has twins in `engines/compiler/library/model.py` and in
+`engines/arrays/clearing.py`.
 """
 
 import math

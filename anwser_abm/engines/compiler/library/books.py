@@ -26,6 +26,9 @@ OWN_REASONS = {
     journal.FORCED: m.FORCED,
 }
 _UNWORDED = "\N{OBJECT REPLACEMENT CHARACTER}"  # a reason whose words the machine does not keep
+_OF_THE_SYSTEM = {"capital", "external_assets", "cash", "deposits", "total_assets", "data"}
+_OF_THE_SYSTEM |= {"interbank_assets", "interbank_liabilities"}
+_OF_THE_SYSTEM |= {"lenders", "borrowers", "amounts", "loan_data"}
 _MOVING = m.EXTERNAL, m.EQUITY, m.CASH, m.TOTAL, m.RATIO, m.VALUE
 
 
@@ -134,10 +137,16 @@ def datum(c: "Compiler", owner: Figure, title: Any) -> Any:
 def of_the_system(c: "Compiler", name: str) -> Any:
     if name in ("banks", "assets"):
         return getattr(c.system, name)
-    if callable(getattr(BankingSystem, name, None)) or not hasattr(c.system, name):
+    if name not in _OF_THE_SYSTEM:
         raise Obstacle(f"uses the system's `{name}`", "work that out in `start`")
     root = c.root(("system", name), lambda opening: getattr(opening.system, name), is_shared=True)
     return c.fetch(root.place, root.kind, [])
+
+
+@primitive
+def given_holdings(c: "Compiler", bank: Figure) -> tuple[Figure, ...]:
+    columns = (c.column(m.BANKS, ("given holdings", n)) for n in range(len(c.system.assets)))
+    return tuple(Figure(c.at(column, bank), frozenset([float])) for column in columns)
 
 
 # Attributes that a user adds to a bank or to the model.

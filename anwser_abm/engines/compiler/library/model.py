@@ -15,10 +15,11 @@ from ...arrays import layout as m
 from ..loading import Column
 from ..values import BANK, View, primitive, twin_of
 from . import books
+from .arrays import Matrix
 from .books import booked, chain, figure, given, loan_between, of_asset, request
 from .mappings import Mapping
 from .ordering import in_order
-from .primitives import refuse
+from .primitives import refuse, viewed
 
 _AS_LENDER, _AS_BORROWER = range(2)
 
@@ -323,6 +324,14 @@ class Forced(View):
 
 
 class System(View):
+    _called = "the system"
+
+    @property
+    def holdings(self) -> Any:
+        flat = np.array([x for bank in books.all_banks() for x in books.given_holdings(bank)])
+        viewed(flat)  # so that it cannot be changed
+        return Matrix(flat, len(self.banks), len(self.assets))
+
     def __getattr__(self, name: str) -> Any:
         return books.of_the_system(name)
 
