@@ -6,6 +6,7 @@ version, and without those names a kernel is compiled in each process.
 """
 
 import contextlib
+import gc
 import pickle
 import sys
 import zlib
@@ -26,12 +27,24 @@ _NOT_FROM_C: dict[str, Any] = {"no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     # Threads of our own and not `parallel=True`, which aborts if two visitors enter at once.
     compiled: Any = numba.njit(nogil=True, error_model="numpy", **_NOT_FROM_C)(function)
-    compiled.compile = off_the_clock()(compiled.compile)
+    compiled.compile = off_the_clock()(_without_collecting()(compiled.compile))
     # There is no cache if no folder can be written, or if Numba's has changed its ways.
     with contextlib.suppress(RuntimeError, AttributeError, TypeError):
         compiled._cache = _HealingCache(function)  # what `cache=True` does  # noqa: SLF001
         compiled.compile = compiled._cache.in_turn()(compiled.compile)  # noqa: SLF001
     return cast(Function, compiled)
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Numba makes millions of objects, and Python would search them for garbage again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def is_still_to_compile(compiled: Any) -> bool:

@@ -87,6 +87,8 @@ class _Trial(ContagionModel):
 class Rehearsal(_Trial):
     """A crisis that only starts. `traces` has what was done there beyond setting up, by whom."""
 
+    CHANGES_THE_MODEL = "changes the model in `start`"
+
     def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
         self.traces: dict[str, str] = {}
         super().__init__(system, None, shock={}, **mechanics(scenario) | {"market": None})
@@ -96,7 +98,7 @@ class Rehearsal(_Trial):
         super()._start_behaviors()
         agents += 1 + len(self.behaviors)  # the clearing house, and an actor for each
         if self._books() != books or len(self.agents) != agents or not self._is_moving:
-            self.traces[""] = "changes the model in `start`"
+            self.traces[""] = self.CHANGES_THE_MODEL
         if self._ledger.is_asked:
             self.traces[""] = "uses a verb in `start`"
         if self._dice() != dice:

@@ -102,6 +102,7 @@ self.rank = nx.degree_centrality(self.model.graph);; self.f = lambda y: y / 2 ||
 self.n = pd.Series({b.name: b.cash for b in self.banks}).rank().to_dict();; self.log = {(b, "x"): [Note(1.0)] for b in self.banks} ||| self.log[bank, "x"].append(Note(e));; x = self.n[bank.name] + self.log[bank, "x"][-2].size
 self.m = nx.to_numpy_array(self.model.graph);; self.limits_ = LIMITS ||| self.m[self.banks.index(bank)].sum() + self.m.sum(axis=0)[0] + (self.limits_ is LIMITS)
 self.s = pd.Series({b.name: b.cash for b in self.banks});; self.top = set(nx.pagerank(self.model.graph)) ||| self.s[bank.name] + self.s.loc["b0"] + (bank in self.top)
+self.cut = round(2.675 + 0 * self.banks[0].cash, 2) ||| self.cut
 # Draws.
 self.rng.random() + self.rng.uniform(-1, e + 999) + self.rng.normal(e, 2) + self.rng.integers(1, 9) + self.rng.exponential() + self.rng.lognormal()
 self.rng.binomial(5, 0.3) + self.rng.poisson(2) + self.rng.beta(2, 0.5) + self.rng.gamma(3) + self.rng.standard_t(4) + self.rng.standard_normal(3)[1]

@@ -319,7 +319,7 @@ def test_a_fault_in_the_arrays_is_caught_by_the_replay_however_late(monkeypatch,
 
     def faulty(plan, fresh, used, crises, *rest, play=rounds.play):
         calls.append(error := 0.001 * (len(calls) >= sound_calls))
-        play(plan, fresh, used, (crises[0] + error, *crises[1:]), *rest)
+        return play(plan, fresh, used, (crises[0] + error, *crises[1:]), *rest)
 
     monkeypatch.setattr(rounds, "play", faulty)
     system = liquid({"A": (5, 5, 95, 0), "B": (9, 0, 100, 0)}, [("B", "A", 6)])

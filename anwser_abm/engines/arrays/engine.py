@@ -63,10 +63,16 @@ class Arrays(Engine):
         if plan.changes_loans:
             plan = plan._replace(ends=plan.ends.copy(), lenders=plan.lenders.copy())
         fresh, memory = _two_memories(_HEAP + 8 * len(given))
+        _, of_banks, of_loans, _ = np.split(memory, plan.regions)
+        tables = of_banks.reshape(-1, banks), of_loans.reshape(-1, len(plan.lenders))
+        spare = memory, *tables, np.zeros(len(plan.slots), bool)
         for part in chunks(crises, banks + len(self.system.amounts) // 10):
             fresh[: len(given)] = given
             results = first[part], ever[part], equity[part], reports[part], endings[part]
-            rounds.play(plan, fresh, len(given), tuple(x[part] for x in arguments), results, memory)
+            some = tuple(column[part] for column in arguments)
+            if not rounds.play(plan, fresh, len(given), some, results, spare):
+                self._last = holdings, *self._builder.load_started(self.system, holdings)
+                return self.attempt(holdings, these, settle)
         # The agents know what to say of an error, or of a crisis that never ends.
         endless = (endings == CUT_SHORT) & (eventful and plan.max_rounds >= MAX_ROUNDS)
         hard = np.flatnonzero(endless | (endings >= 0)).tolist()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...base.compiled import subroutine
+from ...base.compiled import Whole, subroutine
 from . import heap
 from . import layout as m
 from .heap import LENGTH, position
@@ -12,8 +12,9 @@ from .loans import find_loan
 from .plan import Plan
 
 # A step has its operation, three operands, a number whose meaning is the operation's, and the steps
-# that follow if it holds and if not. An operand is an address, and that of a position to add to it.
-OPERATION, OUT, OUT_AT, A, A_AT, B, B_AT, EXTRA, THEN, ELSE, WIDTH = np.arange(11, dtype=np.uint64)
+# that follow if it holds and if not. The halves of an operand are an address, and that of a
+# position to add to it.
+OPERATION, OUT, A, B, EXTRA, THEN, ELSE, WIDTH = np.arange(8, dtype=np.uint64)
 (
     NEXT,  # the item of the list a at the counter b, if there is one
     EQUAL,
@@ -59,26 +60,26 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
     memory[m.TOP] = memory[m.KEPT]
     while True:
         operation = code[at + OPERATION]
-        a = memory[code[at + A] + position(memory[code[at + A_AT]])]
-        b = memory[code[at + B] + position(memory[code[at + B_AT]])]
-        out = code[at + OUT] + position(memory[code[at + OUT_AT]])
+        a, b = memory[_address(memory, code[at + A])], memory[_address(memory, code[at + B])]
         # In groups, since a processor foresees a few tests better than one jump through a table.
         if operation == NEXT:
             if b >= memory[position(a) + LENGTH]:
-                at = np.uint64(code[at + ELSE])
+                at = code[at + ELSE]
                 continue
-            memory[out], memory[code[at + B]] = memory[heap.address(memory, a, b)], b + 1
-        elif operation < COPY:
+            memory[code[at + OUT]] = memory[heap.address(memory, a, b)]
+            memory[code[at + B]], at = b + 1, code[at + THEN]
+            continue
+        if operation < COPY:
             if operation == EQUAL:
                 holds = heap.equal(a, b)
             elif operation == HAS_TAG:
                 holds = heap.tag(a) == code[at + EXTRA]
             else:
                 holds = (a < b) | ((a == b) & (operation == AT_MOST))
-            if not holds:
-                at = np.uint64(code[at + ELSE])
-                continue
-        elif operation < ADD:
+            at = code[at + THEN] if holds else code[at + ELSE]
+            continue
+        out = _address(memory, code[at + OUT])
+        if operation < ADD:
             if operation == COPY:
                 memory[out] = a
             elif operation == PEEK:
@@ -102,7 +103,7 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
             if found == heap.FULL:
                 break
             if found < 0:
-                at = np.uint64(code[at + ELSE])
+                at = code[at + ELSE]
                 continue
             memory[out] = found
         elif operation < FUNCTION:
@@ -113,7 +114,7 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
             elif not heap.push(memory, position(a), b):
                 break
         elif operation == FUNCTION:
-            memory[out] = _function(code[at + EXTRA], a, b)
+            memory[out] = _function(np.int64(code[at + EXTRA]), a, b)
             if not (math.isfinite(memory[out]) or a != a):
                 break
         elif operation == NEW:
@@ -129,7 +130,7 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
         elif operation == LOAN:
             loan = find_loan(plan, np.int64(position(a)), np.int64(position(b)))
             if loan < 0:
-                at = np.uint64(code[at + ELSE])
+                at = code[at + ELSE]
                 continue
             memory[out] = heap.box(m.LOAN, loan)
         elif operation == DRAW:
@@ -139,9 +140,14 @@ def run(plan: Plan, step: int, memory: np.ndarray, asked: np.ndarray) -> bool:
             return True
         else:
             break
-        at = np.uint64(code[at + THEN])
+        at = code[at + THEN]
     memory[m.STOPPED_AT] = at // WIDTH
     return False
+
+
+@subroutine
+def _address(memory: np.ndarray, operand: np.uint64) -> np.uint64:
+    return np.uint32(operand) + position(memory[operand >> np.uint64(32)])
 
 
 @subroutine
@@ -152,7 +158,7 @@ def _mixed(state: np.uint64) -> np.uint64:
 
 
 @subroutine
-def _function(which: int, a: float, b: float) -> float:
+def _function(which: Whole, a: float, b: float) -> float:
     """In the order of `FUNCTIONS`."""
     if which < 3:
         return a**b if which == 0 else math.exp(a) if which == 1 else math.log(a)

@@ -24,23 +24,22 @@ def play(
     used: int,
     crises: tuple[np.ndarray, ...],
     results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    memory: np.ndarray,
-) -> None:
-    """The first `used` numbers of `fresh` are the memory before `start`, and `memory` is spare.
+    spare: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+) -> bool:
+    """The first `used` numbers of `fresh` are the memory before `start`. `spare` is another
+    memory, its tables of the banks and the loans, and a flag for each slot.
 
-    Both are changed, and so are the plan's `ends` and `lenders`.
+    All of those are changed, and so are the plan's `ends` and `lenders`. False if the machine gives
+    up in a `start` that is the same for all crises.
     """
     falls, forced, losses, seeds = crises
     first, ever, equity, reports, endings = results
-    count, asked = len(plan.ends), np.zeros(len(plan.slots), np.bool_)
-    banks = memory[plan.regions[0] : plan.regions[1]].reshape(-1, count)
-    loans = memory[plan.regions[1] : plan.regions[2]].reshape(-1, len(plan.lenders))
+    memory, banks, loans, asked = spare
+    count = len(plan.ends)
     _copy(fresh, memory, 0, used)
     if not plan.starts_anew:
         if not _ask(plan, START, memory, banks, asked):
-            for crisis in range(len(falls)):
-                endings[crisis] = memory[m.STOPPED_AT]
-            return
+            return False
         _copy(memory, fresh, 0, int(memory[m.KEPT]))
     for crisis in range(len(falls)):
         memory[m.SEED] = seeds[crisis]
@@ -73,6 +72,7 @@ def play(
         for slot in range(len(asked)):
             asked[slot] = False
         _put_back(plan, fresh, memory, banks, loans)
+    return True
 
 
 @subroutine
@@ -80,13 +80,17 @@ def _put_back(
     plan: Plan, fresh: np.ndarray, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray
 ) -> None:
     """All that the crisis may have changed."""
-    lost, width = loans[m.LOST], loans.shape[1]
+    width, has_lost = loans.shape[1], memory[m.ROUND] > 0
+    for bank in range(len(plan.ends)):
+        has_lost |= banks[m.SHARE_LOST, bank] != 0
     if plan.changes_loans:
-        for bank, end in enumerate(plan.ends):
+        for bank in range(len(plan.ends)):
+            start, end = np.int64(plan.starts[bank]), np.int64(plan.ends[bank])
             for first in range(plan.regions[1], plan.regions[2], width):
-                _copy(fresh, memory, first + np.int64(plan.starts[bank]), first + np.int64(end))
+                _copy(fresh, memory, first + start, first + end)
             plan.ends[bank] = plan.given_ends[bank]
-    elif memory[m.ROUND] > 0 or banks[m.SHARE_LOST].any():
+    elif has_lost:
+        lost = loans[m.LOST]
         for loan in range(width):
             lost[loan] = 0
     _copy(fresh, memory, 0, plan.regions[0])

@@ -1,9 +1,10 @@
 """Keeps a scenario's program, and compiles it again when a system does not fit it."""
 
+import contextlib
+import dataclasses
 import functools
 import threading
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class Unsupported(Exception):
         super().__init__(*unique)
 
 
-@dataclass
+@dataclasses.dataclass
 class _Work:
     facts: Facts
     program: Program | None = None
@@ -61,11 +62,21 @@ class Builder:
 
     def load(self, system: BankingSystem, holdings: np.ndarray, linked: Linked | None) -> Loaded:
         """`linked` is what it gave before for this system. Raises `Unsupported`."""
+        with self._alone():
+            return self._load(self._open(system, holdings), linked)
+
+    def load_started(self, system: BankingSystem, holdings: np.ndarray) -> Loaded:
+        """From now on, Python runs `start`."""
+        with self._alone():
+            return self._start_in_python(dataclasses.replace(system, holdings=holdings), [])
+
+    @contextlib.contextmanager
+    def _alone(self) -> Iterator[None]:
         with PYTHON, collecting_notes():  # the agents say them
             try:
-                return self._load(self._open(system, holdings), linked)
+                yield
             except Obstacle as obstacle:
-                self._owner = object()
+                self._opening, self._owner = Opening, object()
                 raise Unsupported([obstacle]) from None
 
     def _open(self, system: BankingSystem, holdings: np.ndarray) -> Opening:
@@ -121,10 +132,8 @@ class Builder:
         assert isinstance(again, Started)
         constants = reachable(read() for read, _ in linked.program.compiled.assumptions)
         if not constants.keys().isdisjoint(again.changeable().keys() - self._shared.keys()):
-            self._opening = Opening
             raise Obstacle("keeps its state in a global too", "keep it on self alone")
         if not _holds(linked.program) or linked.memory(again).tobytes() != memory.tobytes():
-            self._opening = Opening
             raise Obstacle("starts otherwise each time", "keep chance and sets' order out of it")
         return linked, memory
 

@@ -193,8 +193,7 @@ class Linked:
         rows = self.program.rows
         region, column, pointer = rows[:, :9].reshape(-1, 3, 3).transpose(2, 0, 1)
         addresses = self._starts[region] + column * self._widths[region]
-        operands = np.stack([addresses, pointer], axis=2).reshape(-1, 6)
-        return np.c_[rows[:, 9], operands, rows[:, 10:]].astype(np.uint32).ravel()
+        return np.c_[rows[:, 9], addresses | pointer << 32, rows[:, 10:]].astype(np.uint64).ravel()
 
 
 def _by(banks: np.ndarray, count: int, order: np.ndarray | None = None) -> np.ndarray:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...base.tracing import line_of
 from ...behaviors.table import Row, Table
 from ...scenario.scenario import Scenario
 from ...simulation.bank import Bank
@@ -97,13 +96,9 @@ class Started(Opening):
             if "rng" in vars(behavior) or may_draw(behavior, "start"):
                 crisis.traces[name] = "draws at random in `start`"
         for name, what in crisis.traces.items():
-            start = type(crisis.behaviors[name]).start if name else None
-            obstacle = Obstacle(what, "do that in `intervene`, in round 0")
+            is_for_good = what == Rehearsal.CHANGES_THE_MODEL
+            obstacle = Obstacle(what, "" if is_for_good else "let all of `start` be compiled")
             obstacle.culprit = name
-            if start:
-                obstacle.line = line_of(
-                    start.__globals__, start.__code__, start.__code__.co_firstlineno
-                )
             raise obstacle
         return dict(crisis.behaviors)
 
