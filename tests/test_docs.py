@@ -126,7 +126,8 @@ def test_the_notebook(tmp_path):
     assert sum("image/png" in data for data in shown) == 2
 
 
-def test_the_tutorials_institutions(capsys):
+def test_the_tutorials_institutions(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     code = blocks(ROOT / "docs" / "tutorial.md", "python")
     names = run_as_a_file(code)
     assert max(len(block.splitlines()) for block in code) < 30

@@ -18,7 +18,7 @@ from .agents import Agents
 from .arrays.engine import Arrays
 from .compiler.building import PYTHON, Builder, Unsupported
 from .compiler.source import Sources
-from .compiler.values import NoSource, Obstacle
+from .compiler.values import Obstacle, Tolerated
 from .outcome import Crises, Engine, Outcome, has_reports, is_eventful
 
 KERNELS = "kernels"  # the methods that play no rounds
@@ -72,8 +72,10 @@ class Engines:
         except Unsupported as problem:
             if turn is not None:  # only in this one of many systems, which the agents then play
                 return engine
-            is_unread = all(isinstance(obstacle, NoSource) for obstacle in problem.obstacles)
-            return self._fall_back(system, _in_words(problem.obstacles), may_insist=not is_unread)
+            is_tolerated = all(isinstance(obstacle, Tolerated) for obstacle in problem.obstacles)
+            return self._fall_back(
+                system, _in_words(problem.obstacles), may_insist=not is_tolerated
+            )
         if turn is None and (share := len(left) / len(crises.falls)) > _FEW_LEFT:
             engine.play_these(holdings, crises.only(list(left)[:1]), False)  # it may be an error
             line = Counter(left.values()).most_common(1)[0][0]

@@ -58,6 +58,7 @@ class Checkpoint:
                 "subjects": self.subjects,
                 "places": places,
                 "reports": reports,
+                "on_agents": [n for n, job in enumerate(self.jobs) if job.is_distrustful],
             }
         )
         sums: dict[str, Any] = {f"sums{n}": job.sums.tallies for n, job in enumerate(self.jobs)}
@@ -98,6 +99,10 @@ class Checkpoint:
             if means is None and job.cells.engines.eventful and has_reports(job.cells.scenario):
                 warn(f"{self.path} kept no reports of behaviors, so this result has none.")
         warn(f"Resuming from {self.path}.")
+        for n, job in enumerate(self.jobs):
+            if n in record.get("on_agents", ()):
+                job.distrust_arrays()
+                warn("The arrays had differed from the agents, so the agents go on playing.")
         if version <= _RELEASED:
             warn(
                 "An earlier version began that work, so it goes on as that would: drawn falls can "

@@ -167,6 +167,7 @@ class Job:
             size, f"The risk of {len(system.banks):,} banks", "choose fewer, or fewer steps"
         )
         self.sums = tally.blank(self.batches, len(cells), len(system.banks))
+        self.is_distrustful = False  # True once a replay has shown the arrays to be wrong
         self.has_reports = True  # False once it has resumed from work that kept none
         with contextlib.suppress(OutOfReach):  # which the first part will meet again
             if cells.own.eventful:
@@ -178,7 +179,7 @@ class Job:
             self.first, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
             self.added = 0
             if not self._is_engine_sound():
-                self.cells = dataclasses.replace(self.cells)  # with nothing kept of the old engine
+                self.distrust_arrays()
                 self.sums = tally.blank(self.batches, len(self.cells), len(self.cells.system.banks))
                 self.first, self.blocks = 0, 1
         own, (done, start), parts = self.cells.own, divmod(self.added, self.batches), []
@@ -193,6 +194,10 @@ class Job:
             start = 0
         return parts
 
+    def distrust_arrays(self) -> None:
+        self.cells.engines.name, self.is_distrustful = "agents", True
+        self.cells = dataclasses.replace(self.cells)  # with nothing kept of the other engine
+
     def _is_engine_sound(self) -> bool:
         """Replay crises of this round on the agents. The k-th comes k² times as late as the
         first, so they are spread over the estimate, and take an ever smaller share of it."""
@@ -205,11 +210,11 @@ class Job:
         for turn in range(done + 1, due + 1):
             block = min(max(int(turn**2 / share), self.first), self.blocks - 1)
             blocks, batch = cuts[(block - self.first) // len(cuts[0])], turn % self.batches
-            if cells.fixed:
-                own.replay(batch, blocks, turn)
-            else:
-                with contextlib.suppress(OutOfReach):  # which its part will meet again
-                    cells.drawn(batch, block).replay(batch, range(block, block + 1), turn)
+            method = own
+            if not cells.fixed:
+                with contextlib.suppress(InputError), collecting_notes():  # its part will say them
+                    method, blocks = cells.drawn(batch, block), range(block, block + 1)
+            method.replay(batch, blocks, turn)
         return own.engine == "arrays"
 
     def _cuts(self) -> list[range]:

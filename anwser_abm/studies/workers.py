@@ -53,7 +53,7 @@ def work(
 
     Parts are added in the order of the plan, so that not even rounding depends on the workers.
     """
-    with _cluster(scheduler) if scheduler else _here(jobs, _count(workers)) as pool:
+    with _cluster(scheduler) if scheduler else _here(_count(workers)) as pool:
         while plan := [(job, part) for job in jobs for part in job.plan()]:
             results = _in_order(pool, [part for _, part in plan])
             for done, ((job, part), tallies) in enumerate(zip(plan, results, strict=True), 1):
@@ -88,17 +88,20 @@ def _in_order(pool: Pool, parts: Iterable[Any]) -> Iterator[Any]:
 
 
 @contextlib.contextmanager
-def _here(jobs: Sequence[Job], workers: int) -> Iterator[Pool]:
+def _here(workers: int) -> Iterator[Pool]:
     """The kernels run side by side on threads. Python does not, and needs processes."""
-    if workers == 1 or not any(job.cells.own.engine == "agents" for job in jobs):
-        yield Pool(lambda part: _threads(workers).submit(part.run, current_limit()), workers)
-        return
-    # Loky needs neither `fork` nor a main guard.
-    processes = loky.get_reusable_executor(
-        workers, timeout=20, initializer=_start_process, initargs=(os.getpid(),)
-    )
+
+    def submit(part: Part) -> Future[Any]:
+        if workers == 1 or part.cells.own.engine != "agents":
+            return _threads(workers).submit(part.run, current_limit())
+        # Loky needs neither `fork` nor a main guard.
+        processes = loky.get_reusable_executor(
+            workers, timeout=20, initializer=_start_process, initargs=(os.getpid(),)
+        )
+        return _send(processes, run_part, part)
+
     try:
-        yield Pool(functools.partial(_send, processes, run_part), workers)
+        yield Pool(submit, workers)
     except BrokenExecutor:
         raise _lost("A worker died") from None
 

@@ -24,7 +24,9 @@ scipy.stats.norm.cdf(e, loc=2, scale=3) + scipy.stats.norm.ppf(0.9) + scipy.spec
 isinstance(e, float) + isinstance(model.round, int) + isinstance(bank, aw.Bank) + (type(bank.failed) is bool)
 (bank.failed is True) + (bank.failure_round is None) + (bank.failure_round or 0) + (0 < e < 5 <= bank.capital)
 (e > 2 and e) or 7
+self.until = 2**63 - 1 ||| (e < 10**18) + (model.round < self.until) + min(e, 10**30)
 # Branches and loops.
+def power(y, n):;;     return y * power(y, n - 1) if n else 1;; x = power(e / 9, 3)
 x = 0;; for other, loan in bank.borrowers.items():;;     x += loan * other.failed
 x = 0;; while x < 5 and e > x:;;     x += 1;; else:;;     x += 0.5
 a, x = 1, 0;; for _ in bank.lenders:;;     a, x = x + 1, a
@@ -103,6 +105,7 @@ self.n = pd.Series({b.name: b.cash for b in self.banks}).rank().to_dict();; self
 self.m = nx.to_numpy_array(self.model.graph);; self.limits_ = LIMITS ||| self.m[self.banks.index(bank)].sum() + self.m.sum(axis=0)[0] + (self.limits_ is LIMITS)
 self.s = pd.Series({b.name: b.cash for b in self.banks});; self.top = set(nx.pagerank(self.model.graph)) ||| self.s[bank.name] + self.s.loc["b0"] + (bank in self.top)
 self.cut = round(2.675 + 0 * self.banks[0].cash, 2) ||| self.cut
+k, d = self.rate * 2, {"bank": 1, "fund": 2};; self.f = lambda y, kind: k * y + d[kind] ||| self.f(e, bank.data["kind"])
 # Draws.
 self.rng.random() + self.rng.uniform(-1, e + 999) + self.rng.normal(e, 2) + self.rng.integers(1, 9) + self.rng.exponential() + self.rng.lognormal()
 self.rng.binomial(5, 0.3) + self.rng.poisson(2) + self.rng.beta(2, 0.5) + self.rng.gamma(3) + self.rng.standard_t(4) + self.rng.standard_normal(3)[1]
@@ -172,6 +175,8 @@ bank.fail("in round " + str(e) + model.round);; x = 1
 bank.fail(f"{e:d}");; x = 1
 self.a = nx.to_numpy_array(self.model.graph);; self.t = self.a.T ||| self.a[0, 1] += 1;; x = self.t[1, 0]
 s, t = {b.name for b in self.banks}, 0;; x = sum((t := t / 2 + model.banks[k].cash) for k in s)
+self.d = d = {"n": 0};; self.f = lambda: d["n"] ||| self.d["n"] += 1;; x = self.f()
+10**18 % (model.round + 7)
 bank.unique_id + len(model.agents)
 (lambda f: f(f, 3))(lambda f, n: n and n + f(f, n - 1))
 """)

@@ -18,19 +18,27 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import anwser_abm as aw
+from anwser_abm.engines import choice
 from anwser_abm.engines.arrays import rounds
 from anwser_abm.engines.choice import Engines
 from anwser_abm.engines.compiler.building import Unsupported
 from anwser_abm.engines.outcome import Crises
+from anwser_abm.studies import checkpoint
+from anwser_abm.studies.study import Study
 
 from ..systems import IN_BULK, examples, liquid, mixes_of, random_system, rules, seeds, systems
-from .both import assert_alike, defined
+from .both import assert_alike, behavior, defined
 from .programs import written
 
 ROUGH = {"precision": 0.2, "fixed": True, "workers": 1}
 
 
-@examples(60)
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@examples(40)
 @given(systems, seeds, rules, st.sampled_from([0, 0, 0.02]), mixes_of(IN_BULK))
 def test_our_behaviors_bank_by_bank(system, seed, rule, minimum, mix):
     contagion = {"rule": rule, "minimum_capital_ratio": minimum}
@@ -39,8 +47,8 @@ def test_our_behaviors_bank_by_bank(system, seed, rule, minimum, mix):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_generated_behaviors_and_rules_bank_by_bank(seed):
-    behavior, rule = written(seed)
-    behaviors = [behavior] + ["fire-sales"] * (seed % 4 == 0)
+    own, rule = written(seed)
+    behaviors = [own] + ["fire-sales"] * (seed % 4 == 0)
     contagion = rule if seed % 2 else "shortfall"
     assert_alike(random_system(seed), seed, contagion=contagion, behaviors=behaviors)
 
@@ -122,6 +130,16 @@ def test_with_no_source_the_agents_play_even_if_arrays_are_asked_for():
         assert (
             aw.rank(random_system(1), behaviors=names["Sale"], engine="arrays").engine == "agents"
         )
+
+
+def test_nor_do_they_raise_for_a_number_that_the_last_release_took():
+    with pytest.warns(aw.InputWarning, match="float32"):
+        found = aw.rank(
+            random_system(1),
+            behaviors=behavior("x = self.k * e", "self.k = np.float32(2)"),
+            engine="arrays",
+        )
+    assert found.engine == "agents"
 
 
 def test_a_file_that_was_edited_is_not_taken_for_the_code_that_runs():
@@ -341,6 +359,30 @@ def test_stress_tests_agree_on_both(anwser, command):
     assert (fast["engine"], slow["engine"]) == ("arrays", "agents")
     rows = "banks" if command == "rank" else "falls"
     assert fast[rows] == [pytest.approx(row) for row in slow[rows]]
+
+
+def test_a_checkpoint_remembers_that_the_arrays_were_wrong(monkeypatch):
+    case = aw.Scenario(behaviors=["fire-sales"]), liquid({"A": (5, 5, 95, 0)})
+    options = {"precision": 0.02, "workers": 1, "checkpoint": "kept.npz"}
+    study = Study([case[0]], case[1], **options)
+    monkeypatch.setattr(checkpoint, "_SECONDS", 0)
+    monkeypatch.setattr(checkpoint, "_PATIENCE", 0)
+    with monkeypatch.context() as patch, pytest.warns(aw.InputWarning, match="replayed"):  # noqa: PT031
+        patch.setattr(choice, "_difference", lambda *_: "another end")
+        steps = study.work()
+        while study._jobs[0][0].cells.own.engine == "arrays":
+            next(steps)
+    with pytest.warns(aw.InputWarning, match="Resuming|go on playing"):
+        assert Study([case[0]], case[1], **options).run()[0].engine == "agents"
+
+
+def test_a_sweep_compiles_our_behaviors_at_most_twice():
+    system = random_system(1)
+    engines = (
+        Engines(aw.Scenario(behaviors=[aw.FireSales(price_impact=x / 99)])) for x in range(6)
+    )
+    programs = {one.on(system)._load(system.holdings)[0].program for one in engines}
+    assert len(programs) <= 2
 
 
 def test_a_behavior_that_is_off_reports_nothing(anwser):

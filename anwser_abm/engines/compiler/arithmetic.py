@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import machine
 from .flow import Edge
-from .loading import LARGEST_WHOLE, is_fixed, is_object
+from .loading import is_fixed, is_object
 from .memory import Memory, class_of, is_number
 from .values import (
     BANK,
@@ -39,6 +39,7 @@ _LOGIC = {"add": machine.MAX, "or": machine.MAX, "mul": machine.MIN, "and": mach
 _ORDERS = {"lt": machine.LESS, "le": machine.AT_MOST}
 _MIRRORS = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
 _SINGLE = type(None), bool, Enum, type  # of which no two are equal
+_LARGEST_WHOLE = 2**53  # that the machine holds exactly
 _FEW_TEXTS = 6  # are tested one by one, and more are looked up
 _UP_TO_PYTHON = "has an `is` whose answer is up to Python", "write == or !="
 _UNSURE = "has a number whose type is not sure, where that matters", "wrap it in int, float or bool"
@@ -247,9 +248,9 @@ class Arithmetic(Memory):
         return result
 
     def _insist_on_exact(self, number: Any) -> None:
-        if isinstance(number, Figure) and number.kind & {int, np.int64}:
-            self.insist(self.holds(machine.LESS, number, LARGEST_WHOLE))
-            self.insist(self.holds(machine.LESS, -LARGEST_WHOLE, number))
+        if self.kind_of(number) & {int, np.int64}:
+            self.insist(self.operate("lt", number, _LARGEST_WHOLE))
+            self.insist(self.operate("gt", number, -_LARGEST_WHOLE))
 
     def _is_in_a_try(self) -> bool:
         return any(frame.handlers for frame in self.frame.line_of_calls())

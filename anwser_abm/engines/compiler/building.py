@@ -17,7 +17,7 @@ from ...system.banking_system import BankingSystem
 from .facts import Facts, fingerprint
 from .linking import Linked, Program
 from .loading import Loader
-from .opening import Opening, Started, reachable
+from .opening import Opening, Started
 from .program import Compiler
 from .source import Sources
 from .values import Obstacle
@@ -100,6 +100,8 @@ class Builder:
             return self._compile(opening, work)
 
     def _compile(self, opening: Opening, work: _Work) -> Loaded:
+        if opening.has_started:  # it may have made functions, which would pile up as constants
+            work.facts = Facts(opening.system.banks)
         work.program, facts = None, work.facts
         sample = Loader(facts, opening)
         for _ in range(_MOST_PASSES):
@@ -114,6 +116,8 @@ class Builder:
             linked = Linked(Program(compiled), self._scenario, opening.system)
             memory = linked.memory(opening)
             if not facts.is_stale:
+                if isinstance(opening, Started):
+                    opening.check_apart_from([read() for read, _ in compiled.assumptions])
                 work.program = linked.program
                 return linked, memory
         raise Obstacle("builds ever more texts or nested lists", "keep numbers in their place")
@@ -129,10 +133,6 @@ class Builder:
         self._shared = {key: own[key] for key in own.keys() & others.keys()}
         linked, memory = self._load(self._open(system, system.holdings), None)
         again = self._open(system, system.holdings)
-        assert isinstance(again, Started)
-        constants = reachable(read() for read, _ in linked.program.compiled.assumptions)
-        if not constants.keys().isdisjoint(again.changeable().keys() - self._shared.keys()):
-            raise Obstacle("keeps its state in a global too", "keep it on self alone")
         if not _holds(linked.program) or linked.memory(again).tobytes() != memory.tobytes():
             raise Obstacle("starts otherwise each time", "keep chance and sets' order out of it")
         return linked, memory

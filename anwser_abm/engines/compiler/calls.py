@@ -32,6 +32,7 @@ from .values import (
     Obstacle,
     Primitive,
     Shape,
+    Tolerated,
     Unknown,
     View,
     is_library,
@@ -40,7 +41,7 @@ from .values import (
 
 _PURE = abs, bool, chr, divmod, float, format, int, len, max, min, ord, pow, range, repr, round, str
 _signature_of = functools.cache(inspect.signature)
-_DEEPEST = 40
+_DEEPEST, _REPEATS = 40, 5  # calls within calls, and of those, of the same function
 _P = inspect.Parameter
 _OPTIONS = "gives a function arguments that it lacks in bulk", "use its plainest form"
 RANDOM = "draws at random from a stream that is not its own", "draw from self.rng"
@@ -165,8 +166,10 @@ class Calls(Objects):
     def _inline(self, closure: Closure, arguments: list[Any], keywords: dict[str, Any]) -> Any:
         node, callers = closure.node, list(self.frame.line_of_calls())
         is_own = not is_library(closure.function)
-        if len(callers) > _DEEPEST or (is_own and any(frame.node is node for frame in callers)):
-            raise Obstacle("has a function that calls itself", "write it as a loop")
+        if len(callers) > _DEEPEST or (is_own and sum(x.node is node for x in callers) > _REPEATS):
+            raise Tolerated(
+                "has a function that calls itself again and again", "write it as a loop"
+            )
         try:
             bound = _signature(node, *closure.defaults).bind(*arguments, **keywords)
         except TypeError:

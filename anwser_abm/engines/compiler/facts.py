@@ -112,11 +112,11 @@ def fingerprint(value: Any, depth: int = 8) -> Any:
     if isinstance(value, np.ndarray):
         return value.dtype, value.shape, value.tobytes()
     if depth and isinstance(value, FunctionType):  # `start` makes its lambdas anew each time
-        return value.__code__, id(value.__globals__), inner(enclosed(value))
+        return value.__code__, id(value.__globals__), inner(_enclosed(value))
     return _Identity(value)
 
 
-def enclosed(function: FunctionType) -> list[Any]:
+def _enclosed(function: FunctionType) -> list[Any]:
     """What it has kept from where it was made."""
     cells = [cell.cell_contents for cell in function.__closure__ or () if _is_set(cell)]
     return [*cells, *(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]

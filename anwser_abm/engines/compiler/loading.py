@@ -13,7 +13,7 @@ import numpy as np
 from ...base.parameters import Parameters
 from ...base.tracing import is_of_python
 from ..arrays import layout as m
-from .facts import CONTAINERS, Facts, enclosed, is_container
+from .facts import CONTAINERS, Facts, is_container
 from .values import (
     BANK,
     NAME,
@@ -28,11 +28,11 @@ from .values import (
     Shape,
     Unknown,
     View,
+    obstacle_for,
     twin,
 )
 
 LONGEST_TUPLE = 16  # that has a kind for each of its places
-LARGEST_WHOLE = 2**53  # that the machine holds exactly
 Site = tuple[Hashable, ...]
 
 
@@ -86,8 +86,8 @@ class Loader:
 
     def _one(self, given: Any, site: Site, is_shared: bool) -> tuple[float, Any]:
         """Its word, and its part in a kind."""
-        if type(given) in NUMBERS and not (isinstance(given, int) and abs(given) > LARGEST_WHOLE):
-            return float(given), type(given)
+        if type(given) in NUMBERS:
+            return as_float(given), type(given)
         if id(given) in self._seen:
             return self._seen[id(given)][:2]
         if isinstance(given, np.ndarray) and given.flags.writeable and given.dtype.type in NUMBERS:
@@ -130,8 +130,14 @@ class Loader:
             if not (is_container(shape) and offset < m.HEADER):
                 item = fields.get(name, UNSET)
                 self.heap[at + offset], atom = self._one(item, (*shape.site, name), shape.is_shared)
-                is_constant = name in parameters and atom in NUMBERS  # unless a hook changes it
-                self.facts.widen(shape, name, by=[self.facts.label(item) if is_constant else atom])
+                is_constant = (
+                    name in parameters and atom in NUMBERS
+                )  # until it has had another value
+                if is_constant and self.facts.kind(shape, name) <= {
+                    label := self.facts.label(item)
+                }:
+                    atom = label
+                self.facts.widen(shape, name, by=[atom])
 
     def _fill(self, at: int, value: Any, shape: Shape) -> None:
         def load(part: str, values: Any) -> list[float]:
@@ -152,15 +158,8 @@ class Loader:
         self.heap += items
 
     def _label(self, value: Any, is_shared: bool) -> tuple[float, Label | str]:
-        if isinstance(value, FunctionType) and not (
-            is_shared or all(map(is_fixed, enclosed(value)))
-        ):
-            value = Unknown("keeps a function that holds on to state", "make it a method")
-        elif not (is_fixed(value) or (is_shared and is_object(value))):
-            name = type(value).__name__
-            value = Unknown(
-                f"works with a {name}", "in `start`, take what it needs as dicts or lists"
-            )
+        if not (is_fixed(value) or (is_shared and is_object(value))):
+            value = foreign(value)
         label = self.facts.label(value)
         return self.facts.word(label), NAME if label.code < len(self.facts.names) else label
 
@@ -170,6 +169,17 @@ class Column(NamedTuple):
 
     words: Any
     kind: Iterable[Any]
+
+
+def as_float(number: Any) -> float:
+    if isinstance(number, int) and abs(number) > 1e300:
+        raise Obstacle("has a whole number that no float can hold", "use math.inf")
+    return float(number)
+
+
+def foreign(value: Any) -> Unknown:
+    fix = "in `start`, take what it needs as floats, lists or dicts"
+    return Unknown(f"works with a {type(value).__name__}", fix, obstacle_for(type(value)))
 
 
 def parts_of(value: Any) -> list[Any] | None:

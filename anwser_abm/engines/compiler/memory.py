@@ -7,9 +7,10 @@ from typing import Any
 
 from ..arrays import layout as m
 from ..arrays import machine
+from ..arrays.plan import START
 from .facts import CONTAINERS, HEADER, Facts, fingerprint, is_container
 from .flow import Edge, Flow, Variables
-from .loading import LARGEST_WHOLE, Loader, Root, is_fixed, is_object, parts_of
+from .loading import Loader, Root, as_float, foreign, is_fixed, is_object, parts_of
 from .steps import NOWHERE
 from .values import (
     BANK,
@@ -53,8 +54,8 @@ class Memory(Flow):
     def word(self, value: Any) -> Figure:
         if isinstance(value, Figure):
             return value
-        if type(value) in NUMBERS and not (isinstance(value, int) and abs(value) > LARGEST_WHOLE):
-            return self.constant(float(value), type(value))
+        if type(value) in NUMBERS:
+            return self.constant(as_float(value), type(value))
         if isinstance(value, View) and (keep := getattr(type(value), "_kept", None)):
             return self.word(self.call(keep, [value]))
         if (parts := parts_of(value)) is not None:
@@ -73,8 +74,10 @@ class Memory(Flow):
             return self.root(fingerprint(value), lambda _: value, is_shared=True)
         if isinstance(value, Generator) or (isinstance(value, Closure) and value.outer):
             value = Unknown("keeps a generator or an inner function", "keep a list, or a method")
+            if self.hook == START:  # Python can run that
+                _usable(value)
         elif not (is_fixed(value) or is_object(value) or isinstance(value, Closure)):
-            value = Unknown(f"works with a {type(value).__name__}", "use a float in its place")
+            value = foreign(value)
         return self.constant(self.facts.word(label := self.facts.label(value)), label)
 
     def constant(self, word: float, atom: Any) -> Figure:
@@ -243,7 +246,7 @@ _TAGS: dict[Any, int] = dict.fromkeys(NUMBERS, m.NUMBER) | {BANK: m.BANK, LOAN: 
 
 def _usable(value: Any) -> Any:
     if isinstance(value, Unknown):
-        raise Obstacle(value.what, value.fix)
+        raise value.obstacle(value.what, value.fix)
     return value
 
 

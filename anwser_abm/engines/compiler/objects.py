@@ -30,6 +30,7 @@ from .values import (
     Shape,
     View,
     is_library,
+    obstacle_for,
     twin,
 )
 
@@ -134,7 +135,7 @@ class Objects(Arithmetic):
     def _lacks(self, cls: type, name: str) -> Any:
         what = "a bank" if isinstance(cls, str) else getattr(cls, "_called", f"a {cls.__name__}")
         use = _SPECIAL.get(name, f"uses `{name}` of")
-        raise Obstacle(f"{use} {what}", "write it with lists, dicts and arithmetic")
+        raise obstacle_for(cls)(f"{use} {what}", "write it with lists, dicts and arithmetic")
 
     def _bound(self, member: Any, owner: Any, name: str) -> Any:
         cls = class_of(owner)

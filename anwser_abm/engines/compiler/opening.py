@@ -118,12 +118,21 @@ class Started(Opening):
     def changeable(self) -> dict[int, Any]:
         """All that its behaviors hold, by `id`."""
         added = [vars(self._model), *map(vars, self._positions)]
-        return reachable(
+        return _reachable(
             [*self.behaviors.values(), *(x for own in added for x in own.values())], self._model
         )
 
+    def check_apart_from(self, constants: list[Any]) -> None:
+        """What the program takes for a constant must be none of its state."""
+        if (
+            not _reachable(constants)
+            .keys()
+            .isdisjoint(self.changeable().keys() - self.shared.keys())
+        ):
+            raise Obstacle("reaches its state through a global or a lambda", "use self alone")
 
-def reachable(values: Iterable[Any], model: Any = None) -> dict[int, Any]:
+
+def _reachable(values: Iterable[Any], model: Any = None) -> dict[int, Any]:
     """The lists, dicts and objects among them and within them."""
     found: dict[int, Any] = {}
     waiting = list(values)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from types import CodeType, FunctionType
 
 from ...base.tracing import is_ours, sources_of
-from .values import NoSource
+from .values import Tolerated
 
 Function = ast.FunctionDef | ast.Lambda
 _SCOPES = ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda, ast.ClassDef
@@ -40,7 +40,7 @@ class Sources:
             if node := _functions(text, flags, is_cell).get(function.__code__):
                 self._texts |= {} if is_ours(function) else {text: None}
                 return node
-        raise NoSource(
+        raise Tolerated(
             f"has no source for `{function.__name__}`, or one that has changed since it was run",
             "define it in a file or a notebook's cell, and run that again",
         )

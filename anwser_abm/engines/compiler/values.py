@@ -1,9 +1,10 @@
 """What the compiler has in hand. Any other Python object is a constant, and stands for itself."""
 
 import ast
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from numbers import Real
 from types import FunctionType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -25,8 +26,14 @@ class Obstacle(Exception):
         self.culprit = self.line = ""
 
 
-class NoSource(Obstacle):
-    pass
+class Tolerated(Obstacle):
+    """Such code ran in bulk in an earlier release. So even `engine="arrays"` only warns of it."""
+
+
+def obstacle_for(cls: Any) -> type[Obstacle]:
+    """For the use of a class that has no twin."""
+    was_taken = isinstance(cls, type) and issubclass(cls, Real | Mapping)
+    return Tolerated if was_taken else Obstacle
 
 
 class Place(NamedTuple):
@@ -151,6 +158,7 @@ class Unknown:
 
     what: str = ""
     fix: str = ""
+    obstacle: type[Obstacle] = Obstacle
 
 
 class Mark(Enum):

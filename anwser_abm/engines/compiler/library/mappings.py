@@ -1,7 +1,7 @@
 """Dicts and sets."""
 
 import collections.abc
-from collections import Counter, defaultdict
+from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -137,7 +137,7 @@ class Table:
         return True
 
 
-@twin_of(dict)
+@twin_of(dict, OrderedDict)
 class Dict(Table, Mapping):
     def __init__(self, source: Any = (), /, **more: Any) -> None:
         self._tuples = None
