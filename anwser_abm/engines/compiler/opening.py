@@ -20,7 +20,7 @@ from .library import books, model
 from .library.arrays import Matrix
 from .library.stand_ins import Contract, Contracts, Series, Stream
 from .loading import attributes, is_object
-from .values import NUMBERS, UNSET, BankAt, Obstacle, Unknown
+from .values import NUMBERS, UNSET, BankAt, Obstacle, Tolerated, Unknown
 
 
 class Opening:
@@ -129,7 +129,7 @@ class Started(Opening):
             .keys()
             .isdisjoint(self.changeable().keys() - self.shared.keys())
         ):
-            raise Obstacle("reaches its state through a global or a lambda", "use self alone")
+            raise Tolerated("reaches its state through a global or a lambda", "use self alone")
 
 
 def _reachable(values: Iterable[Any], model: Any = None) -> dict[int, Any]:

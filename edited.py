@@ -1,2 +1,0 @@
-def amount(bank):
-    return bank.equity / 10
