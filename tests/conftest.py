@@ -23,8 +23,8 @@ settings.load_profile("quick" if os.environ.get("QUICK") else "seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The browser's tests take longest, so neither worker should be left alone with them."""
-    items.sort(key=lambda item: "visualization" not in item.path.parts)
+    """These take longest, so neither worker should be left alone with them."""
+    items.sort(key=lambda item: {"visualization", "studies"}.isdisjoint(item.path.parts))
 
 
 def pytest_collectreport():

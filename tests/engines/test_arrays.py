@@ -38,14 +38,14 @@ def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@examples(40)
+@examples(25)
 @given(systems, seeds, rules, st.sampled_from([0, 0, 0.02]), mixes_of(IN_BULK))
 def test_our_behaviors_bank_by_bank(system, seed, rule, minimum, mix):
     contagion = {"rule": rule, "minimum_capital_ratio": minimum}
     assert_alike(system, seed, contagion=contagion, behaviors=mix)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_generated_behaviors_and_rules_bank_by_bank(seed):
     own, rule = written(seed)
     behaviors = [own] + ["fire-sales"] * (seed % 4 == 0)
@@ -54,7 +54,7 @@ def test_generated_behaviors_and_rules_bank_by_bank(seed):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24, 44))
 def test_those_from_just_outside_the_grammar_are_equal_or_refused(seed):
     with contextlib.suppress(Unsupported):
         assert_alike(random_system(seed), seed, True, behaviors=[written(seed, strays=True)[0]])

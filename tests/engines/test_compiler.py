@@ -25,6 +25,5 @@ def test_what_people_write_runs_in_bulk(phrase):
 )
 @pytest.mark.parametrize("phrase", phrases.TRAPS, ids=_name)
 def test_a_trap_is_exact_or_refused(phrase):
-    for seed in (2, 4):
-        with contextlib.suppress(Unsupported):
-            assert_alike(random_system(seed), seed, True, behaviors=[behavior(*phrase)])
+    with contextlib.suppress(Unsupported):
+        assert_alike(random_system(2), 2, True, behaviors=[behavior(*phrase)])

@@ -140,7 +140,8 @@ class Objects(Arithmetic):
     def _bound(self, member: Any, owner: Any, name: str) -> Any:
         cls = class_of(owner)
         if member is _MISSING or isinstance(member, MemberDescriptorType):  # or an empty slot
-            fallback = _member(_line(cls), "__getattr__")
+            # A twin has its own name for it, since Python itself must never call a twin.
+            fallback = getattr(_line(cls)[0], "_any_other", _member(_line(cls), "__getattr__"))
             if fallback is _MISSING and isinstance(owner, View):
                 self._lacks(cls, name)
             if fallback is _MISSING or fallback is _member(Parameters.__mro__, "__getattr__"):

@@ -75,7 +75,7 @@ class BankTwin:
             loss += of_asset(asset, self, m.COST) - of_asset(asset, self) * of_asset(asset)
         return loss
 
-    __getattr__, __setattr__ = books.get_added, books.set_added
+    _any_other, __setattr__ = books.get_added, books.set_added
 
     def receive_capital(self, amount: float) -> None:
         request("receive_capital", self, amount, self._tolerance)
@@ -332,7 +332,7 @@ class System(View):
         viewed(flat)  # so that it cannot be changed
         return Matrix(flat, len(self.banks), len(self.assets))
 
-    def __getattr__(self, name: str) -> Any:
+    def _any_other(self, name: str) -> Any:
         return books.of_the_system(name)
 
 
@@ -354,7 +354,7 @@ class Model(View):
     market, banks, system = (property(lambda _, x=cls: x()) for cls in (Market, Banks, System))  # type: ignore[misc]
     fail, graph = property(lambda self: Forced()), property(lambda self: Graph(_AS_LENDER))
     _at_cost = given(lambda c: tuple(a for a in c.system.assets if a in c.scenario.at_cost))
-    __getattr__, __setattr__ = books.get_added, books.set_added
+    _any_other, __setattr__ = books.get_added, books.set_added
 
 
 @twin_of(by_seniority)

@@ -24,7 +24,7 @@ class Contract:
     def __setattr__(self, name: str, value: Any) -> None:
         raise TypeError
 
-    def __getattr__(self, name: str) -> Any:
+    def _any_other(self, name: str) -> Any:
         assert name not in _OF_A_DICT
         raise AttributeError
 
@@ -54,7 +54,7 @@ class Contracts:
                 rows = self._by_bank[title].get(value, ())
         return [row for row in rows if all(_fits(row[t], value) for t, value in wanted.items())]
 
-    def __getattr__(self, name: str) -> Any:
+    def _any_other(self, name: str) -> Any:
         refuse(f"uses a table's `{name}`", "loop over its rows")
 
 
@@ -99,7 +99,7 @@ class Stream(draws.Distributions):
     def _numpy(self, name: str, *arguments: Any, **keywords: Any) -> Any:
         refuse(f"calls `rng.{name}` with arrays or options", "draw one number at a time")
 
-    def __getattr__(self, name: str) -> Any:
+    def _any_other(self, name: str) -> Any:
         refuse(f"uses `rng.{name}`", "build the draw from random, normal, gamma or choice")
 
 
