@@ -42,7 +42,7 @@ core-on-newest: INTERPRETER := 3.14
 core-on-%:
 	$(UV) venv --clear --python $(INTERPRETER) build/$*
 	$(UV) pip install --python build/$* $(VERSIONS) --editable ".[test]"
-	QUICK=1 NUMBA_CACHE_DIR=build/numba-$* build/$*/bin/pytest --quiet -p no:cacheprovider $(CORE)
+	QUICK=1 NUMBA_CACHE_DIR=$(CURDIR)/build/numba-$* build/$*/bin/pytest --quiet -p no:cacheprovider $(CORE)
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks
