@@ -56,7 +56,7 @@ def is_still_to_compile(compiled: Any) -> bool:
 
 def subroutine(function: Function) -> Function:
     """A part of a kernel. Python cannot call it, and it makes no array, so it need not count the
-    references to any. That more than halves the time to compile."""
+    references to any. Both shorten the time to compile."""
     options: Any = _NOT_FROM_C | {"no_cpython_wrapper": True, "_nrt": False}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 

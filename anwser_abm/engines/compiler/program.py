@@ -20,7 +20,7 @@ from ..arrays import layout as m
 from ..arrays import machine, plan
 from .facts import Facts, fingerprint
 from .flow import Dead, Variables
-from .library import books, model
+from .library import books, hooks, model
 from .loading import Loader
 from .opening import Opening
 from .source import Sources
@@ -47,7 +47,7 @@ class Compiler(Statements):
             sizes[m.BANKS : m.HEAP] = self.chains + m.CHAIN_COLUMNS, m.LOAN_COLUMNS
         super().__init__(facts, sizes, sample)
         self.sources, self.assumptions, self.obstacles = sources, [], []
-        self.frame = Frame(0, model.hand_in_reports, frozenset(), None, None)  # type: ignore[arg-type]
+        self.frame = Frame(0, hooks.hand_in_reports, frozenset(), None, None)  # type: ignore[arg-type]
         names = list(self.scenario.behaviors)
         self.causes = sorted([journal.BY_HAND, *(names or [""])])
         self.cause: str | None = None  # or the rule has the turn
@@ -71,7 +71,7 @@ class Compiler(Statements):
         self._hook(plan.WAITING, self._wait)
         if any(uses(behavior, "report") for behavior in self.scenario.behaviors.values()):
             self._hook(plan.REPORT, self._report)
-            self._hook(plan.FINISH, lambda: self.call(model.hand_in_reports, []))
+            self._hook(plan.FINISH, lambda: self.call(hooks.hand_in_reports, []))
         self.is_pricing = True
         for name in price_movers(self.scenario.behaviors):
             for n, asset in enumerate(self.system.assets):
@@ -153,12 +153,12 @@ class Compiler(Statements):
         rule = self.scenario.contagion
 
         def ask(bank: Figure) -> None:
-            share = self.call(model.as_number, [self._use(rule, "share_lost", bank)])
+            share = self.call(hooks.as_number, [self._use(rule, "share_lost", bank)])
             self.emit(machine.COPY, self.at(Place(m.BANKS, m.SHARE_ASKED), bank), share)
 
         def visit(bank: Figure) -> None:
             # Ours can answer for any bank. A user's may divide by its debt.
-            owes = is_ours(type(rule)) or self.truth(self.call(model.owes_banks, [bank]))
+            owes = is_ours(type(rule)) or self.truth(self.call(hooks.owes_banks, [bank]))
             self.choose(owes, lambda: ask(bank), lambda: None)
 
         def debtors(opening: Opening) -> Any:
@@ -185,7 +185,7 @@ class Compiler(Statements):
 
     def _report(self) -> None:
         reports = self.call(dict, [])
-        self._each("report", lambda own: self.call(model.reports_of, [self.cause, own, reports]))
+        self._each("report", lambda own: self.call(hooks.reports_of, [self.cause, own, reports]))
         books.set_added.emit(self, model.Model(), "reports", reports)
 
     def _price(self, name: str, asset: str) -> None:
@@ -193,7 +193,7 @@ class Compiler(Statements):
             quantity = Figure(Place(m.SINGLES, m.QUANTITY), frozenset([float]))
             factor = self._use(self.behavior(name), "price_factor", asset, quantity)
             self.emit(
-                machine.COPY, Place(m.SINGLES, m.RESULT), self.call(model.as_number, [factor])
+                machine.COPY, Place(m.SINGLES, m.RESULT), self.call(hooks.as_number, [factor])
             )
 
         self.cause = name
@@ -237,4 +237,4 @@ class Compiler(Statements):
             select(self.system, list(others.values()))
             others = {key: self.bank(self.system.banks.index(x)) for key, x in others.items()}
             arguments = [chosen(event.bank), tuple(others.values()), event.verb]
-            self.call(model.issue, arguments, **(event.arguments | others))
+            self.call(hooks.issue, arguments, **(event.arguments | others))

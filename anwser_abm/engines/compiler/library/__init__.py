@@ -4,4 +4,4 @@ A twin is plain Python that is never run, only compiled. It gives the same resul
 or it gives up with `assert`, or it `refuse`s. What Python cannot say is a `primitive`.
 """
 
-from . import arrays, functions, iterating, mathematics, model, sequences, stand_ins  # noqa: F401
+from . import arrays, functions, iterating, mathematics, model, reductions, sequences, stand_ins  # noqa: F401

@@ -29,7 +29,7 @@ def _is_many(value: Any) -> bool:
     return isinstance(value, (list, tuple, range, np.ndarray))
 
 
-def _array(items: Any) -> Any:
+def array_of(items: Any) -> Any:
     made = new(np.ndarray)
     for item in items:
         push_number(made, item)
@@ -43,7 +43,7 @@ def array(items: Any, dtype: Any = None) -> Any:
         refuse("gives an array a dtype of its own", "use float, int or bool")
     assert dtype not in (int, bool) or len(items)  # an empty array is taken for one of floats
     if not has_rows(items):
-        return _array(items if dtype is None else map(dtype, items))
+        return array_of(items if dtype is None else map(dtype, items))
     assert all(len(row) == len(items[0]) for row in items)
     return Matrix(array([x for row in items for x in row], dtype), len(items), len(items[0]))
 
@@ -71,7 +71,7 @@ def spread(function: Callable[..., Any], *arguments: Any) -> Any:
         columns += (argument,)
     if size is None:
         return function(*arguments)
-    return _array(function(*_row(columns, n)) for n in range(size))
+    return array_of(function(*_row(columns, n)) for n in range(size))
 
 
 def _row(columns: Any, place: int) -> Any:
@@ -81,7 +81,7 @@ def _row(columns: Any, place: int) -> Any:
     return row
 
 
-def _numbers(given: Any) -> Any:
+def numbers_of(given: Any) -> Any:
     return np.asarray(given if _is_many(given) else [given])
 
 
@@ -108,7 +108,7 @@ class Array(Sequence):
         if not (isinstance(index, slice) or _is_many(index)):
             assert not isinstance(index, bool)
             return peek(self, self._place(index))
-        part = _array(peek(self, n) for n in self._chosen(index))
+        part = array_of(peek(self, n) for n in self._chosen(index))
         if isinstance(index, slice):
             viewed(self, part)
         return part
@@ -126,7 +126,7 @@ class Array(Sequence):
         if isinstance(index, slice):
             return self._places(index)
         assert not isinstance(index, tuple)
-        index = _array(index)
+        index = array_of(index)
         if holds_only(index, "item", np.bool_):
             assert len(index) == len(self)
             return [n for n in range(len(self)) if index[n]]
@@ -159,7 +159,7 @@ class Array(Sequence):
         return array(self, dtype)
 
     def copy(self) -> Any:
-        return _array(self)
+        return array_of(self)
 
     def tolist(self) -> Any:
         return [typed_as(np.generic.item, (x,), x) for x in self]
@@ -215,7 +215,7 @@ class Matrix(View):
 
     def __matmul__(self, other: Any) -> Any:
         _is_many(other)
-        return _array(np.dot(row, other) for row in self)
+        return array_of(np.dot(row, other) for row in self)
 
     dot = __matmul__
 
@@ -224,7 +224,7 @@ class Matrix(View):
             return self._flat.sum()
         assert axis in (0, 1)
         lines = range(self._columns if axis == 0 else self._rows)
-        return _array(np.sum(self[:, n] if axis == 0 else self[n]) for n in lines)
+        return array_of(np.sum(self[:, n] if axis == 0 else self[n]) for n in lines)
 
 
 def _within(index: Any, size: int) -> int:
@@ -246,169 +246,14 @@ TWINS[np.zeros] = lambda shape, dtype=float: _full(shape, 0, dtype)
 TWINS[np.ones] = lambda shape, dtype=float: _full(shape, 1, dtype)
 TWINS[np.arange] = lambda *bounds: array(range(*bounds))
 TWINS[np.zeros_like] = lambda a: np.asarray(a) * 0 if np.all(np.isfinite(a)) else _full(len(a), 0.0)
-TWINS[np.diff] = lambda a: _array(b - a for a, b in zip(a, list(a)[1:], strict=False))
-TWINS[np.flatnonzero] = lambda a: _array(n for n, x in enumerate(_numbers(a)) if x)
-TWINS[np.count_nonzero] = lambda a: sum(1 for x in _numbers(a) if x)
+TWINS[np.diff] = lambda a: array_of(b - a for a, b in zip(a, list(a)[1:], strict=False))
+TWINS[np.flatnonzero] = lambda a: array_of(n for n, x in enumerate(numbers_of(a)) if x)
+TWINS[np.count_nonzero] = lambda a: sum(1 for x in numbers_of(a) if x)
 
 
 @twin_of(np.append)
 def _append(a: Any, values: Any) -> Any:
-    parts = _numbers(a), _numbers(values)
+    parts = numbers_of(a), numbers_of(values)
     is_float = any(holds_only(part, "item", np.float64) for part in parts)
     assert is_float or all(len(part) for part in parts)
-    return _array(np.float64(x) if is_float else x for part in parts for x in part)
-
-
-def _reduction(original: Any) -> Callable[[Any], Any]:
-    """It is a method of arrays too."""
-
-    def register(twin: Any) -> Any:
-        TWINS[original] = twin
-        setattr(Array, original.__name__, lambda *arguments, **more: original(*arguments, **more))
-        return twin
-
-    return register
-
-
-Array.clip = lambda *arguments: np.clip(*arguments)  # type: ignore[attr-defined]
-Array.round = lambda *arguments: np.round(*arguments)  # type: ignore[attr-defined]
-
-
-@_reduction(np.sum)
-def _sum(a: Any) -> Any:
-    numbers = _numbers(a)
-    return sum(numbers, np.float64(0) if holds_only(numbers, "item", np.float64) else np.int64(0))
-
-
-@_reduction(np.prod)
-def _prod(a: Any) -> Any:
-    product = np.int64(1)
-    for x in _numbers(a):
-        product = product * x
-    return product
-
-
-@_reduction(np.cumsum)
-def _cumsum(a: Any) -> Any:
-    total, totals = np.int64(0), []
-    for x in _numbers(a):
-        totals.append(total := total + x)
-    return _array(totals)
-
-
-@_reduction(np.mean)
-def _mean(a: Any) -> Any:
-    numbers = _numbers(a)
-    assert len(numbers)
-    return np.sum(numbers) / len(numbers)
-
-
-@twin_of(np.average)
-def _average(a: Any, *, weights: Any = None) -> Any:
-    if weights is None:
-        return np.mean(a)
-    assert np.sum(weights)
-    return np.sum(np.asarray(a) * 1.0 * weights) / np.sum(weights)
-
-
-@_reduction(np.var)
-def _var(a: Any, *, ddof: int = 0) -> Any:
-    gaps = _numbers(a) - np.mean(a)
-    assert len(gaps) > ddof
-    return np.sum(gaps * gaps) / (len(gaps) - ddof)
-
-
-@_reduction(np.std)
-def _std(a: Any, *, ddof: int = 0) -> Any:
-    return np.sqrt(np.var(a, ddof=ddof))
-
-
-@_reduction(np.dot)
-def _dot(a: Any, b: Any) -> Any:
-    if isinstance(a, Matrix):
-        return a @ b
-    if isinstance(b, Matrix):
-        return _array(np.dot(a, b[:, n]) for n in range(b.shape[1]))
-    products = np.asarray(a) * np.asarray(b)
-    assert not (len(products) and holds_only(products, "item", np.bool_))
-    return np.sum(products)
-
-
-TWINS[np.linalg.norm] = lambda x: np.sqrt(np.dot(x, np.asarray(x) * 1.0))
-_reduction(np.any)(lambda a: np.bool_(any(_numbers(a))))
-_reduction(np.all)(lambda a: np.bool_(all(_numbers(a))))
-
-
-def _no_nan(a: Any) -> Any:
-    numbers = _numbers(a)
-    assert len(numbers) and all(x == x for x in numbers)
-    return numbers
-
-
-TWINS[np.amin] = _reduction(np.min)(lambda a: min(_no_nan(a)))
-TWINS[np.amax] = _reduction(np.max)(lambda a: max(_no_nan(a)))
-_reduction(np.argmin)(lambda a: np.int64(list(a).index(np.min(a))))
-_reduction(np.argmax)(lambda a: np.int64(list(a).index(np.max(a))))
-TWINS[np.sort] = lambda a: _array(sorted(np.asarray(a)))
-TWINS[np.nanmean] = lambda a: np.mean([x for x in _numbers(a) if x == x])
-TWINS[np.nansum] = lambda a: np.sum([x for x in _numbers(a) if x == x])
-
-
-@_reduction(np.argsort)
-def _argsort(a: Any, *, kind: Any = None) -> Any:
-    numbers = np.asarray(a)
-    order = _array(sorted(range(len(numbers)), key=lambda n: numbers[n]))
-    assert kind == "stable" or np.all(np.diff(numbers[order] * 1.0))  # or NumPy's own order of ties
-    return order
-
-
-@twin_of(np.quantile)
-def _quantile(a: Any, q: Any) -> Any:
-    values = sorted(_no_nan(a) * 1.0)
-
-    def between(share: Any) -> Any:
-        assert 0 <= share <= 1
-        low, part = divmod(share * (len(values) - 1), 1)
-        below, above = values[int(low)], values[min(int(low) + 1, len(values) - 1)]
-        return (
-            below + (above - below) * part if part < 0.5 else above - (above - below) * (1 - part)
-        )
-
-    return spread(between, q)
-
-
-TWINS[np.percentile] = lambda a, q: np.quantile(a, np.divide(q, 100))
-TWINS[np.median] = lambda a: np.quantile(a, 0.5)
-
-
-@twin_of(np.where)
-def _where(condition: Any, *choices: Any) -> Any:
-    if not choices:
-        return (np.flatnonzero(condition),)
-    return spread(lambda holds, a, b: _array([a, b])[0 if holds else 1], condition, *choices)
-
-
-@twin_of(np.interp)
-def _interp(x: Any, xp: Any, fp: Any) -> Any:
-    assert len(xp) == len(fp) and all(xp[n - 1] < xp[n] for n in range(1, len(xp)))
-
-    def at(point: Any) -> Any:
-        assert point == point
-        if point <= xp[0]:
-            return fp[0]
-        for n in range(1, len(xp)):
-            if point < xp[n]:
-                slope = (fp[n] - fp[n - 1]) / (xp[n] - xp[n - 1])
-                return slope * (point - xp[n - 1]) + fp[n - 1]
-        return fp[-1]
-
-    return spread(lambda point: np.float64(at(point)), x)
-
-
-@twin_of(np.searchsorted)
-def _searchsorted(a: Any, v: Any, side: str = "left") -> Any:
-    assert side in ("left", "right") and np.all(np.diff(_no_nan(a)) >= 0) and len(_no_nan(v))
-    return spread(lambda x: np.int64(sum(1 for y in a if y < x or (y == x and side == "right"))), v)
-
-
-TWINS[np.digitize] = lambda x, bins: np.searchsorted(bins, x, "right")
+    return array_of(np.float64(x) if is_float else x for part in parts for x in part)

@@ -1,4 +1,4 @@
-"""The twins of a bank, the model and the market, and of the way in which the model calls hooks."""
+"""The twins of a bank, its loans, the model and the market."""
 
 import math
 from collections.abc import Iterator
@@ -373,32 +373,3 @@ def _queue(self: Any, place: Any) -> Any:
 @primitive
 def not_none(c: Any, value: Any) -> Any:
     return c.without(value, None)
-
-
-# How the model calls the hooks.
-
-
-def as_number(answer: Any) -> float:
-    assert not isinstance(answer, str)
-    return float(answer)
-
-
-def issue(banks: Any, others: Any, verb: str, /, **arguments: Any) -> None:
-    for bank in banks:
-        if len(banks) == 1 or bank not in others:
-            getattr(bank, verb)(**arguments)
-
-
-def owes_banks(bank: Any) -> bool:
-    return bank.interbank_liabilities > bank._tolerance and bank._reason != m.FORCED
-
-
-def reports_of(name: str, behavior: Any, reports: Any) -> None:
-    for key, value in behavior.report().items():
-        assert math.isfinite(value)
-        reports[f"{name}.{key}"] = float(value)
-
-
-def hand_in_reports() -> None:
-    for name, value in books.get_added(Model(), "reports").items():
-        books.note_report(name, value)
