@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .files.tables.system import reconstruct as reconstruct
     from .record.comparison import Comparison as Comparison
     from .record.crisis import Crisis as Crisis
+    from .risk.outcomes import Outcome as Outcome
     from .risk.result import ExpectedShortfall as ExpectedShortfall
     from .risk.result import Mean as Mean
     from .risk.result import Risk as Risk
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
     from .simulation.market import Market as Market
     from .simulation.model import ContagionModel as ContagionModel
     from .simulation.scheduler import StagedScheduler as StagedScheduler
+    from .stress.playing import StressTest as StressTest
+    from .stress.playing import play as play
     from .stress.ranking import Ranking as Ranking
     from .stress.ranking import rank as rank
     from .stress.reversal import Reversal as Reversal
@@ -45,6 +48,8 @@ if TYPE_CHECKING:
     from .studies.landscapes import Landscape as Landscape
     from .studies.landscapes import landscape as landscape
     from .studies.optimum import Optimum as Optimum
+    from .studies.policies import Policies as Policies
+    from .studies.policies import compare as compare
     from .studies.sweeps import Sweep as Sweep
     from .studies.sweeps import sweep as sweep
     from .system.banking_system import BankingSystem as BankingSystem
@@ -68,20 +73,25 @@ _HOMES = {
     "Market": ".simulation.market",
     "Mean": ".risk.result",
     "Optimum": ".studies.optimum",
+    "Outcome": ".risk.outcomes",
+    "Policies": ".studies.policies",
     "Ranking": ".stress.ranking",
     "Reversal": ".stress.reversal",
     "Risk": ".risk.result",
     "Rule": ".rules",
     "Scenario": ".scenario.scenario",
     "StagedScheduler": ".simulation.scheduler",
+    "StressTest": ".stress.playing",
     "Sweep": ".studies.sweeps",
     "Table": ".behaviors.table",
     "Tail": ".risk.result",
     "TwoBanks": ".risk.two_banks",
+    "compare": ".studies.policies",
     "estimate_risk": ".studies.estimate",
     "generate_system": ".system.generate",
     "landscape": ".studies.landscapes",
     "parameter": ".base.parameters",
+    "play": ".stress.playing",
     "player_component": ".visualization.component",
     "rank": ".stress.ranking",
     "read_returns": ".files.returns.falls",

@@ -252,6 +252,16 @@ def share_lost_on_failure(rule: Rule) -> float | None:
     return 1.0 if type(rule) is ZeroRecovery else None
 
 
+def as_a_line(rule: Rule, system: BankingSystem) -> tuple[np.ndarray, np.ndarray] | None:
+    """For each bank, `borne` and `span`, if the share lost is (the bank's loss − borne) / span."""
+    capital, debts = system.capital, system.deposits + system.interbank_liabilities
+    if type(rule) is DebtRank:
+        return np.minimum(capital, 0), np.maximum(capital, 0) + _TINY
+    if type(rule) is Shortfall:
+        return capital.copy(), system.interbank_liabilities + _TINY
+    return (capital.copy(), np.maximum(debts, _TINY)) if type(rule) is EisenbergNoe else None
+
+
 def check(rule: Rule, system: BankingSystem) -> None:
     """Raises an `InputError` if the system lacks something that the rule needs."""
     rule._check(system)  # noqa: SLF001

@@ -7,16 +7,43 @@ import numpy as np
 from scipy import stats
 
 import anwser_abm as aw
-from tests import own_harm
+from tests import one_asset, own_harm
 from tests.intervals import coverage
 from tests.systems import reference
 
 _SEEDS = 200
+_OUTCOMES = ["failures", "capital_lost", "loss_beyond_capital", "bailout.cost"]
 
 
 def measure() -> Iterator[str]:
     yield from _of_falls()
     yield from _of_own_harm()
+    yield from of_differences()
+
+
+def of_differences() -> Iterator[str]:
+    """Against quadrature, or else against a far longer run."""
+    aid = {"none": {}, "aid": {"behaviors": one_asset.BAILOUT}}
+    exact = [(one_asset.mean(x, True) - one_asset.mean(x)).sum() for x in _OUTCOMES]
+    bailout = {"none": {}, "aid": {"behaviors": ["bailout"]}}
+    cases: list[tuple[str, Any, Any, float, int]] = [
+        ("Two banks and a bailout", one_asset.SYSTEM, aid, 0, 400),
+        ("40 banks and a bailout", reference("forty"), bailout, 2e-3, 400),
+        ("Generated systems of 30 banks and a bailout", "default", bailout, 7e-3, 100),
+    ]
+    for title, system, policies, finer, seeds in cases:
+        truth = _differences(system, policies, rng=10**6, precision=finer)[0] if finer else exact
+        found = np.array([_differences(system, policies, rng=seed) for seed in range(seeds)])
+        covered = (np.abs(found[:, 0] - truth) <= stats.t(31).isf(0.025) * found[:, 1]).mean(axis=0)
+        shares = ", ".join(f"{x} {share:.1%}" for x, share in zip(_OUTCOMES, covered, strict=True))
+        yield f"{title}, {seeds} seeds, differences: {shares}"
+
+
+def _differences(system: Any, policies: Any, **options: Any) -> np.ndarray:
+    """And, in a second row, their errors."""
+    table = aw.compare(system, policies, keep_draws=False, **options).table
+    rows = table[table["policy"] == "aid"].set_index("outcome").loc[_OUTCOMES]
+    return rows[["difference", "difference_stderr"]].to_numpy().T
 
 
 def _of_own_harm() -> Iterator[str]:

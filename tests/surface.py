@@ -27,12 +27,16 @@ from .systems import REFERENCE, ROOT
 
 PINNED = ROOT / "tests" / "surface.txt"
 _BY_NAME = ["equity", "prices", "reasons", "losses", "reports", "shock", "scenario", "software"]
-_BY_NAME += ["caused", "saved", "explanations"]
+_BY_NAME += ["caused", "saved", "explanations", "reports_stderr", "engines"]
 _COMMANDS = [
     ["run", "bailout", "--compare", "--explain", "Alder Bank"],
     ["risk", "paper-n2"],
     ["landscape", "paper-n2", "--steps", "2"],
     ["sweep", "paper-n2", "--vary", "seed=1"],
+    ["risk", "bailout", "--fixed", "--target", "bailout.cost", "--keep-draws"],
+    ["sweep", "paper-n2", "--vary", "seed=1", "--best", "capital_lost", "--subject-to", "seed=1"],
+    ["compare", "--fixed", "--policy", "netting", "--precision", "0.5"],
+    ["play", "--shocks", str(ROOT / "tests" / "stress" / "shocks.csv")],
     ["optimize", "paper-n2", "--steps", "2"],
     ["two-banks", "--x1", "1", "--x2", "0"],
     ["reproduce", "greenwood"],
@@ -98,6 +102,8 @@ def python():
     ]
     things += [risk.tail, risk.expected_shortfall, land, land.optimize(), aw.two_banks(1, 0)]
     things += [aw.sweep("paper-n2", {"seed": [1]}), aw.rank(scenario), aw.reverse(scenario)]
+    things += [risk.outcomes["failures"], aw.play(scenario, [[0, 0]])]
+    things += [aw.compare("paper-n2", {"none": {}, "again": {}}, precision=0.5)]
     for thing in things:
         yield from members(thing)
 

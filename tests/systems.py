@@ -123,6 +123,7 @@ IN_BULK = {
         "convert": st.booleans(),
         "only": st.just(["b0"]),
     },
+    "refinancing": {"healthy_ratio": triggers, "limit": st.floats(0, 2)},
     "netting": {},
     "capital-surcharge": {"largest": st.integers(0, 3)},
     "resolution": {"tool": st.sampled_from(["bail-in", "levy"])},

@@ -16,7 +16,8 @@ import anwser_abm as aw
 
 from .systems import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLES = ROOT / "docs" / "examples"
 _REFERENCE = runpy.run_path(str(ROOT / "docs" / "reference.py"))
 PUBLIC = _REFERENCE["PUBLIC"]
 
@@ -76,6 +77,15 @@ def test_commands(page, anwser):
         assert done.code == 0, done.err
         printed += f"$ anwser {command}\n{done.out}"
     assert_printed(printed, f"{page.stem}-commands")
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.stem)
+def test_an_example_gives_the_answer_that_its_page_shows(path, capsys):
+    runpy.run_path(str(path), run_name="__main__")  # a warning would say that it is not in bulk
+    section = (EXAMPLES / "README.md").read_text("utf-8").partition(f"]({path.name})")[2]
+    shown = section.partition("```text")[2].partition("```")[0]
+    assert words_and_numbers(capsys.readouterr().out) == words_and_numbers(shown)
+    assert len(path.read_text("utf-8").splitlines()) < 65
 
 
 def test_the_sample_files(anwser):

@@ -42,6 +42,7 @@ _TYPES: dict[Any, str] = {
     int | None: "a whole number",
     float | str: "a number or the name of a column",
     bool: "true or false",
+    bool | None: "true or false",
     str: "text in quotes",
     str | None: "text in quotes",
     tuple[str, ...]: "a list of names",
@@ -203,7 +204,7 @@ class Parameters(BaseModel):
     def _no_flag_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
         import numpy as np
 
-        is_flag = cls.model_fields[str(info.field_name)].annotation is bool
+        is_flag = cls.model_fields[str(info.field_name)].annotation in (bool, bool | None)
         if isinstance(value, bool | np.bool_) and not is_flag:
             raise ValueError("pydantic would read true as 1")
         return value

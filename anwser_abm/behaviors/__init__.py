@@ -14,5 +14,6 @@ from . import (  # noqa: F401 (a behavior joins the family when its class is def
     margin_calls,
     netting,
     redemptions,
+    refinancing,
     resolution,
 )

@@ -64,7 +64,7 @@ class FireSales(Triggered):
             bank.sell(bank.holdings_value)
         elif bank.capital_ratio < self._trigger(bank):
             target = max(bank.starting_ratio, _TINY) if self.relative_trigger else self.target_ratio
-            excess = max(bank.total_assets - bank.equity / target, 0)
+            excess = max(bank.total_assets - bank.equity / target - bank.unsold, 0)
             from_cash = min(excess, bank.cash)
             bank.repay(from_cash)
             bank.sell(excess - from_cash)

@@ -45,7 +45,7 @@ class LeverageTarget(Behavior):
         if gap < 0:  # the cash from its last sales completes that step
             from_cash = min(-gap, bank.cash)
             bank.repay(from_cash)
-            bank.sell(self.speed * (-gap - from_cash))
+            bank.sell(self.speed * max(-gap - from_cash - bank.unsold, 0))
         elif bank.holdings_value > 0:
             more = min(self.speed * gap, max(self.line[bank] - bank.outside_loans, 0))
             bank.borrow(more)

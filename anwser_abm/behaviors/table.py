@@ -15,10 +15,9 @@ from ..base.errors import InputError, unknown
 from ..base.words import brief, count, listing
 from ..files.csv import to_csv
 from ..files.formats import cells
-from ..files.formats.opening import open_grids
 from ..files.formats.text import Content
-from ..files.tables.columns import Columns
 from ..files.tables.headers import fold
+from ..files.tables.plain import plain_columns
 from ..simulation.books.behavior import OfBanks
 from ..system.data import Data
 
@@ -226,16 +225,8 @@ def _read(source: Any) -> tuple[dict[str, list[cells.Cell]], str | None]:
         raise InputError(f"A table cannot be a file here; give the lines of {source} themselves.")
     else:
         file = folder / source
-    grids = [grid for grid in open_grids(file) if grid.top]
-    grid = next((grid for grid in grids if len(grid.top[0][1]) > 1), grids[0])  # by its delimiter
-    line, header = grid.top[0]
-    titles = list(map(cells.to_name, header))
-    for title in filter(None, titles):
-        if titles.count(title) > 1:
-            raise InputError(f"{grid.title} has the column {title!r} twice; keep one.")
-    columns = Columns(grid, line, titles)
-    columns.check_width(all_used=True)
-    own = {title: columns[n] for n, title in enumerate(titles) if title}
+    columns = plain_columns(file)
+    own = {title: columns[n] for n, title in enumerate(columns.headers) if title}
     texts = (cell for column in own.values() for cell in column if isinstance(cell, str))
     return own, cells.decimal_mark(texts)
 

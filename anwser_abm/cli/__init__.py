@@ -15,7 +15,7 @@ import typer
 
 from .. import __version__
 from ..base.errors import InputError, InputWarning, doubts_among
-from . import app, check, export, paper, risk, run, scenarios, stress
+from . import app, check, experiments, export, paper, risk, run, scenarios, stress
 from .flags import examples
 
 _SIGNS = {"±": "+/-", "×": "x", "−": "-", "…": "...", "∞": "inf", "“": '"', "”": '"'}
@@ -38,8 +38,10 @@ commands.command(epilog=app.EXAMPLES)(app.app)
 commands.command(epilog=export.EXAMPLES)(export.export)
 commands.command(epilog=run.EXAMPLES)(run.run)
 commands.command(epilog=check.EXAMPLES)(check.check)
-for command in (risk.risk, risk.landscape, risk.sweep, risk.optimize):
+for command in (risk.risk, risk.landscape, risk.optimize):
     commands.command(epilog=risk.EXAMPLES[command.__name__])(command)
+for command in (experiments.compare, experiments.sweep, experiments.play):
+    commands.command(epilog=experiments.EXAMPLES[command.__name__])(command)
 for command in (stress.rank, stress.reverse, stress.reconstruct):
     commands.command(epilog=stress.EXAMPLES[command.__name__])(command)
 commands.command(epilog=paper.EXAMPLES)(paper.two_banks)

@@ -55,13 +55,15 @@ class Output:
         tables: "Mapping[str, pd.DataFrame]",
         plot: "Callable[[], Figure] | None" = None,
         others: Mapping[str, str | bytes] | None = None,
+        more_plots: "Mapping[str, Callable[[], Figure]] | None" = None,
     ) -> None:
         if self.folder:
             files = dict(others or {})
             if plot:
                 from ..visualization.figures.style import to_files
 
-                files |= to_files(plot, self.folder.command)
+                for stem, draw in {self.folder.command: plot, **(more_plots or {})}.items():
+                    files |= to_files(draw, stem)
             self.folder.write(record, scenario, tables, files)
         if self.json:
             from ..scenario.results import to_json

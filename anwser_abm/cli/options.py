@@ -94,13 +94,13 @@ class ScenarioOptions:
         return returns.added_to(base.replace(changes), bool(skip), sheet)
 
     @contextlib.contextmanager
-    def computing(self, command: str, output: Output) -> Iterator["Scenario"]:
+    def computing(self, command: str, output: Output, *read: Path | None) -> Iterator["Scenario"]:
         """Meanwhile a plugin's prints go to stderr, so that they cannot spoil the JSON."""
         from ..scenario.toml import locate
 
         with contextlib.redirect_stdout(sys.stderr):
             scenario = self.load()
-            if command != "sweep":  # which may bring the plugin in by --vary
+            if command not in ("sweep", "compare"):  # whose cases may bring the plugin in
                 _remind(self._own, scenario)
             inputs = [
                 locate(self.scenario) if self.scenario else None,
@@ -108,6 +108,7 @@ class ScenarioOptions:
                 self.loans,
                 self.holdings,
                 self.returns,
+                *read,
             ]
             output.reserve(command, filter(None, inputs))
             yield self._continuing(scenario, output)
@@ -192,8 +193,23 @@ class CrisisOptions(ShockOptions):
 
 
 @dataclass
-class RiskOptions(ScenarioOptions):
+class WorkOptions(ScenarioOptions):
     """For the commands that play many crises."""
+
+    engine: Engine = None
+    workers: Annotated[int | None, option("--workers", "N", "Cores to use; by default all.")] = None
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Work on a Dask cluster instead.")
+    ] = None
+
+    def running(self, output: Output) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in ("engine", "workers", "scheduler")}
+        return given | {"progress": True, "checkpoint": output.folder and output.folder.checkpoint}
+
+
+@dataclass
+class RiskOptions(WorkOptions):
+    """For those that draw the shocks."""
 
     precision: Precision = None
     quantile: Quantile = "0.999"
@@ -208,10 +224,17 @@ class RiskOptions(ScenarioOptions):
     fixed: Annotated[
         bool, typer.Option("--fixed", help="Keep the seed's one system, and draw only shocks.")
     ] = False
-    engine: Engine = None
-    workers: Annotated[int | None, option("--workers", "N", "Cores to use; by default all.")] = None
-    scheduler: Annotated[
-        str | None, option("--scheduler", "ADDRESS", "Work on a Dask cluster instead.")
+    target: Annotated[
+        str | None,
+        option(
+            "--target",
+            "OUTCOME",
+            "Measure losses too, and apply the precision to failures, capital_lost, "
+            "loss_beyond_capital or a report.",
+        ),
+    ] = None
+    max_draws: Annotated[
+        int | None, option("--max-draws", "N", "End with what there is after so many draws.")
     ] = None
 
     def _continuing(self, scenario: "Scenario", output: Output) -> "Scenario":
@@ -227,12 +250,14 @@ class RiskOptions(ScenarioOptions):
 
         given = {"precision": self.precision, "quantile": self.quantile}
         shares = {name: text and parse_value(text) for name, text in given.items()}
-        others = {
-            name: getattr(self, name)
-            for name in ("method", "fixed", "engine", "workers", "scheduler")
-        }
-        checkpoint = output.folder and output.folder.checkpoint
-        return shares | others | {"progress": True, "checkpoint": checkpoint}
+        others = {name: getattr(self, name) for name in ("method", "fixed", "target", "max_draws")}
+        return shares | others | self.running(output)
+
+    def recorded(self, result: dict[str, Any]) -> dict[str, Any]:
+        """With what was asked for."""
+        asked = self.estimation(Output())
+        goal = {key: asked[key] for key in ("precision", "quantile", "method", "fixed")}
+        return result | {"goal": goal | {x: asked[x] for x in ("target", "max_draws") if asked[x]}}
 
 
 def _remind(own: list[Any], scenario: "Scenario") -> None:

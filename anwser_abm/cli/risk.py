@@ -1,11 +1,12 @@
-"""`anwser risk`, `landscape`, `sweep` and `optimize`."""
+"""`anwser risk`, `landscape` and `optimize`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from ..base.errors import InputError
 from .delivery import Output
-from .flags import examples, option, pairs, with_options
+from .flags import examples, option, with_options
 from .options import RiskOptions
 
 EXAMPLES = {
@@ -13,17 +14,11 @@ EXAMPLES = {
         ("anwser risk paper-n500", "over many networks and portfolios"),
         ("anwser risk paper-n500 --fixed --precision 0.1%", "one system, more precisely"),
         ("anwser risk --set market.distribution=multivariate-t", "with correlated falls"),
+        ("anwser risk --target capital_lost", "losses too, and each bank's part in them"),
     ),
     "landscape": examples(
         ("anwser landscape paper-n500 --out results", "the table, and figures in three formats"),
         ("anwser landscape paper-n2", "the exact landscape of two banks"),
-    ),
-    "sweep": examples(
-        ("anwser sweep paper-n500 --vary system.capital_ratio=5%,7%,9%", "what capital buys"),
-        (
-            "anwser sweep --vary network.degree=2,8 --vary contagion.rule=zero-recovery,shortfall",
-            "two keys at once",
-        ),
     ),
     "optimize": examples(
         ("anwser optimize paper-n500 --objective tail-failures", "the mildest worst case"),
@@ -33,19 +28,38 @@ Steps = Annotated[int | None, option("--steps", "N", "Steps along each axis; by 
 
 
 @with_options
-def risk(options: RiskOptions, output: Output) -> None:
+def risk(
+    options: RiskOptions,
+    output: Output,
+    keep_draws: Annotated[
+        bool, typer.Option("--keep-draws", help="With --out, write every draw and its weight.")
+    ] = False,
+) -> None:
     """Estimate how many banks fail, on average and in the worst case.
 
     A scenario that generates its system is averaged over many such systems, unless --fixed.
     """
     from ..studies.estimate import estimate_risk
+    from .printing.outcomes import outcome_tables
     from .printing.risk import print_risk
 
+    if keep_draws and not output.out:
+        raise InputError("--keep-draws writes a table; add --out DIR.")
     with options.computing("risk", output) as scenario:
-        found = estimate_risk(scenario, **options.estimation(output))
+        found = estimate_risk(scenario, keep_draws=keep_draws or None, **options.estimation(output))
     tables = {"distribution": found.distribution, "by_bank": found.by_bank}
-    record = _record(found.to_dict(), options)
-    output.deliver(record, scenario, lambda: print_risk(found, scenario), tables, found.plot)
+    tables |= outcome_tables(found) if output.out else {}
+    tables |= {"draws": found.weighted_draws} if keep_draws else {}
+    target = found.outcomes.get(options.target or "")
+    figure = {"outcome": target.plot} if target and "quantile" in target.to_dict() else {}
+    output.deliver(
+        options.recorded(found.to_dict()),
+        scenario,
+        lambda: print_risk(found, scenario, options.target),
+        tables,
+        found.plot,
+        more_plots=figure,
+    )
 
 
 @with_options
@@ -64,33 +78,12 @@ def landscape(
     with options.computing("landscape", output) as scenario:
         found = landscapes.landscape(scenario, steps=steps, **options.estimation(output))
     output.deliver(
-        _record(found.to_dict(), options),
+        options.recorded(found.to_dict()),
         scenario,
         lambda: print_landscape(found, hint=not output.out),
         {"landscape": found.table, "border": found.border},
         lambda: found.plot(relative=relative),
     )
-
-
-@with_options
-def sweep(
-    options: RiskOptions,
-    output: Output,
-    vary: Annotated[
-        list[str] | None, option("--vary", "KEY=V1,V2,...", "A key and its values. Once or twice.")
-    ] = None,
-) -> None:
-    """Estimate the risk at each value of one or two parameters."""
-    from ..scenario.toml import parse_value
-    from ..studies import sweeps
-    from .printing.risk import print_sweep
-
-    with options.computing("sweep", output) as scenario:
-        lists = pairs("--vary", vary or [], "system.capital_ratio=0.05,0.07")
-        values = {key: list(map(parse_value, text.split(","))) for key, text in lists.items()}
-        found = sweeps.sweep(scenario, values, **options.estimation(output))
-    record, tables = _record(found.to_dict(), options), {"sweep": found.table}
-    output.deliver(record, scenario, lambda: print_sweep(found), tables, found.plot)
 
 
 @with_options
@@ -113,12 +106,5 @@ def optimize(
         land = landscapes.landscape(scenario, steps=steps, **options.estimation(output))
     found = land.optimize(objective)
     tables = {"best": found.best, "landscape": land.table, "border": land.border}
-    record = _record(found.to_dict(), options)
+    record = options.recorded(found.to_dict())
     output.deliver(record, scenario, lambda: print_optimum(found, land), tables, land.plot)
-
-
-def _record(result: dict[str, Any], options: RiskOptions) -> dict[str, Any]:
-    asked = options.estimation(Output())
-    return result | {
-        "goal": {key: asked[key] for key in ("precision", "quantile", "method", "fixed")}
-    }

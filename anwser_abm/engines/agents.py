@@ -23,7 +23,7 @@ from ..simulation.books.terms import MAX_ROUNDS
 from ..simulation.model import ContagionModel
 from ..system.banking_system import BankingSystem
 from .draws import Draws
-from .outcome import Crises, Engine, Outcome, has_reports
+from .outcome import Crises, Ends, Engine, has_reports
 
 
 class Unsettled(InputError):
@@ -51,7 +51,17 @@ class _Stock:
         return True
 
 
-class _Trial(ContagionModel):
+class Reenactment(ContagionModel):
+    """A crisis whose behaviors draw what they draw on the engines."""
+
+    def _stream_of(self, behavior: str) -> np.random.Generator:
+        return Draws(self._terms.seed, behavior)
+
+    def _kind_to_play_again(self) -> type[ContagionModel]:
+        return Reenactment
+
+
+class _Trial(Reenactment):
     """Keeps no history, and starts from a system that is prepared already."""
 
     def __init__(self, system: BankingSystem, stock: _Stock | None, **arguments: Any) -> None:
@@ -80,9 +90,6 @@ class _Trial(ContagionModel):
     def _collect(self) -> None:
         self._ask_for_reports()
 
-    def _stream_of(self, behavior: str) -> np.random.Generator:
-        return Draws(self._terms.seed, behavior)
-
 
 class Rehearsal(_Trial):
     """A crisis that only starts. `traces` has what was done there beyond setting up, by whom."""
@@ -108,7 +115,7 @@ class Rehearsal(_Trial):
         banks = [{k: x for k, x in vars(b).items() if k in taken_names(True)} for b in self.graph]
         loans = [list(loan.items()) for *_, loan in self.graph.edges(data=True)]
         own = [vars(self).get(name) for name in ("rule", "max_rounds", "system", "graph")]
-        return [banks, loans, own, list(self.scheduler.stages)]
+        return [banks, loans, own, list(self.scheduler.stages), dict(self._ledger.resumes)]
 
     def _dice(self) -> bytes:
         generators = self.rng, self.random, random.getstate(), np.random.get_state()  # noqa: NPY002
@@ -139,7 +146,7 @@ class Agents(Engine):
         super().__init__(scenario, system)
         self._stocks: list[_Stock] = []  # one for each thread that has played
 
-    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> Outcome:
+    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> Ends:
         system, names = (
             dataclasses.replace(self.system, holdings=holdings),
             np.array(self.system.banks),
@@ -155,7 +162,7 @@ class Agents(Engine):
                 reports.setdefault(name, np.zeros(len(rounds)))[n] = value
             if model.stock and model.stock.put_back():
                 self._stocks.append(model.stock)
-        return Outcome(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
+        return Ends(rounds == 0, rounds >= 0, equity[:, : len(names) * settle], reports)
 
     def _take_stock(self) -> _Stock | None:
         with contextlib.suppress(IndexError):

@@ -19,7 +19,7 @@ from .arrays.engine import Arrays
 from .compiler.building import PYTHON, Builder, Unsupported
 from .compiler.source import Sources
 from .compiler.values import Obstacle, Tolerated
-from .outcome import Crises, Engine, Outcome, has_reports, is_eventful
+from .outcome import Crises, Ends, Engine, has_reports, is_eventful
 
 KERNELS = "kernels"  # the methods that play no rounds
 _FEW_LEFT = 0.05  # the share of crises that may be left to the agents with no note
@@ -27,13 +27,21 @@ _MOST_OBSTACLES = 20  # in a note
 
 
 class Engines:
-    """Makes one scenario's engine for each of its systems: arrays, unless they cannot do it."""
+    """Makes one scenario's engine for each of its systems: arrays, unless they cannot do it.
 
-    def __init__(self, scenario: Scenario, wanted: str | None = None) -> None:
+    If it `measures`, every crisis must be played to its end, for the banks' equity and the reports.
+    """
+
+    def __init__(
+        self, scenario: Scenario, wanted: str | None = None, measures: bool = False
+    ) -> None:
         if wanted is not None and str(wanted) not in (Arrays.name, Agents.name):
             raise unknown("engine", wanted, (Arrays.name, Agents.name))
         self.scenario, self.wanted, self.name = scenario, wanted, wanted or Arrays.name
-        self.eventful = is_eventful(scenario) or bool(wanted and has_reports(scenario))
+        self.measures = measures
+        self.eventful = is_eventful(scenario) or bool(
+            (wanted or measures) and has_reports(scenario)
+        )
         parts = scenario.contagion, *filter(is_in_crisis, scenario.behaviors.values())
         self.plays_own_code = self.eventful and not all(is_ours(type(part)) for part in parts)
         # Otherwise behaviors have done all that they do, in preparing the system.
@@ -49,8 +57,16 @@ class Engines:
     def has_kernels(self, system: BankingSystem) -> bool:
         """Whether the crises' ends can be found without playing their rounds."""
         scenario = self.scenario
-        plain = not (self.wanted or self.eventful or scenario.at_cost or scenario.counted)
+        is_played = self.wanted or self.eventful or self.measures
+        plain = not (is_played or scenario.at_cost or scenario.counted)
         return plain and scenario.max_rounds >= min(len(system.banks), MAX_ROUNDS)
+
+    def is_linear(self, system: BankingSystem) -> bool:
+        """Whether the banks' equity in the end is the fixed point of a linear rule."""
+        scenario = self.scenario
+        plain = not (self.wanted or self.eventful or scenario.at_cost)
+        has_line = rules.as_a_line(scenario.contagion, system) is not None
+        return plain and has_line and scenario.max_rounds >= MAX_ROUNDS
 
     def searches(self, system: BankingSystem) -> bool:
         """The quickest kernels need a rule that acts on failure alone."""
@@ -61,12 +77,18 @@ class Engines:
     def tried(
         self, system: BankingSystem, holdings: np.ndarray, *given: Any, turn: int | None = None
     ) -> Engine:
+        """`given` are the arguments of `Crises.of`."""
+        crises = Crises.of(self.scenario, len(system.banks), *given)
+        return self.tried_on(system, holdings, crises, turn)
+
+    def tried_on(
+        self, system: BankingSystem, holdings: np.ndarray, crises: Crises, turn: int | None = None
+    ) -> Engine:
         """Play these crises on arrays, and replay some on the agents: the three most telling, or
-        another one for each `turn`. `given` are the arguments of `Crises.of`."""
+        another one for each `turn`."""
         engine = self.on(system)
         if not isinstance(engine, Arrays) or not self.eventful:
             return engine
-        crises = Crises.of(self.scenario, len(system.banks), *given)
         try:
             ours, left = engine.attempt(holdings, crises, settle=False)
         except Unsupported as problem:
@@ -88,7 +110,7 @@ class Engines:
         if not len(played):
             return engine
         rows = played[_telling(ours, played) if turn is None else _any_one(ours, played, turn)]
-        settle, crises = not ours.ever[rows].all(), crises.only(rows)
+        settle, crises = self.measures or not ours.ever[rows].all(), crises.only(rows)
         with PYTHON:
             slow = Agents(self._played, system).play_these(holdings, crises, settle)
         if difference := _difference(engine.play_these(holdings, crises, settle), slow, system):
@@ -118,20 +140,20 @@ def _in_words(obstacles: list[Obstacle]) -> str:
     return f"{len(obstacles)} things cannot run in bulk:" + "".join(f"\n- {x}." for x in lines)
 
 
-def _telling(outcome: Outcome, rows: np.ndarray) -> np.ndarray:
+def _telling(outcome: Ends, rows: np.ndarray) -> np.ndarray:
     """The crisis with the most contagion, the largest that leaves survivors, and the mildest."""
     initial, final = outcome.first[rows].sum(axis=1), outcome.ever[rows].sum(axis=1)
     partial = np.where(final < outcome.ever.shape[1], final, -1)
     return np.unique([np.argmax(final - initial), np.argmax(partial), np.argmin(final)])
 
 
-def _any_one(outcome: Outcome, rows: np.ndarray, turn: int) -> np.ndarray:
+def _any_one(outcome: Ends, rows: np.ndarray, turn: int) -> np.ndarray:
     """Each number of failures is as likely as another, since most crises have none or all."""
     final, rng = outcome.ever[rows].sum(axis=1), np.random.default_rng(turn)
     return rng.choice(np.flatnonzero(final == rng.choice(np.unique(final))), 1)
 
 
-def _difference(one: Outcome, other: Outcome, system: BankingSystem) -> str:
+def _difference(one: Ends, other: Ends, system: BankingSystem) -> str:
     """Sums are taken in another order, so amounts may differ by rounding."""
     fates = (one.first != other.first) | (one.ever != other.ever)
     if one.equity.size:

@@ -56,16 +56,16 @@ class Engine(ABC):
         settle: bool,
         losses: np.ndarray | None = None,
         part: int = 0,
-    ) -> "Outcome":
+    ) -> "Ends":
         """See `Crises`. Without `settle`, a crisis may stop once all banks have failed."""
         crises = Crises.of(self.scenario, len(self.system.banks), falls, forced, losses, part)
         return self.play_these(holdings, crises, settle)
 
     @abstractmethod
-    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> "Outcome": ...
+    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> "Ends": ...
 
 
-class Outcome(NamedTuple):
+class Ends(NamedTuple):
     """A row for each crisis, and a column for each bank."""
 
     first: np.ndarray  # whether it fails in round 0
@@ -73,7 +73,7 @@ class Outcome(NamedTuple):
     equity: np.ndarray  # in the end; no columns unless the crises were to settle
     reports: dict[str, np.ndarray]  # 0 in a crisis that did not report it
 
-    def put(self, rows: list[int], other: "Outcome") -> None:
+    def put(self, rows: list[int], other: "Ends") -> None:
         self.first[rows], self.ever[rows], self.equity[rows] = other.first, other.ever, other.equity
         for name in self.reports | other.reports:
             own = self.reports.setdefault(name, np.zeros(len(self.ever)))

@@ -1,7 +1,5 @@
 """What every method adds up: a few rows of probabilities, from which all statistics follow."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from ..base.compiled import kernel
@@ -15,20 +13,6 @@ LOST_SHARE = 5  # the same, times that share, so that a bin has its exact mean
 LOST_SQUARE = 6  # and times its square, which bounds the error of binning
 
 _FEWEST_BINS = 512
-
-
-class Sums(NamedTuple):
-    """For some batches of draws, and each cell."""
-
-    tallies: np.ndarray
-    reports: dict[str, np.ndarray]  # the mean of each of the behaviors' series
-
-    def add_report(self, name: str, where: Any, values: np.ndarray) -> None:
-        self.reports.setdefault(name, np.zeros(self.tallies.shape[:2]))[where] += values
-
-
-def blank(batches: int, cells: int, banks: int) -> Sums:
-    return Sums(np.zeros((batches, cells, *shape(banks))), {})
 
 
 def shape(banks: int) -> tuple[int, int]:

@@ -62,11 +62,11 @@ class Comparison:
         finals = ", ".join(f"{run.final:,} {case}" for case, run in self.crises.items())
         return f"<Comparison of failures: {finals}>"
 
-    def plot(self) -> "Figure":
+    def plot(self, ax: Any = None) -> "Figure":
         """Failures round by round in each case, beside the losses by cause."""
         from ..visualization.figures.comparison import plot_comparison
 
-        return plot_comparison(self)
+        return plot_comparison(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import expect, unknown
+from ..system.banking_system import BankingSystem
 from . import narrative
+from .aftermath import system_after
 from .comparison import Comparison
 from .explanation import explain
 from .journal import LOAN, PRICE, Entry
@@ -127,11 +129,26 @@ class Crisis:
         """Run the same system and shock without each behavior, to see what it changed."""
         return Comparison(self, self._record)
 
-    def plot(self) -> "Figure":
+    def system_after(self, failed: str = "closed") -> BankingSystem:
+        """The banks as this crisis leaves them, so that the next can start there.
+
+        Today's prices become 1, and a loss that was hidden is booked. Loans between survivors are
+        at face value again, loans from outside count as deposits, and open orders and calls lapse.
+        A bank that was absorbed lives on in its heir.
+
+        Args:
+            failed: "closed" takes failed banks out. What their lenders have not lost is paid in
+                cash, and what they had lent is owed to outsiders. "reopened" keeps them, with
+                their assets, their debts to banks less what was lost, and their first equity /
+                assets. Outsiders bear the cost of that.
+        """
+        return system_after(self.system, self._record.books, failed)
+
+    def plot(self, ax: Any = None) -> "Figure":
         """The network at the end, beside the failures in each round."""
         from ..visualization.figures.crisis import plot_crisis
 
-        return plot_crisis(self)
+        return plot_crisis(self, ax=ax)
 
     def to_html(self, title: str = "") -> str:
         """One page that replays the crisis, with no Python and no network."""

@@ -31,6 +31,7 @@ class Round(NamedTuple):
     failing: list[str]  # the new failures, of those that count as banks
     prices: dict[str, float]
     shocks: list[Move]  # but for the first
+    halted: list[str]  # assets
     reports: dict[str, float]
 
 

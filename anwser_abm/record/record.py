@@ -14,6 +14,7 @@ from ..rules import Rule
 from ..shocks.draws import Shock
 from ..system.banking_system import BankingSystem
 from . import journal
+from .aftermath import Books
 from .history import History
 from .journal import Entry
 
@@ -38,6 +39,7 @@ class Record:
     reasons: dict[str, str]
     mergers: dict[str, str]  # each absorbed bank, and who took it over
     equity: dict[str, float]
+    books: Books
     rerun: Callable[..., "Record"]  # the same crisis, but for these arguments of the model
 
     @property

@@ -59,6 +59,8 @@ def _markets(record: Record, done: dict[str, Booked], first: int, last: int) -> 
             shocked[move.asset] -= move.fall
     if moves := _moves(before, shocked):
         yield f"A further shock: {moves}."
+    if halted := dict.fromkeys(x for round in rounds[first : last + 1] for x in round.halted):
+        yield f"Trade in {listing(halted, _SHORT_LIST)} is halted."
     trades = [
         _they(record, done[a], verb)
         for a, verb in ((journal.SELL, "sell"), (journal.BUY, "buy"))

@@ -13,7 +13,8 @@ from ..engines.choice import Engines
 from ..rules import buffers
 from ..system.banking_system import BankingSystem
 from ..system.selection import mask
-from .methods import Importance, Plain
+from .case import Case
+from .sampling import Importance, Plain
 
 
 def ranked_shock(
@@ -24,7 +25,7 @@ def ranked_shock(
     With no `rarity`, the median among those that break a bank. Each `batch` gives another.
     """
     sampling = Importance if Importance.applies(engines, system) else Plain
-    method = sampling(engines, system, system.holdings[None], True)
+    method = sampling([Case(engines, system)], alone=True)
     blocks = 2 ** max(0, math.floor(math.log2(crises / method.draws)))
     falls, weights = method.falls(range(batch, batch + 1), range(blocks))
     ever = engines.on(system).play(system.holdings, falls, np.array(False), False).ever

@@ -1,14 +1,20 @@
 """An estimate of risk. Its errors come from the spread between independent batches of draws."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from ..base.errors import InputError, Way
 from ..engines.tally import EVER, FINAL, FIRST, INITIAL, LOST, LOST_SHARE
+from .measures import BUILT_IN, FAILURES
+from .outcomes import Evidence, Outcome, Outcomes
+from .sums import Columns
+from .weighted import Weighted, stderr
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,6 +79,15 @@ class ExpectedShortfall:
     assets_stderr: float
 
 
+class Measured(NamedTuple):
+    """Beside the tallies of failures."""
+
+    target: str | None
+    means: Mapping[str, np.ndarray]  # of the built-in outcomes, by batch
+    kept: Columns
+    assets: tuple[str, ...]
+
+
 class Risk:
     """What `estimate_risk` returns.
 
@@ -99,7 +114,9 @@ class Risk:
         engine: str,
         draws: int,
         systems: int,
+        measured: Measured,
     ) -> None:
+        self._measured = measured._replace(means={**measured.means, **reports})
         self._batches, self._banks, self._quantile = batches, banks, quantile
         self.method, self.engine, self.draws, self.systems = method, engine, draws, systems
         self.reports = {name: float(means.mean()) for name, means in reports.items()}
@@ -167,9 +184,53 @@ class Risk:
             assets_stderr=float(np.hypot(stderr(assets), blur)),
         )
 
+    @functools.cached_property
+    def outcomes(self) -> Mapping[str, Outcome]:
+        """Each `Outcome` by its name. Losses, and more than the mean of a report, need a `target`.
+
+        "capital_lost" is each bank's loss, from 0 to its capital, summed. "loss_beyond_capital" is
+        their negative equity, summed.
+        """
+        _, means, kept, _ = self._measured
+        more = self._batches[:, FINAL, : len(self._banks)]
+        chances = -np.diff(more, prepend=1, append=0)
+        batch, failures = np.indices(chances.shape).reshape(2, -1)
+        draws = {FAILURES: Weighted(failures, chances.ravel() / len(more), batch, len(more))}
+        if kept:
+            weighting = kept["weight"], kept["batch"], int(kept["batch"].max()) + 1
+            draws = {
+                name: Weighted(kept.get(name, 0 * kept["weight"]), *weighting) for name in means
+            }
+        found = {
+            name: Outcome(name, Evidence(own, draws.get(name), kept, self._banks), self._quantile)
+            for name, own in {FAILURES: more.sum(axis=1), **means}.items()
+        }
+        return Outcomes(found)
+
+    @property
+    def weighted_draws(self) -> pd.DataFrame:
+        """A row for each draw: its `batch`, its `weight`, its shock, and its outcomes.
+
+        The mean of any measure is the sum of weight × measure. Batches are independent.
+        """
+        _, means, kept, assets = self._measured
+        if not kept:
+            raise InputError(
+                "No draws were kept; give keep_draws=True", Way(", or --keep-draws"), "."
+            )
+        if "struck" in kept:
+            shock = {"struck": np.array(self._banks)[kept["struck"]]}
+        else:
+            shock = {f"shock.{x}": falls for x, falls in zip(assets, kept["falls"].T, strict=True)}
+        outcomes = {name: kept.get(name, 0.0) for name in ("initial", *BUILT_IN, *means)}
+        return pd.DataFrame({"batch": kept["batch"], "weight": kept["weight"]} | shock | outcomes)
+
     @property
     def precision(self) -> float | None:
-        """The largest relative standard error of A and the two means. None if no bank failed."""
+        """The relative standard error of the target's mean, or else the largest of A and the two
+        means. None if that mean is 0."""
+        if (target := self._measured.target) and (outcome := self.outcomes.get(target)):
+            return outcome.stderr / abs(outcome.mean) if outcome.mean else None
         return float(precision(self._batches)) if self.probability else None
 
     @property
@@ -196,11 +257,11 @@ class Risk:
         columns = {"initial": first, "contagion": ever - first, "final": ever}
         return _table({"bank": self._banks}, columns)
 
-    def plot(self) -> "Figure":
+    def plot(self, ax: Any = None) -> "Figure":
         """The chance of at least k failures, beside the banks that fail most often."""
         from ..visualization.figures.risk import plot_risk
 
-        return plot_risk(self)
+        return plot_risk(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `anwser risk --json` prints it."""
@@ -213,6 +274,7 @@ class Risk:
                 for name in (*facts, "engine", "reports", "reports_stderr")
             }
             | {name: getattr(self, name).to_dict("records") for name in ("distribution", "by_bank")}
+            | {"outcomes": {name: outcome.to_dict() for name, outcome in self.outcomes.items()}}
         )
 
     def _count_at_quantile(self, row: int) -> list[int]:
@@ -221,10 +283,6 @@ class Risk:
         reach = stderr(more) * _multiple(len(more))
         excess = more.mean(axis=0) - (1 - self._quantile)
         return [int((excess + side * reach > 0).sum()) for side in (0, -1, 1)]
-
-
-def stderr(batches: np.ndarray) -> np.ndarray:
-    return batches.std(axis=0, ddof=1) / np.sqrt(len(batches))
 
 
 def ratio_by_batch(initial: np.ndarray, final: np.ndarray) -> np.ndarray:

@@ -9,7 +9,8 @@ from scipy import special
 
 from ..base.errors import InputError, as_numbers, setting
 from ..base.parameters import Choice, parameter
-from ..base.tracing import blame
+from ..base.tracing import blame, is_ours
+from . import factors
 
 
 class Distribution(Choice):
@@ -45,6 +46,17 @@ class Distribution(Choice):
         "Let a drawn fall pass 100%, as the paper's distributions do",
         label="Prices can go below 0",
     )
+    loadings: dict[str, dict[str, float]] | None = parameter(
+        None,
+        "Each asset's fall for a move of 1 in each factor, as in {long = {yield = 10}}. "
+        "The factors are then drawn, and an asset that is left out is a factor of its own",
+        label="Loadings",
+    )
+
+    @field_validator("loadings", mode="before")
+    @classmethod
+    def _read_loadings(cls, given: Any) -> Any:
+        return None if given is None else factors.checked(given, cls._continuous)
 
     def shape(self) -> Any:
         """A continuous SciPy distribution, such as `scipy.stats.logistic()`, at any scale."""
@@ -68,7 +80,9 @@ class Distribution(Choice):
         return self.scale * self._inverse_survival(_inside(probability))
 
     def _for_assets(self, assets: tuple[str, ...]) -> Self:
-        return self
+        if not self.loadings:
+            return self
+        return self.model_copy(update={"loadings": factors.completed(self.loadings, assets)})
 
     def _shape(self) -> Any:
         try:
@@ -240,6 +254,11 @@ def for_assets(market: Kind, assets: tuple[str, ...]) -> Kind:
 
 
 def is_independent(market: Distribution) -> bool:
+    """Of the assets' falls."""
+    return has_independent_factors(market) and not market.loadings
+
+
+def has_independent_factors(market: Distribution) -> bool:
     return market._independent  # noqa: SLF001
 
 
@@ -247,22 +266,41 @@ def is_continuous(market: Distribution) -> bool:
     return market._continuous  # noqa: SLF001
 
 
+def loadings(market: Distribution) -> np.ndarray | None:
+    """Assets by factors, once the market is ready for its assets. None if each is its own."""
+    rows = [list(row.values()) for row in (market.loadings or {}).values()]
+    return np.array(rows) if rows else None
+
+
 def sample(market: Distribution, draws: int, assets: int, rng: np.random.Generator) -> np.ndarray:
-    return stopped(market, market._sample(draws, assets, rng))  # noqa: SLF001
+    return _falls(market, market._sample(draws, _factors(market, assets), rng))  # noqa: SLF001
 
 
 def from_uniform(market: Distribution, u: np.ndarray) -> np.ndarray:
-    """Rows of falls from rows of independent uniform numbers. A small one is a large fall."""
-    return stopped(market, market._from_uniform(u))  # noqa: SLF001
+    """Rows of falls from rows of independent uniform numbers. A small one is a large move."""
+    return _falls(market, market._from_uniform(u))  # noqa: SLF001
+
+
+def least_move(market: Distribution, fall: float) -> float:
+    """No asset falls by more than `fall` unless some factor moves by more than this."""
+    matrix = loadings(market)
+    return fall if matrix is None else fall / max(np.abs(matrix).sum(axis=1).max(), 1e-100)
 
 
 def beyond(
     market: Distribution, fall: float, draws: int, assets: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
-    """Draws in which some asset falls by more than `fall`, and the probability that `draws` of
-    them stand for."""
-    falls, probability = market._beyond(fall, draws, assets, rng)  # noqa: SLF001
-    return stopped(market, falls), probability
+    """Draws that cover all in which some asset falls by more than `fall`, and the probability that
+    `draws` of them stand for."""
+    matrix, move = loadings(market), least_move(market, fall)
+    either_way = matrix is not None and (matrix < 0).any()
+    if matrix is not None and (fall <= 0 or (either_way and not is_ours(type(market)))):
+        return sample(market, draws, assets, rng), 1.0
+    moves, probability = market._beyond(move, draws, _factors(market, assets), rng)  # noqa: SLF001
+    if either_way:  # ours are symmetric; a draw with a large move each way would come up twice
+        moves = moves[rng.random(len(moves)) * (1 + (moves < -move).any(axis=1)) < 1]
+        moves, probability = moves * rng.choice([-1, 1], (len(moves), 1)), 2 * probability
+    return _falls(market, moves), probability
 
 
 def largest_fall(market: Distribution) -> float:
@@ -272,6 +310,16 @@ def largest_fall(market: Distribution) -> float:
 
 def stopped(market: Distribution, falls: np.ndarray) -> np.ndarray:
     return np.minimum(falls, largest_fall(market))
+
+
+def _factors(market: Distribution, assets: int) -> int:
+    matrix = loadings(market)
+    return assets if matrix is None else matrix.shape[1]
+
+
+def _falls(market: Distribution, moves: np.ndarray) -> np.ndarray:
+    matrix = loadings(market)
+    return stopped(market, moves if matrix is None else moves @ matrix.T)
 
 
 def _inside(probability: ArrayLike) -> np.ndarray:

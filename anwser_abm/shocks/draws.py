@@ -9,7 +9,7 @@ from ..base.errors import InputError
 from ..base.limits import check_time
 from ..base.words import odds
 from ..system.banking_system import BankingSystem
-from .distributions import Distribution, beyond, largest_fall, sample, stopped
+from .distributions import Distribution, beyond, largest_fall, least_move, sample, stopped
 from .historical import Historical
 from .one_bank import OneBank
 
@@ -68,7 +68,8 @@ def draw_crisis(
         return draw(system, distribution, rng)._replace(probability=1.0)
     holdings, buffers, held = system.holdings[held > 0], buffers[held > 0], held[held > 0]
     safe = float((buffers / held).min(initial=np.inf))
-    if safe >= largest_fall(distribution) or distribution.survival(safe) < 1e-100:
+    chance = distribution.survival(least_move(distribution, safe))
+    if safe >= largest_fall(distribution) or chance < 1e-100:
         raise _too_rare("no draw from this market breaks a bank")
 
     assets = len(system.assets)

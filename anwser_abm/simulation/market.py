@@ -67,3 +67,11 @@ class Market(Agent):
         Like a bank's verb it is a request. It strikes when prices next move, as a round begins.
         """
         trading.ask_for_shock(self._ledger, falls)
+
+    def halt(self, asset: str, rounds: int = 1) -> None:
+        """Stop all trade in the asset for the next so many rounds. Shocks still move its price.
+
+        Every offer and bid is held, and filled with the later ones when trade resumes. Meanwhile
+        `bank.unsold` is the value of a bank's held offers.
+        """
+        trading.halt(self._ledger, asset, rounds)

@@ -28,6 +28,7 @@ STAGES = (
     Stage("events take effect", ClearingHouse, "settle_events"),
     Stage("behaviors intervene", Actor, "intervene"),
     Stage("requests are settled", ClearingHouse, "settle"),
+    Stage("triggers go off again", ClearingHouse, "repeat_interventions"),
     Stage("debts are paid", ClearingHouse, "pay_debts"),
     Stage("failures are declared", Bank, "check_solvency"),
     Stage("debts are valued", Bank, "value_debts"),

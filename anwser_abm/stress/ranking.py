@@ -13,7 +13,7 @@ from ..base.errors import InputError, Way, warn
 from ..base.limits import chunks, current_limit
 from ..engines import kernels
 from ..engines.choice import KERNELS
-from ..engines.debtrank import VICTIMS_AT_ONCE, DebtRankings
+from ..engines.linear import AT_ONCE, FixedPoint
 from ..engines.outcome import Engine, is_eventful
 from ..files.reading import RECONSTRUCT
 from ..scenario.scenario import Scenario
@@ -66,11 +66,11 @@ class Ranking:
         order = ["brought_down_by", "mean_loss"]
         return self.table.sort_values(order, ascending=False, kind="stable", ignore_index=True)
 
-    def plot(self) -> "Figure":
+    def plot(self, ax: Any = None) -> "Figure":
         """The banks that do most harm, beside those that are most exposed."""
         from ..visualization.figures.stress import plot_ranking
 
-        return plot_ranking(self)
+        return plot_ranking(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""
@@ -118,7 +118,7 @@ def rank_under(stress: Stress) -> Ranking:
         return Ranking(banks, _search(stress, sizes, calm_failed, calm_losses), KERNELS)
     play: Callable[..., Any] = functools.partial(_play, stress, engine)
     if quick := stress.engines.has_kernels(banks) and type(scenario.contagion) is rules.DebtRank:
-        play = DebtRankings(banks, scenario.contagion, stress.falls, stress.forced).play
+        play = functools.partial(_play, stress, FixedPoint(scenario, banks), settle=False)
     calm_distress = _distress(calm_losses, banks.capital)
 
     def score(part: slice) -> np.ndarray:
@@ -132,7 +132,7 @@ def rank_under(stress: Stress) -> Ranking:
         scores[_BROUGHT_DOWN], scores[_LOSS] = (added > 0).sum(axis=0), worse.sum(axis=0)
         return scores
 
-    parts = chunks(count, 1, most=VICTIMS_AT_ONCE)
+    parts = chunks(count, 1, most=AT_ONCE)
     alone = engine.name == "agents" or current_limit()
     scores = sum(map(score, parts) if alone else on_threads(score, parts), np.zeros((4, count)))
     return Ranking(banks, scores, KERNELS if quick else engine.name)
@@ -145,10 +145,10 @@ def _crises(stress: Stress, victims: Sequence[int | None]) -> tuple[np.ndarray, 
 
 
 def _play(
-    stress: Stress, engine: Engine, victims: Sequence[int | None]
+    stress: Stress, engine: Engine, victims: Sequence[int | None], settle: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each victim, who fails and what each bank loses."""
-    outcome = engine.play(stress.system.holdings, *_crises(stress, victims), settle=True)
+    outcome = engine.play(stress.system.holdings, *_crises(stress, victims), settle=settle)
     return outcome.ever, stress.system.capital - outcome.equity
 
 

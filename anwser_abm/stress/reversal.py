@@ -48,11 +48,11 @@ class Reversal:
     def __repr__(self) -> str:
         return f"<Reversal: the falls that bring down {self._goal}; see .table and .plot()>"
 
-    def plot(self) -> "Figure":
+    def plot(self, ax: Any = None) -> "Figure":
         """Failures against the fall, with a mark where each first does it."""
         from ..visualization.figures.stress import plot_reversal
 
-        return plot_reversal(self)
+        return plot_reversal(self, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from ..base import parameters
-from ..base.errors import InputError, OutOfReach, warn
-from ..engines.outcome import has_reports
+from ..base.errors import InputError, warn
 from ..files.writing import replace_file
 from ..scenario.earlier import as_released
 from ..scenario.plugins import own_code
-from ..scenario.scenario import is_random
+from ..scenario.scenario import Scenario, is_random
 from ..scenario.toml import from_values
-from .job import Job
+from ..system.banking_system import BankingSystem
+from .parts import State, Work
 from .workers import Progress
 
 VERSION = 3
@@ -31,10 +31,10 @@ _PATIENCE = 20  # and this many times as long as a save takes
 class Checkpoint:
     """An npz file: each job's sums, and as JSON what they are sums of and how far they have got."""
 
-    def __init__(self, path: Path, jobs: Sequence[Job]) -> None:
+    def __init__(self, path: Path, jobs: Sequence[Work]) -> None:
         self.path, self.jobs = path, jobs
         self.version = _RELEASED if is_released(path) else VERSION
-        self.subjects = [_subject(job, self.version == _RELEASED) for job in jobs]
+        self.subjects = [x for job in jobs for x in job.subjects(self.version == _RELEASED)]
         if path.exists():
             self._resume()
 
@@ -47,35 +47,31 @@ class Checkpoint:
             yield step
 
     def save(self) -> None:
-        places = [[job.first, job.blocks, job.added, str(job.problem or "")] for job in self.jobs]
-        reports = [
-            {name: x.tolist() for name, x in job.sums.reports.items()} if job.has_reports else None
-            for job in self.jobs
-        ]
-        record = json.dumps(
-            {
-                "version": self.version,
-                "subjects": self.subjects,
-                "places": places,
-                "reports": reports,
-                "on_agents": [n for n, job in enumerate(self.jobs) if job.is_distrustful],
-            }
-        )
-        sums: dict[str, Any] = {f"sums{n}": job.sums.tallies for n, job in enumerate(self.jobs)}
-        np.savez(data := io.BytesIO(), record=np.frombuffer(record.encode(), np.uint8), **sums)
+        states = [job.state() for job in self.jobs]
+        record = {
+            "version": self.version,
+            "subjects": self.subjects,
+            "places": [state.place for state in states],
+            "reports": [
+                means and {name: x.tolist() for name, x in means.items()}
+                for means in (state.means for state in states)
+            ],
+            "more": [list(state.more) for state in states],
+            "on_agents": [n for n, state in enumerate(states) if state.on_agents],
+        }
+        arrays: dict[str, Any] = {"record": np.frombuffer(json.dumps(record).encode(), np.uint8)}
+        for n, state in enumerate(states):
+            arrays[f"sums{n}"] = state.sums
+            arrays |= {f"more{n}-{k}": x for k, x in enumerate(state.more.values())}
+        np.savez(data := io.BytesIO(), **arrays)
         replace_file(self.path, data.getvalue())
 
     def _resume(self) -> None:
         try:
             with np.load(self.path) as file:
                 record = json.loads(file["record"].tobytes())
-                version, subjects, places = (
-                    int(record["version"]),
-                    record["subjects"],
-                    record["places"],
-                )
-                reports = record.get("reports", [None] * len(places))  # version 1 has none
-                sums = [file[f"sums{n}"] for n in range(len(places))]
+                version, subjects = int(record["version"]), record["subjects"]
+                states = [_state(file, record, n) for n in range(len(record["places"]))]
         except Exception:  # a damaged archive can raise nearly anything
             raise InputError(f"{self.path} is no checkpoint that can be read; move it.") from None
         if version > VERSION:
@@ -85,30 +81,27 @@ class Checkpoint:
                 f"{self.path} holds unfinished work with {change}; finish that, "
                 "write somewhere else, or delete the file."
             )
-        for job, own, means, (*place, problem) in zip(
-            self.jobs, sums, reports, places, strict=True
-        ):
-            if own.shape != job.sums.tallies.shape:
-                raise InputError(f"{self.path} holds work by another method; delete the file.")
-            job.sums.tallies[:], (job.first, job.blocks, job.added) = own, place
-            job.sums.reports.update({name: np.array(x) for name, x in (means or {}).items()})
-            job.problem, job.has_reports = (
-                OutOfReach(problem) if problem else None,
-                means is not None,
-            )
-            if means is None and job.cells.engines.eventful and has_reports(job.cells.scenario):
-                warn(f"{self.path} kept no reports of behaviors, so this result has none.")
+        for job, state in zip(self.jobs, states, strict=True):
+            job.resume(state, str(self.path))
         warn(f"Resuming from {self.path}.")
-        for n, job in enumerate(self.jobs):
-            if n in record.get("on_agents", ()):
-                job.distrust_arrays()
-                warn("The arrays had differed from the agents, so the agents go on playing.")
         if version <= _RELEASED:
             warn(
                 "An earlier version began that work, so it goes on as that would: drawn falls can "
                 "pass 100%, events are late, and draws aim at falls alone. To start afresh, "
                 "delete the file."
             )
+
+
+def _state(file: Any, record: dict[str, Any], n: int) -> State:
+    means = record["reports"][n] if "reports" in record else None  # version 1 has none
+    names = record["more"][n] if "more" in record else []
+    return State(
+        record["places"][n],
+        file[f"sums{n}"],
+        means and {name: np.array(x) for name, x in means.items()},
+        {name: file[f"more{n}-{k}"] for k, name in enumerate(names)},
+        n in record.get("on_agents", ()),
+    )
 
 
 def is_released(path: str | os.PathLike[str] | None) -> bool:
@@ -120,12 +113,17 @@ def is_released(path: str | os.PathLike[str] | None) -> bool:
         return False
 
 
-def _subject(job: Job, is_old: bool) -> dict[str, Any]:
-    """All that decides the job's sums. Tables count by what they hold, and not by their paths."""
-    scenario, system = job.cells.scenario, job.cells.system
+def subject(
+    scenario: Scenario,
+    system: BankingSystem,
+    more: np.ndarray | None,
+    options: parameters.Parameters | None,
+    method: str,
+) -> dict[str, Any]:
+    """All that decides a job's sums. Tables count by what they hold, and not by their paths."""
     digest = hashlib.sha256(json.dumps([system.banks, system.assets]).encode())
     sheets = [system.capital, system.external_assets, system.cash, system.holdings]
-    for array in [*sheets, system.lenders, system.borrowers, system.amounts, job.cells.rows]:
+    for array in [*sheets, system.lenders, system.borrowers, system.amounts, more]:
         if array is not None:
             # Generated numbers may differ in their last digits between machines.
             digest.update(array.astype("<f4" if is_random(scenario) else "<f8").tobytes())
@@ -137,16 +135,15 @@ def _subject(job: Job, is_old: bool) -> dict[str, Any]:
     columns = [
         {title: x.tolist() for title, x in data.items()} for data in (system.data, system.loan_data)
     ]
-    on_any_engine = job.goal.model_copy(update={"engine": None})  # they all sum alike
-    subject = {
+    found = {
         "scenario": settings,
-        "options": parameters.settings(on_any_engine),
-        "method": job.cells.method.name.removesuffix("-of-falls" if is_old else ""),
+        "options": options and parameters.settings(options),
+        "method": method,
         "code": own_code(scenario),
         "data": digest.hexdigest(),
         "columns": hashlib.sha256(json.dumps(columns).encode()).hexdigest(),
     }
-    return json.loads(json.dumps(subject))
+    return json.loads(json.dumps(found))
 
 
 def _difference(kept: list[dict[str, Any]], wanted: list[dict[str, Any]], is_old: bool) -> str:

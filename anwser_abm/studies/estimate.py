@@ -1,15 +1,19 @@
 """The risk of one system, or of one scenario."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, Unpack
 
 from ..base import parameters
-from ..base.errors import InputError, OutOfReach
+from ..base.errors import InputError, OutOfReach, expect
 from ..base.streams import Seed, whole_seed
+from ..risk.integrating import Conditional, Exact
 from ..risk.result import Risk
 from ..rules import Rule
 from ..scenario.scenario import Scenario
+from ..scenario.sections import GENERATED
+from ..scenario.toml import read_scenario
 from ..shocks.distributions import Distribution
 from ..simulation.books.behavior import Behaviors, choose_all
 from ..simulation.books.terms import Accounting
@@ -41,6 +45,12 @@ def estimate_risk(
         rng: A seed or generator, or by default the scenario's seed.
         precision: The relative standard error that A and both means must reach; 0.01, or
             0.05 with a behavior or a rule of your own.
+        target: The outcome whose mean must reach the precision instead: "failures",
+            "capital_lost", "loss_beyond_capital", or a report such as "bailout.cost". With any
+            target, all `outcomes` are measured, by a method that plays each crisis.
+        keep_draws: Keep every draw, for quantiles, contributions and `weighted_draws`. A target
+            does that too, unless this is False.
+        max_draws: End with what there is after at most so many draws.
         quantile: What counts as the worst case; 0.999.
         method: "exact", "conditional", "importance", "plain" or "each-bank"; the first of these
             that applies.
@@ -63,6 +73,9 @@ def estimate_risk(
         counted=counted,
         at_cost=at_cost,
     )
+    plays = options.get("method") not in (Exact.name, Conditional.name)
+    if options.get("target") and plays and options.get("keep_draws") is None:
+        options["keep_draws"] = True
     study = Study([scenario], fixed, **options)
     (risk,) = study.run()
     if isinstance(risk, OutOfReach):
@@ -89,3 +102,22 @@ def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
         changes |= {} if value is None else {key: convert(value)}
     fresh = {"seed": whole_seed(None)} if system and "rng" in given else {}
     return scenario.model_copy(update=fresh | changes), system
+
+
+def as_scenario(source: Any) -> Scenario:
+    expect("scenario", source, (Scenario, str, os.PathLike), "a scenario, its name or its file")
+    return source if isinstance(source, Scenario) else read_scenario(source)
+
+
+def as_source(source: Any) -> Scenario | BankingSystem:
+    kinds = Scenario, str, os.PathLike, BankingSystem
+    expect("system", source, kinds, "a BankingSystem, or a scenario, its name or its file")
+    return source if isinstance(source, BankingSystem) else as_scenario(source)
+
+
+def changed(base: Scenario, changes: Mapping[str, Any], system: BankingSystem | None) -> Scenario:
+    """With these keys, which must leave a given system alone."""
+    for key in changes if system else ():
+        if str(key).partition(".")[0] in (*GENERATED, "tables", "reconstruction"):
+            raise InputError(f"{key} shapes a system, and yours is given; start from a scenario.")
+    return base.replace(changes) if changes else base

@@ -6,28 +6,29 @@ Over generated systems every block has a system of its own, so their variation i
 
 import contextlib
 import dataclasses
-import functools
-import itertools
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from .. import rules
-from ..base.errors import InputError, OutOfReach, Way, collecting_notes
-from ..base.limits import check_memory, check_time, time_limit
-from ..base.parameters import Parameters, parameter
-from ..base.streams import stream
+from ..base.errors import InputError, OutOfReach, collecting_notes, warn
+from ..base.limits import check_memory
 from ..engines import tally
-from ..engines.choice import Engines
+from ..engines.outcome import has_reports
 from ..risk import methods, result
-from ..scenario.scenario import Scenario, is_random
+from ..risk.integrating import Conditional, Exact
+from ..risk.measures import BUILT_IN, FAILURES
+from ..risk.sampling import Importance, ImportanceOfFalls
+from ..risk.sums import Sums
+from ..risk.weighted import stderr
+from ..scenario.scenario import is_random
 from ..simulation.books.actors import prepared
-from ..system.banking_system import BankingSystem
-from ..system.portfolios import deal
+from .cells import Cells, Policy
+from .checkpoint import subject
+from .goal import Goal
+from .parts import Part, State
 
 _MOST_BLOCKS = 2**14
 _BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
@@ -35,174 +36,109 @@ _PART_SIZE = 30_000_000  # about this many loans are passed in a part
 _CRISES_AT_ONCE = 1024  # on arrays, where each call has a cost of its own
 _FIRST_REPLAY = 256  # crises, and one more for each bank and loan, since the agents take longer
 _MOST_SUMS = 250_000_000
-
-
-class Goal(Parameters):
-    precision: float = parameter(0.01, "The relative standard error", ge=1e-5, le=0.5)
-    quantile: float = parameter(0.999, "What counts as the worst case", gt=0, lt=1)
-    method: str | None = parameter(None, "By default, the fastest that applies")
-    fixed: bool = parameter(False, "Keep the one system of the scenario's seed")
-    engine: str | None = parameter(None, "By default, the fastest that is exact")
-
-
-@dataclass(frozen=True, eq=False)
-class Cells:
-    """Cases that differ only in their portfolios, and so share systems and draws."""
-
-    engines: Engines
-    system: BankingSystem  # the given one, or the one of the scenario's own seed
-    method: type[methods.Method]
-    build: Callable[[int], BankingSystem] | None  # other systems, unless this one is to be kept
-    rows: np.ndarray | None  # each cell's portfolios, if not the system's own
-
-    @property
-    def scenario(self) -> Scenario:
-        return self.engines.scenario
-
-    @property
-    def fixed(self) -> bool:
-        return self.build is None
-
-    @functools.cached_property
-    def pickled(self) -> bytes:
-        """For another process, with any class of the user's in full."""
-        return cloudpickle.dumps([getattr(self, field.name) for field in fields(self)])
-
-    @functools.cached_property
-    def own(self) -> methods.Method:
-        return self._on(self.system, self.scenario.seed)
-
-    def drawn(self, batch: int, block: int) -> methods.Method:
-        assert self.build
-        seed = int(stream(self.scenario.seed, "systems", batch, block).integers(2**63))
-        try:
-            return self._on(self.build(seed), seed)
-        except OutOfReach as problem:
-            raise OutOfReach("In one of the systems that were drawn, ", problem) from None
-
-    def _on(self, system: BankingSystem, seed: int) -> methods.Method:
-        system = prepared(system, self.scenario.behaviors.values())
-        if self.rows is None:
-            return self.method(self.engines, system, system.holdings[None], self.fixed)
-        held = system.holdings.sum(axis=1, keepdims=True)
-        holdings = held * self.rows.take(deal(len(held), seed), axis=1)
-        return self.method(self.engines, system, holdings, self.fixed)
-
-    def __len__(self) -> int:
-        return 1 if self.rows is None else len(self.rows)
-
-
-class Part(NamedTuple):
-    cells: Cells
-    batches: range
-    blocks: range
-
-    def run(self, seconds: float | None = None) -> tally.Sums | OutOfReach:
-        """A worker has none of its caller's context, so it is told any time limit."""
-        with time_limit(seconds), collecting_notes():  # they were said of the first system
-            return self._run()
-
-    def _run(self) -> tally.Sums | OutOfReach:
-        cells, batches, blocks = self
-        sums = tally.blank(len(batches), len(cells), len(cells.system.banks))
-        if cells.fixed:
-            cells.own.add(sums, batches, blocks)
-            return sums
-        try:
-            for (n, batch), block in itertools.product(enumerate(batches), blocks):
-                own = tally.Sums(sums.tallies[n : n + 1], {})
-                cells.drawn(batch, block).add(own, batches[n : n + 1], range(block, block + 1))
-                for name, means in own.reports.items():
-                    sums.add_report(name, slice(n, n + 1), means)
-        except OutOfReach as problem:
-            return problem
-        except InputError as problem:
-            check_time()  # which is no fault of this system
-            raise InputError(
-                problem,
-                " That was in one of the systems that were drawn",
-                Way("; --fixed keeps to the seed's own"),
-                ".",
-            ) from problem
-        return sums
+_MOST_KEPT, _MOST_BY_BANK = 2**25, 2**23  # numbers about draws, and about banks in draws
+_FEWEST_BATCHES = 8
+_SMALL = 0.1  # of the largest mean; what is less need be no more precise than that
 
 
 class Job:
-    """Plans rounds of parts, and adds up their tallies, until the goal is met."""
+    """Plans rounds of parts, and adds up their tallies, until the goal is met.
+
+    It has this `share` of the memory that a study may use for keeping draws.
+    """
 
     def __init__(
         self,
-        scenario: Scenario,
-        system: BankingSystem,
+        policies: Sequence[Policy],
         goal: Goal,
-        build: Callable[[int], BankingSystem] | None = None,
         rows: Sequence[np.ndarray] | None = None,
         falls_only: bool = False,
+        share: float = 1.0,
     ) -> None:
-        engines, ready = (
-            Engines(scenario, goal.engine),
-            prepared(system, scenario.behaviors.values()),
+        self.goal, self.cells = goal, _cells(policies, goal, rows, falls_only)
+        cells, banks = self.cells, len(self.cells.system.banks)
+        self.exact = all(
+            cells.method.is_exact(engines.scenario, system, cells.fixed)
+            for engines, system, _ in policies
         )
-        rules.check(scenario.contagion, ready)
-        method = methods.choose(goal.method, engines, ready)
-        if falls_only and method is methods.Importance and engines.plays_own_code:
-            method = methods.ImportanceOfFalls
-        stack = None if rows is None else np.stack(rows)
-        fixed = goal.fixed or method is methods.Exact or not is_random(scenario)
-        self.cells = cells = Cells(engines, system, method, None if fixed else build, stack)
-        self.goal, self.exact = goal, method.is_exact(scenario, system, cells.fixed)
+        # Lattices converge so fast that a few long batches beat many short ones.
+        lattices = cells.fixed and cells.method is Conditional
+        self.batches = 1 if self.exact else _FEWEST_BATCHES if lattices else 32
+        self.most_blocks = _MOST_BLOCKS
+        size = self.batches * len(cells) * math.prod(tally.shape(banks))
+        if size > _MOST_SUMS:
+            raise InputError(
+                f"{len(cells):,} cells of {banks:,} banks need too much memory; choose fewer steps."
+            )
+        check_memory(8 * 3 * size, f"The risk of {banks:,} banks", "choose fewer, or fewer steps")
+        if goal.max_draws:
+            self._fit_into(goal.max_draws)
+        if goal.keep_draws:
+            self._make_room_for_draws(share)
+        self.sums = self.cells.blank(self.batches)
         self.first, self.blocks, self.added = 0, 0, 0  # this round's blocks, and its finished cuts
         self.problem: OutOfReach | None = None
-        self.precision = math.nan  # the worst among the cells in which any bank has failed
-        # Lattices converge so fast that a few long batches beat many short ones.
-        lattices = cells.fixed and method is methods.Conditional
-        self.batches = 1 if self.exact else 8 if lattices else 32
-        if self.batches * len(cells) * math.prod(tally.shape(len(system.banks))) > _MOST_SUMS:
-            raise InputError(
-                f"{len(cells):,} cells of {len(system.banks):,} banks need too much memory; "
-                "choose fewer steps."
-            )
-        size = 8 * 3 * self.batches * len(cells) * math.prod(tally.shape(len(system.banks)))
-        check_memory(
-            size, f"The risk of {len(system.banks):,} banks", "choose fewer, or fewer steps"
-        )
-        self.sums = tally.blank(self.batches, len(cells), len(system.banks))
+        self.precision = math.nan  # the worst among the cells in which anything has happened
         self.is_distrustful = False  # True once a replay has shown the arrays to be wrong
         self.has_reports = True  # False once it has resumed from work that kept none
         with contextlib.suppress(OutOfReach):  # which the first part will meet again
-            if cells.own.eventful:
-                (cells.own if fixed or not build else cells.drawn(0, 0)).try_engine()
+            if self.cells.own.eventful:
+                (self.cells.own if cells.fixed else self.cells.drawn(0, 0)).try_engine()
+
+    def _fit_into(self, most: int) -> None:
+        self.cells = dataclasses.replace(self.cells, most=most // self.batches)
+        draws = max(self.cells.own.draws, 1)
+        while self.batches * draws > most and self.batches > _FEWEST_BATCHES:
+            self.batches //= 2
+        if self.batches * draws > most:
+            raise InputError(
+                f"max_draws is {most:,}, but this estimate needs at least "
+                f"{self.batches * draws:,}; raise it."
+            )
+        self.most_blocks = min(most // (self.batches * draws), _MOST_BLOCKS)
+
+    def _make_room_for_draws(self, share: float) -> None:
+        cells, system = self.cells, self.cells.system
+        crises, width = self.batches * len(cells) * cells.own.draws, 8 + len(system.assets)
+        if not self.goal.max_draws:
+            self.most_blocks = min(max(int(share * _MOST_KEPT / crises / width), 1), _MOST_BLOCKS)
+        size = 2 * 8 * self.most_blocks * crises * width / share
+        check_memory(size, "Keeping the draws", "lower max_draws, or give keep_draws=False")
+        by_bank = int(share * _MOST_BY_BANK / crises / len(system.banks))
+        by_bank = max(by_bank, share == 1 and len(cells) == 1)  # a single estimate always has some
+        self.cells = dataclasses.replace(cells, keeps_draws=True, blocks_by_bank=by_bank)
+
+    # Planning.
 
     def plan(self) -> list[Part]:
-        """What is left of this round, or else the next round, which is empty at the end."""
         if self.added == len(self._cuts()) * self.batches:
-            self.first, self.blocks = self.blocks, min(self._blocks_wanted(), _MOST_BLOCKS)
+            self.first, self.blocks = self.blocks, min(self._blocks_wanted(), self.most_blocks)
             self.added = 0
             if not self._is_engine_sound():
-                self.distrust_arrays()
-                self.sums = tally.blank(self.batches, len(self.cells), len(self.cells.system.banks))
-                self.first, self.blocks = 0, 1
-        own, (done, start), parts = self.cells.own, divmod(self.added, self.batches), []
+                self._distrust_arrays()
+                self.sums, self.first, self.blocks = self.cells.blank(self.batches), 0, 1
+        cells, (done, start), parts = self.cells, divmod(self.added, self.batches), []
         for blocks in self._cuts()[done:]:
-            crises = len(self.cells) * own.draws * len(blocks)
-            in_bulk = own.engine == "arrays" and self.cells.fixed
+            crises = len(cells) * cells.own.draws * len(blocks)
+            in_bulk = set(cells.own.engines) == {"arrays"} and cells.fixed
             width = max(_CRISES_AT_ONCE // crises, 1) if in_bulk else 1  # batches in one part
             batches = range(self.batches)
-            parts += [
-                Part(self.cells, batches[n : n + width], blocks) for n in batches[start::width]
-            ]
+            parts += [Part(cells, (batches[n : n + width], blocks)) for n in batches[start::width]]
             start = 0
         return parts
 
-    def distrust_arrays(self) -> None:
-        self.cells.engines.name, self.is_distrustful = "agents", True
+    def _distrust_arrays(self) -> None:
+        for policy in self.cells.policies:
+            policy.engines.name = "agents"
         self.cells = dataclasses.replace(self.cells)  # with nothing kept of the other engine
+        self.is_distrustful = True
 
     def _is_engine_sound(self) -> bool:
         """Replay crises of this round on the agents. The k-th comes k² times as late as the
         first, so they are spread over the estimate, and take an ever smaller share of it."""
         cells, own, cuts = self.cells, self.cells.own, self._cuts()
-        if not (own.eventful and own.engine == "arrays"):
+        engines = own.engines
+        if not (own.eventful and "arrays" in engines):
             return True
         first_after = _FIRST_REPLAY + len(cells.system.banks) + len(cells.system.amounts)
         share = self.batches * len(cells) * own.draws / first_after  # of that, in a block
@@ -215,7 +151,7 @@ class Job:
                 with contextlib.suppress(InputError), collecting_notes():  # its part will say them
                     method, blocks = cells.drawn(batch, block), range(block, block + 1)
             method.replay(batch, blocks, turn)
-        return own.engine == "arrays"
+        return own.engines == engines
 
     def _cuts(self) -> list[range]:
         """This round's blocks. Each cut of each batch has its own random stream, on any engine."""
@@ -225,11 +161,13 @@ class Job:
         return [range(n, min(n + step, self.blocks)) for n in range(self.first, self.blocks, step)]
 
     def _blocks_wanted(self) -> int:
-        if self.blocks == 0 or self.exact:
+        if self.blocks == 0 or self.problem:
+            return max(self.blocks, 1)
+        behaviors = [name for x in self.cells.policies for name in x.engines.scenario.behaviors]
+        self.goal.check_reported(behaviors, self.sums.means)
+        if self.exact:
             return 1
-        if self.problem:
-            return self.blocks
-        self.precision = float(np.fmax.reduce(result.precision(self.sums.tallies)))
+        self.precision = self._precision()
         excess = self.precision / self.goal.precision
         if math.isnan(excess):
             enough = max(_BLOCKS_WITHOUT_FAILURE, self._blocks_to_search())
@@ -248,36 +186,112 @@ class Job:
         chance = max(chances.min() / self.blocks, 1e-12)
         return own.fewest_draws(chance, self.goal.precision) / (self.batches * own.draws)
 
-    def add(self, part: Part, sums: tally.Sums | OutOfReach) -> None:
-        self.added += len(part.batches)
-        if isinstance(sums, OutOfReach):
-            self.problem = self.problem or sums
+    def _precision(self) -> float:
+        sums, target = self.sums, self.goal.target or ""
+        means = {FAILURES: sums.tallies[:, :, tally.FINAL].sum(axis=-1)} | sums.means
+        if target not in means:
+            return float(np.fmax.reduce(result.precision(sums.tallies)))
+        values, least = means[target], 0.0
+        if len(self.cells.policies) > 1:  # then their differences count too, and some are all but 0
+            least = _SMALL * np.abs(values.mean(axis=0)).max()
+            values = np.hstack([values, values[:, 1:] - values[:, :1]])
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return float(np.fmax.reduce(stderr(values) / np.abs(values.mean(axis=0)).clip(least)))
+
+    # Results.
+
+    def add(self, part: Part, result: Sums | OutOfReach) -> None:
+        batches, _ = part.piece
+        self.added += len(batches)
+        if isinstance(result, OutOfReach):
+            self.problem = self.problem or result
             return
-        batches = slice(part.batches.start, part.batches.stop)
-        self.sums.tallies[batches] += sums.tallies
-        for name, means in sums.reports.items() if self.has_reports else ():
-            self.sums.add_report(name, batches, means)
+        if not self.has_reports:
+            result.means.clear()
+        self.sums.add(batches.start, result)
 
     def risks(self) -> list[result.Risk]:
+        return [self._risk(cell) for cell in range(len(self.cells))]
+
+    def _risk(self, cell: int) -> result.Risk:
+        def by_batch(sums: np.ndarray) -> np.ndarray:
+            means = sums[:, cell] / self.blocks
+            return (
+                np.broadcast_to(means, (2, *means.shape[1:])) if self.exact else means
+            )  # no error
+
         cells, blocks = self.cells, self.batches * self.blocks
-        means = self.sums.tallies / self.blocks
-        reports = {name: sums / self.blocks for name, sums in self.sums.reports.items()}
-        if self.exact:
-            means = np.broadcast_to(means, (2, *means.shape[1:]))  # which agree: the error is 0
-            reports = {name: own.repeat(2, axis=0) for name, own in reports.items()}
-        work = (
+        behaviors = cells.policies[cell % len(cells.policies)].engines.scenario.behaviors
+        means = {name: by_batch(sums) for name, sums in self.sums.means.items()}
+        kept = self.sums.draws_of(cell) if cells.keeps_draws else {}
+        return result.Risk(
+            by_batch(self.sums.tallies),
+            {
+                name: own
+                for name, own in means.items()
+                if name.partition(".")[0] in behaviors and name not in BUILT_IN
+            },
+            cells.system.banks,
+            self.goal.quantile,
             cells.method.name,
-            cells.own.engine,
+            cells.own.engines[cell],
             blocks * cells.own.draws,
             1 if cells.fixed else blocks,
+            result.Measured(
+                self.goal.target,
+                {name: means[name] for name in BUILT_IN if name in means},
+                kept and kept | {"weight": kept["weight"] / blocks},
+                cells.system.assets,
+            ),
         )
+
+    # For a checkpoint.
+
+    def subjects(self, is_old: bool) -> list[dict[str, Any]]:
+        cells, goal = self.cells, self.goal.model_copy(update={"engine": None})  # all sum alike
+        method = cells.method.name.removesuffix("-of-falls" if is_old else "")
         return [
-            result.Risk(
-                means[:, cell],
-                {name: own[:, cell] for name, own in reports.items()},
-                cells.system.banks,
-                self.goal.quantile,
-                *work,
-            )
-            for cell in range(len(cells))
+            subject(engines.scenario, system, cells.rows, goal, method)
+            for engines, system, _ in cells.policies
         ]
+
+    def state(self) -> State:
+        place, sums = [self.first, self.blocks, self.added, str(self.problem or "")], self.sums
+        kept = {f"{n} {k}": x for n in range(len(sums.kept)) for k, x in sums.draws_of(n).items()}
+        means = sums.means if self.has_reports else None
+        return State(place, sums.tallies, means, kept, self.is_distrustful)
+
+    def resume(self, state: State, source: str) -> None:
+        if state.sums.shape != self.sums.tallies.shape:
+            raise InputError(f"{source} holds work by another method; delete the file.")
+        self.first, self.blocks, self.added, problem = state.place
+        self.problem = OutOfReach(problem) if problem else None
+        self.sums.tallies[:], self.sums.means = state.sums, state.means or {}
+        for key, column in state.more.items():
+            cell, name = key.split(" ", 1)
+            pieces = self.sums.kept[int(cell)]
+            pieces[:] = [(pieces[0] if pieces else {}) | {name: column}]
+        self.has_reports = state.means is not None
+        if not self.has_reports and self.cells.own.eventful and has_reports(self.cells.scenario):
+            warn(f"{source} kept no reports of behaviors, so this result has none.")
+        if state.on_agents:
+            self._distrust_arrays()
+            warn("The arrays had differed from the agents, so the agents go on playing.")
+
+
+def _cells(
+    policies: Sequence[Policy], goal: Goal, rows: Sequence[np.ndarray] | None, falls_only: bool
+) -> Cells:
+    """With the method that suits the first policy. If there are several, all are played."""
+    ready = [prepared(system, x.scenario.behaviors.values()) for x, system, _ in policies]
+    for policy, system in zip(policies, ready, strict=True):
+        rules.check(policy.engines.scenario.contagion, system)
+    method = methods.choose(goal.method, engines := policies[0].engines, ready[0])
+    if falls_only and method is Importance and engines.plays_own_code:
+        method = ImportanceOfFalls
+    fixed = goal.fixed or method is Exact
+    policies = [
+        x._replace(build=None) if fixed or not is_random(x.engines.scenario) else x
+        for x in policies
+    ]
+    return Cells(tuple(policies), method, None if rows is None else np.stack(rows))

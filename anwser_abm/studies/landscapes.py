@@ -10,12 +10,16 @@ import pandas as pd
 from ..base.errors import InputError, OutOfReach
 from ..engines.choice import Engines
 from ..risk import methods
+from ..risk.integrating import Exact
+from ..risk.method import Method
 from ..risk.result import Risk
 from ..scenario.scenario import Scenario
 from ..system.portfolios import Spread, Targeted, most_diversity, most_exposure
+from .cases import check_size
+from .estimate import as_scenario
 from .optimum import Optimum, find_optimum
 from .study import Options, Study
-from .sweeps import Source, Sweep, as_scenario, check_size, records
+from .sweeps import Source, Sweep, records
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +42,7 @@ class Landscape(Sweep):
 
     def __init__(self, grid: "Grid", results: Sequence[Risk | OutOfReach]) -> None:
         super().__init__(grid.scenario, grid.cells, results)
-        self._all, self._grid = self.table, grid
+        self._grid = grid
         self.table = self._all[: grid.size]
         self.border = self._all[grid.size :].reset_index(drop=True)
 
@@ -46,11 +50,11 @@ class Landscape(Sweep):
         """The best cell by "mean-ratio", "tail-ratio", "mean-failures" or "tail-failures"."""
         return find_optimum(self._all, self.risks, objective)
 
-    def plot(self, *, relative: bool = False) -> "Figure":
+    def plot(self, ax: Any = None, *, relative: bool = False) -> "Figure":  # type: ignore[override]
         """Contours of A beside the counts. With `relative`, δ is a share of its maximum."""
         from ..visualization.figures.sweeps import plot_landscape
 
-        return plot_landscape(self, relative)
+        return plot_landscape(self, relative, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""
@@ -73,7 +77,7 @@ class Grid:
         even = family(assets=scenario.portfolio.assets, diversity=0)
         self.scenario = scenario.model_copy(update={"portfolio": even})
         if steps is None:
-            exact = self.banks == 2 and self._method(method) is methods.Exact
+            exact = self.banks == 2 and self._method(method) is Exact
             steps = _EXACT_STEPS if exact else _STEPS
         if type(steps) is not int or steps < 2:
             raise InputError(f"steps is {steps!r}, but must be a whole number from 2.")
@@ -103,7 +107,7 @@ class Grid:
         points = self.cells[["diversity", "exposure"]].to_numpy().tolist()
         return Study([self.case(*point) for point in points], **options)
 
-    def _method(self, name: str | None) -> type[methods.Method]:
+    def _method(self, name: str | None) -> type[Method]:
         return methods.choose(name, Engines(self.scenario), self.scenario.build_system())
 
 

@@ -2,20 +2,16 @@
 
 import contextlib
 import math
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
-from typing import Any, TypedDict, Unpack
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+from typing import Any, Unpack
 
 from .. import rules
 from ..base import parameters
-from ..base.errors import InputError, OutOfReach, collecting_notes, expect, unknown, warn
+from ..base.errors import InputError, OutOfReach, collecting_notes, warn
 from ..base.tracing import is_ours
 from ..base.words import percent
+from ..engines.choice import Engines
 from ..engines.outcome import has_reports, is_eventful, is_traded
 from ..record.crisis import record_of
 from ..record.notes import eager_behaviors
@@ -26,30 +22,25 @@ from ..simulation.books.behavior import uses
 from ..simulation.books.terms import MAX_ROUNDS
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import rows
-from . import workers
-from .checkpoint import Checkpoint, is_released
-from .job import Goal, Job
+from . import running, workers
+from .cells import Policy
+from .checkpoint import is_released
+from .goal import Goal
+from .job import Job
 
 _EVENTFUL_PRECISION = 0.05  # such crises must be played, and some only on the agents
-_KINDS: dict[str, tuple[Any, str]] = {
-    "checkpoint": (str | os.PathLike, "the path of a file"),
-    "scheduler": (str, "the address of a Dask scheduler"),
-    "progress": (int, "True or False"),
-}
 
 
-class Options(TypedDict, total=False):
+class Options(running.Running, total=False):
     """See `estimate_risk`."""
 
     precision: float | None
     quantile: float
     method: str | None
     fixed: bool
-    engine: str | None
-    workers: int | None
-    scheduler: str | None
-    checkpoint: str | os.PathLike[str] | None
-    progress: bool
+    target: str | None
+    keep_draws: bool | None
+    max_draws: int | None
 
 
 class Study:
@@ -61,69 +52,64 @@ class Study:
         system: BankingSystem | None = None,
         **options: Unpack[Options],
     ) -> None:
-        for key in options:
-            if key not in Options.__annotations__:
-                raise unknown("option", key, Options.__annotations__)
-        for key, kind in _KINDS.items():
-            expect(key, options.get(key), kind[0] | None, kind[1])
+        running.check_options(options, Options.__annotations__)
         self.options, self._is_old = options, is_released(options.get("checkpoint"))
         cases = list(map(as_released, cases)) if self._is_old else cases
         given = {k: v for k, v in options.items() if k in Goal.model_fields and v is not None}
         slow = {"precision": _EVENTFUL_PRECISION} if any(map(is_eventful, cases)) else {}
         self.goal = parameters.parse(Goal, slow | given)
-        if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
-            warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
-        if any(case.shock or case.fail for case in cases):
-            warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
-        if any(case.timeline for case in cases):
-            warn("The timeline happens in every draw, and the failures that it causes count in A.")
-        if len({is_traded(case) for case in cases if case.market.below_zero}) > 1:
-            warn(
-                "The cells mix two readings: prices stop at 0 where a behavior acts, and go below "
-                "0 elsewhere. To compare like with like, set market.below_zero to false."
-            )
-        for note in dict.fromkeys(note for case in cases for note in rules.notes(case.contagion)):
-            warn(note)
-        self._size = len(cases)
+        self.goal.check_target(cases)
+        _say_what_to_know(cases)
+        self._size, self._system = len(cases), system
         self._blank: dict[int, OutOfReach] = {}
         self._jobs: list[tuple[Job, list[int]]] = []
-        if system is None:
-            self._plan(cases)
-        else:
-            self._jobs = [(self._job(case, system), [n]) for n, case in enumerate(cases)]
-        for job, _ in self._jobs[-1:]:
-            _say_if_eager(job.cells.scenario, job.cells.system)
-            if has_reports(job.cells.scenario) and not job.cells.engines.eventful:
+        self._builders: dict[str, Callable[[int], BankingSystem]] = {}  # so files are read once
+        self._plan(cases)
+        for engines, own, _ in self._jobs[-1][0].cells.policies if self._jobs else ():
+            _say_if_eager(engines.scenario, own)
+            if has_reports(engines.scenario) and not engines.eventful:
                 warn("No behavior acts, so their reports are left out; for them, name an engine.")
-
-    def _job(self, case: Scenario, system: BankingSystem, **sharing: Any) -> Job:
-        return Job(case, system, self.goal, falls_only=self._is_old, **sharing)
 
     def _plan(self, cases: Sequence[Scenario]) -> None:
         groups: dict[str, dict[int, Any]] = defaultdict(dict)
         for n, case in enumerate(cases):
             try:
-                shares = None if case.tables else rows(case.portfolio, case.system.banks)
-                if any(
-                    uses(b, "prepare") and not is_ours(type(b)) for b in case.behaviors.values()
-                ):
-                    shares = None  # it may read the portfolios, or change them
+                shares = self._portfolios(case)
             except OutOfReach as problem:
                 self._blank[n] = problem
                 continue
             alike = case.model_copy(update={"portfolio": case.portfolio.asset_names})
             groups[repr(alike) if shares is not None else str(n)][n] = shares
-        builders: dict[str, Callable[[int], BankingSystem]] = {}  # so that files are read once
         for members in groups.values():
-            case = cases[next(iter(members))]
+            shared = [shares for shares in members.values() if shares is not None]
             try:
-                key = repr([case.tables, case.reconstruction] if case.tables else case)
-                builders[key] = build = builders.get(key) or builder(case)
-                shared = [shares for shares in members.values() if shares is not None]
-                job = self._job(case, build(case.seed), build=build, rows=shared or None)
+                policies = [self._policy(cases[next(iter(members))])]
+                job = Job(
+                    policies, self.goal, shared or None, self._is_old, len(members) / len(cases)
+                )
                 self._jobs.append((job, list(members)))
             except OutOfReach as problem:
                 self._blank |= dict.fromkeys(members, problem)
+
+    def _portfolios(self, case: Scenario) -> Any:
+        """None if the case must have a job of its own."""
+        if self._system or case.tables:
+            return None
+        shares, behaviors = rows(case.portfolio, case.system.banks), case.behaviors.values()
+        may_change_them = any(uses(x, "prepare") and not is_ours(type(x)) for x in behaviors)
+        return None if may_change_them else shares
+
+    def _policy(self, case: Scenario) -> Policy:
+        engines = Engines(case, self.goal.engine, self._measures)
+        if self._system:
+            return Policy(engines, self._system, None)
+        key = repr([case.tables, case.reconstruction, case.system, case.network, case.portfolio])
+        self._builders[key] = build = self._builders.get(key) or builder(case)
+        return Policy(engines, build(case.seed), build)
+
+    @property
+    def _measures(self) -> bool:
+        return self.goal.measures
 
     @property
     def precision(self) -> float:
@@ -131,10 +117,7 @@ class Study:
         return max((j.precision for j, _ in self._jobs if not math.isnan(j.precision)), default=0)
 
     def work(self) -> Iterator[workers.Progress]:
-        jobs = [job for job, _ in self._jobs]
-        steps = workers.work(jobs, self.options.get("workers"), self.options.get("scheduler"))
-        path = self.options.get("checkpoint")
-        return Checkpoint(Path(path), jobs).keep(steps) if path else steps
+        return running.steps([job for job, _ in self._jobs], self.options)
 
     def results(self) -> list[Risk | OutOfReach]:
         found: dict[int, Risk | OutOfReach] = dict(self._blank)
@@ -144,33 +127,40 @@ class Study:
         return [found[n] for n in range(self._size)]
 
     def run(self) -> list[Risk | OutOfReach]:
-        steps = self.work()
-        try:
-            for _ in self._shown(steps) if self.options.get("progress") else steps:
-                pass
-        except KeyboardInterrupt:
-            if (path := self.options.get("checkpoint")) and Path(path).exists():
-                warn(f"The work so far is in {path}, and the same command goes on from there.")
-            raise
+        running.finish(self.work(), self.options, self._title)
         if self.precision > self.goal.precision:
             warn(
-                f"The work limit came at a precision of {percent(self.precision)}, "
-                f"short of {percent(self.goal.precision)}; take the errors as rough."
+                f"{'max_draws' if self.goal.max_draws else 'The work limit'} came at a precision "
+                f"of {percent(self.precision)}, short of {percent(self.goal.precision)}; "
+                "take the errors as rough."
             )
         return self.results()
 
-    def _shown(self, steps: Iterator[workers.Progress]) -> Iterator[None]:
-        console = Console(stderr=True)
-        columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-        hidden = not (console.is_terminal or console.is_jupyter)
-        with Progress(*columns, console=console, transient=True, disable=hidden) as bar:
-            task = bar.add_task("First estimate", total=None)
-            for step in steps:
-                bar.update(task, completed=step.done - 1e-9, total=step.planned)
-                if self.precision:
-                    errors = map(percent, (self.precision, self.goal.precision))
-                    bar.update(task, description="Error {}, aiming at {}".format(*errors))
-                yield
+    def _title(self) -> str:
+        if not self.precision:
+            return "First estimate"
+        return f"Error {percent(self.precision)}, aiming at {percent(self.goal.precision)}"
+
+
+def _say_what_to_know(cases: Sequence[Scenario]) -> None:
+    if (horizon := min(case.max_rounds for case in cases)) < MAX_ROUNDS:
+        warn(f"Crises stop after round {horizon:,}, settled or not, as max_rounds says.")
+    if any(case.shock or case.fail for case in cases):
+        warn("Risk is over random shocks, so the scenario's shock and fail are not used.")
+    if any(case.timeline for case in cases):
+        warn("The timeline happens in every draw, and the failures that it causes count in A.")
+    if mixes_readings(cases):
+        warn(
+            "The cells mix two readings: prices stop at 0 where a behavior acts, and go below "
+            "0 elsewhere. To compare like with like, set market.below_zero to false."
+        )
+    for note in dict.fromkeys(note for case in cases for note in rules.notes(case.contagion)):
+        warn(note)
+
+
+def mixes_readings(cases: Sequence[Scenario]) -> bool:
+    """Whether prices can go below 0 in some, and not in others that allow it."""
+    return len({is_traded(case) for case in cases if case.market.below_zero}) > 1
 
 
 def _say_if_eager(scenario: Scenario, system: BankingSystem) -> None:

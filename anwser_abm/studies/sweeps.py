@@ -1,28 +1,26 @@
-"""Risk over the values of one or two parameters."""
+"""Risk over the values of any parameters."""
 
-import itertools
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, OutOfReach, expect
+from ..base.errors import OutOfReach, expect, unknown
 from ..base.streams import Seed
+from ..risk.measures import FAILURES
 from ..risk.result import Risk
 from ..scenario.scenario import Scenario
-from ..scenario.sections import GENERATED
-from ..scenario.toml import read_scenario
 from ..system.banking_system import BankingSystem
-from .estimate import as_case
+from .best import best_rows
+from .cases import as_cases, combined
+from .estimate import as_case, as_source, changed
 from .study import Options, Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_CELLS = 12_000
 Source = Scenario | str | os.PathLike[str]
 
 
@@ -39,40 +37,77 @@ class Sweep:
     """
 
     def __init__(
-        self, scenario: Scenario, cells: pd.DataFrame, results: Sequence[Risk | OutOfReach]
+        self,
+        scenario: Scenario,
+        cells: pd.DataFrame,
+        results: Sequence[Risk | OutOfReach],
+        target: str | None = None,
     ) -> None:
-        self.scenario, self._keys = scenario, list(cells)
+        self.scenario, self._keys, self._target = scenario, list(cells), target
         self.risks = [risk if isinstance(risk, Risk) else None for risk in results]
         if not any(self.risks):
             raise OutOfReach(f"No cell could be computed. {results[0]}")
         self._any = next(filter(None, self.risks))
         rows = pd.DataFrame([_row(result) for result in results], columns=[*_row(self._any)])
-        means = pd.DataFrame([risk.reports if risk else {} for risk in self.risks])
-        errors = pd.DataFrame([risk.reports_stderr if risk else {} for risk in self.risks])
-        for name in means:  # it is missing where the behavior is switched off
-            rows[name], rows[f"{name}_stderr"] = means[name], errors[name]
+        for name in outcomes_in(self)[1:]:  # a report is missing where its behavior is off
+            own = [risk and risk.outcomes.get(name) for risk in self.risks]
+            rows[name] = [outcome.mean if outcome else math.nan for outcome in own]
+            rows[f"{name}_stderr"] = [outcome.stderr if outcome else math.nan for outcome in own]
         whole = {name: "Int64" for name, value in _row(self._any).items() if type(value) is int}
         ratios = {name: float for name in rows if name.startswith(("ratio", "stderr"))}
-        self.table = cells.join(rows.astype(whole | ratios | {"on_edge": "boolean"}))
+        rows = rows.astype(whole | ratios | {"on_edge": "boolean"}).set_axis(cells.index)
+        self.table = self._all = pd.concat([cells, rows], axis=1)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self.risks):,} cells; see .table and .plot()>"
 
-    def plot(self) -> "Figure":
-        """A beside the counts, on average and in the worst case."""
+    def best(
+        self, objective: str | None = None, subject_to: Mapping[str, float] | None = None
+    ) -> pd.DataFrame:
+        """The row with the lowest mean, and then those that a paired 95% test cannot tell from it.
+
+        Args:
+            objective: An outcome, by default the target or else "failures"; or "mean-ratio",
+                "tail-ratio" or "tail-failures".
+            subject_to: The most that the mean of an outcome, or a key, may be, as in
+                {"bailout.cost": 0.5}. The column `near_limit` then marks the rows that are within
+                two standard errors of a limit, and so may break it.
+        """
+        expect("subject_to", subject_to, Mapping | None, 'limits, as in {"bailout.cost": 0.5}')
+        objective = (self._target or FAILURES) if objective is None else objective
+        return best_rows(self._all, self.risks, objective, subject_to or {}, self._keys)
+
+    def plot(self, ax: Any = None, *, outcomes: Iterable[str] | None = None) -> "Figure":
+        """A beside the counts, on average and in the worst case; or `outcomes` against each key.
+
+        The second is for a sweep with a target, or one that is no grid of one or two keys.
+        """
+        from ..visualization.figures.experiments import plot_outcomes
         from ..visualization.figures.sweeps import plot_sweep
 
-        return plot_sweep(self)
+        cells, known = self.table[self._keys], outcomes_in(self)
+        is_grid = math.prod(cells.nunique()) == len(cells) == len(cells.drop_duplicates().dropna())
+        if outcomes is None and is_grid and len(self._keys) < 3 and not self._target:
+            return plot_sweep(self, ax=ax)
+        usual = dict.fromkeys(
+            [self._target or FAILURES, *(x for x in known if x.endswith(".cost"))]
+        )
+        names = [outcomes] if isinstance(outcomes, str) else list(outcomes or usual)
+        for name in names:
+            if name not in known:
+                raise unknown("outcome", name, known)
+        return plot_outcomes(self, names, ax=ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""
-        return {"quantile": self._any.tail.quantile, "cells": records(self.table)}
+        return {"quantile": self._any.tail.quantile, "cells": records(with_names(self.table))}
 
 
 def sweep(
     scenario: Source | BankingSystem,
-    vary: Mapping[str, Iterable[Any]],
+    vary: Mapping[str, Iterable[Any]] | None = None,
     *,
+    cases: Any = None,
     rule: Any = None,
     behaviors: Any = None,
     market: Any = None,
@@ -87,7 +122,9 @@ def sweep(
 
     Args:
         scenario: A scenario, its built-in name or its file; or one system, which is then kept.
-        vary: Values for one or two keys, as in {"system.capital_ratio": [0.05, 0.07, 0.09]}.
+        vary: Values for any keys, as in {"system.capital_ratio": [0.05, 0.07, 0.09]}.
+        cases: A DataFrame or a file, with a column for each key and a row for each case. An empty
+            cell keeps the scenario's value. With `vary` too, each row has every combination.
 
     >>> table = aw.sweep("default", {"system.capital_ratio": [0.05, 0.1]}, fixed=True).table
     >>> table["final_mean"].is_monotonic_decreasing
@@ -95,19 +132,16 @@ def sweep(
     """
     given = {"rule": rule, "behaviors": behaviors, "market": market, "rng": rng}
     given |= {"counted": counted, "at_cost": at_cost}
-    source = scenario if isinstance(scenario, BankingSystem) else as_scenario(scenario)
-    base, system = as_case(source, **{key: x for key, x in given.items() if x is not None})
-    expect("vary", vary, Mapping, 'values for each key, as in {"seed": [1, 2]}')
-    for key in vary if system else ():
-        if str(key).partition(".")[0] in (*GENERATED, "tables", "reconstruction"):
-            raise InputError(f"{key} shapes a system, and yours is given; sweep a scenario.")
-    values = {key: _values(key, own) for key, own in vary.items()}
-    if len(values) not in (1, 2):
-        raise InputError("Vary one or two keys, as in --vary system.capital_ratio=0.05,0.07,0.09.")
-    check_size(math.prod(map(len, values.values())))
-    cells = [dict(zip(values, cell, strict=True)) for cell in itertools.product(*values.values())]
-    study = Study([base.replace(cell) for cell in cells], system, **options)
-    return Sweep(base, pd.DataFrame(cells), study.run())
+    base, system = as_case(as_source(scenario), **{k: x for k, x in given.items() if x is not None})
+    cells = combined(None if cases is None else as_cases(cases), vary)
+    changes = [{k: x for k, x in cell.items() if x is not None} for cell in records(cells)]
+    study = Study([changed(base, own, system) for own in changes], system, **options)
+    return Sweep(base, cells.infer_objects(), study.run(), options.get("target"))
+
+
+def outcomes_in(found: Sweep) -> list[str]:
+    """Failures first."""
+    return list(dict.fromkeys(name for risk in found.risks if risk for name in risk.outcomes))
 
 
 def varied(found: Sweep) -> list[str]:
@@ -115,29 +149,15 @@ def varied(found: Sweep) -> list[str]:
     return found._keys  # noqa: SLF001
 
 
-def as_scenario(source: Any) -> Scenario:
-    expect("scenario", source, (Scenario, str, os.PathLike), "a scenario, its name or its file")
-    return source if isinstance(source, Scenario) else read_scenario(source)
-
-
-def check_size(cells: int) -> None:
-    if cells > MOST_CELLS:
-        raise InputError(f"{cells:,} cells are too many; choose at most {MOST_CELLS:,}.")
+def with_names(table: pd.DataFrame) -> pd.DataFrame:
+    """With a column of the cases' names, if they have any."""
+    is_numbered = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
+    return table if is_numbered else table.set_axis(table.index.map(str)).reset_index(names="case")
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """As plain data, with None for what is missing."""
     return table.astype(object).where(table.notna(), None).to_dict("records")
-
-
-def _values(key: str, given: Any) -> list[Any]:
-    values = [] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
-    values = [value.item() if isinstance(value, np.generic) else value for value in values]
-    if not values or not all(isinstance(value, str | int | float) for value in values):
-        raise InputError(f"Give {key} a list of numbers or names.")
-    if len(set(values)) < len(values):
-        raise InputError(f"{key} has a value twice; keep one.")
-    return values
 
 
 def _row(risk: Risk | OutOfReach) -> dict[str, Any]:

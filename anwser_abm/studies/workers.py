@@ -30,7 +30,7 @@ from ..base.errors import InputError, Way, warn
 from ..base.limits import current_limit
 from ..base.tracing import in_words
 from ..files.writing import digest
-from .job import Cells, Job, Part
+from .parts import Part, Shared, Work
 
 _cores = functools.cache(loky.cpu_count)  # it knows of affinity, and of a container's quota
 
@@ -47,7 +47,7 @@ class Progress(NamedTuple):
 
 
 def work(
-    jobs: Sequence[Job], workers: int | None = None, scheduler: str | None = None
+    jobs: Sequence[Work], workers: int | None = None, scheduler: str | None = None
 ) -> Iterator[Progress]:
     """Yields after each part. When `done == planned`, the jobs' results can be read.
 
@@ -56,8 +56,8 @@ def work(
     with _cluster(scheduler) if scheduler else _here(_count(workers)) as pool:
         while plan := [(job, part) for job in jobs for part in job.plan()]:
             results = _in_order(pool, [part for _, part in plan])
-            for done, ((job, part), tallies) in enumerate(zip(plan, results, strict=True), 1):
-                job.add(part, tallies)
+            for done, ((job, part), result) in enumerate(zip(plan, results, strict=True), 1):
+                job.add(part, result)
                 yield Progress(done, len(plan))
 
 
@@ -92,7 +92,7 @@ def _here(workers: int) -> Iterator[Pool]:
     """The kernels run side by side on threads. Python does not, and needs processes."""
 
     def submit(part: Part) -> Future[Any]:
-        if workers == 1 or part.cells.own.engine != "agents":
+        if workers == 1 or not part.shared.runs_python:
             return _threads(workers).submit(part.run, current_limit())
         # Loky needs neither `fork` nor a main guard.
         processes = loky.get_reusable_executor(
@@ -175,16 +175,17 @@ def _lost(what: str) -> InputError:
 
 
 def _send(executor: Executor, run: Callable[..., Any], part: Part) -> Future[Any]:
-    return executor.submit(run, part.cells.pickled, part.batches, part.blocks, current_limit())
+    return executor.submit(run, part.shared.pickled, part.piece, current_limit())
 
 
-def run_part(cells: bytes, batches: range, blocks: range, seconds: float | None) -> Any:
-    return Part(_unpickled(cells), batches, blocks).run(seconds)
+def run_part(shared: bytes, piece: tuple[Any, ...], seconds: float | None) -> Any:
+    return Part(_unpickled(shared), piece).run(seconds)
 
 
 @functools.lru_cache(maxsize=4)
-def _unpickled(cells: bytes) -> Cells:
-    return Cells(*pickle.loads(cells))
+def _unpickled(shared: bytes) -> Shared:
+    kind, values = pickle.loads(shared)
+    return kind(*values)
 
 
 def _start_process(parent: int) -> None:

@@ -29,6 +29,7 @@ VERBS = {  # each with the bank, another, a number up to 80, and the unit of mon
     "revalue": lambda bank, _, x, unit: bank.revalue((30 - x) / 4 * unit),
     "pay outside": lambda bank, _, x, unit: bank.pay(x / 9 * unit),
     "write_down outside": lambda bank, _, x, unit: bank.write_down(x / 4 * unit),
+    "halt": lambda bank, _, x, __: x < 6 and bank.model.market.halt(assets(bank)[0], int(x)),
     "shock": lambda bank, _, x, __: (
         x < 20 and bank.model.market.shock({assets(bank)[0]: (x - 8) / 200})
     ),

@@ -108,7 +108,7 @@ SMALL = ["--set", "system.banks=6", "--set", "system.names=[]", "--set", "networ
 
 def test_a_note_has_all_obstacles_and_first_those_for_good(anwser):
     body = "if random.random() < 2:\n    SEEN.append(1)"
-    body += "\nif bank is not self.banks[0]:\n    bank.lend(self.banks[0], id(bank) * 0)"
+    body += "\nif bank is not self.banks[0]:\n    bank.absorb(self.banks[id(bank) * 0])"
     done = anwser("risk", *plugin(body), *SMALL)
     assert done.json["engine"] == "agents"
     lines = re.findall(r"line (\d+): mine (\w+)", done.err)
@@ -370,7 +370,7 @@ def test_a_checkpoint_remembers_that_the_arrays_were_wrong(monkeypatch):
     with monkeypatch.context() as patch, pytest.warns(aw.InputWarning, match="replayed"):  # noqa: PT031
         patch.setattr(choice, "_difference", lambda *_: "another end")
         steps = study.work()
-        while study._jobs[0][0].cells.own.engine == "arrays":
+        while study._jobs[0][0].cells.own.engines == ["arrays"]:
             next(steps)
     with pytest.warns(aw.InputWarning, match="Resuming|go on playing"):
         assert Study([case[0]], case[1], **options).run()[0].engine == "agents"
@@ -391,3 +391,26 @@ def test_a_behavior_that_is_off_reports_nothing(anwser):
     assert (off["bailout.cost"], off["bailout.cost_stderr"]) == (None, None)
     assert on["bailout.cost"] > 0
     assert "nan" not in anwser(*vary).out
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_new_loans_halts_and_repeats_agree(seed):
+    body = """
+other, asset = self.banks[(self.banks.index(bank) + 1) % len(self.banks)], "x"
+bank.lend(other, self.rng.uniform(0, 6))
+bank.lend(self.banks[0] if bank is not self.banks[0] else other, math.inf if e > 12 else 1)
+bank.sell(self.rng.uniform(0, 9))
+bank.buy(self.rng.uniform(0, 3))
+if self.rng.random() < 0.1:
+    model.market.halt(asset, int(self.rng.integers(0, 4)))
+x = bank.unsold + sum(bank.lenders.values())"""
+    more = """
+repeat_intervene = True
+def intervene(self):
+    for bank in self.banks:
+        if bank not in self.done and bank.capital_ratio < 0.05:
+            self.done.add(bank)
+            for lender in bank.lenders:
+                bank.write_down(3, lender)"""
+    own = behavior(body, "self.done = set()", more)
+    assert_alike(random_system(seed), seed, behaviors=[own, "fire-sales", "funding-withdrawal"])

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 import anwser_abm as aw
 from anwser_abm.engines import kernels, tally
 from anwser_abm.engines.choice import Engines
-from anwser_abm.risk import methods
+from anwser_abm.risk.case import Case
+from anwser_abm.risk.integrating import Conditional
+from anwser_abm.risk.sums import Sums
 from anwser_abm.risk.tabulated import tabulated
 from anwser_abm.rules import Rule
 from anwser_abm.shocks.distributions import Distribution
@@ -47,11 +49,9 @@ def on_mesa(system, falls, rule):
 
 def one_pass(system, rule, asset, others):
     """Each bank's chance to fail first and at all, with the other assets' falls fixed."""
-    method = methods.Conditional(
-        Engines(aw.Scenario(contagion=rule)), system, system.holdings[None], True
-    )
+    method = Conditional([Case(Engines(aw.Scenario(contagion=rule)), system)], alone=True)
     sums, passes = (
-        tally.blank(1, 1, len(system.banks)).tallies[0],
+        Sums.blank(1, 1, len(system.banks)).tallies[0],
         [[asset], [others], [-1e100], [1.0]],
     )
     banks, table = (method.buffers, method.sizes), method.table
@@ -100,8 +100,7 @@ def test_cascades_on_arrays(name, system, seed, minimum):
     outcome = engines.on(system).play(system.holdings, falls, np.array(False), False)
     for row, *fates in zip(falls, outcome.first, outcome.ever, strict=True):
         assert np.array_equal(fates, on_mesa(system, row, rule))
-    method = methods.Plain(engines, system, system.holdings[None], True)
-    if (safe := method._safe_fall(system.holdings)) > -np.inf:
+    if (safe := Case(engines, system).safe_fall(system.holdings)) > -np.inf:
         assert not np.any(on_mesa(system, [min(safe, 1e6)] * len(system.assets), rule))
 
 

@@ -5,6 +5,7 @@ from scipy import integrate, stats
 
 import anwser_abm as aw
 from anwser_abm.engines import tally
+from anwser_abm.engines.choice import Engines
 from anwser_abm.risk.result import Risk
 from anwser_abm.studies import job
 
@@ -235,6 +236,6 @@ def test_the_error_and_the_edge_on_paper():
 def test_every_block_draws_a_system_of_its_own():
     scenario, seeds = aw.read_scenario(), []
     system = scenario.build_system()
-    cells = job.Job(scenario, system, job.Goal(), lambda seed: seeds.append(seed) or system).cells
-    job.Part(cells, range(2), range(3)).run()
+    policy = job.Policy(Engines(scenario), system, lambda seed: seeds.append(seed) or system)
+    job.Job([policy], job.Goal()).cells.run(range(2), range(3))
     assert len(set(seeds)) == 6

@@ -19,6 +19,8 @@ from anwser_abm.base.errors import collecting_notes
 from anwser_abm.scenario.plugins import load_plugin
 from anwser_abm.studies import checkpoint, job, workers
 
+from .test_experiments import STUDIES
+
 PLUGIN = """
 import time
 
@@ -103,9 +105,11 @@ def test_a_kill_and_then_a_lost_worker(anwser, unbroken, cluster):
     assert json.loads(out) == unbroken, said
 
 
-def test_the_kernels_give_the_same_on_a_cluster(anwser, cluster):
+def test_each_kind_of_study_gives_the_same_on_a_cluster(anwser, cluster):
     study = ["landscape", "--steps", 2, "--precision", 0.05, "--json"]
     assert anwser(*study, "--scheduler", cluster.scheduler_address).json == anwser(*study).json
+    for own in STUDIES.values():
+        assert own(scheduler=cluster.scheduler_address) == own(workers=1)
 
 
 def test_a_plugin_runs_in_bulk_on_workers_that_lack_its_file(cluster):

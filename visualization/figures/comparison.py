@@ -4,7 +4,6 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -13,14 +12,14 @@ from ...record.comparison import AS_GIVEN, Comparison
 from ...record.crisis import record_of
 from ...record.journal import LOAN, PRICE
 from ..palette import PALETTE
-from .style import MARKERS, SERIES, headline, styled
+from .style import MARKERS, SERIES, headline, panels, styled
 
 _CAUSES = {PRICE: "The shock", LOAN: "Loans"}
 
 
 @styled
-def plot_comparison(comparison: Comparison) -> Figure:
-    figure, (rounds, losses) = pyplot.subplots(1, 2, figsize=(11.5, 4.6))
+def plot_comparison(comparison: Comparison, *, ax: Any = None) -> Figure:
+    figure, (rounds, losses) = panels(ax, 1, 2, figsize=(11.5, 4.6))
     crises = comparison.crises
     headline(figure, narrative.shock(record_of(crises[AS_GIVEN])))
     length = max(len(crisis.rounds) for crisis in crises.values()) + 1

@@ -1,7 +1,8 @@
 """Matplotlib figures of a crisis."""
 
+from typing import Any
+
 import numpy as np
-from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
@@ -13,22 +14,24 @@ from ...record import narrative
 from ...record.crisis import Crisis, record_of
 from ..layout import layout
 from ..palette import PALETTE
-from .style import styled
+from .style import key, panels, styled
 
 _FATES = {"Failed at first": "failing", "Failed by contagion": "failed", "Survived": "sound-pale"}
 
 
 @styled
-def plot_crisis(crisis: Crisis) -> Figure:
-    figure, (network, rounds) = pyplot.subplots(
-        1, 2, figsize=(12, 5.8), width_ratios=(1.8, 1), layout="constrained"
+def plot_crisis(crisis: Crisis, *, ax: Any = None) -> Figure:
+    figure, (network, rounds) = panels(
+        ax, 1, 2, figsize=(12, 5.8), width_ratios=(1.8, 1), layout="constrained"
     )
     title = f"{narrative.shock(record_of(crisis))}\n{narrative.outcome(record_of(crisis))}"
     figure.suptitle(title, x=0.01, ha="left", color=PALETTE["ink"], parse_math=False)
     draw_network(network, crisis)
     _draw_rounds(rounds, crisis)
-    figure.legend(
-        handles=[Patch(color=PALETTE[colour], label=fate) for fate, colour in _FATES.items()],
+    key(
+        figure,
+        network,
+        [Patch(color=PALETTE[colour], label=fate) for fate, colour in _FATES.items()],
         title="Area shows assets; a number is the round of failure",
         loc="outside lower left",
         alignment="left",

@@ -1,20 +1,22 @@
 """The figure of one estimate of risk."""
 
+from typing import Any
+
 import numpy as np
-from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...engines.tally import FINAL, INITIAL
 from ...risk import narrative
-from ...risk.result import Risk, batches_of, stderr
+from ...risk.result import Risk, batches_of
+from ...risk.weighted import stderr
 from ..palette import PALETTE
-from .style import headline, styled
+from .style import headline, panels, styled
 
 
 @styled
-def plot_risk(risk: Risk) -> Figure:
-    figure, (tails, banks) = pyplot.subplots(1, 2, figsize=(11.5, 4.8), width_ratios=(1.25, 1))
+def plot_risk(risk: Risk, *, ax: Any = None) -> Figure:
+    figure, (tails, banks) = panels(ax, 1, 2, figsize=(11.5, 4.8), width_ratios=(1.25, 1))
     headline(figure, narrative.method(risk))
     edges = np.arange(len(risk.by_bank) + 1) + 0.5
     for row, label, colour, dashes in [

@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterable
 from typing import Any, ParamSpec
 
 import matplotlib
+import numpy as np
 from matplotlib import pyplot
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...base.errors import InputError
+from ...base.words import brief, count
 from ..palette import PALETTE
 from .fonts import find_fonts
 
@@ -44,10 +48,48 @@ def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
         pyplot.switch_backend(pyplot.get_backend())
         with matplotlib.rc_context(_STYLE):
             figure = plot(*arguments, **options)
+            if options.get("ax") is not None:
+                figure = _given(options["ax"])[0].get_figure(root=True) or figure
             find_fonts(figure)
         return figure
 
     return plot_in_style
+
+
+def panels(ax: Any, rows: int, columns: int, **options: Any) -> tuple[Figure, list[Axes]]:
+    """A figure and its axes. Any that a user gives as `ax` take the first places; the rest, and
+    whatever is drawn on the figure itself, then go where nobody sees them."""
+    if ax is None:
+        figure, grid = pyplot.subplots(rows, columns, squeeze=False, **options)
+        return figure, list(grid.flat)
+    given, unseen = _given(ax), Figure()
+    own = list(unseen.subplots(rows, columns, squeeze=False).flat)
+    if len(given) > len(own):
+        raise InputError(f"This figure has {count(len(own), 'panel')}; give ax at most so many.")
+    return unseen, given + own[len(given) :]
+
+
+def _given(ax: Any) -> list[Axes]:
+    given = list(np.array(ax, object).flat)
+    if not (given and all(isinstance(axes, Axes) for axes in given)):
+        raise InputError(f"ax is {brief(ax)}; give Matplotlib axes, as plt.subplots makes them.")
+    return given
+
+
+def key(figure: Figure, axes: Axes, handles: list[Any], **options: Any) -> None:
+    """A legend below the figure, or else in the user's own axes."""
+    if axes.figure is figure:
+        options.setdefault("loc", "outside lower center")
+        figure.legend(handles=handles, **options)
+    elif handles:
+        axes.legend(handles=handles, fontsize="small")
+
+
+def literal(text: object, most: int = 30) -> str:
+    """A user's text, in which a dollar starts no formula."""
+    return (f"{text}" if len(f"{text}") <= most else f"{text}"[: most - 1] + "…").replace(
+        "$", r"\$"
+    )
 
 
 def headline(figure: Figure, *lines: str) -> None:

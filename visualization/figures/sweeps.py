@@ -1,6 +1,6 @@
 """Landscapes and sweeps: A beside the counts, on average above and in the worst case below."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from ...risk import narrative
 from ...studies.landscapes import Landscape, grid_of, reachable_cells
 from ...studies.sweeps import Sweep, varied
 from ..palette import PALETTE
-from .style import MARKERS, SERIES, headline, styled
+from .style import MARKERS, SERIES, headline, key, panels, styled
 
 Surface = Callable[[str], tuple[np.ndarray, np.ndarray, np.ndarray]]  # column → x, y, values
 
@@ -36,33 +36,33 @@ _STAR: dict[str, Any] = _MARK | {"ms": 15}
 _FINE = 201
 
 
-def _panels(sweep: Sweep) -> tuple[Figure, Iterator[tuple[Axes, str]]]:
-    figure, grid = pyplot.subplots(2, 3, figsize=(13, 7.8), sharex=True)
+def _panels(sweep: Sweep, ax: Any) -> tuple[Figure, list[tuple[Axes, str]]]:
+    figure, grid = panels(ax, 2, 3, figsize=(13, 7.8), sharex=True)
     scenario, risk = sweep.scenario, next(filter(None, sweep.risks))
     setting = narrative.setting(scenario, varied(sweep))
     figure.set_layout_engine("constrained", wspace=0.04, hspace=0.05)
     headline(figure, scenario.title, f"{setting} {narrative.method(*sweep.risks)}")
     cases = {"mean": "On average", "tail": narrative.worst_case(risk.tail.quantile)}
     columns = [f"{quantity}_{case}" for case in cases for quantity in _QUANTITIES]
-    for axes, column in zip(grid.flat, columns, strict=True):
+    for axes, column in zip(grid, columns, strict=True):
         quantity, case = column.split("_")
         axes.set_title(f"{cases[case]}: {_QUANTITIES[quantity]}", size=10.5)
-    return figure, zip(grid.flat, columns, strict=True)
+    return figure, list(zip(grid, columns, strict=True))
 
 
 @styled
-def plot_landscape(land: Landscape, relative: bool = False) -> Figure:
-    figure, panels = _panels(land)
+def plot_landscape(land: Landscape, relative: bool = False, *, ax: Any = None) -> Figure:
+    figure, shown = _panels(land, ax)
     cells = reachable_cells(land)
     surface = _surface(land, cells, relative)
     right, top = 1 if relative else cells["diversity"].max(), cells["exposure"].max()
-    for axes, column in panels:
+    for axes, column in shown:
         _contours(axes, column, surface, cells)
         for point, marker in zip([(0, 0), (right, 0), (0, top)], _NAMED.values(), strict=True):
             axes.plot(*point, marker=marker, clip_on=False, zorder=5, **_MARK)
         _label(axes, "Diversity δ / δmax" if relative else "Diversity δ", "Exposure ε")
     named = [Line2D([], [], marker=marker, label=name, **_MARK) for name, marker in _NAMED.items()]
-    figure.legend(handles=named + _key(cells), loc="outside lower center", ncols=5)
+    key(figure, shown[0][0], named + _patches(cells), ncols=5)
     return figure
 
 
@@ -153,21 +153,21 @@ def _levels(values: np.ndarray, column: str) -> tuple[np.ndarray, np.ndarray]:
     return levels, levels[:: 1 + (len(levels) > 11)]
 
 
-def _key(cells: pd.DataFrame) -> list[Any]:
-    key: dict[str, Any] = {
+def _patches(cells: pd.DataFrame) -> list[Any]:
+    looks: dict[str, Any] = {
         "No first failure, so no A": ({"color": PALETTE["line"]}, cells["ratio_tail"].isna()),
         "On the edge of no failure: A is unstable": (
             {"fc": "w", "hatch": "////"},
             cells["on_edge"],
         ),
     }
-    return [Patch(label=label, **look) for label, (look, where) in key.items() if where.any()]
+    return [Patch(label=label, **look) for label, (look, where) in looks.items() if where.any()]
 
 
 @styled
-def plot_sweep(sweep: Sweep) -> Figure:
+def plot_sweep(sweep: Sweep, *, ax: Any = None) -> Figure:
     """Contours over two numeric keys of four values or more, and otherwise lines."""
-    figure, panels = _panels(sweep)
+    figure, shown = _panels(sweep, ax)
     table = sweep.table
     numeric = [pd.api.types.is_any_real_numeric_dtype(table[key]) for key in varied(sweep)]
     sizes = [table[key].nunique() for key in varied(sweep)]
@@ -179,27 +179,26 @@ def plot_sweep(sweep: Sweep) -> Figure:
             x, y = np.meshgrid(grid.columns, grid.index)
             return x, y, _floats(grid)
 
-        for axes, column in panels:
+        for axes, column in shown:
             _contours(axes, column, surface, table)
             _label(axes, across, up)
-        if key := _key(table):
-            figure.legend(handles=key, loc="outside lower center", ncols=2)
+        if patches := _patches(table):
+            key(figure, shown[0][0], patches, ncols=2)
         return figure
 
     across, *rest = varied(sweep)[::-1] if numeric == [False, True] else varied(sweep)
     series = list(table.groupby(rest[0], sort=False)) if rest else [("", table)]
-    for axes, column in panels:
+    for axes, column in shown:
         for n, (value, cells) in enumerate(series):
             label = f"{rest[0]} = {value}" if rest else ""
             _line(axes, cells, across, column, SERIES[n % 8], MARKERS[n % 8], label)
         _label(axes, across, "")
         axes.axhline(1 if column.startswith("ratio") else 0, color=PALETTE["line"], zorder=0)
         axes.grid(axis="y", color=PALETTE["line"])
-    handles = figure.axes[0].get_legend_handles_labels()[0]
+    handles = shown[0][0].get_legend_handles_labels()[0]
     hollow = Line2D([], [], marker="o", label="Hollow: on the edge of no failure", **_MARK)
     handles += [hollow] * bool(table["on_edge"].any())
-    title = "Bars are 95% intervals"
-    figure.legend(handles=handles, title=title, loc="outside lower center", ncols=5)
+    key(figure, shown[0][0], handles, title="Bars are 95% intervals", ncols=5)
     return figure
 
 
@@ -226,9 +225,14 @@ def _line(
 
 def _label(axes: Axes, across: str, up: str) -> None:
     place = axes.get_subplotspec()
-    if place and place.is_last_row():
+    is_apart = len(axes.get_shared_x_axes().get_siblings(axes)) == 1  # as a user's own may be
+    if not place or place.is_last_row() or is_apart:
         axes.set_xlabel(across)
-    if place and place.is_first_col():
+    if (
+        not place
+        or place.is_first_col()
+        or (is_apart and not axes.get_shared_y_axes().joined(axes, axes))
+    ):
         axes.set_ylabel(up)
 
 

@@ -7,7 +7,7 @@ from ...base.errors import InputError
 from ...base.words import amount, listing, odds, percent
 from ...engines.choice import Engines
 from ...record.crisis import Crisis, record_of
-from ...risk.methods import Conditional
+from ...risk.integrating import Conditional
 from ...risk.result import Risk
 from ...studies.estimate import estimate_risk
 from ..app.experiment import Experiment

@@ -1,21 +1,24 @@
 """Estimates of risk, landscapes and sweeps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from rich.table import Table
 
-from ...base.words import count, odds, percent, plus_minus
+from ...base.words import count, listing, odds, percent, plus_minus
 from ...risk import narrative
+from ...risk.measures import CAPITAL_LOST, FAILURES
 from ...risk.result import Risk
 from ...scenario.scenario import Scenario
+from ...studies.best import OBJECTIVES
 from ...studies.landscapes import Landscape
 from ...studies.optimum import Optimum
-from ...studies.sweeps import Sweep, varied
+from ...studies.sweeps import Sweep, outcomes_in, varied, with_names
+from .outcomes import print_outcomes
 from .terminal import console, table
 
-_MOST_ROWS = 11
+_MOST_ROWS, _MOST_CASES, _MOST_KEYS = 11, 200, 2
 
 
 def _heading(scenario: Scenario, risks: Sequence[Risk | None], varied: Sequence[str] = ()) -> None:
@@ -25,13 +28,14 @@ def _heading(scenario: Scenario, risks: Sequence[Risk | None], varied: Sequence[
     console().print(narrative.method(*risks))
 
 
-def print_risk(risk: Risk, scenario: Scenario) -> None:
+def print_risk(risk: Risk, scenario: Scenario, target: str | None) -> None:
     _heading(scenario, [risk])
     out, mean, tail, shortfall = console(), risk.mean, risk.tail, risk.expected_shortfall
-    for name, value in risk.reports.items():
+    for name, value in () if CAPITAL_LOST in risk.outcomes else risk.reports.items():
         out.print(f"{name}, on average: {plus_minus(value, risk.reports_stderr[name])}")
     if not risk.probability:
-        return out.print("\nNo bank failed in any draw, so A is undefined.", style="bold")
+        out.print("\nNo bank failed in any draw, so A is undefined.", style="bold")
+        return print_outcomes(risk, target)
     counts = table("", "First failures", "All failures", "A")
     counts.add_row(
         "On average",
@@ -66,6 +70,7 @@ def print_risk(risk: Risk, scenario: Scenario) -> None:
         chances = (bank.initial, bank.initial_stderr), (bank.contagion, bank.contagion_stderr)
         banks.add_row(bank.bank, *(plus_minus(100 * p, 100 * error) for p, error in chances))
     out.print(banks, soft_wrap=False)
+    print_outcomes(risk, target)
     if mean.final_stderr > 1e-7 * mean.final:
         out.print("± is one standard error, and brackets hold a 95% interval.", style="dim")
 
@@ -105,21 +110,55 @@ def print_landscape(found: Landscape, hint: bool) -> None:
 
 def print_sweep(found: Sweep) -> None:
     _heading(found.scenario, found.risks, varied(found))
-    console().print(_cells(found.table, varied(found)), soft_wrap=False)
-    _footnotes(found.table)
-    if names := list(dict.fromkeys(n for risk in found.risks if risk for n in risk.reports)):
-        headings = [key.replace(".", ".\n") for key in (*varied(found), *names)]
-        means = table(*headings, words=len(varied(found)))
-        for _, cell in found.table.dropna(subset="method").iterrows():
-            values = (
-                "" if pd.isna(cell[name]) else plus_minus(cell[name], cell[f"{name}_stderr"])
-                for name in names
-            )
-            means.add_row(*_values(cell, varied(found)), *values)
-        console().print("\nWhat the behaviors report, on average", style="bold")
-        console().print(means, soft_wrap=False)
+    cells, names = with_names(found.table)[:_MOST_CASES], outcomes_in(found)[1:]
+    if len(keys := _keys(found)) <= _MOST_KEYS:
+        console().print(_cells(cells, keys), soft_wrap=False)
+        _footnotes(cells)
+    else:  # they leave no room for so many figures
+        console().print(_means(cells, keys, [FAILURES]), soft_wrap=False)
+    if names:
+        title = "Other outcomes" if CAPITAL_LOST in names else "What the behaviors report"
+        console().print(f"\n{title}, on average", style="bold")
+        console().print(_means(cells, keys, names), soft_wrap=False)
+    if len(found.table) > _MOST_CASES:
+        console().print(f"--json and --out list all {len(found.table):,} cases.")
     for note in dict.fromkeys(filter(None, found.table["note"])):
         console().print(f"Left blank: {note}")
+
+
+def print_best(best: pd.DataFrame, found: Sweep, objective: str, limits: Mapping[str, Any]) -> None:
+    out, keys = console(), _keys(found)
+    within = listing(f"{name} at most {most:g}" for name, most in limits.items())
+    out.print(f"\nThe lowest {objective}{within and f', with {within}'}", style="bold")
+    rows = best[:_MOST_ROWS]
+    if objective in OBJECTIVES:
+        out.print(_cells(rows, keys), soft_wrap=False)
+    else:
+        names = [name for name in dict.fromkeys([objective, *limits]) if name not in keys]
+        out.print(_means(rows, keys, names), soft_wrap=False)
+    rivals = count(len(best) - 1, "other case")
+    out.print(
+        f"{rivals} cannot be told from the first." if len(best) > 1 else "No other comes close."
+    )
+    if limits and best["near_limit"].iloc[0]:
+        out.print("It is within two standard errors of a limit, and may break it.")
+
+
+def _keys(found: Sweep) -> list[str]:
+    """Those that tell its rows apart."""
+    cells = with_names(found.table)
+    return ["case"] if "case" in cells and cells["case"].is_unique else varied(found)
+
+
+def _means(cells: pd.DataFrame, keys: list[str], outcomes: list[str]) -> Table:
+    shown = table(*(key.replace(".", ".\n") for key in (*keys, *outcomes)), words=len(keys))
+    columns = ["final_mean" if name == FAILURES else name for name in outcomes]
+    for _, cell in cells.dropna(subset="method").iterrows():
+        means = (
+            "" if pd.isna(cell[x]) else plus_minus(cell[x], cell[f"{x}_stderr"]) for x in columns
+        )
+        shown.add_row(*_values(cell, keys), *means)
+    return shown
 
 
 def print_optimum(found: Optimum, land: Landscape) -> None:
@@ -167,7 +206,8 @@ def _cells(cells: pd.DataFrame, keys: list[str]) -> Table:
 
 
 def _values(cell: Any, keys: list[str]) -> list[str]:
-    return [f"{cell[key]:.4g}" if isinstance(cell[key], float) else str(cell[key]) for key in keys]
+    values = ("" if pd.isna(cell[key]) else cell[key] for key in keys)
+    return [f"{value:.4g}" if isinstance(value, float) else str(value) for value in values]
 
 
 def _tail(cell: Any) -> str:

@@ -1,18 +1,19 @@
-"""Rankings, reverse stress tests and estimated networks."""
+"""Rankings, stress tests either way, and estimated networks."""
 
 import numpy as np
 import pandas as pd
 
 from ...base import parameters
-from ...base.words import amount, listing, percent
+from ...base.words import amount, count, listing, percent
 from ...record import narrative
 from ...scenario.scenario import Scenario
+from ...stress.playing import StressTest
 from ...stress.ranking import Ranking
 from ...stress.reversal import Reversal, goal_of
 from ...system.banking_system import BankingSystem, describe_indices, describe_size
 from .terminal import console, table
 
-_MOST_ROWS = 10
+_MOST_ROWS, _MOST_SCENARIOS = 10, 40
 
 
 def _heading(scenario: Scenario, text: str) -> None:
@@ -56,6 +57,34 @@ def print_reversal(reversal: Reversal, scenario: Scenario) -> None:
                 f"{row.final:,}",
             )
     console().print(shown, soft_wrap=False)
+
+
+def print_stress_test(test: StressTest, scenario: Scenario) -> None:
+    rows, harmful = test.table, int((test.table["final"] > 0).sum())
+    _heading(scenario, f"Banks fail in {harmful:,} of {count(len(rows), 'scenario')}")
+    if is_long := len(rows) > _MOST_SCENARIOS:
+        rows = rows.nlargest(_MOST_ROWS, ["final", "capital_lost"])
+    amounts = rows.drop(columns=["initial", "final", "failures"])
+    titles = [
+        "Capital\nlost",
+        "Loss beyond\ncapital",
+        *(x.replace(".", ".\n") for x in amounts.columns[2:]),
+    ]
+    shown, scales = (
+        table("Scenario", "First\nfailures", "All\nfailures", *titles),
+        amounts.abs().max(),
+    )
+    for name, initial, final, own in zip(
+        rows.index, rows["initial"], rows["final"], amounts.to_numpy(), strict=True
+    ):
+        shown.add_row(str(name), f"{initial:,}", f"{final:,}", *map(_figure, own, scales))
+    console().print(shown, soft_wrap=False)
+    hint = f"These are the {_MOST_ROWS} worst; --json and --out list all. " * is_long
+    console().print(f"{hint}To see one crisis, give its falls to anwser run --shock.", style="dim")
+
+
+def _figure(value: float, scale: float) -> str:
+    return f"{value:,.0f}" if value.is_integer() else amount(value, scale)
 
 
 def print_reconstruction(

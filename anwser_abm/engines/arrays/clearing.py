@@ -6,7 +6,7 @@ from ...base.compiled import Whole, subroutine
 from ...simulation.books.verbs import MOST
 from . import heap
 from . import layout as m
-from .loans import call_loans, cancel_loans, pay_banks, pay_lenders
+from .loans import call_loans, cancel_loans, in_order, make_loans, parties, pay_banks, pay_lenders
 from .plan import (
     BORROW,
     BUY,
@@ -14,6 +14,7 @@ from .plan import (
     CANCEL,
     CANCEL_LOAN,
     FAIL,
+    LEND,
     PAY,
     PAY_BANK,
     PAY_IN,
@@ -46,9 +47,14 @@ def settle(
             _ration_bids(plan, memory, banks, only_events)
             rationed = True
         asked[number] = False
-        if verb == PAY_BANK:
-            done = pay_banks(plan, memory, banks, loans, np.int64(heap.position(memory[address])))
-            if not done:
+        if verb in (PAY_BANK, LEND):
+            deals, sound = in_order(memory, np.int64(heap.position(memory[address])))
+            if verb == LEND:
+                _ration_loans(plan, banks, deals)
+                done, booked = make_loans(plan, banks, loans, deals)
+            else:
+                done = booked = pay_banks(plan, banks, loans, deals)
+            if not (sound and booked):
                 return False, False, False, False
         elif verb == CALL:
             done = call_loans(plan, banks, loans, memory[address:])
@@ -95,13 +101,15 @@ def _book(banks: np.ndarray, verb: int, amounts: np.ndarray, reason: int) -> boo
         amount, alive = amounts[bank], not banks[m.FAILED, bank]
         if verb == PAY_OUT:
             amount = min(amount, banks[m.DEPOSITS, bank] - banks[m.DUE_OUTSIDE, bank])
-        if not (amounts[bank] and (alive or verb == PAY)) or (
-            verb == PAY_OUT and amount <= banks[m.TOLERANCE, bank]
+        if (
+            not (amounts[bank] and (alive or verb == PAY))
+            or (verb == PAY_OUT and amount <= banks[m.TOLERANCE, bank])
+            or (verb == FAIL and banks[m.ORDERED, bank])
         ):
             continue
         done = True
         if verb == FAIL:
-            banks[m.ORDERED, bank] = banks[m.ORDERED, bank] or reason
+            banks[m.ORDERED, bank] = reason
         elif verb in (RECEIVE, BORROW, PAY_IN):
             banks[m.CASH, bank] += amount
             banks[m.EXTERNAL, bank] += amount
@@ -199,6 +207,26 @@ def _repay(banks: np.ndarray, assets: int, amounts: np.ndarray, minimum: float) 
                 banks[m.OUTSIDE, bank] -= borrowed
                 banks[m.DEPOSITS, bank] -= amount - borrowed
     return done
+
+
+@subroutine
+def _ration_loans(plan: Plan, banks: np.ndarray, deals: np.ndarray) -> None:
+    """Cut all of a bank's wishes to lend by the same share, to fit its spare cash."""
+    totals = banks[m.VALUE]  # which is free until the next update
+    for bank in range(len(totals)):
+        totals[bank] = 0
+    for at in range(2, len(deals), 2):
+        if deals[at] == deals[at - 2]:  # they are one wish
+            deals[at - 1], deals[at + 1] = 0, deals[at - 1] + deals[at + 1]
+    for is_cutting in (False, True):
+        for at in range(0, len(deals), 2):
+            (lender, borrower), wish = parties(plan, deals[at]), deals[at + 1]
+            spare = max(_spare_cash(banks, len(plan.at_cost), lender, plan.minimum), 0.0)
+            if not is_cutting:
+                wish = 0.0 if banks[m.FAILED, borrower] else spare if wish == np.inf else wish
+                deals[at + 1], totals[lender] = wish, totals[lender] + wish
+            elif totals[lender] > spare:
+                deals[at + 1] = spare * (wish / totals[lender])
 
 
 @subroutine

@@ -11,7 +11,7 @@ from ...system.banking_system import BankingSystem
 from ..agents import Agents
 from ..compiler.building import PYTHON, Builder, Unsupported
 from ..compiler.linking import Linked
-from ..outcome import Crises, Engine, Outcome, is_eventful, is_traded
+from ..outcome import Crises, Ends, Engine, is_eventful, is_traded
 from . import rounds
 from .plan import CUT_SHORT
 
@@ -32,7 +32,7 @@ class Arrays(Engine):
         """Raises `Unsupported` if the scenario cannot be played on arrays."""
         self._load(self.system.holdings)
 
-    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> Outcome:
+    def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> Ends:
         try:
             outcome, left = self.attempt(holdings, crises, settle)
         except Unsupported:  # in this one of many systems
@@ -45,7 +45,7 @@ class Arrays(Engine):
 
     def attempt(
         self, holdings: np.ndarray, these: Crises, settle: bool
-    ) -> tuple[Outcome, dict[int, str]]:
+    ) -> tuple[Ends, dict[int, str]]:
         """With the crises that are left to the agents, each with any line that it stopped at."""
         falls, forced, losses, seeds = these
         linked, given = self._load(holdings)
@@ -83,7 +83,7 @@ class Arrays(Engine):
             if not np.isnan(values).all()
         }
         lines = {n: program.steps[endings[n]].line if endings[n] > 0 else "" for n in hard}
-        return Outcome(first, ever, equity, series), lines
+        return Ends(first, ever, equity, series), lines
 
     def _load(self, holdings: np.ndarray) -> tuple[Linked, np.ndarray]:
         """Several threads may be here at once, so the cache is read and set in one step."""

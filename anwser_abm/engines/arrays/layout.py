@@ -18,9 +18,10 @@ SINGLES, BANKS, LOANS, HEAP = range(4)
     STOPPED_AT,  # the step at which the machine gave up
     TOP,  # of the heap
     KEPT,  # what is above this is thrown away after each hook
-    PRICES,  # one for each asset, and then two more such rows
+    PRICES,  # one for each asset, and then three more such rows
 ) = range(10)
-SOLD, SPARE, ASSET_ROWS = 1, 2, 3  # so far, net of purchases; and room for working
+# What is sold so far, net of purchases; the round in which a halt ends; and room for working.
+SOLD, RESUMES, SPARE, ASSET_ROWS = range(1, 5)
 (
     CAPITAL,  # these never change
     STARTING_RATIO,
@@ -47,8 +48,9 @@ SOLD, SPARE, ASSET_ROWS = 1, 2, 3  # so far, net of purchases; and room for work
     DUE,
     DUE_OUTSIDE,
     OVERDUE,
+    UNSOLD,
     BY_ASSET,  # and then, for each asset, the four below
-) = range(26)
+) = range(27)
 HELD, OFFERED, BID, COST = range(4)
 INSOLVENT, ILLIQUID, FORCED = range(1, 4)  # a program numbers its own reasons from 4
 JUST_TOLD, OLD, UNTOLD = -1, 0, 1  # what a bank's lenders have heard of the share that is lost

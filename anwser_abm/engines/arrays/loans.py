@@ -48,36 +48,73 @@ def _open_loan(
 
 
 @subroutine
-def pay_banks(
-    plan: Plan, memory: np.ndarray, banks: np.ndarray, loans: np.ndarray, payments: Whole
-) -> bool:
-    """Each is a loan that is due at once. False if one cannot be booked.
+def in_order(memory: np.ndarray, deals: Whole) -> tuple[np.ndarray, bool]:
+    """Empties this list of keys and amounts. Gives them sorted, and whether there was room to.
 
-    `payments` is a list of keys and amounts. A key has the payer, the behavior and the receiver's
-    place in the alphabet as its digits, which is the order in which the agents open loans.
+    A key has the payer, the behavior and the receiver's place in the alphabet as its digits, which
+    is the order in which the agents open loans.
     """
-    count, causes = banks.shape[1], plan.hooks.shape[1] + 1
-    if not heap.sort(memory, payments, 0.0):
-        return False
-    first = int(memory[payments + m.ITEMS])
-    for at in range(first, first + int(memory[payments + m.LENGTH]), 2):
-        key, amount = int(memory[at]), memory[at + 1]
-        payer, receiver = key // (count * causes), plan.by_name[key % count]
-        loan = find_loan(plan, receiver, payer)
-        if loan < 0:
-            loan = _open_loan(plan, banks, loans, receiver, payer)
+    is_sorted, first = heap.sort(memory, deals, 0.0), int(memory[deals + m.ITEMS])
+    listed = memory[first : first + int(memory[deals + m.LENGTH])]
+    memory[deals + m.LENGTH] = 0
+    return listed, is_sorted
+
+
+@subroutine
+def parties(plan: Plan, key: float) -> tuple[int, int]:
+    """The payer and the receiver."""
+    count, causes = len(plan.ends), plan.hooks.shape[1] + 1
+    return int(key) // (count * causes), plan.by_name[int(key) % count]
+
+
+@subroutine
+def _grow(
+    plan: Plan, banks: np.ndarray, loans: np.ndarray, lender: Whole, borrower: Whole, amount: float
+) -> Whole:
+    """The loan, which is opened if need be; or −1."""
+    loan = find_loan(plan, lender, borrower)
+    if loan < 0:
+        loan = _open_loan(plan, banks, loans, lender, borrower)
+    if loan >= 0:
+        loans[m.AMOUNT, loan] += amount
+        banks[m.INTERBANK, lender] += amount
+        banks[m.LIABILITIES, borrower] += amount
+        banks[m.NEWS, borrower] = m.UNTOLD
+    return loan
+
+
+@subroutine
+def make_loans(
+    plan: Plan, banks: np.ndarray, loans: np.ndarray, deals: np.ndarray
+) -> tuple[bool, bool]:
+    """Whether any was made, and whether all could be booked."""
+    done = False
+    for at in range(0, len(deals), 2):
+        (lender, borrower), amount = parties(plan, deals[at]), deals[at + 1]
+        if amount > banks[m.TOLERANCE, lender]:
+            if _grow(plan, banks, loans, lender, borrower, amount) < 0:
+                return done, False
+            banks[m.CASH, lender] = max(banks[m.CASH, lender] - amount, 0.0)
+            banks[m.EXTERNAL, lender] -= amount
+            banks[m.CASH, borrower] += amount
+            banks[m.EXTERNAL, borrower] += amount
+            done = True
+    return done, True
+
+
+@subroutine
+def pay_banks(plan: Plan, banks: np.ndarray, loans: np.ndarray, deals: np.ndarray) -> bool:
+    """Each is a loan that is due at once. False if one cannot be booked."""
+    for at in range(0, len(deals), 2):
+        (payer, receiver), amount = parties(plan, deals[at]), deals[at + 1]
+        loan = _grow(plan, banks, loans, receiver, payer, amount)
         if loan < 0 or amount > MOST:
             return False
-        loans[m.AMOUNT, loan] += amount
         banks[m.EQUITY, payer] -= amount
-        banks[m.LIABILITIES, payer] += amount
         banks[m.EQUITY, receiver] += amount
-        banks[m.INTERBANK, receiver] += amount
-        banks[m.NEWS, payer] = m.UNTOLD
         if not banks[m.FAILED, payer]:
             loans[m.CALLED, loan] += amount
             banks[m.DUE, payer] += amount
-    memory[payments + m.LENGTH] = 0
     return True
 
 

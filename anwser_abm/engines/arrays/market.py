@@ -23,8 +23,8 @@ def move_prices(
     asked: np.ndarray,
     falls: np.ndarray,
     trading: bool,
-) -> bool:
-    """And mark the holdings to them."""
+) -> tuple[bool, bool]:
+    """And mark the holdings to them. Says whether all was in bounds, and whether orders wait."""
     prices = memory[m.PRICES : m.PRICES + len(falls)]
     for asset in range(len(falls) if memory[m.ROUND] == 0 else 0):
         _strike(plan, banks, prices, asset, falls[asset])
@@ -33,11 +33,14 @@ def move_prices(
             _strike(plan, banks, prices, slot[2], memory[slot[3]] * prices[slot[2]])
             memory[slot[3]], asked[slot[0]] = 0, False
     if not trading:
-        return _are_bounded(prices)
+        return _are_bounded(prices), False
     buying = _cut_bids(plan, banks, prices)
     sold_so_far = memory[m.PRICES + m.SOLD * len(prices) :]
     before = memory[m.PRICES + m.SPARE * len(prices) :]
+    resumes = memory[m.PRICES + m.RESUMES * len(prices) :]
     for asset in range(len(prices)):
+        if memory[m.ROUND] < resumes[asset]:
+            continue
         before[asset] = prices[asset]
         own = m.BY_ASSET + 4 * asset
         bids = _sum(banks[own + m.BID]) if buying else 0.0
@@ -51,15 +54,24 @@ def move_prices(
                     old = _price_after(plan, step, memory, asked, earlier)
                     new = _price_after(plan, step, memory, asked, earlier + sold)
                     if np.isnan(old + new):
-                        return False
+                        return False, False
                     factor = new / old if old else 1.0
                     price -= price * (1 - (factor if sold > 0 else min(factor, STEEPEST_RISE)))
             paid = (before[asset] + price) / 2
         sold_so_far[asset] += sold
         prices[asset] = price
-    for asset in range(len(prices)):
-        _trade(banks, asset, plan.at_cost[asset], before[asset], prices[asset], buying)
-    return _are_bounded(prices)
+    unsold, is_holding = banks[m.UNSOLD], False
+    for bank in range(len(unsold)):
+        unsold[bank] = 0
+    for asset, price in enumerate(prices):
+        if memory[m.ROUND] >= resumes[asset]:
+            _trade(banks, asset, plan.at_cost[asset], before[asset], price, buying)
+            continue
+        own = m.BY_ASSET + 4 * asset
+        for bank in range(len(unsold)):
+            unsold[bank] += banks[own + m.OFFERED, bank] * price
+            is_holding |= banks[own + m.OFFERED, bank] + banks[own + m.BID, bank] > 0
+    return _are_bounded(prices), is_holding
 
 
 @subroutine

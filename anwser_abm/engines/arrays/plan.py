@@ -9,11 +9,12 @@ import numpy as np
 
 # The requests that `clearing` can settle, in their order. Two verbs have a second form, for a bank.
 VERBS = ["receive_capital", "borrow", "pay_in", "revalue", "write_down", "write_down_loan", "sell"]
-VERBS += ["call_loan", "pay_out", "pay", "pay_bank", "repay", "buy", "fail", "shock"]
+VERBS += ["call_loan", "pay_out", "pay", "pay_bank", "repay", "lend", "buy", "fail", "shock"]
 RECEIVE, BORROW, PAY_IN, REVALUE, CANCEL, CANCEL_LOAN, SELL, CALL = range(8)
-PAY_OUT, PAY, PAY_BANK, REPAY, BUY, FAIL, SHOCK = range(8, len(VERBS))
+PAY_OUT, PAY, PAY_BANK, REPAY, LEND, BUY, FAIL, SHOCK = range(8, len(VERBS))
+DEALS = "pay_bank", "lend"  # they may open a loan, so their requests are kept in a list
 # The last hook has a row for each asset.
-START, EVENTS, INTERVENE, RULE, REACT, WAITING, REPORT, FINISH, PRICE_FACTOR = range(9)
+START, EVENTS, INTERVENE, AGAIN, RULE, REACT, WAITING, REPORT, FINISH, PRICE_FACTOR = range(10)
 NO_HOOK = -1
 SETTLED, CUT_SHORT = -1, -2  # or else a crisis ends at the step at which the machine gave up
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...base.compiled import Whole, inlined, kernel, subroutine
+from ...simulation.books.clearing import MOST_REPEATS
 from . import layout as m
 from . import machine
 from . import plan as hooks
@@ -14,7 +15,9 @@ from .plan import CUT_SHORT, NO_HOOK, SETTLED, Plan
 
 # Numba would compile a subroutine anew for each plain constant that it is given.
 _NO: Any = np.False_
-START, EVENTS, INTERVENE, RULE, REACT, WAITING, REPORT, FINISH = np.arange(hooks.PRICE_FACTOR)
+START, EVENTS, INTERVENE, AGAIN, RULE, REACT, WAITING, REPORT, FINISH = np.arange(
+    hooks.PRICE_FACTOR
+)
 
 
 @kernel
@@ -121,13 +124,18 @@ def _crisis(
     for round in range(plan.max_rounds + 1):
         memory[m.ROUND] = round
         fine = _ask(plan, EVENTS, memory, banks, asked)
-        fine = fine and move_prices(plan, memory, banks, asked, falls, trading)
+        if fine:
+            fine, trading = move_prices(plan, memory, banks, asked, falls, trading)
         _write_down_loans(banks)
-        trading = False
         for hook in (EVENTS, INTERVENE, REACT):
-            fine = fine and (hook == EVENTS or _ask(plan, hook, memory, banks, asked))
-            granted, sold, owed, sound = settle(plan, memory, banks, loans, asked, hook == EVENTS)
-            trading, owing, fine = trading or sold, owing or owed, fine and sound
+            for turn in range(MOST_REPEATS + 1):
+                asking = AGAIN if turn else hook
+                fine = fine and (hook == EVENTS or _ask(plan, asking, memory, banks, asked))
+                granted, sold, owed, ok = settle(plan, memory, banks, loans, asked, hook == EVENTS)
+                trading, owing, fine = trading or sold, owing or owed, fine and ok
+                if not (granted and hook == INTERVENE and plan.hooks[AGAIN, 0] != NO_HOOK):
+                    break
+                fine = fine and turn < MOST_REPEATS
             if hook == INTERVENE:
                 if owing:
                     pay_debts(plan, banks, loans)

@@ -99,7 +99,7 @@ class Linked:
             share_on_failure=np.nan if share is None else float(share),
             max_rounds=min(scenario.max_rounds, 2**62),
             starts_anew=bool(c.facts.kind("depends on the crisis", plan.START)),
-            changes_loans=not verbs.isdisjoint(["call_loan", "write_down_loan", "pay_bank"]),
+            changes_loans=not verbs.isdisjoint(["call_loan", "write_down_loan", *plan.DEALS]),
             to_the_end=True,
         )
 

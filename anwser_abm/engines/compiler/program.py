@@ -28,7 +28,7 @@ from .statements import Statements
 from .steps import NOWHERE, Step
 from .values import BANK, Figure, Frame, Obstacle, Place
 
-_MAY_ASK = plan.START, plan.EVENTS, plan.INTERVENE, plan.REACT
+_MAY_ASK = plan.START, plan.EVENTS, plan.INTERVENE, plan.AGAIN, plan.REACT
 
 
 class Compiler(Statements):
@@ -65,6 +65,8 @@ class Compiler(Statements):
         if self.scenario.timeline:
             self._hook(plan.EVENTS, self._issue_events)
         self._hook(plan.INTERVENE, lambda: self._each("", lambda own: self._use(own, "intervene")))
+        if any(behavior.repeat_intervene for behavior in self.scenario.behaviors.values()):
+            self._hook(plan.AGAIN, lambda: self._each("", self._intervene_again))
         if share_lost_on_failure(self.scenario.contagion) is None:
             self._hook(plan.RULE, self._ask_the_rule)
         self._hook(plan.REACT, lambda: self._each("react", self._react))
@@ -91,17 +93,21 @@ class Compiler(Statements):
     def code_of(self, reason: str) -> int:
         return books.OWN_REASONS.get(reason) or m.FORCED + 1 + self.facts.number(("reason", reason))
 
-    def slot(self, verb: str, detail: Any, region: int) -> tuple[int, Place]:
-        """Its number and its place. Payments to banks share one list."""
+    def check_may_ask(self, verb: str) -> str:
+        """Gives the cause under which it asks."""
         if self.hook not in _MAY_ASK or self.cause is None:
             raise Obstacle(
                 f"uses `{verb}` where it should only answer", "use it in `react` or `intervene`"
             )
-        key = verb, "" if verb == "pay_bank" else self.cause, detail, self.is_event
+        return self.cause
+
+    def slot(self, verb: str, detail: Any, region: int) -> tuple[int, Place]:
+        """Its number and its place. All deals of one kind share a list."""
+        cause, is_list = self.check_may_ask(verb), verb in plan.DEALS
+        key = verb, "" if is_list else cause, detail, self.is_event
         self.facts.widen("depends on the crisis", self.hook)
         self.facts.widen("cancels loans", by=[True] * (verb == "write_down_loan"))
         if key not in self.slots:
-            is_list = verb == "pay_bank"
             self.slots[key] = self.root(key, lambda _: []).place if is_list else self.column(region)
         return list(self.slots).index(key), self.slots[key]
 
@@ -138,6 +144,10 @@ class Compiler(Statements):
 
     def _use(self, behavior: Any, hook: str, *arguments: Any) -> Any:
         return self.call(self.attribute(behavior, hook), arguments)
+
+    def _intervene_again(self, behavior: Figure) -> None:
+        if self.scenario.behaviors[self.cause or ""].repeat_intervene:
+            self._use(behavior, "intervene")
 
     def _react(self, behavior: Figure) -> None:
         def visit(bank: Figure) -> None:

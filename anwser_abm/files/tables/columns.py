@@ -41,6 +41,7 @@ class Columns:
         banks: Collection[str] = (),
     ) -> None:
         self.grid, self.line, self.titles = grid, line, list(titles)
+        self.headers = titles  # as they were written, before any row of units joins them
         self.width = max(place for place, title in enumerate(titles, 1) if title)
         self.rows = [row for row in grid.rows() if row[0] > line]
         self.unwanted: list[Row] = []  # that a `where` has left out

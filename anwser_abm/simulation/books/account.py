@@ -64,6 +64,7 @@ class Account:
     notices: list[Notice] = field(default_factory=list)  # of losses on loans, not yet booked
     offers: Orders = field(default_factory=dict)  # quantities
     bids: Orders = field(default_factory=dict)  # money
+    unsold: float = 0.0  # the value of the offers that a halt has held in this round
     dues: dict[Claim, float] = field(default_factory=dict)
     overdue: float = 0.0  # what it could not pay when it last tried
     revalued_in: int = -1

@@ -56,8 +56,11 @@ class Behavior(Choice):
         "leverage-target",
         "margin-calls",
         "redemptions",
+        "refinancing",
         "resolution",
     )
+
+    repeat_intervene: ClassVar[bool] = False
 
     only: Selection = parameter((), "The banks that it applies to; by default all")
 
@@ -83,7 +86,11 @@ class Behavior(Choice):
         """Before round 0: set up the state of this crisis."""
 
     def intervene(self) -> None:
-        """Once a round, when losses are known but debts not yet paid nor failures declared."""
+        """Once a round, when losses are known but debts not yet paid nor failures declared.
+
+        If your class sets `repeat_intervene = True`, it is called again each time that requests
+        have been granted, so that triggers can set each other off within the round.
+        """
 
     def react(self, bank: "Bank") -> None:
         """At the end of each round, for each of `self.banks`, failed ones included."""

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from ...base.errors import InputError
+from ...base.words import listing
 from ...record import journal
 from .agent import Agent
 from .ledger import Ledger
@@ -9,12 +11,16 @@ from .verbs import VERBS
 
 if TYPE_CHECKING:
     from ..model import ContagionModel
+    from .actors import Actor
+
+MOST_REPEATS = 10_000
 
 
 class ClearingHouse(Agent):
     def __init__(self, model: "ContagionModel", ledger: Ledger) -> None:
         super().__init__(model)
         self._ledger = ledger
+        self.repeaters: list[Actor] = []
         self.has_granted = False  # in its latest turn
         self.in_vain: list[str] = []  # of the requests that were made by hand
 
@@ -43,6 +49,20 @@ class ClearingHouse(Agent):
         self.settle()
         requests.update(waiting)
         waiting.clear()
+
+    def repeat_interventions(self) -> None:
+        """What one trigger did may pull another, so those who ask have turns until all is still."""
+        repeats = 0
+        while self.has_granted and self.repeaters:
+            if (repeats := repeats + 1) > MOST_REPEATS:
+                raise InputError(
+                    f"{listing(actor.name for actor in self.repeaters)} still made requests after "
+                    f"{MOST_REPEATS:,} repeats of `intervene` in round {self._ledger.round}; "
+                    "note on self what is done, and do not ask for it again."
+                )
+            for actor in self.repeaters:
+                actor.intervene()
+            self.settle()
 
     def pay_debts(self) -> None:
         """Each solvent bank pays what its cash allows, the same share to everyone who waits.

@@ -131,6 +131,11 @@ class Figures(Agent):
         """How far the assets that it holds at cost are worth less than its books say."""
         return self._account.hidden_loss(self._ledger.prices)
 
+    @_unless_set
+    def unsold(self) -> float:
+        """What it has offered, and a halt has kept it from selling. It will be sold later."""
+        return self._account.unsold
+
     @property
     def shortage(self) -> float:
         """The part of what is due that cash does not cover."""

@@ -21,6 +21,7 @@ from ...shocks.draws import Shock
 from ...system.banking_system import BankingSystem
 from .actors import Actor, prepared, price_movers
 from .clearing import ClearingHouse
+from .closing import closing_books
 from .collector import Collector
 from .ledger import Ledger
 from .terms import Terms
@@ -29,6 +30,7 @@ from .timeline import Timeline
 if TYPE_CHECKING:
     from ..bank import Bank
     from ..market import Market
+    from ..model import ContagionModel
     from ..scheduler import StagedScheduler
 
 _ROOM_TO_GO_ON = 400e6  # bytes
@@ -65,6 +67,7 @@ class Bookkeeping(mesa.Model):
         self._actors = list(actors.values())
         self.behaviors = {name: actor.behavior for name, actor in actors.items()}
         ledger.price_movers = [actors[name] for name in price_movers(terms.behaviors)]
+        self._clearing.repeaters = [x for x in self._actors if x.behavior.repeat_intervene]
         self._timeline = Timeline(self, ledger)
         for actor in self._actors:
             actor.start()
@@ -182,6 +185,7 @@ class Bookkeeping(mesa.Model):
             reasons={a.name: a.failure_reason for a in accounts if a.failure_reason},
             mergers={a.name: accounts[a.absorbed_by or 0].name for a in absorbed},
             equity={account.name: account.equity for account in accounts},
+            books=closing_books(ledger),
             rerun=self._the_same_again(),
         )
         return Crisis(record)
@@ -191,6 +195,7 @@ class Bookkeeping(mesa.Model):
         terms, shock = self._terms, self._ledger.shock
         return functools.partial(
             _play if self.scheduler.stages == self._stages else _cannot_play,
+            self._kind_to_play_again(),
             terms.system,
             shock=Shock(shock.falls, losses=shock.losses),
             fail=self.fail,
@@ -203,11 +208,15 @@ class Bookkeeping(mesa.Model):
             **dict(terms.accounting),
         )
 
+    def _kind_to_play_again(self) -> "type[ContagionModel]":
+        """Not a user's subclass, which may take other arguments."""
+        from ..model import ContagionModel  # which is built on this file
 
-def _play(system: BankingSystem, **arguments: Any) -> Record:
-    from ..model import ContagionModel  # which is built on this file
+        return ContagionModel
 
-    return record_of(ContagionModel(system, **arguments).run())
+
+def _play(kind: "type[ContagionModel]", system: BankingSystem, **arguments: Any) -> Record:
+    return record_of(kind(system, **arguments).run())
 
 
 def _cannot_play(*_: Any, **__: Any) -> Record:

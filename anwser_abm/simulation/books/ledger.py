@@ -61,6 +61,8 @@ class Ledger:
         self.moves: list[Move] = []  # of prices, in this round
         self.paid: dict[str, float] = {}  # the prices of this round's trades
         self.sold = dict.fromkeys(system.assets, 0.0)  # so far, net of purchases
+        self.resumes: dict[str, int] = {}  # the round in which a halted asset is traded again
+        self.halted: list[str] = []  # in this round
         self.price_movers: list[Actor] = []
 
         self.cause = journal.BY_HAND  # or whoever has the turn
@@ -102,6 +104,7 @@ class Ledger:
         self.graph.lock(True)
         self.round, self.moves, self._failed_before = self.round + 1, [], len(self.failed)
         self._changed_before, self.changed = self.changed, set()
+        self.paid, self.halted = {}, [a for a in self.prices if self.round < self.resumes.get(a, 0)]
         # A user's rule or bank may change its mind when nothing has happened.
         if self.round == 0 or not (
             is_ours(type(self.terms.rule)) and is_ours(self.terms.bank_type)
@@ -225,9 +228,8 @@ class Ledger:
         holders: Sequence[Any] = self.banks if self.terms.accounting.at_cost else self.accounts
         states = [state_of(holders[position]) for position in changed]
         shocks = [move for move in self.moves if move.action == journal.SHOCK]
-        self.history.rounds.append(
-            Round(changed, states, self.newly_failed(), self.prices_now(), shocks, reports)
-        )
+        market = self.prices_now(), shocks, self.halted
+        self.history.rounds.append(Round(changed, states, self.newly_failed(), *market, reports))
 
     # Prices and trades.
 
@@ -261,12 +263,14 @@ class Ledger:
         """Those that the market has filled in this round."""
         if account in self.traders:  # its orders are for the next round
             return
-        for asset in sorted(account.offers):
+        for asset in sorted(account.offers.keys() & self.paid):
             for cause, quantity in sorted(account.offers.pop(asset).items()):
                 self._sell(account, asset, quantity, cause)
-        for asset in sorted(account.bids):
+        for asset in sorted(account.bids.keys() & self.paid):
             for cause, money in sorted(account.bids.pop(asset).items()):
                 self._buy(account, asset, money, cause)
+        if account.offers or account.bids:  # which a halt has held
+            self.traders.add(account)
 
     def _sell(self, account: Account, asset: str, quantity: float, cause: str) -> None:
         held, proceeds = account.holdings[asset], quantity * self.paid[asset]

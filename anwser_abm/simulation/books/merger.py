@@ -8,7 +8,7 @@ from .graph import Loan
 from .ledger import Ledger
 
 _ASSETS = ("external_assets", "interbank_assets", "cash")
-_DEBTS = ("interbank_liabilities", "deposits", "outside_loans", "overdue")
+_DEBTS = ("interbank_liabilities", "deposits", "outside_loans", "overdue", "unsold")
 
 
 def merge(ledger: Ledger, heir: Account, other: Account, cause: str) -> None:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from ...base.errors import InputError, unknown
+from ...base.words import brief
 from ...record.history import Move
 from ...record.journal import REVALUE, SHOCK
 from .account import scale_orders
@@ -27,14 +28,26 @@ def ask_for_shock(ledger: Ledger, falls: Any) -> None:
             ledger.requests["shock"].append((-1, ledger.cause, asset, fall))
 
 
+def halt(ledger: Ledger, asset: Any, rounds: Any) -> None:
+    if not (isinstance(asset, str) and asset in ledger.prices):
+        raise unknown("asset", asset, ledger.prices)
+    if not (isinstance(rounds, Integral) and int(rounds) >= 0):
+        raise InputError(f"halt got {brief(rounds)} for its rounds; give a whole number from 0.")
+    ledger.resumes[asset] = max(ledger.resumes.get(asset, 0), ledger.round + 1 + int(rounds))
+
+
 def move_prices(ledger: Ledger) -> None:
     """Shocks strike, and then all offers and bids are filled at once."""
     for _, cause, asset, fall in ledger.take("shock"):
         ledger.move_price(Move(cause, SHOCK, asset, fall * ledger.prices[asset]))
     if ledger.traders:
         _cut_bids(ledger)
-        for asset in ledger.prices:
-            _fill_orders(ledger, asset)
+        halted, prices = ledger.halted, ledger.prices
+        for asset in prices:
+            if asset not in halted:
+                _fill_orders(ledger, asset)
+        for bank in ledger.traders if ledger.resumes else ():
+            bank.unsold = sum((bank.offered(asset) * prices[asset] for asset in halted), 0.0)
         ledger.changed.update(bank.position for bank in ledger.traders)
         ledger.traders.clear()
     if ledger.moves and max(ledger.prices.values()) > HIGHEST_PRICE:

@@ -318,9 +318,10 @@ class Verbs(Figures):
 
     @settles(fail, Action("fail"))
     def _settle_fail(self, _: float, reason: str, cause: str) -> bool:
-        if self._account.ordered_to_fail is None:
-            self._account.ordered_to_fail = reason
-            self._ledger.book(self._account, cause, "fail", reason, 0.0)
+        if self._account.ordered_to_fail is not None:
+            return False
+        self._account.ordered_to_fail = reason
+        self._ledger.book(self._account, cause, "fail", reason, 0.0)
         return True
 
     def absorb(self, other: "Bank") -> None:

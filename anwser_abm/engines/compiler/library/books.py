@@ -29,7 +29,7 @@ _UNWORDED = "\N{OBJECT REPLACEMENT CHARACTER}"  # a reason whose words the machi
 _OF_THE_SYSTEM = {"capital", "external_assets", "cash", "deposits", "total_assets", "data"}
 _OF_THE_SYSTEM |= {"interbank_assets", "interbank_liabilities"}
 _OF_THE_SYSTEM |= {"lenders", "borrowers", "amounts", "loan_data"}
-_MOVING = m.EXTERNAL, m.EQUITY, m.CASH, m.TOTAL, m.RATIO, m.VALUE
+_MOVING = m.EXTERNAL, m.EQUITY, m.CASH, m.TOTAL, m.RATIO, m.VALUE, m.UNSOLD
 
 
 def computed(emit: Callable[..., Any]) -> Any:
@@ -256,12 +256,25 @@ def shock_so_far(c: "Compiler", asset: Any) -> Any:
 
 
 @primitive
-def request_payment(c: "Compiler", key: Any, amount: Any) -> None:
+def halt_until(c: "Compiler", asset: Any, round: Any) -> None:
+    def case(text: Any) -> None:
+        assets = c.system.assets
+        n = assets.index(text) if text in assets else c.give_up()
+        place = Place(m.SINGLES, m.PRICES + m.RESUMES * len(assets) + n)
+        c.emit(machine.MAX, place, place, round)
+
+    c.check_may_ask("halt")
+    c.switch(asset, case)
+
+
+@primitive
+def request_deal(c: "Compiler", verb: str, key: Any, amount: Any) -> None:
+    """One that may open a loan."""
     c.facts.widen("opens loans")
     c.facts.widen("walks loans")
-    slot, payments = c.slot("pay_bank", None, m.SINGLES)
+    slot, deals = c.slot(verb, None, m.SINGLES)
     for number in (key, amount):
-        c.emit(machine.PUSH, NOWHERE, payments, number)
+        c.emit(machine.PUSH, NOWHERE, deals, number)
     c.emit(machine.ASK, c.column(m.SINGLES, "spare"), 1, 0, slot)
 
 

@@ -32,7 +32,7 @@ class BankTwin:
     deposits, outside_loans, cash = figure(m.DEPOSITS), figure(m.OUTSIDE), figure(m.CASH)
     total_assets, capital_ratio, holdings_value = figure(m.TOTAL), figure(m.RATIO), figure(m.VALUE)
     due, share_lost, name = figure(m.DUE), figure(m.SHARE_LOST), books.column(books.names)
-    absorbed_by = None
+    unsold, absorbed_by = figure(m.UNSOLD), None
 
     _reason, _round = figure(m.FAILED, int), figure(m.FAILURE_ROUND, int)
     _tolerance, _is_forced = figure(m.TOLERANCE), figure(m.FORCED_AT_FIRST, bool)
@@ -117,25 +117,28 @@ class BankTwin:
     def pay(self, amount: float, to: Any = None) -> None:
         if to is None:
             return request("pay", self, amount, self._tolerance)
-        assert isinstance(to, Bank) and to is not self and not isinstance(amount, np.bool_)
-        if amount > self._tolerance:
-            return books.request_payment(_payment_key(self._position, to._by_name), amount)
-        assert amount >= -self._tolerance
-        return None
+        return self._deal("pay_bank", to, amount)
 
     def fail(self, reason: str) -> None:
         request("fail", self, 1, 0, books.worded(reason))
 
     def lend(self, borrower: Any, amount: float) -> None:
-        refuse("uses `lend`, which only the agents can book")
+        self._deal("lend", borrower, amount)
 
     def absorb(self, other: Any) -> None:
         refuse("uses `absorb`, which only the agents can book")
 
+    def _deal(self, verb: str, other: Any, amount: float) -> None:
+        assert isinstance(other, Bank) and other is not self and not isinstance(amount, np.bool_)
+        if amount > self._tolerance:
+            books.request_deal(verb, _deal_key(self._position, other._by_name), amount)
+        else:
+            assert amount >= -self._tolerance
+
 
 @primitive
-def _payment_key(c: Any, payer: Any, receiver: Any) -> Any:
-    """As `pay_banks` reads it."""
+def _deal_key(c: Any, payer: Any, receiver: Any) -> Any:
+    """As `arrays/loans.py` reads it."""
     count, causes = len(c.system.banks), c.causes
     start = c.operate(
         "add", c.operate("mul", payer, count * len(causes)), count * causes.index(c.cause)
@@ -345,6 +348,10 @@ class Market(View):
             assert -1e100 < fall <= 1 and not isinstance(fall, np.bool_)
             if fall * of_asset(asset):
                 request("shock", None, fall * (1 - books.shock_so_far(asset)), -math.inf, asset)
+
+    def halt(self, asset: str, rounds: int = 1) -> None:
+        assert isinstance(rounds, (int, np.integer)) and rounds >= 0
+        books.halt_until(asset, float(self.model.round + 1 + rounds))
 
 
 class Model(View):

@@ -1,0 +1,29 @@
+"""The books as they stand, for the record of a crisis."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...record.aftermath import Books
+from .ledger import Ledger
+
+
+def closing_books(ledger: Ledger) -> Books:
+    system, accounts, prices = ledger.system, ledger.accounts, ledger.prices
+    place = {bank: position for position, bank in enumerate(ledger.banks)}
+    edges = list(ledger.graph.edges(data=True))
+    loans = {x: [edge[2].get(x) for edge in edges] for x in ("amount", "lost", *system.loan_data)}
+    for end, title in enumerate(["lender", "borrower"]):
+        loans[title] = [place.get(edge[end]) for edge in edges]
+    at_cost = ledger.terms.accounting.at_cost
+    titles = at_cost.items() if isinstance(at_cost, Mapping) else ()
+    return Books(
+        debts=np.array([x.deposits + x.outside_loans for x in accounts]),
+        external_assets=np.array([x.external_assets - x.hidden_loss(prices) for x in accounts]),
+        cash=np.array([x.cash for x in accounts]),
+        holdings=np.array([[*x.holdings.values()] for x in accounts]) * [*prices.values()],
+        market_columns={title: system.assets.index(asset) for asset, title in titles if title},
+        failed=np.array([x.failed for x in accounts]),
+        absorbed=np.array([x.absorbed_by is not None for x in accounts]),
+        loans=loans,
+    )
