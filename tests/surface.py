@@ -155,9 +155,10 @@ def lines():
 
 
 def is_extended(pinned, now):
-    """Whether a signature has only gained parameters that no old call can notice."""
+    """Whether a signature has only gained parameters or defaults that no old call can notice."""
     (name, _, old), (same, _, new) = pinned[:-1].partition("("), now[:-1].partition("(")
     old, new = (re.findall(r"[^, ][^,]*", parameters) for parameters in (old, new))
+    new = [bare if (bare := x.partition("=")[0]) in old else x for x in new]  # it gained a default
     positional = list(itertools.takewhile(lambda parameter: parameter[0] != "*", old))
     return (
         name == same

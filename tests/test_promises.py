@@ -36,7 +36,15 @@ def test_the_public_surface():
 
 def test_a_signature_may_only_gain_what_no_old_call_notices():
     assert surface.is_extended("f(a, *, b=1, **c)", "f(a, *, b=1, d=(), **c)")
-    for broken in ("f(a, b=2)", "f(a, c=0, b=1)", "f(a, b=1, c)", "f(a)", "g(a, b=1, c=0)"):
+    assert surface.is_extended("f(a, b=1)", "f(a=0, b=1)")
+    for broken in (
+        "f(a, b)",
+        "f(a, b=2)",
+        "f(a, c=0, b=1)",
+        "f(a, b=1, c)",
+        "f(a)",
+        "g(a, b=1, c=0)",
+    ):
         assert not surface.is_extended("f(a, b=1)", broken)
 
 

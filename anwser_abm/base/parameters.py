@@ -49,6 +49,7 @@ _TYPES: dict[Any, str] = {
     int | tuple[str, ...]: "a whole number or a list of names",
     float | tuple[tuple[float, ...], ...]: "a number or a list of rows",
     dict[str, float]: "a table of numbers",
+    dict[str, dict[str, float]] | None: "a table of tables of numbers",
     dict[str, PositiveFloat]: "a table of numbers above 0",
     dict[str, tuple[float, ...]]: "a path, or a table of lists",
     dict[str, Any]: "a table",

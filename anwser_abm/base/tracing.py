@@ -2,6 +2,7 @@
 
 import difflib
 import linecache
+import re
 import sys
 import traceback
 from collections.abc import Collection
@@ -65,7 +66,8 @@ def in_words(problem: BaseException) -> str:
     if isinstance(problem, InputError):
         return str(problem)
     if getattr(problem, "code", "") == "model-field-missing-annotation":
-        return "A parameter needs its type, as in `rate: float = 0.1`; add it."
+        which = "".join(re.findall(r"`\w+", str(problem))[:1])
+        return f"A parameter needs its type, as in `rate: float = 0.1`; add it to {which}`."
     text = f"{type(problem).__name__}: {' '.join(str(problem).split())[:400]}"
     if isinstance(problem, AttributeError) and problem.name and problem.obj is not None:
         names = [name for name in dir(problem.obj) if name[0] != "_"]

@@ -49,6 +49,8 @@ def span(low: float, high: float) -> str:
 
 def plus_minus(value: float, error: float) -> str:
     """'2.215 ± 0.014': the error to two figures, and the value to as many decimals."""
+    if math.isnan(error):
+        return f"{value:.3g} ± ?"
     if error < 1e-7 * abs(value) or not error:
         return f"{value:z.6g}"
     decimals = max(0, 1 - math.floor(math.log10(error)))

@@ -66,7 +66,7 @@ def compare(
         option(
             "--policy",
             "[NAME:]CHANGE",
-            "A behavior to add, or KEY=VALUE. Changes under one NAME make one policy.",
+            "Behaviors to add, or KEY=VALUE. Changes under one NAME make one policy.",
         ),
     ] = None,
 ) -> None:
@@ -94,10 +94,11 @@ def _policies(given: list[str]) -> dict[str, dict[str, Any]]:
         if not key:
             raise InputError(f"--policy cannot use {text!r}; write it as in --policy aid:bailout.")
         own = policies.setdefault(name.strip(), {})
-        if (key := key if equals else f"behaviors.{key}") in own:
-            raise InputError(f"--policy gives {key} twice for {name}; keep one.")
+        keys = [key] if equals else [f"behaviors.{one.strip()}" for one in key.split(",")]
+        if twice := own.keys() & keys:
+            raise InputError(f"--policy gives {min(twice)} twice for {name}; keep one.")
         if text != _NO_POLICY:
-            own[key] = parse_value(value) if equals else True
+            own |= dict.fromkeys(keys, parse_value(value) if equals else True)
     return policies
 
 
@@ -125,7 +126,7 @@ def sweep(
     from .printing.risk import print_best, print_sweep
 
     given = pairs("--subject-to", subject_to or [], "bailout.cost=0.5")
-    limits = {name: parse_value(most) for name, most in given.items()}
+    limits = {name.rstrip("< "): parse_value(most) for name, most in given.items()}
     # So that what is asked about is measured.
     options.target = options.target or next((x for x in (best, *limits) if x in BUILT_IN[1:]), None)
     with options.computing("sweep", output, cases) as scenario:

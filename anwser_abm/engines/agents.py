@@ -84,6 +84,11 @@ class _Trial(Reenactment):
             bank.__init__(self, self._ledger, account)
             self.banks[account.name] = bank
 
+    @property
+    def why_unsettled(self) -> str:
+        halted = listing(self._ledger.halted)
+        return halted and f", since the halt of {halted} is renewed again and again"
+
     def _hand_over_graph(self) -> None:
         """It goes to the next crisis, and not to a user."""
 
@@ -205,7 +210,7 @@ class Agents(Engine):
             raise Unsettled(
                 f"With {listing(scenario.behaviors) or scenario.contagion.name}, the crisis of ",
                 cause,
-                f" had not settled after {model.round:,} rounds; "
+                f" had not settled after {model.round:,} rounds{model.why_unsettled}; "
                 "make it settle, or choose a horizon such as ",
                 Way("--set max_rounds=50", "max_rounds", "50"),
                 ".",

@@ -11,8 +11,7 @@ import numpy as np
 from .. import rules
 from ..base.compiled import kernel
 from ..base.limits import check_time
-from ..scenario.scenario import Scenario
-from ..system.banking_system import BankingSystem, tolerance
+from ..system.banking_system import tolerance
 from .kernels import Loans, by_borrower
 from .outcome import Crises, Ends, Engine
 
@@ -25,8 +24,10 @@ class FixedPoint(Engine):
 
     name = "kernels"
 
-    def __init__(self, scenario: Scenario, system: BankingSystem) -> None:
-        super().__init__(scenario, system)
+    def __init__(self, rounds: Engine) -> None:
+        """That engine plays any crisis that does not settle, to end where the model does."""
+        super().__init__(scenario := rounds.scenario, system := rounds.system)
+        self._rounds = rounds
         line = rules.as_a_line(scenario.contagion, system)
         assert line
         self._line, self._buffers = line, rules.buffers(system, scenario.contagion)
@@ -46,25 +47,32 @@ class FixedPoint(Engine):
         )
         enough = np.maximum(sum(self._line), self._buffers) + (np.inf if settle else margin)
         mildest_first = np.argsort(crises.falls @ holdings.sum(axis=0))  # like waits for like
+        unsettled: list[int] = []
         for start in range(0, len(equity), AT_ONCE):
             rows = mildest_first[start : start + AT_ONCE]
             falls, forced = crises.falls[rows].T, crises.forced[rows].T
             lanes, state = forced.shape[1], np.zeros((3, len(capital), AT_ONCE))
             shocked, shares, losses = state[:, :, :lanes]  # each is banks by crises
             shocked[:], shares[:] = np.einsum("ba,ac->bc", holdings, falls.copy()), forced
-            self._solve(state, np.arange(AT_ONCE) < lanes, (enough, margin))
+            moving = self._solve(state, np.arange(AT_ONCE) < lanes, (enough, margin))
+            unsettled += rows[moving[:lanes]].tolist()
             first[rows], ever[rows] = (((lost > buffers) | forced).T for lost in (shocked, losses))
             left = capital - losses.T
             equity[rows] = np.where(np.abs(left) > margin, left, 0.0)
-        return Ends(first, ever, equity, {})
+        ends = Ends(first, ever, equity, {})
+        if unsettled:
+            ends.put(unsettled, self._rounds.play_these(holdings, crises.only(unsettled), True))
+        return ends
 
     def _solve(
         self, state: np.ndarray, moving: np.ndarray, limits: tuple[np.ndarray, np.ndarray]
-    ) -> None:
+    ) -> np.ndarray:
+        """Gives the crises that still move."""
         for _ in range(_MOST_PASSES):
             check_time()
             if not (moving := _update(self._loans, (*self._line, *limits), state, moving)).any():
                 break
+        return moving
 
 
 @kernel

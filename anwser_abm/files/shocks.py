@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,32 +11,47 @@ import pandas as pd
 
 from ..base.errors import InputError, doubt, unknown, warn
 from ..base.words import brief, count, listing
+from ..shocks import factors
 from .formats import cells
 from .tables.columns import Columns
 from .tables.plain import plain_columns
 
 _PERCENT = re.compile(r"[\s,]*[(\[]?\s*(in )?(%|\bper ?cent)\s*[)\]]?$", re.IGNORECASE)
-_NAMES = ("scenario", "name", "id", "date", "year", "", "unnamed: 0")  # even if they are numbers
+# The titles of a column that names the rows, even by numbers; the likeliest first.
+_NAMES = ("scenario", "name", "id", "date", "year", "unnamed: 0")
 
 
-def as_shocks(given: Any, assets: Sequence[str]) -> pd.DataFrame:
+def as_shocks(given: Any, assets: Sequence[str], loadings: factors.Loadings | None) -> pd.DataFrame:
     """From a file, or whatever makes a DataFrame. It has every asset, and the scenarios' names."""
+    known = [*assets, *factors.only_factors(loadings, assets)]
     if isinstance(given, str | os.PathLike):
-        columns = plain_columns(given, lambda title: bool(_asset(_PERCENT.sub("", title), assets)))
-        table, title = _from_file(columns, assets), columns.grid.title
+        columns = _columns(given, known)
+        table, title = _from_file(columns, known), columns.grid.title
     else:
         table, title = _from_python(given, assets), "The table of shocks"
-    table = _with_names(table, assets, title)
+    table = _with_names(table, known, title)
     if len(table) == 0:
         raise InputError(f"{title} has no scenario; give a row of falls for each.")
-    falls = pd.DataFrame({x: _falls(table[x], title) if x in table else 0.0 for x in assets})
-    if absent := [asset for asset in assets if asset not in table]:
+    moves = {name: _falls(table[name], title) for name in table if name in known}
+    falls = pd.DataFrame(factors.as_falls(loadings, assets, moves), table.index)
+    if absent := [asset for asset in assets if asset not in moves and not falls[asset].any()]:
         warn(f"{title} has no column for {listing(absent)}, whose price therefore stays.")
     if (beyond := int((falls > 1).any(axis=1).sum())) > 0:
         warn(f"{title}: in {count(beyond, 'row')} a price falls by over 100%; 0.1 means 10%.")
-    if falls.to_numpy().max() <= 0 and falls.to_numpy().any():
-        doubt(f"{title} has only rises in price; a fall is positive, as 0.1 for 10%.")
+    if np.sum(falls.to_numpy() < 0) > 3 * np.sum(falls.to_numpy() > 0):
+        doubt(f"{title} has mostly rises in price; a fall is positive, as 0.1 for 10%.")
     return falls
+
+
+def _columns(file: Any, assets: Sequence[str]) -> Columns:
+    columns = plain_columns(file, lambda title: bool(_asset(_PERCENT.sub("", title), assets)))
+    if _asset(columns.headers[0], assets) and all(
+        map(cells.is_number, columns.headers[1:2] or ["?"])
+    ):
+        raise InputError(
+            f"{columns.grid.title} has its assets in rows; turn it round, to give each a column."
+        )
+    return columns
 
 
 def _asset(title: object, assets: Sequence[str]) -> str | None:
@@ -102,39 +118,43 @@ def _fractions(columns: Columns, place: int, values: list[Any], is_percent: bool
 
 
 def _with_names(table: pd.DataFrame, assets: Sequence[str], title: str) -> pd.DataFrame:
-    """The first column that is no asset names the scenarios. Figures in another are a mistake."""
-    table = table.set_axis([_asset(x, assets) or str(x) for x in table.columns], axis=1)
-    for twice in table.columns[table.columns.duplicated()]:
-        raise InputError(f"{title} has the column {twice!r} twice; keep one.")
-    others = [column for column in table if column not in assets]
-    if len(others) == len(table.columns):
+    """One column that is no asset names the scenarios. Figures in another are a mistake."""
+    titles = [_asset(x, assets) or str(x) for x in table.columns]
+    titles[:1] = [first or _NAMES[-1] for first in titles[:1]]  # as pandas writes its index
+    table, others = table.set_axis(titles, axis=1), [x for x in titles if x not in assets]
+    if twice := [x for x in titles if titles.count(x) > 1]:
+        raise InputError(f"{title} has the column {twice[0]!r} twice; keep one.")
+    if others == titles:
         raise InputError(
-            f"{title} has no column for an asset; name one for {listing(assets, joint='or')}."
+            f"{title} has no column for an asset; name one just {listing(assets, joint='or')}, "
+            "with falls as fractions or in per cent."
         )
     for column in others:
         texts = (cells.without_percent(str(cell)) for cell in table[column])
         if column.casefold() not in _NAMES and any(map(cells.is_number, texts)):
-            raise InputError(
-                f"{title}: ",
-                unknown("asset", column, assets),
-                " If that column names the rows, call it 'scenario'.",
+            fix = (
+                " If that column is no asset's, remove it, or call it 'scenario' to name the rows."
             )
-    if others and isinstance(table.index, pd.RangeIndex):
+            raise InputError(f"{title}: ", unknown("asset", column, assets), fix)
+    others.sort(key=lambda x: (*_NAMES, x.casefold()).index(x.casefold()))
+    is_numbered = table.index.name is None and pd.api.types.is_integer_dtype(table.index)
+    if others and is_numbered:
         table = table.set_index(others.pop(0))
     if others:
         warn(f"{title}: left out {listing(map(repr, others))}, as no asset.")
-    for twice in table.index[table.index.duplicated()]:
-        raise InputError(f"{title} has the scenario {twice!r} twice; give each a name of its own.")
+    if twice := table.index[table.index.duplicated()].tolist():
+        raise InputError(f"{title} has the scenario {twice[0]!r} twice; give each its own name.")
     return table.set_axis(table.index.to_flat_index().rename("scenario"))
 
 
 def _falls(column: pd.Series, title: str) -> pd.Series:
-    is_plain = pd.api.types.is_any_real_numeric_dtype(column)
-    numbers = column if is_plain else column.map(lambda x: x if type(x) in (int, float) else None)
+    numbers = column
+    if not pd.api.types.is_any_real_numeric_dtype(column):
+        numbers = column.map(lambda x: x if isinstance(x, Real) and type(x) is not bool else None)
     falls = numbers.astype(float)
-    for scenario in falls.index[~(falls.abs() < 1e99)]:
+    if wrong := falls.index[~(falls.abs() < 1e99)].tolist():
         raise InputError(
-            f"{title}: the fall of {column.name} in the scenario {scenario!r} is "
-            f"{column[scenario]}; give a number, 0.1 for 10%, or 0 for none."
+            f"{title}: the fall of {column.name} in the scenario {wrong[0]!r} is "
+            f"{column[wrong[0]]}; give a number, 0.1 for 10%, or 0 for none."
         )
     return falls

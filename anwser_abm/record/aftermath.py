@@ -40,10 +40,10 @@ def system_after(system: BankingSystem, books: Books, failed: str) -> BankingSys
 
     assets = books.external_assets + lent
     capital = assets - owed - books.debts
-    # A reopened bank's depositors bear the gap, and new owners pay in what even that leaves open.
+    # A reopened bank's depositors bear any gap, and new owners pay in what even that leaves open.
     ratio = (system.capital / np.maximum(system.total_assets, 1e-100)).clip(0, 0.99)
     paid_in = books.failed * np.maximum(owed / (1 - ratio) - assets, 0)
-    capital = np.where(books.failed, ratio * (assets + paid_in), capital)
+    capital = np.where(books.failed, np.maximum(ratio * (assets + paid_in), capital), capital)
 
     holdings, cash = books.holdings.clip(0), books.cash + recovered + paid_in
     external = np.maximum(books.external_assets + recovered + paid_in, cash + holdings.sum(axis=1))

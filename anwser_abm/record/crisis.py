@@ -139,8 +139,8 @@ class Crisis:
         Args:
             failed: "closed" takes failed banks out. What their lenders have not lost is paid in
                 cash, and what they had lent is owed to outsiders. "reopened" keeps them, with
-                their assets, their debts to banks less what was lost, and their first equity /
-                assets. Outsiders bear the cost of that.
+                their assets, and their debts to banks less what was lost. Then deposits are cut,
+                as far as it takes to bring back their first equity / assets.
         """
         return system_after(self.system, self._record.books, failed)
 

@@ -44,7 +44,6 @@ class Exact(Method):
             and all(x[0] == x[1] for x in (system.capital, system.amounts, system.total_assets))
             and np.isclose(held[0], held[1], rtol=1e-12, atol=0)
             and engines.has_kernels(system)
-            and is_independent(scenario.market)
             and two_banks.is_solvable(scenario.contagion, scenario.market)
         )
 

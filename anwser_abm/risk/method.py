@@ -30,6 +30,7 @@ class Method(ABC):
 
     name: ClassVar[str]
     needs: ClassVar[str] = ""
+    is_weighted: ClassVar[bool] = True  # or else the worst draws come no more often than in life
 
     def __init__(self, cases: Sequence[Case], alone: bool, most: float = math.inf) -> None:
         self.cases, self.alone, self.most, first = cases, alone, most, cases[0]

@@ -1,6 +1,7 @@
 """The distribution of each thing that an estimate measures."""
 
 import functools
+import math
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, Way, unknown
+from ..base.errors import InputError, Way, unknown, warn
 from ..base.words import brief, listing, plus_minus
 from .measures import BUILT_IN
 from .sums import Columns
@@ -55,8 +56,10 @@ class Outcome:
         return self._draws.quantile(_checked(q))
 
     def quantile_stderr(self, q: float) -> float:
-        """The standard error of that."""
-        return float(self._draws.stderr_of(lambda draws: draws.quantile(_checked(q))))
+        """The standard error of that, or NaN if too few draws lie beyond it."""
+        if not self._draws.sees_tail(_checked(q)):
+            return math.nan
+        return float(self._draws.stderr_of(lambda draws: draws.quantile(q)))
 
     @property
     def expected_shortfall(self) -> float:
@@ -65,7 +68,8 @@ class Outcome:
 
     @property
     def expected_shortfall_stderr(self) -> float:
-        return float(stderr(self._draws.shortfall(self._quantile)))
+        draws, q = self._draws, self._quantile
+        return float(stderr(draws.shortfall(q))) if draws.sees_tail(q) else math.nan
 
     @functools.cached_property
     def contributions(self) -> pd.Series:
@@ -89,6 +93,10 @@ class Outcome:
         """
         draws, q = self._by_bank("failed"), _checked(q)
         failing, surviving = _quantiles_by_fate(draws, q)
+        if len(known := failing[~np.isnan(failing)]) > 1 and np.allclose(known, draws.values.max()):
+            warn(
+                f"Whichever bank fails, {self.name} reaches its most at this q; choose a lower one."
+            )
         error = draws.stderr_of(lambda some: np.subtract(*_quantiles_by_fate(some, q)))
         columns = {"covar": failing, "delta_covar": failing - surviving, "stderr": error}
         return pd.DataFrame(columns, pd.Index(self._evidence.banks, name="bank"))
@@ -107,7 +115,7 @@ class Outcome:
             found["quantile_stderr"] = self.quantile_stderr(self._quantile)
             found["expected_shortfall"] = self.expected_shortfall
             found["expected_shortfall_stderr"] = self.expected_shortfall_stderr
-        return found
+        return {key: None if math.isnan(value) else value for key, value in found.items()}
 
     @property
     def _how(self) -> str:
@@ -128,10 +136,7 @@ class Outcome:
                     f"A report is not split by bank; contributions are for {listing(BUILT_IN)}."
                 )
             raise InputError(f"The banks' parts were not kept; for them, {self._how}.")
-        draws = self._draws._replace(
-            values=kept[self.name], weights=kept["weight"], batch=kept["batch"]
-        )
-        followed = len(kept[column])
+        draws, followed = self._draws, len(kept[column])
         return draws.only(slice(followed), len(draws.values) / followed)._replace(
             banks=kept[column]
         )
@@ -145,7 +150,7 @@ class Outcome:
         return pd.Series(values, pd.Index(self._evidence.banks, name="bank"), name=self.name)
 
 
-class _NotMeasured(InputError, KeyError):
+class NotMeasured(InputError, KeyError):
     __str__ = InputError.__str__  # a KeyError would put it in quotes
 
 
@@ -158,8 +163,8 @@ class Outcomes(Mapping[str, Outcome]):
             return self._measured[name]
         if name in BUILT_IN:
             ways = f'target="{name}"', Way(f" or --target {name}")
-            raise _NotMeasured(f"{name} was not measured; ask for it with ", *ways, ".")
-        raise _NotMeasured(unknown("outcome", name, {**dict.fromkeys(BUILT_IN), **self}))
+            raise NotMeasured(f"{name} was not measured; ask for it with ", *ways, ".")
+        raise NotMeasured(unknown("outcome", name, {**dict.fromkeys(BUILT_IN), **self}))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._measured)

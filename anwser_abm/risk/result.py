@@ -114,8 +114,9 @@ class Risk:
         engine: str,
         draws: int,
         systems: int,
-        measured: Measured,
+        measured: Measured | None = None,
     ) -> None:
+        measured = measured or Measured(None, {}, {}, ())
         self._measured = measured._replace(means={**measured.means, **reports})
         self._batches, self._banks, self._quantile = batches, banks, quantile
         self.method, self.engine, self.draws, self.systems = method, engine, draws, systems
@@ -136,7 +137,7 @@ class Risk:
             return Mean(*counts, None, None, None, *errors)
         ratio, error = counts[1] / counts[0], float(stderr(ratio_by_batch(initial, final)))
         reach = error * _multiple(len(initial))
-        most = len(self._banks)  # which noise in the weights can exceed
+        most = float(len(self._banks))  # which noise in the weights can exceed
         return Mean(
             min(counts[0], most),
             min(counts[1], most),
@@ -178,7 +179,7 @@ class Risk:
             border, blur = total / mass, np.sqrt(abs(mass * squares - total**2)) / (2 * rare)
         assets = border + (weighted - border * chance)[:, beyond:].sum(axis=1) / rare
         return ExpectedShortfall(
-            failures=min(float(failures.mean()), len(self._banks)),
+            failures=float(min(failures.mean(), len(self._banks))),
             failures_stderr=float(stderr(failures)),
             assets=min(float(assets.mean()), 1.0),
             assets_stderr=float(np.hypot(stderr(assets), blur)),
@@ -192,8 +193,7 @@ class Risk:
         their negative equity, summed.
         """
         _, means, kept, _ = self._measured
-        more = self._batches[:, FINAL, : len(self._banks)]
-        chances = -np.diff(more, prepend=1, append=0)
+        more, chances = self._batches[:, FINAL], self._chances(FINAL)
         batch, failures = np.indices(chances.shape).reshape(2, -1)
         draws = {FAILURES: Weighted(failures, chances.ravel() / len(more), batch, len(more))}
         if kept:
@@ -245,9 +245,7 @@ class Risk:
     @functools.cached_property
     def distribution(self) -> pd.DataFrame:
         """For each number of `failures` from 0 to N, the chance that |F_0| and |F_∞| equal it."""
-        more = self._batches[:, [INITIAL, FINAL], : len(self._banks)]
-        exactly = -np.diff(more, prepend=1, append=0)
-        columns = {"initial": exactly[:, 0], "final": exactly[:, 1]}
+        columns = {"initial": self._chances(INITIAL), "final": self._chances(FINAL)}
         return _table({"failures": np.arange(len(self._banks) + 1)}, columns)
 
     @functools.cached_property
@@ -276,6 +274,10 @@ class Risk:
             | {name: getattr(self, name).to_dict("records") for name in ("distribution", "by_bank")}
             | {"outcomes": {name: outcome.to_dict() for name, outcome in self.outcomes.items()}}
         )
+
+    def _chances(self, row: int) -> np.ndarray:
+        """By batch, of each number of failures."""
+        return -np.diff(self._batches[:, row, : len(self._banks)], prepend=1, append=0)
 
     def _count_at_quantile(self, row: int) -> list[int]:
         """The estimate, and what it would be at either end of the tail probabilities' intervals."""

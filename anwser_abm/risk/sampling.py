@@ -156,6 +156,7 @@ class Plain(Sampling):
 
     name = "plain"
     needs = "a market in which prices fall"
+    is_weighted = False
 
     @property
     def draws(self) -> int:
@@ -177,6 +178,7 @@ class EachBank(Playing):
 
     name = "each-bank"
     needs = "the one-bank market"
+    is_weighted = False
 
     @staticmethod
     def applies(engines: Engines, system: BankingSystem) -> bool:

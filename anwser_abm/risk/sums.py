@@ -21,7 +21,7 @@ class Sums:
 
     @classmethod
     def blank(cls, batches: int, cells: int, banks: int, keeps_draws: bool = False) -> Self:
-        kept: list[list[Columns]] = [[] for _ in range(cells * keeps_draws)]
+        kept: list[list[Columns]] = [[] for _ in range(cells)] if keeps_draws else []
         return cls(np.zeros((batches, cells, *tally.shape(banks))), kept=kept)
 
     def add_mean(self, name: str, where: Any, values: np.ndarray) -> None:

@@ -98,8 +98,8 @@ def two_banks(
     )
     if not is_solvable(chosen, laplace):
         raise InputError(
-            "The closed form needs Laplace falls and the rule shortfall or zero-recovery; "
-            "for any other, use: anwser risk paper-n2"
+            "The closed form needs independent Laplace falls and the rule shortfall or "
+            "zero-recovery; for any other, use: anwser risk paper-n2"
         )
     x1, x2, unit = given.x1, given.x2, (1 - given.interbank_ratio) * laplace.scale
     sheet = given.capital_ratio / unit, given.interbank_ratio / unit
@@ -128,7 +128,7 @@ def two_banks(
 
 def is_solvable(rule: Rule, market: Distribution) -> bool:
     papers = type(rule) in (Shortfall, ZeroRecovery) and not rule.minimum_capital_ratio
-    return papers and type(market) is Laplace
+    return papers and type(market) is Laplace and not market.loadings
 
 
 class Line(NamedTuple):

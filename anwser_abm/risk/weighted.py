@@ -43,6 +43,10 @@ class Weighted(NamedTuple):
         border = self.quantile(q)
         return border + self.by_batch((self.values - border).clip(0)) / (1 - q)
 
+    def sees_tail(self, q: float) -> bool:
+        """A draw or two beyond the quantile would agree with each other, and show no error."""
+        return self.batches == 1 or int(np.sum(self.values >= self.quantile(q))) >= _SECTIONS
+
     def tail(self, q: float) -> np.ndarray:
         """Each draw's share of the worst 1 − q. Those at the quantile fill what is left."""
         border = self.quantile(q)

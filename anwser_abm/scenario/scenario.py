@@ -139,7 +139,7 @@ class Scenario(Parameters):
         for dotted, value in changes.items():
             # The last part may be an asset's name, which may contain a dot.
             depth = {"tables": 2, "behaviors": 3}.get(dotted.partition(".")[0], 1)
-            depth += dotted.startswith("system.data.")
+            depth += dotted.startswith("system.data.") + 2 * dotted.startswith("market.loadings.")
             *path, key = dotted.split(".", depth)
             place = values
             for name in path:

@@ -11,6 +11,7 @@ from ..files.formats.text import Content
 from ..files.reading import Reading
 from ..rules import Rule
 from ..shocks.distributions import Distribution
+from ..simulation.books.behavior import Behavior
 from ..simulation.books.timeline import Event
 from ..system.banking_system import BankingSystem
 from ..system.generate import Sheets
@@ -108,6 +109,8 @@ def check_keys(values: Mapping[str, Any], top: Collection[str]) -> None:
         if dotted in known or dotted.startswith("behaviors."):
             continue
         section, dot, key = dotted.partition(".")
+        if section in parameters.options(Behavior):
+            raise InputError(f"There is no key {dotted!r}; did you mean 'behaviors.{dotted}'?")
         if not (dot and section in SECTIONS):
             section, key = "", dotted
         local = (

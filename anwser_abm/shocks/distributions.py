@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 from scipy import special
 
-from ..base.errors import InputError, as_numbers, setting
+from ..base.errors import InputError, as_numbers, setting, warn
 from ..base.parameters import Choice, parameter
 from ..base.tracing import blame, is_ours
 from . import factors
@@ -82,7 +82,14 @@ class Distribution(Choice):
     def _for_assets(self, assets: tuple[str, ...]) -> Self:
         if not self.loadings:
             return self
-        return self.model_copy(update={"loadings": factors.completed(self.loadings, assets)})
+        ready = self.model_copy(update={"loadings": factors.completed(self.loadings, assets)})
+        if self.tail_fall > least_move(ready, 1.0) and not self.below_zero:
+            warn(
+                "With these loadings, a move of ",
+                setting("market.tail_fall"),
+                f", {self.tail_fall:.3g}, can wipe out an asset; if that is too much, lower it.",
+            )
+        return ready
 
     def _shape(self) -> Any:
         try:

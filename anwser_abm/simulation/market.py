@@ -68,10 +68,11 @@ class Market(Agent):
         """
         trading.ask_for_shock(self._ledger, falls)
 
-    def halt(self, asset: str, rounds: int = 1) -> None:
-        """Stop all trade in the asset for the next so many rounds. Shocks still move its price.
+    def halt(self, asset: str | None = None, rounds: int = 1) -> None:
+        """Stop trade in the asset, or in all, for the next so many rounds. Shocks still strike.
 
         Every offer and bid is held, and filled with the later ones when trade resumes. Meanwhile
-        `bank.unsold` is the value of a bank's held offers.
+        `bank.unsold` is the value of a bank's held offers. Each call counts from the present round.
         """
-        trading.halt(self._ledger, asset, rounds)
+        for one in self.prices if asset is None else [asset]:
+            trading.halt(self._ledger, one, rounds)

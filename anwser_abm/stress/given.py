@@ -35,9 +35,8 @@ class Player(Shared):
 
     @functools.cached_property
     def engine(self) -> Engine:
-        if self.engines.is_linear(self.system):
-            return FixedPoint(self.engines.scenario, self.system)
-        return self.engines.on(self.system)
+        rounds = self.engines.on(self.system)
+        return FixedPoint(rounds) if self.engines.is_linear(self.system) else rounds
 
     def crises(self, rows: np.ndarray, falls: np.ndarray) -> Crises:
         """Each row has its own seed, so its draws do not depend on how the work is cut."""

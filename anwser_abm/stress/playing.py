@@ -93,8 +93,13 @@ class StressTest:
 
     def _position(self, row: Any) -> int:
         names = self._names
-        if isinstance(row, Hashable) and row in names and isinstance(n := names.get_loc(row), int):
-            return n
+        for name in (row, str(row)):  # a file's names are text, even if they are numbers
+            if (
+                isinstance(name, Hashable)
+                and name in names
+                and isinstance(n := names.get_loc(name), int)
+            ):
+                return n
         if not isinstance(row, Integral):
             raise unknown("scenario", row, map(str, names))
         if not -len(names) <= int(row) < len(names):
@@ -129,7 +134,7 @@ def play(
     given = {"rule": rule, "behaviors": behaviors, "counted": counted, "at_cost": at_cost}
     scenario, own = as_case(as_source(system), **given, **({} if rng is None else {"rng": rng}))
     banks = own or scenario.build_system()
-    table = as_shocks(shocks, banks.assets)
+    table = as_shocks(shocks, banks.assets, scenario.market.loadings)
     for note in _notes(scenario, table):
         warn(note)
     engines = Engines(scenario, options.get("engine"), measures=True)

@@ -118,7 +118,7 @@ def rank_under(stress: Stress) -> Ranking:
         return Ranking(banks, _search(stress, sizes, calm_failed, calm_losses), KERNELS)
     play: Callable[..., Any] = functools.partial(_play, stress, engine)
     if quick := stress.engines.has_kernels(banks) and type(scenario.contagion) is rules.DebtRank:
-        play = functools.partial(_play, stress, FixedPoint(scenario, banks), settle=False)
+        play = functools.partial(_play, stress, FixedPoint(engine), settle=False)
     calm_distress = _distress(calm_losses, banks.capital)
 
     def score(part: slice) -> np.ndarray:

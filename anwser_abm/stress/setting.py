@@ -10,6 +10,7 @@ from ..base.errors import unknown, warn
 from ..base.words import listing
 from ..engines.choice import Engines
 from ..scenario.scenario import Scenario
+from ..shocks import factors
 from ..simulation.books.actors import prepared
 from ..system.banking_system import BankingSystem
 from ..system.selection import mask
@@ -32,11 +33,12 @@ class Stress:
         falls = (
             scenario.shock if shock is None else parameters.parse(Scenario, {"shock": shock}).shock
         )
-        for stranger in sorted(falls.keys() - system.assets):
-            raise unknown("asset", stranger, system.assets)
+        loadings, assets = scenario.market.loadings, system.assets
+        if strangers := falls.keys() - {*assets, *factors.only_factors(loadings, assets)}:
+            raise unknown("asset", min(strangers), assets)
         for stranger in sorted(set(scenario.fail).difference(system.banks)):
             raise unknown("bank", stranger, system.banks)
-        self.falls = np.array([falls.get(asset, 0.0) for asset in system.assets])
+        self.falls = np.array([*factors.as_falls(loadings, assets, falls).values()])
         self.forced = np.array([bank in scenario.fail for bank in system.banks])
         self.counted = mask(system, scenario.counted)
         for note in rules.notes(scenario.contagion):

@@ -30,9 +30,9 @@ def best_rows(
     risks: Sequence[Risk | None],
     objective: str,
     subject_to: Mapping[str, Any],
-    keys: Sequence[str] = (),
+    keys: Mapping[str, pd.Series],
 ) -> pd.DataFrame:
-    """`risks` go with the table's rows, and `keys` are the columns that were varied."""
+    """`risks` go with the table's rows, and so do the values of the `keys` that were varied."""
     found = {n: risk for n, risk in enumerate(risks) if risk}
     outcomes = dict.fromkeys([*BUILT_IN, *(x for risk in found.values() for x in risk.outcomes)])
     if str(objective) not in outcomes | OBJECTIVES:
@@ -40,7 +40,7 @@ def best_rows(
     for name in subject_to:
         if name not in outcomes and name not in keys:
             raise unknown("outcome or key", name, [*outcomes, *keys])
-    rows = table.reset_index(drop=True)
+    rows = table.reset_index(drop=True).assign(**{key: x.to_numpy() for key, x in keys.items()})
     means = {name: _means(rows, found, name) for name in (objective, *subject_to)}
     allowed = _within(subject_to, means)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.errors import InputError, expect
+from ..base.errors import InputError, Way, expect
 from ..base.words import brief
 from ..files.formats import cells
 from ..scenario.toml import parse_value
@@ -23,13 +23,13 @@ def combined(cases: pd.DataFrame | None, vary: Any) -> pd.DataFrame:
     expect("vary", vary, Mapping | None, 'values for each key, as in {"seed": [1, 2]}')
     values = {key: _values(key, own) for key, own in (vary or {}).items()}
     if cases is None and not values:
-        raise InputError("Vary a key, as in --vary system.capital_ratio=0.05,0.07; or give cases.")
+        raise InputError("Give cases, or vary a key", Way(", as in --vary seed=1,2"), ".")
     check_size(math.prod(map(len, values.values())) * (1 if cases is None else len(cases)))
     grid = pd.DataFrame(itertools.product(*values.values()), columns=list(values), dtype=object)
     if cases is None or not values:
         return grid if cases is None else cases
-    for key in values.keys() & set(cases):
-        raise InputError(f"{key} is both varied and a column of the cases; keep one.")
+    if both := values.keys() & set(cases):
+        raise InputError(f"{min(both)} is both varied and a column of the cases; keep one.")
     table = cases.merge(grid, how="cross")
     is_named = not isinstance(cases.index, pd.RangeIndex)
     return table.set_axis(cases.index.repeat(len(grid))) if is_named else table
@@ -57,6 +57,8 @@ def as_cases(given: Any) -> pd.DataFrame:
             "each key, such as system.capital_ratio."
         )
     for key, column in table.items():
+        if column.isna().all():
+            raise InputError(f"The cases have no value for {key!r}; give one, or drop the column.")
         for value in column.dropna():
             expect(f"A value of {key}", value, str | int | float | np.generic, "a number or a name")
     return table.map(_plain).astype(object)
@@ -66,7 +68,9 @@ def _read(file: Any) -> dict[str, list[Any]]:
     from ..files.tables.plain import plain_columns  # most sweeps read no file
 
     columns = plain_columns(file)
-    written = {title: columns[n] for n, title in enumerate(columns.headers) if any(columns[n])}
+    written = {
+        title: columns[n] for n, title in enumerate(columns.titles) if title or any(columns[n])
+    }
     numbers, _ = cells.to_numbers(list(written.values()), columns.grid.delimiter)
     return {
         title: list(map(cells.to_name, own) if title in _NAMES else map(_value, own, parsed))
@@ -77,6 +81,8 @@ def _read(file: Any) -> dict[str, list[Any]]:
 def _value(cell: cells.Cell, number: Any) -> Any:
     if cell in cells.DASHES or number is None:
         return None
+    if isinstance(cell, str) and cell.isdecimal():  # a seed may have more digits than a float
+        return int(cell)
     if isinstance(number, float):
         return int(number) if number.is_integer() else number
     return parse_value(number.lower() if number in ("TRUE", "FALSE", "True", "False") else number)

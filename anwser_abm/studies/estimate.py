@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any, Unpack
 
 from ..base import parameters
-from ..base.errors import InputError, OutOfReach, expect
+from ..base.errors import InputError, OutOfReach, expect, warn
 from ..base.streams import Seed, whole_seed
+from ..base.words import listing
 from ..risk.integrating import Conditional, Exact
 from ..risk.result import Risk
 from ..rules import Rule
@@ -22,7 +23,7 @@ from .study import Options, Study
 
 
 def estimate_risk(
-    system: BankingSystem | Scenario,
+    system: BankingSystem | Scenario | str,
     *,
     rule: str | Mapping[str, Any] | Rule | None = None,
     behaviors: Behaviors | None = None,
@@ -35,14 +36,15 @@ def estimate_risk(
     """How many banks fail over all random shocks, on average and in the worst case.
 
     Args:
-        system: One system, or a scenario. A scenario that draws its system is averaged over
-            fresh networks and portfolios, and their variation is part of the error.
+        system: One system; or a scenario, its name or its file. One that draws its system is
+            averaged over fresh networks and portfolios, and their variation is in the error.
         rule: As for `ContagionModel`, or by default the scenario's.
         behaviors: The same.
         market: The same.
         counted: The same.
         at_cost: The same.
-        rng: A seed or generator, or by default the scenario's seed.
+        rng: A seed or generator. It takes the place of a scenario's seed, so even a `fixed` system
+            is then another. To change the shocks alone, give `scenario.build_system()`.
         precision: The relative standard error that A and both means must reach; 0.01, or
             0.05 with a behavior or a rule of your own.
         target: The outcome whose mean must reach the precision instead: "failures",
@@ -65,7 +67,7 @@ def estimate_risk(
     2.3
     """
     scenario, fixed = as_case(
-        system,
+        as_source(system),
         rule=rule,
         behaviors=behaviors,
         market=market,
@@ -73,8 +75,8 @@ def estimate_risk(
         counted=counted,
         at_cost=at_cost,
     )
-    plays = options.get("method") not in (Exact.name, Conditional.name)
-    if options.get("target") and plays and options.get("keep_draws") is None:
+    plays = str(options.get("method")) not in (Exact.name, Conditional.name)
+    if options.get("target") is not None and plays and options.get("keep_draws") is None:
         options["keep_draws"] = True
     study = Study([scenario], fixed, **options)
     (risk,) = study.run()
@@ -100,6 +102,14 @@ def as_case(source: Any, **given: Any) -> tuple[Scenario, BankingSystem | None]:
     for argument, value in given.items():
         key, convert = choosers[argument]
         changes |= {} if value is None else {key: convert(value)}
+    listed = changes.get("behaviors", scenario.behaviors)
+    dropped, added = scenario.behaviors.keys() - listed, listed.keys() - scenario.behaviors
+    if dropped and added:
+        warn(
+            f"A list of behaviors takes the place of the scenario's, so {listing(listed)} is "
+            f"played without {listing(sorted(dropped))}; to add one instead, set the key "
+            f"behaviors.{min(added)} to True."
+        )
     fresh = {"seed": whole_seed(None)} if system and "rng" in given else {}
     return scenario.model_copy(update=fresh | changes), system
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from ..base.errors import InputError, unknown
 from ..base.parameters import Parameters, parameter
+from ..risk.integrating import Conditional, Exact
 from ..risk.measures import BUILT_IN, FAILURES
 from ..scenario.scenario import Scenario
 from ..simulation.books.behavior import uses
@@ -22,7 +23,8 @@ class Goal(Parameters):
     @property
     def measures(self) -> bool:
         """Whether it needs more of a crisis than who fails."""
-        return bool(self.keep_draws) or self.target not in (None, FAILURES)
+        is_integrated = self.target == FAILURES and self.method in (Exact.name, Conditional.name)
+        return bool(self.keep_draws or (self.target and not is_integrated))
 
     def check_target(self, cases: Sequence[Scenario]) -> None:
         """As far as that can be done before any behavior has reported."""
@@ -43,4 +45,5 @@ class Goal(Parameters):
     def check_reported(self, behaviors: Collection[str], measured: Collection[str]) -> None:
         target = self.target or ""
         if "." in target and target.partition(".")[0] in behaviors and target not in measured:
-            raise unknown("outcome", target, measured)
+            fix = " If it is only rare, report 0 in other crises."
+            raise InputError("In the first draws: ", unknown("outcome", target, measured), fix)

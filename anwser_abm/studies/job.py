@@ -37,7 +37,7 @@ _CRISES_AT_ONCE = 1024  # on arrays, where each call has a cost of its own
 _FIRST_REPLAY = 256  # crises, and one more for each bank and loan, since the agents take longer
 _MOST_SUMS = 250_000_000
 _MOST_KEPT, _MOST_BY_BANK = 2**25, 2**23  # numbers about draws, and about banks in draws
-_FEWEST_BATCHES = 8
+_FEWEST_BATCHES, _FEWEST_IN_TAIL = 8, 20
 _SMALL = 0.1  # of the largest mean; what is less need be no more precise than that
 
 
@@ -105,7 +105,8 @@ class Job:
         size = 2 * 8 * self.most_blocks * crises * width / share
         check_memory(size, "Keeping the draws", "lower max_draws, or give keep_draws=False")
         by_bank = int(share * _MOST_BY_BANK / crises / len(system.banks))
-        by_bank = max(by_bank, share == 1 and len(cells) == 1)  # a single estimate always has some
+        if share == 1 and len(cells) == 1:  # a single estimate always has contributions
+            by_bank = max(by_bank, 1)
         self.cells = dataclasses.replace(cells, keeps_draws=True, blocks_by_bank=by_bank)
 
     # Planning.
@@ -181,10 +182,13 @@ class Job:
         return math.ceil(min(max(1.25 * excess**2 * self.blocks, needed), 4 * self.blocks))
 
     def _blocks_to_search(self) -> float:
-        """For harm that has not been seen yet."""
+        """For harm that has not been seen yet, and for the tails of outcomes."""
         own, chances = self.cells.own, self.sums.tallies[:, :, tally.FINAL, 0].mean(axis=0)
         chance = max(chances.min() / self.blocks, 1e-12)
-        return own.fewest_draws(chance, self.goal.precision) / (self.batches * own.draws)
+        draws = own.fewest_draws(chance, self.goal.precision)
+        if self.goal.keep_draws and not own.is_weighted:
+            draws = max(draws, _FEWEST_IN_TAIL / (1 - self.goal.quantile))
+        return draws / (self.batches * own.draws)
 
     def _precision(self) -> float:
         sums, target = self.sums, self.goal.target or ""

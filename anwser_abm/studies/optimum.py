@@ -42,7 +42,7 @@ def check_objective(objective: str) -> None:
 
 def find_optimum(table: pd.DataFrame, risks: Sequence[Risk | None], objective: str) -> Optimum:
     check_objective(objective)
-    column, best = OBJECTIVES[objective], best_rows(table, risks, objective, {})
+    column, best = OBJECTIVES[objective], best_rows(table, risks, objective, {}, {})
     diversity, exposure, value = map(float, best.iloc[0][["diversity", "exposure", column]])
     undefined = int((table["method"].notna() & table[column].isna()).sum())
     return Optimum(objective, diversity, exposure, value, best.reset_index(drop=True), undefined)

@@ -16,6 +16,7 @@ from ..risk.weighted import stderr
 from ..rules import Rule
 from ..scenario.scenario import Scenario
 from ..shocks.distributions import Distribution
+from ..shocks.one_bank import OneBank
 from ..simulation.books.behavior import Behaviors
 from ..system.banking_system import BankingSystem
 from .estimate import as_case, as_source, changed
@@ -161,12 +162,17 @@ def compare(
                 f"The policy {name!r} has another market or seed, but all must meet the same "
                 "shocks; give that for the whole comparison, or use a sweep."
             )
+        if isinstance(first.market, OneBank) and case.counted != first.counted:
+            raise InputError(
+                f"The policy {name!r} counts other banks, and so would strike others; "
+                "give `counted` for the whole comparison."
+            )
     if mixes_readings(list(cases.values())):
         warn("Prices stop at 0 under every policy, as they do where a behavior acts.")
         stopping = {"market": first.market.model_copy(update={"below_zero": False})}
         cases = {name: case.model_copy(update=stopping) for name, case in cases.items()}
-    options["target"] = target = options.get("target") or FAILURES
-    options["keep_draws"] = options.get("keep_draws") is not False
+    options["target"] = FAILURES if options.get("target") is None else options["target"]
+    options["keep_draws"] = True if options.get("keep_draws") is None else options["keep_draws"]
     risks = {}
     for name, risk in zip(
         cases, _SideBySide(list(cases.values()), own, **options).run(), strict=True
@@ -174,28 +180,21 @@ def compare(
         if isinstance(risk, OutOfReach):
             raise risk
         risks[name] = risk
-    return Policies(base, risks, target)
+    return Policies(base, risks, str(options["target"]))
 
 
 def _case(base: Scenario, system: BankingSystem | None, name: str, changes: Any) -> Scenario:
     expect(
         f"The policy {name!r}", changes, Mapping, 'its changes, as in {"behaviors": ["bailout"]}'
     )
-    for key in changes.keys() & Options.__annotations__:
+    if shared := changes.keys() & Options.__annotations__:
         raise InputError(
-            f"{key} holds for all policies; move it out of {name!r}, to compare itself."
+            f"{min(shared)} holds for all policies; give it to compare, and not {name!r}."
         )
     keys = dict(changes)
     tables = [key for key in ("behaviors", "market") if isinstance(keys.get(key), Mapping)]
     arguments = {key: keys.pop(key) for key in _ARGUMENTS if key in keys and key not in tables}
     try:
-        case = changed(as_case(base, **arguments)[0], keys, system)
+        return changed(as_case(base, **arguments)[0], keys, system)
     except InputError as problem:
         raise type(problem)(f"In the policy {name!r}: ", problem) from None
-    dropped = [one for one in base.behaviors if one not in case.behaviors]
-    if dropped and "behaviors" in arguments and (added := case.behaviors.keys() - base.behaviors):
-        warn(
-            f"The policy {name!r} lists its behaviors, so it is without {listing(dropped)}; "
-            f'to add one instead, give {{"behaviors.{min(added)}": True}}.'
-        )
-    return case

@@ -2,11 +2,12 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
+from ..base import parameters
 from ..base.errors import OutOfReach, expect, unknown
 from ..base.streams import Seed
 from ..risk.measures import FAILURES
@@ -75,7 +76,15 @@ class Sweep:
         """
         expect("subject_to", subject_to, Mapping | None, 'limits, as in {"bailout.cost": 0.5}')
         objective = (self._target or FAILURES) if objective is None else objective
-        return best_rows(self._all, self.risks, objective, subject_to or {}, self._keys)
+        keys = {key: self._all[key].map(self._or_as_given(key)) for key in self._keys}
+        return best_rows(self._all, self.risks, objective, subject_to or {}, keys)
+
+    def _or_as_given(self, key: str) -> Callable[[Any], Any]:
+        """An empty cell has the scenario's value. A key that the scenario lacks counts as 0."""
+        given: Any = parameters.settings(self.scenario)
+        for name in key.split("."):
+            given = given.get(name, 0) if isinstance(given, Mapping) else 0
+        return lambda value: given if pd.isna(value) else value
 
     def plot(self, ax: Any = None, *, outcomes: Iterable[str] | None = None) -> "Figure":
         """A beside the counts, on average and in the worst case; or `outcomes` against each key.

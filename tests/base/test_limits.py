@@ -234,12 +234,17 @@ WRONG += [
 ]
 TWO = aw.read_scenario("paper-n2")
 STUDY = ["precision", "quantile", "method", "fixed", "workers", "checkpoint", "progress"]
+STUDY += ["target", "keep_draws", "max_draws"]
 CALLS = {
     aw.ContagionModel: {"system": SYSTEM, "fail": "B"},
     aw.generate_system: {"banks": 4, "network": "ring"},
     aw.estimate_risk: {"system": TWO, "precision": 0.5, "workers": 1},
     aw.landscape: {"scenario": TWO, "steps": 2},
     aw.sweep: {"scenario": TWO, "vary": {"seed": [1]}},
+    aw.compare: {"system": TWO, "policies": {"a": {}, "b": {}}, "precision": 0.5, "target": None},
+    aw.play: {"system": TWO, "shocks": [[0, 0]]},
+    aw.sweep(TWO, {"seed": [1]}).best: {},
+    CRISIS.system_after: {},
     aw.rank: {"system": SYSTEM},
     aw.reverse: {"system": SYSTEM},
     aw.two_banks: {"x1": 1, "x2": 0},
@@ -283,7 +288,7 @@ def test_a_sweep_of_one_system():
     system = aw.read_scenario().build_system()
     cells = aw.sweep(system, {"contagion.rule": ["zero-recovery", "shortfall"]}).table
     assert cells["ratio_mean"][1] == aw.estimate_risk(system, rule="shortfall", rng=1).mean.ratio
-    with pytest.raises(aw.InputError, match="sweep a scenario"):
+    with pytest.raises(aw.InputError, match="start from a scenario"):
         aw.sweep(system, {"system.banks": [3]})
 
 

@@ -224,4 +224,4 @@ def test_nor_the_order_in_which_banks_use_the_verbs(case, rule, seed):
 
 
 def test_these_tests_use_every_verb():
-    assert {name.split()[0] for name in VERBS | INSIDE} == {*DECLARED, "shock"}
+    assert {name.split()[0] for name in VERBS | INSIDE} == {*DECLARED, "shock", "halt"}

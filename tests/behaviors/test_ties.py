@@ -131,3 +131,13 @@ def test_a_crisis_is_the_same_in_any_unit_and_under_any_names(case, rule, mix, s
     assert {names[a]: names[b] for a, b in before.mergers.items()} == after.mergers
     equity = [x / unit for x in after.equity.values()]
     assert list(before.equity.values()) == pytest.approx(equity, abs=1e-6)
+
+
+def test_a_holding_that_is_sold_in_parts_leaves_no_crumb():
+    for first in np.linspace(1, 39, 40):
+        model = aw.ContagionModel(liquid({"A": (20, 0, 40, 0)}), shock={"bonds": 0.08})
+        model.step()
+        for amount in (first, np.inf):
+            model.banks["A"].sell(amount)
+        model.run()
+        assert model.banks["A"].holdings["bonds"] == 0

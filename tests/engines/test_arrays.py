@@ -93,7 +93,7 @@ class Mine(aw.Behavior):
         ("SEEN.append(1)", 9, "keep all state on self"),
         ("x = 1\nprint(x)", 10, "give the number in `report`"),
         ("with open('log.txt', 'w'):\n    pass", 9, "`with open("),
-        ("for other in bank.lenders:\n    bank.lend(other, 0.01)", 10, "no rewriting"),
+        ("for other in bank.lenders:\n    bank.absorb(other)", 10, "no rewriting"),
     ],
 )
 def test_what_cannot_run_in_bulk_is_named_by_its_line(anwser, body, line, fix):

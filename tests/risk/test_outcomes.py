@@ -60,6 +60,11 @@ def test_delta_covar():
         assert_near(*found.loc[bank, ["delta_covar", "stderr"]], failing - surviving)
 
 
+def test_a_delta_covar_that_tells_no_banks_apart_says_so():
+    with pytest.warns(aw.InputWarning, match="choose a lower one"):
+        estimate(False).outcomes["failures"].delta_covar()
+
+
 def test_an_estimate_that_does_not_ask_says_how_to():
     risk = aw.estimate_risk(SYSTEM, rng=1)
     failures = risk.outcomes["failures"]
@@ -167,3 +172,17 @@ def test_generated_systems_on_any_number_of_workers():
 def test_wrong_options(options, words):
     with pytest.raises(aw.InputError, match=words):
         aw.estimate_risk(SYSTEM, **options)
+
+
+def test_unweighted_draws_go_on_until_they_have_seen_the_tail():
+    options = {"market": "one-bank", "target": "capital_lost", "quantile": 0.995, "precision": 0.5}
+    risk = aw.estimate_risk("default", **options)
+    assert (risk.draws >= 4000, risk.outcomes["capital_lost"].expected_shortfall_stderr > 0) == (
+        True,
+        True,
+    )
+    short = aw.estimate_risk("default", max_draws=400, **options).outcomes["capital_lost"]
+    assert (np.isnan(short.expected_shortfall_stderr), short.to_dict()["quantile_stderr"]) == (
+        True,
+        None,
+    )

@@ -67,3 +67,23 @@ def test_a_scenario_keeps_them(anwser):
 def test_wrong_loadings(given, words):
     with pytest.raises(aw.InputError, match=words):
         aw.ContagionModel(SYSTEM, market=given)
+
+
+def test_a_given_shock_can_move_a_factor():
+    scenario = aw.Scenario(market=market(YIELD)).replace({"market.loadings.long.yield": 20})
+    falls = {"short": 0.02, "long": 0.25, "gold": 0}
+    shock = {"yield": 0.01, "long": 0.05}
+    assert scenario.replace({"shock": shock}).run(SYSTEM).shock == pytest.approx(falls)
+    two = aw.read_scenario().replace(
+        {"market": market({"bonds": {"yield": 8}, "equities": {"yield": 1}})}
+    )
+    assert aw.play(two, {"yield": [0.01]}).shocks.iloc[0].tolist() == [0.08, 0.01]
+    by_factor, by_asset = ({"yield": 0.01}, {"bonds": 0.08, "equities": 0.01})
+    assert aw.rank(two, shock=by_factor).table.equals(aw.rank(two, shock=by_asset).table)
+
+
+def test_a_scale_that_was_meant_for_prices_gets_a_note():
+    with pytest.warns(aw.InputWarning, match="can wipe out an asset"):
+        aw.ContagionModel(SYSTEM, market={"loadings": {"long": 15}}, rng=1)
+    with pytest.raises(aw.InputError, match="independent"):
+        aw.two_banks(1, 0, market={"loadings": {"bonds": 2}})

@@ -32,6 +32,8 @@ def test_or_reopened():
     after = run(SYSTEM, fall=0.1, rule=RULE).system_after(failed="reopened")
     assert after.amounts.tolist() == [6, 4, 4]
     assert after.capital == pytest.approx([0.05 * 90.6, 9, 10])
+    spared = run(SYSTEM, fall=0.06).system_after(failed="reopened")  # B loses more than A lacked
+    assert (spared.capital[0], spared.deposits[0]) == pytest.approx((5 - 5.64 + 10, 85))
 
 
 def test_a_hidden_loss_is_booked_and_a_markdown_is_not():

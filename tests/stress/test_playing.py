@@ -9,7 +9,7 @@ from hypothesis import given
 
 import anwser_abm as aw
 
-from ..systems import answers, examples, reference, rules, seeds, systems
+from ..systems import answers, examples, liquid, reference, rules, seeds, systems
 
 SYSTEM = aw.read_scenario().build_system()
 
@@ -130,6 +130,8 @@ def test_a_file(text, tmp_path):
         ("bonds,equities\n", "has no scenario"),
         ("asset,a,b\nx,0.1,0\n", "no column for an asset"),
         ("name,bonds,equities\na,0.1,0\na,0,0\n", "scenario 'a' twice"),
+        ("asset,a,b\nbonds,0.1,0\nequities,0,0\n", "assets in rows"),
+        ("bonds,,equities\n0.1,0.2,0\n", "no asset ''"),
         ("bonds,Bonds\n0.1,0\n", "'bonds' twice"),
     ],
 )
@@ -143,7 +145,7 @@ def test_what_is_accepted_with_a_note():
     for shocks, words in [
         ({"bonds": [0.1]}, "no column for equities"),
         ({"bonds": [10], "equities": 0}, "over 100%"),
-        ({"bonds": [-0.1], "equities": 0}, "only rises"),
+        ({"bonds": [-0.1], "equities": 0}, "mostly rises"),
     ]:
         with pytest.warns(aw.InputWarning, match=words):
             aw.play(SYSTEM, shocks)
@@ -168,3 +170,16 @@ def test_the_command(anwser):
     assert Path("out/equity.csv").read_text("utf-8-sig").splitlines()[1].startswith("'=crash,")
     again = anwser("play", "out/scenario.toml", "--shocks", "out/shocks.csv", "--json").json
     assert again["scenarios"] == [crash, calm]
+
+
+def test_the_names_of_the_rows(tmp_path):
+    (tmp_path / "s.csv").write_text("id,scenario,bonds,equities\n7,1,0.01,0\n8,2,0.09,0\n")
+    with pytest.warns(aw.InputWarning, match="left out 'id'"):
+        assert aw.play(SYSTEM, tmp_path / "s.csv").crisis(1).shock["bonds"] == 0.01
+    shocks = pd.DataFrame({"scenario": list("abc"), "bonds": [0.03, 0.01, 0.02], "equities": 0})
+    assert list(aw.play(SYSTEM, shocks.sort_values("bonds")).table.index) == ["b", "c", "a"]
+
+
+def test_a_cycle_that_does_not_settle_ends_where_the_model_does():
+    ring = liquid({"A": (1, 0, 100, 0), "B": (1, 0, 100, 0)}, [("A", "B", 100), ("B", "A", 100)])
+    assert_as_its_crises(aw.play(ring, {"bonds": [0.01001, 0.5]}, rule="shortfall"))

@@ -117,3 +117,23 @@ def test_a_broken_study_goes_on_to_the_same_result(name, tmp_path, monkeypatch):
         STUDIES[name](checkpoint=kept, workers=1)
     with pytest.warns(aw.InputWarning, match="Resuming"):
         assert STUDIES[name](checkpoint=kept, workers=1) == unbroken
+
+
+def test_a_limit_on_a_key_goes_by_the_scenario_where_a_cell_is_empty():
+    key = "system.capital_ratio"
+    found = aw.sweep("paper-n2", cases=[{key: 0.03}, {"seed": 1}, {key: 0.1}])
+    assert [found.best(subject_to={key: x}).index[0] for x in (0.04, 0.08, 0.1)] == [0, 1, 2]
+
+
+def test_a_unit_in_a_file_of_cases_is_not_lost(anwser):
+    for text in (
+        "case,system.capital_ratio\n,%\na,0.5\nb,1\n",
+        "system.capital_ratio (%)\n0.5\n1\n",
+    ):
+        Path("c.csv").write_text(text)
+        assert "(%)" in anwser("sweep", "--cases", "c.csv").err
+
+
+def test_a_first_cell_in_which_all_banks_always_fail():
+    table = aw.sweep("default", {"contagion.minimum_capital_ratio": [0.5, 0.05]}, fixed=True).table
+    assert table["final_mean"][0] == pytest.approx(30)

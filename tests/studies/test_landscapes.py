@@ -10,7 +10,7 @@ import anwser_abm as aw
 from anwser_abm.engines import tally
 from anwser_abm.papers import maeno as paper
 from anwser_abm.risk.result import Risk
-from anwser_abm.studies import optimum
+from anwser_abm.studies import best as ties
 
 from ..systems import ROOT, table_flags
 
@@ -88,7 +88,7 @@ def test_a_tie_allows_for_the_number_of_cells():
         batches = np.zeros((8, *tally.shape(1)))
         batches[:, tally.FINAL, 0] = (10 + worse_by) / 1000
         risks.append(Risk(batches, {}, ("A",), 0.999, "", "", 0, 0))
-    assert optimum._means_agree(risks, ratio=False).tolist() == [True, True, False]
+    assert ties._means_agree(risks, "mean-failures").tolist() == [True, True, False]
 
 
 @pytest.mark.parametrize(

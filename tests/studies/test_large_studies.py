@@ -137,7 +137,7 @@ def test_resuming_from_every_point_skips_what_is_done(tmp_path, monkeypatch):
         if len(added) % 6 == 5:
             added.append(None)
             raise KeyboardInterrupt
-        added.append((part.batches, part.blocks))
+        added.append(part.piece)
         real(self, part, tallies)
 
     monkeypatch.setattr(checkpoint, "_SECONDS", -1)

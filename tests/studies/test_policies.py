@@ -73,9 +73,7 @@ def test_a_list_of_behaviors_replaces_and_a_key_adds():
         "added": {"behaviors.netting": True},
         "listed": {"behaviors": ["netting"]},
     }
-    with pytest.warns(
-        aw.InputWarning, match="'listed' lists its behaviors, so it is without bailout"
-    ):
+    with pytest.warns(aw.InputWarning, match="netting is played without bailout"):
         risks = aw.compare(reference("forty"), policies, behaviors="bailout", precision=0.5).risks
     assert [bool(risk.reports) for risk in risks.values()] == [True, True, False]
 

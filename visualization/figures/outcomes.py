@@ -28,12 +28,15 @@ def plot_outcome(outcome: Outcome, *, ax: Any = None) -> Figure:
     )
     _draw_tail(tail, draws, q)
     tail.axvline(
-        outcome.quantile(q), color=PALETTE["sound"], ls=":", label=f"{percent(q)} quantile"
+        outcome.quantile(q), color=PALETTE["sound"], lw=4, alpha=0.4, label=f"{percent(q)} quantile"
     )
     tail.axvline(
         outcome.expected_shortfall, color=PALETTE["failing"], ls="--", label="Expected shortfall"
     )
-    tail.set(title="The chance of more, ± two standard errors", xlabel=literal(outcome.name, 60))
+    tail.set(
+        title="The chance of exceeding each value, ± two standard errors",
+        xlabel=literal(outcome.name, 60),
+    )
     tail.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
     for axes in banks:
         top = outcome.contributions.nlargest(_MOST_BANKS)[::-1]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ...risk import narrative
-from ...risk.measures import BUILT_IN
+from ...risk.measures import BUILT_IN, CAPITAL_LOST
 from ...studies.policies import Policies, paired
 from ..palette import PALETTE
 from .style import MARKERS, SERIES, headline, key, literal, panels, styled
@@ -18,7 +18,8 @@ from .style import MARKERS, SERIES, headline, key, literal, panels, styled
 @styled
 def plot_policies(found: Policies, benefit: str, costs: Sequence[str], *, ax: Any = None) -> Figure:
     figure, (trade, changes) = panels(ax, 1, 2, figsize=(11.5, 5.2), width_ratios=(1.15, 1))
-    headline(figure, found.scenario.title, narrative.method(*found.risks.values()))
+    hint = "The cost is the banks' own; no report is counted in it." * (costs == [CAPITAL_LOST])
+    headline(figure, found.scenario.title, narrative.method(*found.risks.values()), hint)
     first, rows = (
         literal(next(iter(found.risks))),
         (paired(found, x).itertuples() for x in (costs, [benefit])),
@@ -51,9 +52,7 @@ def _draw_changes(axes: Axes, found: Policies) -> None:
         for n, row in list(enumerate(table.itertuples()))[1:] if base else ():
             change, reach = row.difference / base, 2 * row.difference_stderr / base
             axes.errorbar(change, place + offsets[n], xerr=reach, **_look(n))
-    axes.set_yticks(
-        range(len(BUILT_IN)), [name.replace("_", "\n", 1).replace("_", " ") for name in BUILT_IN]
-    )
+    axes.set_yticks(range(len(BUILT_IN)), [name.replace("_", "\n") for name in BUILT_IN])
     axes.set_ylim(len(BUILT_IN) - 0.5, -0.5)
     axes.axvline(0, color=PALETTE["muted"], lw=0.8, zorder=0)
     axes.grid(axis="x", color=PALETTE["line"])

@@ -82,7 +82,10 @@ def key(figure: Figure, axes: Axes, handles: list[Any], **options: Any) -> None:
         options.setdefault("loc", "outside lower center")
         figure.legend(handles=handles, **options)
     elif handles:
-        axes.legend(handles=handles, fontsize="small")
+        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
+        axes.legend(
+            handles=handles, fontsize="small", **{"frameon": True} if axes.axison else below
+        )
 
 
 def literal(text: object, most: int = 30) -> str:

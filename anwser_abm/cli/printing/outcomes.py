@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ...base.errors import collecting_notes
 from ...base.words import percent, plus_minus
 from ...risk import narrative
 from ...risk.measures import CAPITAL_LOST
@@ -21,7 +22,8 @@ def outcome_tables(risk: Risk) -> dict[str, pd.DataFrame]:
     columns = {}
     for name, outcome in risk.outcomes.items():
         if has_contributions(outcome):
-            covar = outcome.delta_covar()
+            with collecting_notes():  # a table cannot choose its quantile
+                covar = outcome.delta_covar()
             columns[name] = outcome.contributions
             columns[f"{name}_stderr"] = outcome.contributions_stderr
             columns[f"{name}_delta_covar"] = covar["delta_covar"]
@@ -63,6 +65,8 @@ def print_policies(found: Policies) -> None:
     for outcome, rows in found.table.groupby("outcome", sort=False):
         shown.add_row(str(outcome), style="bold")
         for n, row in enumerate(rows.itertuples()):
+            if outcome not in found.risks[row.policy].outcomes and not row.difference:
+                continue
             difference = plus_minus(row.difference, row.difference_stderr) if n else ""
             shown.add_row(f"  {row.policy}", plus_minus(row.mean, row.stderr), difference)
     out.print(shown, soft_wrap=False)

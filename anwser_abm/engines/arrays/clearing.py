@@ -218,15 +218,18 @@ def _ration_loans(plan: Plan, banks: np.ndarray, deals: np.ndarray) -> None:
     for at in range(2, len(deals), 2):
         if deals[at] == deals[at - 2]:  # they are one wish
             deals[at - 1], deals[at + 1] = 0, deals[at - 1] + deals[at + 1]
-    for is_cutting in (False, True):
-        for at in range(0, len(deals), 2):
-            (lender, borrower), wish = parties(plan, deals[at]), deals[at + 1]
-            spare = max(_spare_cash(banks, len(plan.at_cost), lender, plan.minimum), 0.0)
-            if not is_cutting:
-                wish = 0.0 if banks[m.FAILED, borrower] else spare if wish == np.inf else wish
-                deals[at + 1], totals[lender] = wish, totals[lender] + wish
-            elif totals[lender] > spare:
-                deals[at + 1] = spare * (wish / totals[lender])
+    for at in range(0, len(deals), 2):
+        lender, borrower = parties(plan, deals[at])
+        if banks[m.FAILED, borrower]:
+            deals[at + 1] = 0
+        elif deals[at + 1] == np.inf:
+            deals[at + 1] = max(_spare_cash(banks, len(plan.at_cost), lender, plan.minimum), 0.0)
+        totals[lender] += deals[at + 1]
+    for at in range(0, len(deals), 2):
+        lender, _ = parties(plan, deals[at])
+        spare = max(_spare_cash(banks, len(plan.at_cost), lender, plan.minimum), 0.0)
+        if totals[lender] > spare:
+            deals[at + 1] = spare * (deals[at + 1] / totals[lender])
 
 
 @subroutine

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...base.compiled import subroutine
 from ...simulation.books.trading import HIGHEST_PRICE, STEEPEST_RISE, TRIES
+from ...system.banking_system import ROUNDING
 from . import layout as m
 from . import machine
 from .plan import (
@@ -164,7 +165,8 @@ def _trade(
     for bank in range(len(held)):
         cash[bank] += offered[bank] * paid
     for bank in range(len(held)):
-        held[bank], offered[bank] = max(held[bank] - offered[bank], 0.0), 0.0
+        left = held[bank] - offered[bank]
+        held[bank], offered[bank] = left if left > ROUNDING * held[bank] else 0.0, 0.0
     for bank in range(len(held) if buying else 0):
         if bid[bank]:
             losses[bank] += 0.0 if at_cost else fall * bid[bank] / paid / 2

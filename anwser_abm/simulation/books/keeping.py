@@ -157,6 +157,7 @@ class Bookkeeping(mesa.Model):
         check_memory(_ROOM_TO_GO_ON, f"After round {self.round:,}, the crisis", "lower max_rounds")
         causes = {line[2] for line in self._ledger.lines[-10_000:] if line[0] == self.round}
         busy = [actor.name for actor in self._actors if actor.name in causes or actor.is_waiting()]
+        busy += [f"orders held by a halt of {asset}" for asset in self._ledger.halted]
         return (
             f"Round {self.round:,} of at most {self.max_rounds:,} (max_rounds): "
             f"{self.failures:,} failed, and {listing(busy) or 'losses on loans'} still moving."

@@ -22,7 +22,7 @@ from ...record import journal
 from ...record.history import STATE, History, Move, Round
 from ...shocks.draws import Shock
 from ...shocks.one_bank import OneBank
-from ...system.banking_system import BankingSystem
+from ...system.banking_system import ROUNDING, BankingSystem
 from ...system.data import gaps
 from ...system.selection import mask
 from ...system.ties import seniority
@@ -274,7 +274,7 @@ class Ledger:
 
     def _sell(self, account: Account, asset: str, quantity: float, cause: str) -> None:
         held, proceeds = account.holdings[asset], quantity * self.paid[asset]
-        account.holdings.put(asset, held - quantity if held > quantity else 0.0)
+        account.holdings.put(asset, held - quantity if held - quantity > ROUNDING * held else 0.0)
         account.cash += proceeds
         self.book(account, cause, journal.SELL, asset, proceeds)
         if asset in account.cost and held:

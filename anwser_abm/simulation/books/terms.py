@@ -13,6 +13,7 @@ from ...base.parameters import AtCost, Parameters, Selection, parameter
 from ...base.streams import whole_seed
 from ...base.words import brief
 from ...rules import Rule
+from ...shocks import factors
 from ...shocks.distributions import Distribution, for_assets
 from ...shocks.draws import Shock
 from ...shocks.one_bank import OneBank
@@ -64,7 +65,7 @@ def checked_terms(system: Any, **given: Any) -> Terms:
     if not isinstance(shock, Shock):  # or else it was drawn before, by an estimate or a first run
         market = for_assets(market, system.assets)
         shock = {} if shock is None and (fail or starts_a_crisis(events)) else shock
-        shock = _given_shock(shock, system, strikes_a_bank=isinstance(market, OneBank) and not fail)
+        shock = _given_shock(shock, system, market, has_failures=bool(fail))
     return Terms(
         system=system,
         shock=shock,
@@ -119,9 +120,13 @@ def _names(fail: Any, system: BankingSystem) -> frozenset[str]:
     return names
 
 
-def _given_shock(given: Any, system: BankingSystem, strikes_a_bank: bool) -> Shock | None:
+def _given_shock(
+    given: Any, system: BankingSystem, market: Distribution, has_failures: bool
+) -> Shock | None:
     if given is None:
         return None
-    falls = dict.fromkeys(system.assets, 0.0) | checked_falls(given, system.assets)
+    known = [*system.assets, *factors.only_factors(market.loadings, system.assets)]
+    falls = factors.as_falls(market.loadings, system.assets, checked_falls(given, known))
+    strikes_a_bank = isinstance(market, OneBank) and not has_failures
     # Such a market's own falls are all 0, so a crisis that is given them must draw its bank again.
     return None if strikes_a_bank and not any(falls.values()) else Shock(falls)

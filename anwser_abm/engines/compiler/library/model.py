@@ -349,9 +349,10 @@ class Market(View):
             if fall * of_asset(asset):
                 request("shock", None, fall * (1 - books.shock_so_far(asset)), -math.inf, asset)
 
-    def halt(self, asset: str, rounds: int = 1) -> None:
+    def halt(self, asset: str | None = None, rounds: int = 1) -> None:
         assert isinstance(rounds, (int, np.integer)) and rounds >= 0
-        books.halt_until(asset, float(self.model.round + 1 + rounds))
+        for one in self.prices if asset is None else (asset,):
+            books.halt_until(one, float(self.model.round + 1 + rounds))
 
 
 class Model(View):
