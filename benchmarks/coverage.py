@@ -18,10 +18,10 @@ _OUTCOMES = ["failures", "capital_lost", "loss_beyond_capital", "bailout.cost"]
 def measure() -> Iterator[str]:
     yield from _of_falls()
     yield from _of_own_harm()
-    yield from of_differences()
+    yield from _of_differences()
 
 
-def of_differences() -> Iterator[str]:
+def _of_differences() -> Iterator[str]:
     """Against quadrature, or else against a far longer run."""
     aid = {"none": {}, "aid": {"behaviors": one_asset.BAILOUT}}
     exact = [(one_asset.mean(x, True) - one_asset.mean(x)).sum() for x in _OUTCOMES]

@@ -92,8 +92,6 @@ def _from_file(columns: Columns, assets: Sequence[str]) -> pd.DataFrame:
     table: list[list[Any]] = [columns.names(n) for n in range(columns.width)]
     for n, values in zip(places, numbers, strict=True):
         table[n] = _fractions(columns, n, values, is_percent=titles[n] != columns.titles[n])
-    if columns.remarks:
-        warn(f"{columns.grid.title}: left out {brief(columns.remarks[0])}, above the table.")
     rows = pd.RangeIndex(len(columns.rows))
     frame = pd.DataFrame(dict(enumerate(table)), rows).set_axis(titles, axis=1)
     return frame.loc[:, [any(own) or bool(x) for x, own in zip(titles, table, strict=True)]]

@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..scenario.toml import parse_value
 
 MOST_CELLS = 12_000
 _NAMES = ("case", "")  # the title of a column that names the rows
+_KEY = re.compile(r"[a-z]+(\.[a-z][\w-]*)+|seed")
 
 
 def combined(cases: pd.DataFrame | None, vary: Any) -> pd.DataFrame:
@@ -67,7 +69,12 @@ def as_cases(given: Any) -> pd.DataFrame:
 def _read(file: Any) -> dict[str, list[Any]]:
     from ..files.tables.plain import plain_columns  # most sweeps read no file
 
-    columns = plain_columns(file)
+    columns = plain_columns(
+        file, lambda title: title.casefold() == "case" or bool(_KEY.fullmatch(title))
+    )
+    columns.titles[:] = [
+        "case" if title.casefold() == "case" else title for title in columns.titles
+    ]
     written = {
         title: columns[n] for n, title in enumerate(columns.titles) if title or any(columns[n])
     }

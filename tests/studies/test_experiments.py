@@ -35,9 +35,10 @@ def test_any_number_of_keys_or_a_table_of_cases():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*above the table")
 def test_a_file_of_cases_in_which_a_gap_keeps_the_scenarios_value(anwser):
     Path("c.csv").write_text(
-        "case;system.capital_ratio;behaviors.netting\nthin;4%;\nnet;;TRUE\nx;0,04;\n"
+        "My cases\n\nCase;system.capital_ratio;behaviors.netting\nthin;4%;\nnet;;TRUE\nx;0,04;\n"
     )
     thin, net, same = anwser("sweep", "paper-n2", "--cases", "c.csv", "--json").json["cells"]
     assert (thin["case"], thin["system.capital_ratio"], thin["behaviors.netting"]) == (

@@ -39,7 +39,14 @@ def plot_policies(found: Policies, benefit: str, costs: Sequence[str], *, ax: An
     _draw_changes(changes, found)
     changes.set_title(f"Change in each mean, against “{first}”")
     handles = trade.get_legend_handles_labels()[0]
-    key(figure, trade, handles, title="Bars are ± two standard errors of the difference", ncols=4)
+    key(
+        figure,
+        trade,
+        handles,
+        "lower right",
+        title="Bars are ± two standard errors of the difference",
+        ncols=4,
+    )
     return figure
 
 

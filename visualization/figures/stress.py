@@ -100,12 +100,15 @@ def plot_stress_test(test: StressTest, *, ax: Any = None) -> Figure:
             axes.set(xlim=(0, 1.15 * (totals.max() or 1)), ylim=(len(table) - 0.5, -0.5))
         else:
             order = np.lexsort((first, first + second))[::-1]
-            edges, low = np.linspace(0, 1, min(len(table), 400) + 1), 0
+            reach = min(
+                int(1.25 * np.count_nonzero(first + second)) + 1, len(table)
+            )  # then all is 0
+            edges, low = np.linspace(0, reach / len(table), min(reach, 400) + 1), 0
             shown = order[((edges[:-1] + edges[1:]) / 2 * len(table)).astype(int)]
             for label, top, fill in zip(parts, (first, first + second), fills, strict=True):
                 axes.stairs(top[shown], edges, baseline=low, fill=True, color=fill, label=label)
                 low = top[shown]
-            axes.set(xlabel="Share of the scenarios, from the worst on", xlim=(0, 1))
+            axes.set(xlabel="Share of the scenarios, from the worst on", xlim=(0, edges[-1]))
             axes.xaxis.set_major_formatter(PercentFormatter(1))
         amounts = axes.xaxis if is_few else axes.yaxis
         amounts.set_major_locator(MaxNLocator(6, integer=parts is failures))

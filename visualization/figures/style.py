@@ -76,16 +76,17 @@ def _given(ax: Any) -> list[Axes]:
     return given
 
 
-def key(figure: Figure, axes: Axes, handles: list[Any], **options: Any) -> None:
-    """A legend below the figure, or else in the user's own axes."""
+def key(
+    figure: Figure, axes: Axes, handles: list[Any], corner: Any = "best", **options: Any
+) -> None:
+    """A legend below the figure, or else in that corner of the user's own axes."""
     if axes.figure is figure:
         options.setdefault("loc", "outside lower center")
         figure.legend(handles=handles, **options)
+    elif not axes.axison:  # a picture fills them, and has no ticks below
+        axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
     elif handles:
-        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
-        axes.legend(
-            handles=handles, fontsize="small", **{"frameon": True} if axes.axison else below
-        )
+        axes.legend(handles=handles, loc=corner, fontsize="small", frameon=True)
 
 
 def literal(text: object, most: int = 30) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...base.errors import InputError, warn
-from ...base.words import listing
+from ...base.words import brief, listing
 from ..formats import cells
 from ..formats.opening import File, open_grids
 from .columns import Columns
@@ -28,4 +28,6 @@ def plain_columns(file: File, is_title: Callable[[str], bool] | None = None) -> 
         warn(f"Read {grid.title}, and left out {listing(others)}.")
     columns = Columns(grid, line, titles)
     columns.check_width(all_used=True)
+    if columns.remarks:
+        warn(f"{grid.title}: left out {brief(columns.remarks[0])}, above the table.")
     return columns
