@@ -6,8 +6,10 @@ BIN := .venv/bin
 run: .venv/app
 	$(BIN)/anwser app
 
+# Many tests start a process, which should find the bytecode even where Python is told to keep none.
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m compileall -q anwser_abm visualization
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 # One crisis, its files and its commands, with fewer random cases. No browser, and no long study.
 quick: .venv/dev

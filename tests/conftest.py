@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -25,6 +26,12 @@ settings.load_profile("quick" if os.environ.get("QUICK") else "seeded")
 def pytest_collection_modifyitems(items):
     """These take longest, so neither worker should be left alone with them."""
     items.sort(key=lambda item: {"visualization", "studies"}.isdisjoint(item.path.parts))
+
+
+def pytest_collection_finish():
+    """Else Python searches all that is loaded for garbage, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_collectreport():

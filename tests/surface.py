@@ -8,6 +8,7 @@ import re
 import tempfile
 from contextlib import redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import typer.main
@@ -127,7 +128,12 @@ def keys(value, path):
 def outputs():
     """Each command's JSON keys, files and columns."""
     for command in _COMMANDS:
-        with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as out:
+        undrawn = mock.patch("matplotlib.figure.Figure.savefig")  # only the files' names count
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            redirect_stdout(io.StringIO()) as out,
+            undrawn,
+        ):
             arguments = [*command, "--json", *["--out", folder] * (command[0] != "two-banks")]
             commands(arguments, standalone_mode=False)
             found = list(keys(json.loads(out.getvalue()), f"json of {command[0]}: "))

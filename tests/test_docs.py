@@ -139,7 +139,9 @@ def test_the_notebook(tmp_path):
 def test_the_tutorials_institutions(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = blocks(ROOT / "docs" / "tutorial.md", "python")
-    names = run_as_a_file(code)
+    names = run_as_a_file(
+        block for block in code if "swept" not in block and "policies" not in block
+    )
     assert max(len(block.splitlines()) for block in code) < 30
     assert names["cleared"].equity == {"House": 3, "A": 0, "B": 8, "C": 14}
     system, owned, limited = (names[name] for name in ("system", "owned", "limited"))

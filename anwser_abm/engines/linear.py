@@ -26,8 +26,8 @@ class FixedPoint(Engine):
 
     def __init__(self, rounds: Engine) -> None:
         """That engine plays any crisis that does not settle, to end where the model does."""
-        super().__init__(scenario := rounds.scenario, system := rounds.system)
-        self._rounds = rounds
+        scenario, system, self._rounds = rounds.scenario, rounds.system, rounds
+        super().__init__(scenario, system)
         line = rules.as_a_line(scenario.contagion, system)
         assert line
         self._line, self._buffers = line, rules.buffers(system, scenario.contagion)
@@ -36,15 +36,9 @@ class FixedPoint(Engine):
 
     def play_these(self, holdings: np.ndarray, crises: Crises, settle: bool) -> Ends:
         """Without `settle`, a bank's loss is followed only until it fails and repays nothing."""
-        (first, ever), equity = (
-            np.empty((2, *crises.forced.shape), bool),
-            np.empty(crises.forced.shape),
-        )
-        capital, margin, buffers = (
-            self.system.capital,
-            tolerance(self.system),
-            self._buffers[:, None],
-        )
+        first, ever = np.empty((2, *crises.forced.shape), bool)
+        equity, buffers = np.empty(crises.forced.shape), self._buffers[:, None]
+        capital, margin = self.system.capital, tolerance(self.system)
         enough = np.maximum(sum(self._line), self._buffers) + (np.inf if settle else margin)
         mildest_first = np.argsort(crises.falls @ holdings.sum(axis=0))  # like waits for like
         unsettled: list[int] = []
@@ -104,7 +98,7 @@ def _update(
             for n in range(lanes):
                 lost[n] += w * shares[a, n]
         margin, start, scale = tolerance[bank], borne[bank], 1 / span[bank]
-        for lane in range(lanes):
+        for lane in range(lanes):  # loops as simple as these are vectorized
             lost[lane] = lost[lane] if moving[lane] else losses[bank, lane]
         for lane in range(lanes):
             moved[lane] = max(moved[lane], abs(lost[lane] - losses[bank, lane]) - margin)

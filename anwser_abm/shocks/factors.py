@@ -57,10 +57,8 @@ def only_factors(loadings: Loadings | None, assets: Sequence[str]) -> list[str]:
 def as_falls(
     loadings: Loadings | None, assets: Sequence[str], shock: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Each asset's own fall in the shock, and what the moves of factors there add to it."""
+    """Each asset's own fall in the shock, or else what the moves of factors there make it."""
     moved = [factor for factor in only_factors(loadings, assets) if factor in shock]
     rows = {asset: (loadings or {}).get(asset, {}) for asset in assets}
-    return {
-        asset: sum((row.get(x, 0.0) * shock[x] for x in moved), shock.get(asset, 0.0))
-        for asset, row in rows.items()
-    }
+    falls = {a: sum((row.get(x, 0.0) * shock[x] for x in moved), 0.0) for a, row in rows.items()}
+    return {asset: shock.get(asset, fall) for asset, fall in falls.items()}

@@ -2,23 +2,28 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import rules
 from ..base.errors import InputError, OutOfReach, Way
 from ..base.limits import check_time
 from ..base.streams import stream
 from ..engines.choice import Engines
+from ..risk import methods
 from ..risk.case import Case
+from ..risk.integrating import Exact
 from ..risk.method import Method
+from ..risk.sampling import Importance, ImportanceOfFalls
 from ..risk.sums import Sums
-from ..scenario.scenario import Scenario
+from ..scenario.scenario import Scenario, is_random
 from ..simulation.books.actors import prepared
 from ..system.banking_system import BankingSystem
 from ..system.portfolios import deal
+from .goal import Goal
 from .parts import Shared
 
 
@@ -108,3 +113,21 @@ class Cells(Shared):
                 ".",
             ) from problem
         return sums
+
+
+def cells_for(
+    policies: Sequence[Policy], goal: Goal, rows: Sequence[np.ndarray] | None, falls_only: bool
+) -> Cells:
+    """With the method that suits the first policy. If there are several, all are played."""
+    ready = [prepared(system, x.scenario.behaviors.values()) for x, system, _ in policies]
+    for policy, system in zip(policies, ready, strict=True):
+        rules.check(policy.engines.scenario.contagion, system)
+    method = methods.choose(goal.method, engines := policies[0].engines, ready[0])
+    if falls_only and method is Importance and engines.plays_own_code:
+        method = ImportanceOfFalls
+    fixed = goal.fixed or method is Exact
+    policies = [
+        x._replace(build=None) if fixed or not is_random(x.engines.scenario) else x
+        for x in policies
+    ]
+    return Cells(tuple(policies), method, None if rows is None else np.stack(rows))

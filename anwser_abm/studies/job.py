@@ -12,20 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import rules
 from ..base.errors import InputError, OutOfReach, collecting_notes, warn
 from ..base.limits import check_memory
 from ..engines import tally
 from ..engines.outcome import has_reports
-from ..risk import methods, result
-from ..risk.integrating import Conditional, Exact
+from ..risk import result
+from ..risk.integrating import Conditional
 from ..risk.measures import BUILT_IN, FAILURES
-from ..risk.sampling import Importance, ImportanceOfFalls
 from ..risk.sums import Sums
 from ..risk.weighted import stderr
-from ..scenario.scenario import is_random
-from ..simulation.books.actors import prepared
-from .cells import Cells, Policy
+from .cells import Policy, cells_for
 from .checkpoint import subject
 from .goal import Goal
 from .parts import Part, State
@@ -55,7 +51,7 @@ class Job:
         falls_only: bool = False,
         share: float = 1.0,
     ) -> None:
-        self.goal, self.cells = goal, _cells(policies, goal, rows, falls_only)
+        self.goal, self.cells = goal, cells_for(policies, goal, rows, falls_only)
         cells, banks = self.cells, len(self.cells.system.banks)
         self.exact = all(
             cells.method.is_exact(engines.scenario, system, cells.fixed)
@@ -220,9 +216,7 @@ class Job:
     def _risk(self, cell: int) -> result.Risk:
         def by_batch(sums: np.ndarray) -> np.ndarray:
             means = sums[:, cell] / self.blocks
-            return (
-                np.broadcast_to(means, (2, *means.shape[1:])) if self.exact else means
-            )  # no error
+            return np.stack([means[0]] * 2) if self.exact else means  # two that agree: no error
 
         cells, blocks = self.cells, self.batches * self.blocks
         behaviors = cells.policies[cell % len(cells.policies)].engines.scenario.behaviors
@@ -281,21 +275,3 @@ class Job:
         if state.on_agents:
             self._distrust_arrays()
             warn("The arrays had differed from the agents, so the agents go on playing.")
-
-
-def _cells(
-    policies: Sequence[Policy], goal: Goal, rows: Sequence[np.ndarray] | None, falls_only: bool
-) -> Cells:
-    """With the method that suits the first policy. If there are several, all are played."""
-    ready = [prepared(system, x.scenario.behaviors.values()) for x, system, _ in policies]
-    for policy, system in zip(policies, ready, strict=True):
-        rules.check(policy.engines.scenario.contagion, system)
-    method = methods.choose(goal.method, engines := policies[0].engines, ready[0])
-    if falls_only and method is Importance and engines.plays_own_code:
-        method = ImportanceOfFalls
-    fixed = goal.fixed or method is Exact
-    policies = [
-        x._replace(build=None) if fixed or not is_random(x.engines.scenario) else x
-        for x in policies
-    ]
-    return Cells(tuple(policies), method, None if rows is None else np.stack(rows))

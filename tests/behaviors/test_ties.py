@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import anwser_abm as aw
 
 from ..systems import examples, liquid, mixes, rules, run, seeds, shocked
-from .test_behavior_properties import chaos
+from .test_behavior_properties import HORIZON, chaos
 
 UNITS = (1, 3, 10, 1e6, 1e9, 1 / 7)
 units = st.sampled_from(UNITS[1:])
@@ -122,7 +122,8 @@ def test_a_crisis_is_the_same_in_any_unit_and_under_any_names(case, rule, mix, s
         }
         falls = {names.get(asset, asset): fall for asset, fall in shock.items()}
         behaviors = [behaviors] + [chaos(seed, unit=unit)] * wild
-        return aw.ContagionModel(system, shock=falls, rule=rule, behaviors=behaviors).run()
+        options = {"rule": rule, "behaviors": behaviors, "max_rounds": HORIZON}
+        return aw.ContagionModel(system, shock=falls, **options).run()
 
     before = crisis(system.replace(data={"first_name": system.banks}), {}, 1)
     other = converted(system, unit, names).replace(data={"first_name": system.banks})

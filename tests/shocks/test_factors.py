@@ -71,8 +71,8 @@ def test_wrong_loadings(given, words):
 
 def test_a_given_shock_can_move_a_factor():
     scenario = aw.Scenario(market=market(YIELD)).replace({"market.loadings.long.yield": 20})
-    falls = {"short": 0.02, "long": 0.25, "gold": 0}
-    shock = {"yield": 0.01, "long": 0.05}
+    falls = {"short": 0.05, "long": 0.2, "gold": 0}
+    shock = {"yield": 0.01, "short": 0.05}
     assert scenario.replace({"shock": shock}).run(SYSTEM).shock == pytest.approx(falls)
     two = aw.read_scenario().replace(
         {"market": market({"bonds": {"yield": 8}, "equities": {"yield": 1}})}

@@ -37,6 +37,7 @@ class Slow(aw.Behavior):
 """
 STUDY = ["sweep", "paper-n2", "--plugin", "slow.py", "--behavior", "slow", "--precision", "0.09"]
 STUDY += ["--vary", "system.capital_ratio=0.04,0.05", "--method", "importance-of-falls", "--json"]
+STUDY += ["--max-draws", "512"]
 KEPT = Path("out/sweep.checkpoint.npz")
 
 

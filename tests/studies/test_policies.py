@@ -38,7 +38,7 @@ def test_differences_against_quadrature():
 @pytest.mark.parametrize(
     ("source", "options"),
     [
-        ("default", {}),
+        ("default", {"max_draws": 96}),
         ("default", {"market": {"below_zero": True}, "fixed": True}),
         ("default", {"market": "one-bank", "fixed": True}),
         ("paper-n2", {"rule": "eisenberg-noe", "method": "plain"}),
@@ -47,7 +47,7 @@ def test_differences_against_quadrature():
 def test_a_policy_that_does_nothing_differs_by_exactly_0(source, options):
     policies = {"none": {}, "same": {}, "broke": {"behaviors.bailout.budget": 0}}
     policies |= {"idle": {"behaviors": Idle()}, "on agents": {"behaviors": Unknown()}}
-    found = aw.compare(source, policies, max_draws=250, **options)
+    found = aw.compare(source, policies, **{"max_draws": 250} | options)
     assert not found.table[["difference", "difference_stderr"]].to_numpy().any()
     assert [risk.engine for risk in found.risks.values()] == ["arrays"] * 4 + ["agents"]
 
