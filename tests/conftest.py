@@ -30,7 +30,6 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     """Else Python searches all that is loaded for garbage, again and again."""
-    gc.freeze()
     gc.set_threshold(50_000)
 
 

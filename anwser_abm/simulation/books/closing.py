@@ -11,10 +11,11 @@ from .ledger import Ledger
 def closing_books(ledger: Ledger) -> Books:
     system, accounts, prices = ledger.system, ledger.accounts, ledger.prices
     place = {bank: position for position, bank in enumerate(ledger.banks)}
-    edges = list(ledger.graph.edges(data=True))
-    loans = {x: [edge[2].get(x) for edge in edges] for x in ("amount", "lost", *system.loan_data)}
-    for end, title in enumerate(["lender", "borrower"]):
-        loans[title] = [place.get(edge[end]) for edge in edges]
+    lent = list(ledger.graph.adjacency())  # by lender, since a pair for each loan would be slow
+    edges = [loan for _, own in lent for loan in own.values()]
+    loans = {x: [loan.get(x) for loan in edges] for x in ("amount", "lost", *system.loan_data)}
+    loans["lender"] = [place.get(lender) for lender, own in lent for _ in own]
+    loans["borrower"] = [place.get(borrower) for _, own in lent for borrower in own]
     at_cost = ledger.terms.accounting.at_cost
     titles = at_cost.items() if isinstance(at_cost, Mapping) else ()
     return Books(
