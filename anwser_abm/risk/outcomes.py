@@ -88,7 +88,7 @@ class Outcome:
 
         `covar` is this outcome's q-quantile among the draws in which the bank fails.
         `delta_covar`, with its `stderr`, is that less the q-quantile among those in which it does
-        not. This is the ΔCoVaR of Adrian and Brunnermeier (2016), with failure as the distress.
+        not. It adapts the ΔCoVaR of Adrian and Brunnermeier (2016), with failure as the distress.
         It says what goes with a failure, and not what that causes. NaN means too few draws.
         """
         draws, q = self._by_bank("failed"), _checked(q)
@@ -137,9 +137,8 @@ class Outcome:
                 )
             raise InputError(f"The banks' parts were not kept; for them, {self._how}.")
         draws, followed = self._draws, len(kept[column])
-        return draws.only(slice(followed), len(draws.values) / followed)._replace(
-            banks=kept[column]
-        )
+        first = draws.only(slice(followed), len(draws.values) / followed)
+        return first._replace(banks=kept[column])
 
     def _parts_of_shortfall(self, draws: Weighted) -> np.ndarray:
         assert draws.banks is not None

@@ -55,7 +55,7 @@ def best_rows(
     chosen = ranked[may_tie([found[n] for n in ranked], objective)]
     best = table.iloc[chosen]
     if subject_to:
-        reach = {name: means[name].loc[chosen] @ [1, 2] for name in subject_to}
+        reach = {name: means[name].loc[chosen].eval("mean + 2 * stderr") for name in subject_to}
         best = best.assign(
             near_limit=np.any([reach[name] > most for name, most in subject_to.items()], axis=0)
         )

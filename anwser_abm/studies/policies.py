@@ -173,10 +173,8 @@ def compare(
         cases = {name: case.model_copy(update=stopping) for name, case in cases.items()}
     options["target"] = FAILURES if options.get("target") is None else options["target"]
     options["keep_draws"] = True if options.get("keep_draws") is None else options["keep_draws"]
-    risks = {}
-    for name, risk in zip(
-        cases, _SideBySide(list(cases.values()), own, **options).run(), strict=True
-    ):
+    risks, results = {}, _SideBySide(list(cases.values()), own, **options).run()
+    for name, risk in zip(cases, results, strict=True):
         if isinstance(risk, OutOfReach):
             raise risk
         risks[name] = risk
