@@ -316,3 +316,9 @@ def _table(keys: dict[str, Any], columns: dict[str, np.ndarray]) -> pd.DataFrame
 def batches_of(risk: Risk) -> np.ndarray:
     """The tallies behind an estimate, for a figure or a paired test."""
     return risk._batches  # noqa: SLF001
+
+
+def other_means(risk: Risk) -> dict[str, np.ndarray]:
+    """By batch, of each outcome but failures. Unlike `outcomes`, this builds no distribution."""
+    means = risk._measured.means  # noqa: SLF001
+    return {name: batches for name, batches in means.items() if name != FAILURES}

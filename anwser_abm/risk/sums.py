@@ -15,7 +15,7 @@ class Sums:
     """For some batches of draws, and each cell."""
 
     tallies: np.ndarray
-    means: dict[str, np.ndarray] = field(default_factory=dict)  # of outcomes other than failures
+    means: dict[str, np.ndarray] = field(default_factory=dict)  # of reports, and what is measured
     kept: list[list[Columns]] = field(default_factory=list)  # for each cell, if draws are kept
     keeps_banks: bool = False  # with each bank's part in them
 

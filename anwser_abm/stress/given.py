@@ -16,12 +16,12 @@ from ..risk import measures
 from ..risk.sums import Columns, join
 from ..simulation.books.actors import prepared
 from ..studies.checkpoint import subject
-from ..studies.parts import Part, Shared, State
+from ..studies.parts import Part, Shared, State, first_replay, round_cost
 from ..system.banking_system import BankingSystem
 from ..system.selection import mask, select
 
 _PART_SIZE = 10_000_000  # about this many loans are passed in a round of a part
-_ROWS_ON_AGENTS, _MOST_TRIED, _ROWS_A_REPLAY = 8, 64, 256
+_ROWS_ON_AGENTS, _MOST_TRIED = 8, 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class GivenShocks:
     def _try_engine(self) -> None:
         """As in an estimate, replays on the agents grow with the root of the number of crises."""
         (engines, system), count = (self.player.engines, self.player.system), len(self.falls)
-        more = math.isqrt(count // (_ROWS_A_REPLAY + len(system.banks) + len(system.amounts)))
+        more = math.isqrt(count // first_replay(system))
         for turn in (None, *range(1, more + 1)):
             rows = np.random.default_rng(turn or 0).permutation(count)[:_MOST_TRIED]
             engines.tried_on(
@@ -79,7 +79,7 @@ class GivenShocks:
 
     def plan(self) -> list[Part]:
         system, rows = self.player.system, np.arange(self.done, len(self.falls))
-        size = AT_ONCE * (len(system.amounts) + 20 * len(system.banks) + 2000)
+        size = AT_ONCE * round_cost(system)
         step = _ROWS_ON_AGENTS if self.player.runs_python else AT_ONCE * max(_PART_SIZE // size, 1)
         pieces = (rows[start : start + step] for start in range(0, len(rows), step))
         return [Part(self.player, (own, self.falls[own])) for own in pieces]

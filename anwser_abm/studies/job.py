@@ -24,13 +24,12 @@ from ..risk.weighted import stderr
 from .cells import Policy, cells_for
 from .checkpoint import subject
 from .goal import Goal
-from .parts import Part, State
+from .parts import Part, State, first_replay, round_cost
 
 _MOST_BLOCKS = 2**14
 _BLOCKS_WITHOUT_FAILURE = 32  # after so many, stop looking
 _PART_SIZE = 30_000_000  # about this many loans are passed in a part
 _CRISES_AT_ONCE = 1024  # on arrays, where each call has a cost of its own
-_FIRST_REPLAY = 256  # crises, and one more for each bank and loan, since the agents take longer
 _MOST_SUMS = 250_000_000
 _MOST_KEPT, _MOST_BY_BANK = 2**25, 2**23  # numbers about draws, and about banks in draws
 _FEWEST_BATCHES, _FEWEST_IN_TAIL = 8, 20
@@ -137,8 +136,7 @@ class Job:
         engines = own.engines
         if not (own.eventful and "arrays" in engines):
             return True
-        first_after = _FIRST_REPLAY + len(cells.system.banks) + len(cells.system.amounts)
-        share = self.batches * len(cells) * own.draws / first_after  # of that, in a block
+        share = self.batches * len(cells) * own.draws / first_replay(cells.system)  # in a block
         done, due = (int(math.sqrt(share * blocks)) for blocks in (self.first, self.blocks))
         for turn in range(done + 1, due + 1):
             block = min(max(int(turn**2 / share), self.first), self.blocks - 1)
@@ -152,8 +150,7 @@ class Job:
 
     def _cuts(self) -> list[range]:
         """This round's blocks. Each cut of each batch has its own random stream, on any engine."""
-        system, cells = self.cells.system, self.cells
-        size = len(cells) * cells.own.cost * (len(system.amounts) + 20 * len(system.banks) + 2000)
+        size = len(self.cells) * self.cells.own.cost * round_cost(self.cells.system)
         step = 2 ** max(0, math.floor(math.log2(_PART_SIZE / size)))
         return [range(n, min(n + step, self.blocks)) for n in range(self.first, self.blocks, step)]
 

@@ -10,6 +10,17 @@ import numpy as np
 
 from ..base.errors import collecting_notes
 from ..base.limits import time_limit
+from ..system.banking_system import BankingSystem
+
+
+def round_cost(system: BankingSystem) -> int:
+    """Of one round, as so many loans passed. It sizes parts, so checkpoints depend on it."""
+    return len(system.amounts) + 20 * len(system.banks) + 2000
+
+
+def first_replay(system: BankingSystem) -> int:
+    """So many crises come before one is replayed on the agents, which a large system slows most."""
+    return 256 + len(system.banks) + len(system.amounts)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -11,7 +11,8 @@ from ..base import parameters
 from ..base.errors import OutOfReach, expect, unknown
 from ..base.streams import Seed
 from ..risk.measures import FAILURES
-from ..risk.result import Risk
+from ..risk.result import Risk, other_means
+from ..risk.weighted import stderr
 from ..scenario.scenario import Scenario
 from ..system.banking_system import BankingSystem
 from .best import best_rows
@@ -50,10 +51,10 @@ class Sweep:
             raise OutOfReach(f"No cell could be computed. {results[0]}")
         self._any = next(filter(None, self.risks))
         rows = pd.DataFrame([_row(result) for result in results], columns=[*_row(self._any)])
+        means = [other_means(risk) if risk else {} for risk in self.risks]
         for name in outcomes_in(self)[1:]:  # a report is missing where its behavior is off
-            own = [risk and risk.outcomes.get(name) for risk in self.risks]
-            rows[name] = [outcome.mean if outcome else math.nan for outcome in own]
-            rows[f"{name}_stderr"] = [outcome.stderr if outcome else math.nan for outcome in own]
+            rows[name] = [own[name].mean() if name in own else math.nan for own in means]
+            rows[f"{name}_stderr"] = [stderr(x[name]) if name in x else math.nan for x in means]
         whole = {name: "Int64" for name, value in _row(self._any).items() if type(value) is int}
         ratios = {name: float for name in rows if name.startswith(("ratio", "stderr"))}
         rows = rows.astype(whole | ratios | {"on_edge": "boolean"}).set_axis(cells.index)
@@ -150,7 +151,7 @@ def sweep(
 
 def outcomes_in(found: Sweep) -> list[str]:
     """Failures first."""
-    return list(dict.fromkeys(name for risk in found.risks if risk for name in risk.outcomes))
+    return [FAILURES, *dict.fromkeys(x for risk in found.risks if risk for x in other_means(risk))]
 
 
 def varied(found: Sweep) -> list[str]:

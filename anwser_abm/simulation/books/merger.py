@@ -8,7 +8,7 @@ from .graph import Loan
 from .ledger import Ledger
 
 _ASSETS = ("external_assets", "interbank_assets", "cash")
-_DEBTS = ("interbank_liabilities", "deposits", "outside_loans", "overdue", "unsold")
+_DEBTS = ("interbank_liabilities", "deposits", "outside_loans", "overdue")
 
 
 def merge(ledger: Ledger, heir: Account, other: Account, cause: str) -> None:
@@ -63,6 +63,7 @@ def _move_sheet(heir: Account, other: Account) -> None:
 
 def _move_unfinished(heir: Account, other: Account) -> None:
     heir.notices, other.notices = heir.notices + other.notices, []
+    heir.unsold, other.unsold = heir.unsold + other.unsold, 0.0
     _add(heir.dues, other.dues)
     heir.dues = {claim: due for claim, due in heir.dues.items() if claim.creditor != heir.position}
     for own, theirs in ((heir.offers, other.offers), (heir.bids, other.bids)):
