@@ -13,6 +13,8 @@ PALETTE = {
     "loan": "#8fa0b3",
     "failing-pale": "#fbe6d8",
     "call": "#7a4fa3",
+    "call-pale": "#dccfec",
+    "cash": "#c5e6d8",
     "hidden": "#f0b98a",
     "help": "#00785a",
 }

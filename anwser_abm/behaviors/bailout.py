@@ -12,6 +12,7 @@ class Bailout(Behavior):
     """The state gives capital to banks that are about to fail, while its budget lasts."""
 
     name = "bailout"
+    outsider = "the state"
 
     budget: float = parameter(
         0.1, "As a share of all banks' capital before the crisis", label="Budget", ge=0, le=10

@@ -11,6 +11,7 @@ class LenderOfLastResort(Behavior):
     """A central bank lends solvent banks the cash that they lack, so that they need not sell."""
 
     name = "lender-of-last-resort"
+    outsider = "the central bank"
 
     limit: float = parameter(
         0.5,

@@ -41,6 +41,7 @@ class MarginCalls(Behavior):
         }
         self.allowed = dict.fromkeys(self.basket, 1.0)  # the share of those that is not yet called
         self.called = self.seized = 0.0
+        self.highest_haircut = self.haircut
 
     def react(self, bank: Bank) -> None:
         if bank not in self.basket:
@@ -51,6 +52,7 @@ class MarginCalls(Behavior):
             self._seize(bank, value)
             return
         haircut = min(self.haircut + self.rise * max(1 - value, 0), 1)
+        self.highest_haircut = max(self.highest_haircut, haircut)
         allowed = value * (1 - haircut) / (1 - self.haircut)
         if (cut := self.allowed[bank] - allowed) > 1e-6:
             self.allowed[bank] = allowed
@@ -60,7 +62,8 @@ class MarginCalls(Behavior):
                     self.called += cut * secured
 
     def report(self) -> dict[str, float]:
-        return {"called": self.called, "seized": self.seized}
+        """The haircut is the highest that any borrower has met."""
+        return {"haircut": self.highest_haircut, "called": self.called, "seized": self.seized}
 
     def _seize(self, bank: Bank, value: float) -> None:
         """The lender takes assets in place of its claim, as far as the collateral covers it."""

@@ -16,6 +16,7 @@ class Redemptions(Behavior):
     """
 
     name = "redemptions"
+    outsider = "investors"
 
     sensitivity: float = parameter(
         0.5,

@@ -1,12 +1,13 @@
 """A table as a behavior's parameter, such as a list of contracts."""
 
 import contextlib
+import math
 import os
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 from pydantic_core import core_schema
@@ -18,7 +19,7 @@ from ..files.formats import cells
 from ..files.formats.text import Content
 from ..files.tables.headers import fold
 from ..files.tables.plain import plain_columns
-from ..simulation.books.behavior import OfBanks
+from ..simulation.books.behavior import Behavior, OfBanks
 from ..system.data import Data
 
 Source: TypeAlias = (
@@ -188,6 +189,32 @@ class Table(OfBanks):
             lambda given: given if isinstance(given, cls) else cls(given),
             serialization=core_schema.plain_serializer_function_ser_schema(cls._text),
         )
+
+
+class Contract(NamedTuple):
+    """A row that names two banks or more. Its first number is taken as its size."""
+
+    parties: dict[str, int]  # by column, as positions
+    amount: float | None
+
+
+class _Party(NamedTuple):
+    position: int
+
+
+def contracts(behavior: Behavior, banks: Sequence[str]) -> dict[str, list[Contract]]:
+    """For each of its tables."""
+    parties = {bank: _Party(position) for position, bank in enumerate(banks)}
+    found: dict[str, list[Contract]] = {}
+    for key, field in type(behavior).model_fields.items():
+        if isinstance(table := getattr(behavior, key), Table):
+            found[key] = []
+            for row in table._bound(parties, field.default):  # noqa: SLF001
+                cells = dict.items(row)
+                named = {title: x.position for title, x in cells if isinstance(x, _Party)}
+                numbers = (x for _, x in cells if isinstance(x, float | int) and math.isfinite(x))
+                found[key] += [Contract(named, next(numbers, None))] * (len(named) > 1)
+    return found
 
 
 def _as_kind(

@@ -19,6 +19,7 @@ REALIZE = "realize"  # the hidden loss on what was sold
 REVALUE_OWN = "revalue-own"  # the source is the part of its external assets
 WRITE_DOWN = "write-down"  # by the loss rule
 RECEIVE_CAPITAL, EXPENSE = "receive-capital", "expense"
+CANCEL_DEBT = "cancel-debt"
 ABSORB, ABSORBED = "absorb", "absorbed"
 # And these do not:
 SELL, BUY, BORROW = "sell", "buy", "borrow"
@@ -45,25 +46,47 @@ class Action(NamedTuple):
     deed: str = ""  # in an explanation, if it moves cash and not equity: "sold {}"
     change: tuple[str, str] = ("{}", "other change")  # or else: one such line, and a lesser one
     blow: str = "lost {lost}"  # in the chain of causes
-    story: tuple[str, str, str] | None = (
-        None  # a verb, and the rest with no other bank and with one
-    )
-    badge: str = ""  # on the bank, in the picture
-    flow: str = ""  # or the kind of arrow that runs from the source, if that is a bank
+    # A deal is told and drawn from one of its two legs, and the other leaves these empty.
+    story: str = ""  # "{banks} get{s} {amount} from {others}"
+    reverse: str = ""  # the same, if the amount is negative
+    flow: str = ""  # the kind of arrow, which runs from the source to the bank
+    outwards: bool = False  # or from the bank to the source
+    breaks: str = ""  # what a bank that fails of it was broken by: "the fall in {}"
+    of_asset: bool = False  # the source is an asset, and not a bank
+    outsider: str = ""  # who a line with no source is with, if the behavior need not say
     lent: int = 0  # 1 if it adds to the bank's loan to the source, and −1 if it takes from it
     passive: bool = False  # it happens to the bank because of another
 
 
+DEPOSITORS = "depositors"
+
 ACTIONS = {
     action.name: action
     for action in [
-        Action(REVALUE, change=("{}, moved by sales", "other price move"), passive=True),
+        Action(
+            REVALUE,
+            change=("{}, moved by sales", "other price move"),
+            flow="loss",
+            breaks="the price of {}",
+            of_asset=True,
+            passive=True,
+        ),
         Action(
             SHOCK,
             change=("{}, in a further shock", "other price move"),
             blow="lost {lost} in a further shock to {other}",
+            flow="loss",
+            breaks="the price of {}",
+            of_asset=True,
         ),
-        Action(WRITE_DOWN, change=("loan to {}", "smaller loan")),
+        Action(
+            WRITE_DOWN,
+            change=("loan to {}", "smaller loan"),
+            story="{banks} lose{s} {amount} on loans to {others}",
+            reverse="{banks} regain{s} {amount} on loans to {others}",
+            flow="loss",
+            breaks="loans to {}",
+        ),
     ]
 }
 

@@ -1,10 +1,12 @@
 """A crisis in sentences. The terminal, the figure and the app all use these."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable
 
 from ..base.words import count, listing, odds, percent
 from . import journal
+from .places import by_kind
 from .record import Record
 
 
@@ -63,20 +65,40 @@ def stopped_at_zero(record: Record) -> str:
     )
 
 
-def outcome(record: Record) -> str:
+def toll(record: Record) -> str:
+    """How many fail, and when."""
     initial, final = record.initial, record.final
     if not final:
-        return "No bank fails, so the reproductive ratio A is undefined."
-    failed = (
-        f"{final:,} of {count(sum(record.counted), 'bank')} {'fails' if final == 1 else 'fail'}"
-    )
+        return "No bank fails"
+    counted = by_kind(itertools.compress(record.places.kinds, record.counted), most=1)
+    failed = f"{final:,} of {counted} {'fails' if final == 1 else 'fail'}"
     if not initial:
-        return f"{failed}, none of them at first, so the reproductive ratio A is undefined."
-    return (
-        f"{failed}: {initial:,} at first and "
-        f"{f'{final - initial:,}' if final > initial else 'none'} by contagion. "
-        f"Reproductive ratio A = {final:,}/{initial:,} = {final / initial:.2f}."
-    )
+        return f"{failed}, none of them at first"
+    later = f"{final - initial:,}" if final > initial else "none"
+    how = "later" if _is_struck_again(record) else "by contagion"
+    return f"{failed}: {initial:,} at first and {later} {how}"
+
+
+def outcome(record: Record) -> str:
+    initial, final = record.initial, record.final
+    if not initial:
+        return f"{toll(record)}, so the reproductive ratio A is undefined."
+    return f"{toll(record)}. Reproductive ratio A = {final:,}/{initial:,} = {final / initial:.2f}."
+
+
+def has_ratio(record: Record) -> bool:
+    """Whether A says how far the first failures were multiplied.
+
+    It does not if there are none, if no loss could pass between banks, or after a later shock.
+    """
+    can_spread = len(record.system.amounts) > 0 or record.final > record.initial
+    return record.initial > 0 and can_spread and not _is_struck_again(record)
+
+
+def _is_struck_again(record: Record) -> bool:
+    forced = (bank for bank, reason in record.reasons.items() if reason == journal.FORCED)
+    shocks = any(round.shocks for round in record.history.rounds[1:])
+    return shocks or any(record.failure_round[bank] for bank in forced)
 
 
 def cut_short(record: Record) -> str:

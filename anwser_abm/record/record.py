@@ -17,6 +17,7 @@ from . import journal
 from .aftermath import Books
 from .history import History
 from .journal import Entry
+from .places import Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,11 @@ class Record:
 
     def money(self, value: float) -> str:
         """An amount in a sentence. Losses that trickle on become too small to be worth digits."""
-        return "a trace" if 0 < abs(value) < self._trace else amount(value)
+        return "a trace" if 0 < abs(value) < self.trace else amount(value)
 
     @cached_property
-    def _trace(self) -> float:
+    def trace(self) -> float:
+        """A thousandth of the least capital."""
         return 1e-3 * min(filter(None, abs(self.system.capital).tolist()), default=0.0)
 
     @cached_property
@@ -73,6 +75,10 @@ class Record:
     @cached_property
     def position(self) -> dict[str, int]:
         return {bank: position for position, bank in enumerate(self.system.banks)}
+
+    @cached_property
+    def places(self) -> Places:
+        return Places(self.system, self.behaviors, self.lines)
 
     @cached_property
     def entries(self) -> list[tuple[str, Entry]]:
@@ -105,13 +111,6 @@ class Record:
     def start_of(self, round: int) -> int:
         """Its first line in the journal."""
         return bisect_left(self.lines, round, key=itemgetter(0))
-
-    def between(self, start: int, end: int) -> tuple[list[tuple[str, Entry]], journal.LoanLosses]:
-        """The entries of these lines. Write-downs are so many that they come apart, as arrays."""
-        lines = self.lines[start:end]
-        others = [line for line in lines if line[2] != journal.LOAN]
-        losses = journal.loan_losses([x for x in lines if x[2] == journal.LOAN], self.position)
-        return list(journal.entries(others, self.system.banks)), losses
 
     @cached_property
     def failing(self) -> list[list[str]]:

@@ -1,127 +1,147 @@
-"""What happens in each round, in sentences."""
+"""What happens in each round, as acts: a sentence, and the deals that it tells of."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
-from ..base.words import count, listing
-from . import journal
-from .journal import Entry
-from .narrative import price_move, shock
+from ..base.words import listing
+from ..shocks.one_bank import OneBank
+from . import journal, narrative
+from .deals import Deals, Stretch
+from .journal import ACTIONS
+from .places import by_kind
 from .record import Record
 
-Booked = list[tuple[str, Entry]]
 _SHORT_LIST = 3
+_IN_KIND = "{banks} give{s} up assets for {amount} of debt to {others}"
+_TRADES = (journal.SELL, journal.BUY)
+
+
+class Act(NamedTuple):
+    text: str
+    deals: tuple[Deals, ...] = ()
+    prices: Mapping[str, float] | None = None  # after it, if it moves them
+    fails: bool = False  # failures are declared
 
 
 def story(record: Record, first: int, last: int) -> str:
-    """A round, or a stretch of rounds in which only the last can have failures."""
+    return " ".join(act.text for act in acts(record, first, last) if act.text)
+
+
+def acts(record: Record, first: int, last: int) -> list[Act]:
+    """Of a round, or of several in which only the last can have failures."""
     closing = record.closings[last]
-    before, loans = _by_action(record, record.start_of(first), closing)
-    after, later_loans = _by_action(record, closing, record.start_of(last + 1))
-    events = [shock(record)] * (first == 0)
-    events += [*_markets(record, before, first, last), *_losses(record, loans, before)]
-    events += [*_deeds(record, before), _failures(record, first, last)]
-    events += [*_losses(record, later_loans, after), *_deeds(record, after)]
-    return " ".join([*events, *_demands(record, before[journal.OWE] + after[journal.OWE])])
+    before = Stretch(record, record.start_of(first), closing)
+    after = Stretch(record, closing, record.start_of(last + 1))
+    # What breaks a bank was booked since failures were last declared.
+    since = record.closings[last - 1] if last else 0
+    latest = before if since == record.start_of(first) else Stretch(record, since, closing)
+    early = [*_markets(record, before, first, last), *_dealings(record, before)]
+    late = list(_dealings(record, after))
+    failures = Act(_failures(record, latest, last), fails=True)
+    return [*early, failures, *(late if early or late else _offers(record, last))]
 
 
-def _by_action(
-    record: Record, start: int, end: int
-) -> tuple[dict[str, Booked], journal.LoanLosses]:
-    done: dict[str, Booked] = defaultdict(list)
-    entries, loans = record.between(start, end)
-    for booked in entries:
-        done[booked[1].action].append(booked)
-    return done, loans
-
-
-def _failures(record: Record, first: int, last: int) -> str:
-    banks = record.failing[last]
-    if not banks:
-        over = record.final and last >= len(record.rounds)
-        return "No more banks fail." if over else "No bank fails."
-    why = " for lack of cash" * all(record.reasons[bank] == journal.ILLIQUID for bank in banks)
-    if len(banks) > _SHORT_LIST:
-        fail = f"{len(banks):,} banks fail{why}, the largest being {listing(banks[:2])}"
-    else:
-        fail = f"{listing(banks)} {'fail' if banks[1:] else 'fails'}{why}"
-    if first and all(record.reasons[bank] == journal.FORCED for bank in banks):
-        return f"{listing(banks, _SHORT_LIST)} {'are' if banks[1:] else 'is'} made to fail."
-    return f"{'As a result' if first else 'At once'}, {fail}."
-
-
-def _markets(record: Record, done: dict[str, Booked], first: int, last: int) -> Iterator[str]:
+def _markets(record: Record, stretch: Stretch, first: int, last: int) -> Iterator[Act]:
+    """Prices move before all else. One that is held at cost moves with no line in the journal."""
+    by_action = defaultdict(list)
+    for deals in stretch.deals:
+        is_first_shock = first == 0 and (deals.action == journal.REVALUE or _is_shock(deals))
+        by_action[journal.PRICE if is_first_shock else deals.action].append(deals)
     rounds = record.history.rounds
-    before, after = rounds[max(first - 1, 0)].prices, rounds[last].prices
-    shocked = dict(before)
+    prices = rounds[max(first - 1, 0)].prices
+    if first == 0:
+        yield Act(narrative.shock(record), tuple(by_action[journal.PRICE]), prices)
+    shocked = dict(prices)
     for round in rounds[max(first, 1) : last + 1]:
         for move in round.shocks:
             shocked[move.asset] -= move.fall
-    if moves := _moves(before, shocked):
-        yield f"A further shock: {moves}."
+    if moves := _moves(prices, shocked):
+        yield Act(f"A further shock: {moves}.", tuple(by_action[journal.SHOCK]), shocked)
     if halted := dict.fromkeys(x for round in rounds[first : last + 1] for x in round.halted):
-        yield f"Trade in {listing(halted, _SHORT_LIST)} is halted."
-    trades = [
-        _they(record, done[a], verb)
-        for a, verb in ((journal.SELL, "sell"), (journal.BUY, "buy"))
-        if done[a]
-    ]
-    if trades:
-        moves = _moves(shocked, after)
-        yield (
-            f"{listing(trades)}, which pushes {moves}."
-            if moves
-            else f"{listing(trades)} of holdings."
-        )
-    if hidden := sum(entry.amount for _, entry in done[journal.REALIZE]):
-        kind = "loss" if hidden > 0 else "gain"
-        yield f"That brings a hidden {kind} of {record.money(abs(hidden))} to light."
+        yield Act(f"Trade in {listing(halted, _SHORT_LIST)} is halted.")
+    yield from (_tell(record, *by_action[trade]) for trade in _TRADES if by_action[trade])
+    if moves := _moves(shocked, rounds[last].prices):
+        yield Act(f"That pushes {moves}.", tuple(by_action[journal.REVALUE]), rounds[last].prices)
+    yield from (_tell(record, deals) for deals in by_action[journal.REALIZE])
 
 
-def _moves(before: dict[str, float], after: dict[str, float]) -> str:
+def _is_shock(deals: Deals) -> bool:
+    """Whether the sentence on the first shock tells of them."""
+    return deals.action == journal.SHOCK or deals.cause == OneBank.name
+
+
+def _moves(before: Mapping[str, float], after: Mapping[str, float]) -> str:
     falls = {asset: 1 - after[asset] / price for asset, price in before.items() if price}
-    return listing((price_move(*move) for move in falls.items() if abs(move[1]) > 1e-4), 2)
-
-
-def _losses(record: Record, loans: journal.LoanLosses, done: dict[str, Booked]) -> Iterator[str]:
-    if borrowers := set(loans.borrowers.tolist()):
-        lost, one = float(loans.losses.sum()), record.system.banks[min(borrowers)]
-        whom = one if len(borrowers) == 1 else count(len(borrowers), "borrower")
-        yield f"Lenders {'lose' if lost > 0 else 'regain'} {record.money(abs(lost))} on {whom}."
-    for verb, sign in (("lose", 1), ("gain", -1)):
-        if own := [booked for booked in done[journal.REVALUE_OWN] if sign * booked[1].amount > 0]:
-            yield f"{_they(record, own, verb)} on external assets."
-
-
-def _deeds(record: Record, done: dict[str, Booked]) -> Iterator[str]:
-    stories = {name: action.story for name, action in journal.ACTIONS.items() if action.story}
-    for action, (verb, outside, between) in stories.items():
-        inside = [booked for booked in done[action] if booked[1].source]
-        if between and inside:
-            yield f"{_they(record, inside, verb, between, _others(inside))}."
-        rest = [b for b in done[action] if not b[1].source or action == journal.PAY]
-        if outside and rest:
-            yield f"{_they(record, rest, verb, outside)}."
-    if mergers := [f"{bank} absorbs {entry.source}" for bank, entry in done[journal.ABSORB]]:
-        yield f"{listing(mergers, _SHORT_LIST)}."
-
-
-def _demands(record: Record, owed: Booked) -> Iterator[str]:
-    for by_banks, askers in ((True, "Lenders call in"), (False, "Depositors ask for")):
-        if total := sum(e.amount for _, e in owed if bool(e.source) == by_banks):
-            yield f"{askers} {record.money(total)}."
-
-
-def _they(record: Record, entries: Booked, verb: str, what: str = "{}", other: str = "") -> str:
-    banks, total = (
-        {bank for bank, _ in entries},
-        record.money(abs(sum(e.amount for _, e in entries))),
+    moves = sorted(
+        (move for move in falls.items() if abs(move[1]) > 1e-9), key=lambda m: -abs(m[1])
     )
-    if len(banks) > 1:
-        return f"{len(banks):,} banks {verb} {what.format(total, other)}"
-    return f"{min(banks)} {verb}{'s' * (' ' not in verb)} {what.format(total, other)}"
+    return listing((narrative.price_move(*move) for move in moves), 2)
 
 
-def _others(entries: Booked) -> str:
-    others = {entry.source for _, entry in entries}
-    return min(others) if len(others) == 1 else count(len(others), "bank")
+def _dealings(record: Record, stretch: Stretch) -> Iterator[Act]:
+    lost, regained = stretch.on_loans
+    others = [x for x in stretch.deals if not (ACTIONS[x.action].of_asset or _is_shock(x))]
+    alike = defaultdict(list)  # a deal with banks and with outsiders is told at once
+    for deals in (x for x in (lost, *others, regained) if x.banks):
+        alike[deals.action, deals.cause, deals.is_reversed, deals.in_kind].append(deals)
+    return (_tell(record, *own) for own in alike.values())
+
+
+def _offers(record: Record, round: int) -> Iterator[Act]:
+    """A sale is booked a round after it was offered."""
+    lines = record.lines[record.start_of(round + 1) : record.start_of(round + 2)]
+    if sellers := {
+        line[1] for line in lines if line[2] != journal.LOAN and line[3] == journal.SELL
+    }:
+        has = "has" if len(sellers) == 1 else "have"
+        yield Act(f"{record.places.in_words(sellers)} {has} holdings on offer.")
+
+
+def _tell(record: Record, *alike: Deals) -> Act:
+    told, banks = ACTIONS[alike[0].action], {bank for deals in alike for bank in deals.banks}
+    sentence = told.reverse if alike[0].is_reversed else told.story
+    words = {
+        "banks": record.places.in_words(banks),
+        "others": record.places.in_words(other for deals in alike for other in deals.others),
+        "amount": record.money(sum(sum(deals.amounts) for deals in alike)),
+    }
+    one = {"s": "s", "is": "is", "their": "its"}
+    many = {"s": "", "is": "are", "their": "their"}
+    grammar = one if len(banks) == 1 else many
+    return Act(f"{(_IN_KIND if alike[0].in_kind else sentence).format(**words, **grammar)}.", alike)
+
+
+def _failures(record: Record, latest: Stretch, round: int) -> str:
+    """A failure is put down only to lines of the bank itself."""
+    banks = [record.position[bank] for bank in record.failing[round]]
+    if not banks:
+        over = record.reasons and round == record.last_round and not record.is_running
+        return "No more banks fail." if over else "No bank fails."
+    blows = latest.blows(banks)
+    alike: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for bank in banks:
+        reason = record.reasons[record.places.names[bank]]
+        is_broken = reason == journal.INSOLVENT and bank in blows
+        alike[reason, ACTIONS[blows[bank][0]].breaks if is_broken else ""].append(bank)
+    if round == 0:  # the sentence on the shock has named them
+        alike.pop((journal.FORCED, ""), None)
+    sentences = []
+    for (reason, breaks), own in alike.items():
+        sources = (place for bank in own for place in blows[bank][1]) if breaks else ()
+        sentences.append(_fail(record, own, reason, breaks.format(record.places.in_words(sources))))
+    return " ".join(sentences)
+
+
+def _fail(record: Record, banks: list[int], reason: str, broken_by: str) -> str:
+    places = record.places
+    who = listing(places.names[bank] for bank in banks)
+    if len(banks) > _SHORT_LIST:
+        who = by_kind(places.kinds[bank] for bank in banks)
+    if reason == journal.FORCED:
+        return f"{who} {'are' if banks[1:] else 'is'} made to fail."
+    why = {
+        journal.INSOLVENT: broken_by and f", broken by {broken_by}",
+        journal.ILLIQUID: " for lack of cash",
+    }
+    return f"{who} {'fail' if banks[1:] else 'fails'}{why.get(reason, f' ({reason})')}."

@@ -15,7 +15,8 @@ export function asNetwork(banks, { width, height, font }) {
     x: place(banks.x, across, width),
     y: place(banks.y, down, height),
     r: banks.radius.map((radius) => Math.max(banks.name.length > 1000 ? 1.6 : 2.3, radius * scale)),
-    headings: [],
+    box: [],
+    kind: "network",
   };
 }
 
@@ -37,6 +38,8 @@ export function byRound(banks, size) {
   const stretch = size.width / packed.width;
   return {
     ...packed,
+    box: [],
+    kind: "round",
     x: packed.x.map((x) => x * stretch),
     headings: packed.headings.map(({ text, from, to }) => (
       { text, from: from * stretch, to: to * stretch }
@@ -94,29 +97,4 @@ function packColumns(groups, banks, { height, font }, scale) {
     headings.push({ text: group.text, from: right, to: (right += outer) });
   }
   return { x, y, r, headings, width: right };
-}
-
-/** As the network, with each bank as large as its neighbours allow. Unlinked banks stand in a row. */
-export function asSheets(banks, size, loans) {
-  const { width, height, font } = size;
-  const count = banks.name.length;
-  const most = Math.max(...banks.radius);
-  const shares = banks.radius.map((radius) => Math.max(0.45, radius / most));
-  const inRow = !loans.amount.length && count <= 6;
-  const spread = (values) => {
-    const [low, high] = [Math.min(...values), Math.max(...values)];
-    return values.map((value) => (high - low > 0.05 ? (value - low) / (high - low) : 0.5));
-  };
-  const across = inRow ? shares.map((_, n) => (count > 1 ? n / (count - 1) : 0.5)) : spread(banks.x);
-  const down = inRow ? shares.map(() => 0.5) : spread(banks.y);
-  const letters = Math.max(0, ...banks.name.map((name, n) => (Math.abs(across[n] - 0.5) > 0.4 ? Math.min(name.length, 19) : 0)));
-  for (let largest = 0.42 * Math.min(width, height); ; largest *= 0.95) {
-    const [side, end] = [Math.max(0.8 * largest, 0.34 * letters * font, 3.2 * font), 0.8 * largest + 1.8 * font];
-    const x = across.map((at) => side + at * (width - 2 * side));
-    const y = down.map((at) => end - 0.7 * font + at * (height - 2 * end));
-    const r = shares.map((share) => share * largest);
-    const room = (a, b) => (inRow ? 0.8 : 1.05) * (r[a] + r[b]) + (inRow ? 0 : 2.4 * font);
-    const crowded = r.some((_, a) => r.some((_, b) => a < b && Math.hypot(x[a] - x[b], y[a] - y[b]) < room(a, b)));
-    if (!crowded || largest < 14) return { x, y, r, headings: [], sheets: true };
-  }
 }

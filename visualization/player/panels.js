@@ -1,6 +1,6 @@
 // The side panel: the whole system, or one bank.
+import { priceChart, reportChart } from "anwser/player/charts.js";
 import { h, money, tally, twoDecimals, whole } from "anwser/player/dom.js";
-import { priceChart } from "anwser/player/prices.js";
 import { hasFailed, stateInWords } from "anwser/player/replay.js";
 
 const MOST_BUTTONS = 24;
@@ -9,12 +9,18 @@ const UNEXPLAINED = { verdict: "…", losses: [], remarks: [], chain: [] }; // u
 
 const row = (label, value) => h("tr", {}, h("th", {}, label), h("td", {}, value));
 
+const showsRatio = (replay, frame) => replay.hasRatio && frame.round >= 0;
+
+/** Where A says nothing, the capital that is gone takes its place. */
 export function tallies(replay, frame) {
   const first = frame.round < 0 ? 0 : replay.frames[1].failures;
+  const [before, now] = [replay.frames[0], frame].map(({ sheets }) => sheets.equity.reduce((sum, value) => sum + Math.max(0, value), 0));
   return h("div.tallies", {},
     tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length - replay.banks.uncounted.length)}`),
     tally(whole(first), "at first"),
-    tally(first ? twoDecimals(frame.failures / first) : "–", "all / first, A"),
+    showsRatio(replay, frame)
+      ? tally(twoDecimals(frame.failures / first), "all / first, A")
+      : tally(`${Math.round((100 * Math.abs(before - now)) / (before || 1))}%`, now > before ? "more capital" : "capital gone"),
   );
 }
 
@@ -27,13 +33,13 @@ export function systemDetails(replay) {
   ];
 }
 
-export function systemPanel(replay, frame, onPick, details) {
+/** `view` has the frames that are `known` to the viewer, and the `report` to chart. */
+export function systemPanel(replay, frame, { known, report, onReport, onPick, details }) {
   const { name } = replay.banks;
   const hidden = frame.failing.length - MOST_BUTTONS;
-  const reports = Object.entries(frame.reports);
   return [
     tallies(replay, frame),
-    h("p.quiet.meaning", {}, "A says how far contagion multiplies the first failures. At 1, nothing spread."),
+    showsRatio(replay, frame) && h("p.quiet.meaning", {}, "A says how far contagion multiplies the first failures. At 1, nothing spread."),
     frame.outcome && h("p.outcome", {}, frame.outcome),
     frame.failing.length && [
       h("h3", {}, "Failing in this round"),
@@ -44,13 +50,9 @@ export function systemPanel(replay, frame, onPick, details) {
         hidden > 0 && h("span", {}, `and ${whole(hidden)} more`),
       ),
     ],
+    priceChart(replay, frame, known),
+    reportChart(replay, frame, known, report, onReport),
     h("p.hint", {}, "Click a bank to see its balance sheet and why it fails or survives."),
-    priceChart(replay, frame),
-    reports.length && [
-      h("h3", {}, "So far"),
-      h("table", {}, reports.map(([key, value]) =>
-        row(key.replace(".", ": "), Number.isInteger(value) ? whole(value) : money(value, value)))),
-    ],
     h("h3", {}, "This system"),
     h("p", {}, replay.size),
     replay.notes.map((note) => h("p.quiet", {}, note)),
@@ -68,6 +70,7 @@ export function bankPanel(replay, frame, bank, onPick, actions) {
       h("h2", {}, name[bank]),
       h("button", { onclick: () => onPick(null), "aria-label": "Close" }, "✕"),
     ),
+    replay.cast.kinds[bank] && h("p.quiet", {}, replay.cast.kinds[bank]),
     h(hasFailed(replay, frame, bank) ? "p.state.down" : "p.state", {}, stateInWords(replay, frame, bank)),
     h("div.actions", {}, Object.entries(actions).map(([label, act]) =>
       h("button", { onclick: () => act(name[bank]) }, label))),
@@ -77,17 +80,31 @@ export function bankPanel(replay, frame, bank, onPick, actions) {
       waterfall(replay.frames[0].sheets.equity[bank], losses),
       remarks.map((remark) => h("p.quiet", {}, remark)),
     ),
-    balanceSheet(replay.frames[0], frame, bank),
+    balanceSheet(replay, frame, bank),
     chain.length && h("div.ending", {},
       h("h3", {}, "The chain back to the shock"),
       h("ol.chain", {}, chain.map(([, text]) => h("li", {}, text))),
     ),
     data.length && h("div", {}, h("h3", {}, "Its data"), h("table", {}, data.map(([title, values]) => row(title, values[bank])))),
-    h("div", {}, h("h3", {}, "Holds at the start"), h("table", {}, Object.entries(replay.banks.holdings).map(([asset, held]) =>
-      row(asset, money(held[bank], replay.frames[0].sheets.external_assets[bank]))))),
+    h("div", {}, h("h3", {}, "Holds at the start"), h("table", {}, replay.cast.assets.map((asset, n) =>
+      row(asset, money(replay.cast.holdings[n][bank], replay.frames[0].sheets.external_assets[bank]))))),
     counterparties("Owes at the start", replay, bank, "borrower", "lender"),
     counterparties("Has lent at the start", replay, bank, "lender", "borrower"),
+    contracts(replay, bank),
   ];
+}
+
+function contracts({ cast, banks }, bank) {
+  const own = cast.contracts.filter(({ parties }) => Object.values(parties).includes(bank));
+  const line = ({ table, parties, amount }) => row(
+    `${table}: ${Object.entries(parties).map(([role, party]) => `${role} ${banks.name[party]}`).join(", ")}`,
+    amount === null ? "" : money(amount, amount),
+  );
+  return own.length && h("div", {},
+    h("h3", {}, "Contracts"),
+    h("table", {}, own.slice(0, MOST_ROWS).map(line)),
+    own.length > MOST_ROWS && h("p.quiet", {}, `and ${whole(own.length - MOST_ROWS)} more`),
+  );
 }
 
 function counterparties(title, { loans, banks }, bank, role, other) {
@@ -120,7 +137,7 @@ function waterfall(capital, losses) {
     )));
 }
 
-function balanceSheet(start, frame, bank) {
+function balanceSheet({ frames: [start], cast }, frame, bank) {
   const frames = frame === start ? [start] : [start, frame];
   const scale = start.sheets.equity[bank] || start.sheets.external_assets[bank];
   const line = (tag, label, ...items) =>
@@ -138,7 +155,9 @@ function balanceSheet(start, frame, bank) {
     any("cash") && line("tr.quiet", "of which cash", "cash"),
     line("tr", "Loans to banks", "interbank_assets"),
     line("tr.total", "Total assets", "external_assets", "interbank_assets"),
-    line("tr", "Deposits", "deposits"),
+    line("tr", (cast.kinds[bank] ?? "bank").includes("bank") ? "Deposits" : "Debts to outsiders", "deposits"),
+    cast.insured.length && h("tr.quiet", {}, h("th", {}, "of which uninsured"),
+      frames.map(({ sheets }) => h("td", {}, money(Math.max(0, sheets.deposits[bank] - cast.insured[bank]), scale)))),
     line("tr", "Owed to banks", "interbank_liabilities"),
     any("outside_loans") && line("tr", "Loans from outside", "outside_loans"),
     line("tr.total", "Capital (equity)", "equity"),

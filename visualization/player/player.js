@@ -1,47 +1,31 @@
 // Plays one crisis, or two side by side. Nothing here asks a server for anything.
+import { createCaption } from "anwser/player/caption.js";
+import { cardsOf, channelsOf } from "anwser/player/channels.js";
 import { createSwitch, fill, h } from "anwser/player/dom.js";
-import { BADGES, hueOf, OTHER_HUE } from "anwser/player/marks.js";
+import { channelSwitches, keys } from "anwser/player/legend.js";
+import { hueOf, OTHER_HUE } from "anwser/player/marks.js";
+import { durations } from "anwser/player/moments.js";
 import { createNetwork } from "anwser/player/network.js";
 import { bankPanel, systemDetails, systemPanel, tallies } from "anwser/player/panels.js";
 import { frameAt, unpack } from "anwser/player/replay.js";
 import { createTimeline } from "anwser/player/timeline.js";
 
 const [SHEETS_AT_FIRST, MOST_SHEETS] = [6, 16]; // banks
-const LEGEND = {
-  live: "Capital left",
-  now: "Fails now",
-  earlier: "Failed earlier",
-  loan: "Debt to a lender",
-  loss: "Loss to the lender",
-};
-const LEGEND_OF_SHEETS = { owns: "Left: what it owns", owes: "Right: what it owes", own: "Capital", short: "Loss beyond capital" };
-const LEGEND_OF_SHEETS_IF_SEEN = { interbank: "Lent to or owed to banks", outside: "Loans from outside" };
-const LEGEND_IF_SEEN = {
-  hidden: "Hidden loss",
-  absorbed: "Absorbed",
-  call: "Loan called in",
-  payment: "Pays, lends or merges",
-  sells: "Sells",
-  buys: "Buys",
-  run: "Depositors leave",
-  pays: "Pays out",
-  helped: "Gets cash or relief",
-};
 
 /**
  * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
- * With `sheets`, a few banks start out as balance sheets.
+ * With `ofLoans`, the picture opens on the network of loans, whether or not they carry a loss.
  * `onView({ round, bank })` is told what the viewer is looking at.
  */
-export function createPlayer(parent, { actions = {}, tools = [], onView, sheets = true } = {}) {
+export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans = false } = {}) {
   const sides = [0, 1].map(() => {
-    const [network, caption, title, story] = [createNetwork(select), h("div.caption"), h("h2"), h("p")];
-    const longest = h("div.longest", { "aria-hidden": true });
-    const told = h("div.stories", {}, h("div.story", {}, title, story), longest);
-    return { network, caption, title, story, longest, element: h("div.side", {}, caption, told, network.element) };
+    const [caption, told] = [h("div.caption"), createCaption((act) => network.point({ act }))];
+    const network = createNetwork(select, told.mark);
+    return { network, caption, told, element: h("div.side", {}, caption, told.element, network.element) };
   });
-  let [replays, round, selected, locked] = [[], -1, null, false];
-  let layout = null; // until the viewer chooses one
+  let [replays, round, selected, locked, report] = [[], -1, null, false, ""];
+  let [layout, switched] = [null, new Map()]; // as the viewer has chosen them
+  let [opened, channels] = [new Set(), new Set()];
   const every = (act) => replays.forEach((replay, n) => act(sides[n], replay));
 
   const [panel, pictures, legend] = [h("aside", { role: "region", "aria-label": "Details", tabindex: 0 }), h("div.sides", { "aria-live": "polite" }), h("div.legend")];
@@ -49,6 +33,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
   const timeline = createTimeline((to, forward) => {
     round = to;
     show(forward);
+    return Math.max(...replays.map((replay) => durations(frameAt(replay, round), channels).reduce((a, b) => a + b)));
   });
   const suggestions = h("datalist", { id: `anwser-banks-${Math.random()}` });
   const search = h("input", {
@@ -57,12 +42,13 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
   });
   const zoom = (label, sign, factor) =>
     h("button", { "aria-label": label, title: label, onclick: () => every(({ network }) => network.zoomBy(factor)) }, sign);
-  const arrangement = createSwitch("Layout", { network: "Network", sheets: "Sheets", round: "By round" }, (kind) => {
+  const arrangement = createSwitch("Layout", { network: "Network", ring: "Ring", sheets: "Sheets", round: "By round" }, (kind) => {
     layout = kind;
     arrange();
   });
   const colouring = h("select", { "aria-label": "Colour by", onchange: recolour });
-  const hues = h("div.legend.hues");
+  const [hues, switches, key] = [h("div.legend.hues"), h("div.channels", { role: "group", "aria-label": "Channels" }), h("div.keys")];
+  legend.append(switches, key);
   const root = h("div.anwser-player", { tabindex: -1 },
     h("div.stage", {},
       h("div.toolbar", {},
@@ -77,13 +63,38 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
   parent.append(root);
   document.addEventListener("keydown", onKey);
 
-  function arrange(now = true) {
+  /** A few banks show their sheets, and a network its shape, unless the story is in what they hold. */
+  function fittest(banks) {
+    const cards = cardsOf(replays.at(-1), channels);
+    if (ofLoans) return "network";
+    if (banks <= SHEETS_AT_FIRST) return "sheets";
+    const isMuch = cards.length > 1 && banks > MOST_SHEETS;
+    return replays.at(-1).cast.groups.length || isMuch || (cards.length && !channels.has("loans")) ? "ring" : "network";
+  }
+
+  function arrange() {
     const banks = Math.max(...replays.map((replay) => replay.banks.name.length));
     const barred = { sheets: banks > MOST_SHEETS, round: locked };
-    const kind = layout && !barred[layout] ? layout : banks <= SHEETS_AT_FIRST && sheets ? "sheets" : "network";
+    channels = new Set([...opened, ...switched.keys()].filter((channel) => switched.get(channel) ?? true));
+    const kind = layout && !barred[layout] ? layout : fittest(banks);
     arrangement.element.querySelector("[value=sheets]").hidden = barred.sheets;
+    arrangement.element.querySelector("[value=ring]").textContent = replays.at(-1).cast.groups.length ? "Groups" : "Ring";
     root.dataset.layout = arrangement.press(kind);
-    sides.forEach(({ network }) => network.arrange(kind, now));
+    fill(key, keys(replays, channels, kind));
+    every(({ network }, replay) => network.load(replay, kind, channels));
+  }
+
+  /** While the banks stay the same a channel stays open, so that no slider makes the picture jump. */
+  function openChannels(isSame) {
+    const found = replays.map(channelsOf);
+    if (!isSame) [opened, switched] = [new Set(), new Map()];
+    const present = new Set(found.flatMap((own) => [...own.present]));
+    opened = new Set([...opened, ...found.flatMap((own) => [...own.open]), ofLoans && "loans"].filter((one) => present.has(one)));
+    arrange();
+    fill(switches, channelSwitches(present, channels, (channel, on) => {
+      switched.set(channel, on);
+      arrange();
+    }));
   }
 
   function onKey(event) {
@@ -108,7 +119,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
       groups.labels.map((label, n) => key(hueOf(groups, n), label)),
       groups.group.includes(-1) && key(OTHER_HUE, "Other"),
     ]);
-    sides.forEach(({ network }) => network.colourBy(colouring.value));
+    sides.forEach(({ network }) => network.point({ column: colouring.value }));
   }
 
   /** The app explains a bank of a large system only when it is chosen. */
@@ -148,24 +159,31 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
     selected = name;
     show();
     panel.scrollTop = 0;
+    if (name !== null) panel.querySelector(".state")?.scrollIntoView({ block: "nearest" }); // on a phone it is under the picture
     root.focus({ preventScroll: true }); // the button that was pressed may be gone
   }
 
   function show(travel = false) {
     const position = ({ banks }) => (banks.name.includes(selected) ? banks.name.indexOf(selected) : null);
-    every(({ network, title, story, caption }, replay) => {
+    every(({ network, told, caption }, replay) => {
       const frame = frameAt(replay, round);
       const over = frame.round < round && frame === replay.frames.at(-1);
-      title.textContent = over ? "It is over" : frame.title;
-      story.textContent = locked ? "First make your prediction." : over ? frame.outcome : frame.story;
+      told.show(over ? "It is over" : frame.title, locked ? "First make your prediction." : over ? frame.outcome : frame);
       fill(caption, replays.length > 1 && [h("p", { title: replay.label }, replay.label), tallies(replay, frame)]);
       explain(replay, position(replay));
       network.show(frame, position(replay), travel);
     });
     const replay = replays.at(-1);
     const [frame, bank] = [frameAt(replay, round), position(replay)];
+    const known = replay.frames.filter((one) => one.round <= timeline.furthest());
+    const onReport = (name) => {
+      report = name;
+      show();
+      panel.querySelector(".reports [aria-current=true]").focus();
+    };
+    root.classList.toggle("unplayed", known.length < 2);
     fill(panel, bank === null
-      ? replays.length === 1 && systemPanel(replay, frame, select, details)
+      ? replays.length === 1 && systemPanel(replay, frame, { known, report, onReport, onPick: select, details })
       : bankPanel(replay, frame, bank, select, actions));
     onView?.({ round, bank: bank === null ? null : selected });
   }
@@ -174,34 +192,18 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, sheets 
     /** One replay, or a pinned one and the next, each with a `label`. `view` may set round and bank,
      * or say that a control has `changed`, whose effect a viewer who is before the shock would not see. */
     load(data, view = {}) {
+      const isSame = view.changed || (view.round !== -1 && data.at(-1).key === replays.at(-1)?.key);
       replays = data.map(unpack);
       selected = view.bank === undefined ? selected : view.bank;
       fill(pictures, sides.slice(0, replays.length).map(({ element }) => element));
       root.classList.toggle("pair", replays.length > 1);
-      const seen = replays.flatMap(({ frames, banks }) => frames.flatMap((f) => [
-        ...Object.keys(f.badges),
-        f.calls.length && "call",
-        f.payments.length && "payment",
-        f.sheets.hidden_loss && "hidden",
-        Object.keys(banks.absorbed).length && "absorbed",
-        f.sheets.interbank_liabilities.some(Boolean) && "interbank",
-        f.sheets.outside_loans.some(Boolean) && "outside",
-      ]));
       const [columns, chosen] = [Object.keys(replays.at(-1).banks.groups), colouring.value];
       colouring.hidden = !columns.length;
       fill(colouring, h("option", { value: "" }, "One colour"), columns.map((value) => h("option", { value }, `Colour by ${value}`)));
       colouring.value = columns.includes(chosen) ? chosen : "";
-      const keys = (always, ifSeen) => [...Object.entries(always), ...Object.entries(ifSeen).filter(([key]) => seen.includes(key))];
-      fill(legend, keys(LEGEND, LEGEND_IF_SEEN).map(([key, text]) => h("span", {}, h(`i.${key}`, {}, BADGES[key]), text)), h("span", {}, "Area shows assets"),
-        keys(LEGEND_OF_SHEETS, LEGEND_OF_SHEETS_IF_SEEN).map(([key, text]) => h("span.of-sheets", {}, h(`i.${key}`), text)));
       fill(details, systemDetails(replays.at(-1)));
-      arrange(false);
-      const texts = replays.flatMap(({ frames }) => frames.map(({ title, story }) => [title, story]));
-      const [title, story] = texts.reduce((a, b) => (String(b).length > String(a).length ? b : a));
-      every(({ network, longest }, replay) => {
-        fill(longest, h("b", {}, title), h("span", {}, story));
-        network.load(replay);
-      });
+      every(({ told }) => told.reserve(replays.flatMap(({ frames }) => frames)));
+      openChannels(isSame);
       recolour();
       timeline.load(replays, view.changed && round < 0 ? Infinity : view.round, view.travel);
     },

@@ -1,4 +1,7 @@
 // Reads the data that replay.py makes.
+import { flowsOf } from "anwser/player/channels.js";
+
+const MOST_NEW_LOANS = 200;
 
 /** Add what the data leaves implicit: each frame's whole sheets, and who has failed. */
 export function unpack({ picture, ...rest }) {
@@ -7,6 +10,7 @@ export function unpack({ picture, ...rest }) {
   const uncounted = new Set(data.banks.uncounted);
   let newLoans = [];
   const largestFirst = [...radius.keys()].sort((a, b) => radius[b] - radius[a]);
+  const weigh = scale(flowsOf(data));
   let sheets = {};
   let failures = 0;
   const frames = data.frames.map((frame) => {
@@ -17,8 +21,11 @@ export function unpack({ picture, ...rest }) {
     }
     const failing = largestFirst.filter((bank) => failureRound[bank] === frame.round);
     failures += failing.filter((bank) => !uncounted.has(bank)).length;
-    newLoans = [...newLoans, ...frame.lent];
-    return { ...frame, sheets, failing, failures, newLoans };
+    const acts = frame.acts.map((act) => ({ ...act, flows: act.flows.map(weigh) }));
+    const lent = acts.flatMap(({ flows }) => flows.filter(({ tone, channel }) => tone === "help" && channel === "loans"));
+    newLoans = [...newLoans, ...lent.flatMap(({ arrows }) => arrows.map(([lender, borrower]) => [borrower, lender, 0.1]))].slice(-MOST_NEW_LOANS);
+    const story = acts.map(({ text }) => text).filter(Boolean).join(" ");
+    return { ...frame, acts, story, sheets, failing, failures, newLoans };
   });
   const sorted = Float64Array.from(data.loans.amount).sort();
   const largest = Math.max(sorted.at(-1), 2.5 * sorted[sorted.length >> 1]); // equal loans stay thin
@@ -26,12 +33,24 @@ export function unpack({ picture, ...rest }) {
   return { ...data, frames, loans, banks: { ...data.banks, largestFirst } };
 }
 
+/** Turns a flow's amounts into shares of the largest of its kind in the whole crisis, so that a spiral is seen to grow. */
+function scale(flows) {
+  const most = {};
+  const key = (flow, list) => `${flow.tone === "gain" ? "loss" : flow.tone} ${flow.channel} ${list}`;
+  const lists = (flow) => ["arrows", "grouped"].filter((list) => flow[list]);
+  for (const flow of flows) {
+    for (const list of lists(flow)) most[key(flow, list)] = Math.max(most[key(flow, list)] ?? 0, flow[list][0][2]);
+  }
+  const weighed = (flow, list) => flow[list].map(([from, to, amount]) => [from, to, amount / most[key(flow, list)] || 0]);
+  return (flow) => ({ ...flow, ...Object.fromEntries(lists(flow).map((list) => [list, weighed(flow, list)])) });
+}
+
 export const frameAt = (replay, round) => replay.frames.findLast((frame) => frame.round <= round);
 
 export const hasFailed = (replay, frame, bank) =>
   (replay.banks.failureRound[bank] ?? Infinity) <= frame.round;
 
-export function capitalLeft(replay, frame, bank) {
+function capitalLeft(replay, frame, bank) {
   const capital = replay.frames[0].sheets.equity[bank];
   return capital > 0 ? frame.sheets.equity[bank] / capital : 0;
 }

@@ -1,71 +1,142 @@
 // A bank as its balance sheet: what it owns on the left, and on the right what it owes under its capital.
+import { shortened } from "anwser/player/cards.js";
 import { plain } from "anwser/player/dom.js";
+import { CAPTION } from "anwser/player/grid.js";
 
-const [HALF_WIDE, HALF_HIGH] = [0.66, 0.75]; // of the radius, so that the corners lie on the bank's circle
+/** @typedef {[amount: number, tone: string, label: string, ink?: string]} Block */
 
-/** How far the sheet's edge is from its middle, in radii, at this angle from upright. */
-export const edgeAt = (angle) => Math.min(HALF_WIDE / Math.abs(Math.sin(angle)), HALF_HIGH / Math.abs(Math.cos(angle)));
+/**
+ * The blocks of each side, from the bottom up.
+ * @param {Replay} replay
+ * @param {Sheets} now
+ * @param {Place} bank
+ * @param {Record<string, string>} colour
+ * @param {{failed: boolean, withCash: boolean}} options
+ * @returns {Block[][]}
+ */
+function blocks({ cast, frames }, now, bank, colour, { failed, withCash }) {
+  const of = (/** @type {string} */ item) => now[item]?.[bank] ?? 0;
+  const [equity, hidden, cash] = [
+    of("equity"),
+    Math.max(0, of("hidden_loss")),
+    withCash ? of("cash") : 0,
+  ];
+  const owned = of("external_assets") + of("interbank_assets");
+  const outside = owned - equity - of("interbank_liabilities") - of("outside_loans");
+  const isBank = (cast.kinds[bank] ?? "bank").includes("bank");
+  const insured = cast.insured.length ? Math.min(outside, cast.insured[bank]) : outside;
+  const lends = of("interbank_assets") || frames[0].sheets.interbank_assets[bank];
+  return [
+    [
+      [cash, colour.cash, "Cash"],
+      [
+        of("external_assets") - hidden - cash,
+        failed ? colour.line : colour["sound-pale"],
+        lends ? "External" : "Assets",
+      ],
+      [of("interbank_assets"), colour.loan, "Lent"],
+      [hidden, colour.hidden, "Hidden"],
+      [Math.min(-equity, owned - equity), colour.failing, "Short", colour.paper],
+    ],
+    [
+      [insured, colour.line, !isBank ? "Debts" : cast.insured.length ? "Insured" : "Deposits"],
+      [outside - insured, colour["call-pale"], "Uninsured"],
+      [of("outside_loans"), colour.help, "Borrowed", colour.paper],
+      [of("interbank_liabilities"), colour.loan, "Owed"],
+      [equity, failed ? colour.failed : colour.sound, "Capital", colour.paper],
+    ],
+  ];
+}
 
-/** Whether a number written here would touch a sheet, or the two lines under it. */
-export const isTaken = ({ x, y, r, font }, atX, atY) => r.some((radius, bank) =>
-  Math.abs(atX - x[bank]) < Math.max(HALF_WIDE * radius, 2.5 * font) + font &&
-  Math.abs(atY - y[bank] - 1.2 * font) < HALF_HIGH * radius + 1.7 * font);
-
-/** `fate` is "now" or "earlier" for a failed bank, "absorbed", or else null. */
-export function drawSheet(pen, scene, bank, name, [start, now], fate) {
+/**
+ * @param {Pen} pen
+ * @param {Scene} scene
+ * @param {Replay} replay
+ * @param {Moment} moment
+ * @param {Place} bank
+ * @param {{fate: "now" | "earlier" | "absorbed" | null, withCash: boolean}} options
+ */
+export function drawSheet(pen, scene, replay, moment, bank, { fate, withCash }) {
   const { colour, font } = scene;
-  const of = (sheets, item) => sheets[item]?.[bank] ?? 0;
-  const assets = (sheets) => of(sheets, "external_assets") + of(sheets, "interbank_assets");
-  const [equity, owned] = [of(now, "equity"), assets(now)];
-  const [wide, high] = [HALF_WIDE * scene.r[bank], 2 * HALF_HIGH * scene.r[bank]];
-  const [middle, bottom] = [scene.x[bank], scene.y[bank] + high / 2];
-  const unit = high / (Math.max(assets(start), owned, owned - equity) || 1);
-  const down = fate === "now" || fate === "earlier";
-  const size = Math.min(font, wide / 4.9);
+  const [wide, half] = scene.box[bank] ?? [0, 0];
+  const [middle, high] = [scene.x[bank], 2 * half - CAPTION * font];
+  const bottom = scene.y[bank] - half + high;
+  const failed = fate === "now" || fate === "earlier";
+  const [start, now] = [replay.frames[0], moment.sheetsOf(bank)].map(({ sheets }) =>
+    blocks(replay, sheets, bank, colour, { failed, withCash }),
+  );
+  const height = (/** @type {Block[]} */ side) =>
+    side.reduce((sum, [amount]) => sum + Math.max(0, amount), 0);
+  const unit = high / (Math.max(...[...start, ...now].map(height)) || 1);
+  const size = Math.min(font, wide / 5.2);
 
-  function write(text, x, y, ink, weight, height) {
-    Object.assign(pen, { font: `${weight} ${height}px ${scene.family}`, textAlign: "center", fillStyle: ink });
-    if (y > bottom) Object.assign(pen, { strokeStyle: colour.paper, lineWidth: 4, lineJoin: "round" }).strokeText(text, x, y);
+  /** @type {(text: string, x: number, y: number, ink: string, weight: number, points: number) => void} */
+  function write(text, x, y, ink, weight, points) {
+    Object.assign(pen, {
+      font: `${weight} ${points}px ${scene.family}`,
+      textAlign: "center",
+      fillStyle: ink,
+    });
+    if (y > bottom)
+      Object.assign(pen, { strokeStyle: colour.paper, lineWidth: 4, lineJoin: "round" }).strokeText(
+        text,
+        x,
+        y,
+      );
     pen.fillText(text, x, y);
-  }
-
-  /** Blocks of [amount, colour, label, ink], from the bottom up. */
-  function stack(left, blocks) {
-    let level = bottom;
-    for (const [amount, tone, label, ink = colour.ink] of blocks.filter(([value]) => value > 0)) {
-      const tall = amount * unit;
-      pen.fillStyle = tone;
-      pen.fillRect(left + 1, (level -= tall), wide - 2, Math.max(tall - 1, 1));
-      const lines = size < 9 ? [] : [label, plain(amount)].slice(tall > 2.5 * size ? 0 : tall > 1.2 * size ? 1 : 2);
-      for (const [n, line] of lines.entries()) {
-        write(line, left + wide / 2, level + tall / 2 + (n + 0.8 - lines.length / 2) * 1.1 * size, ink, 500, size);
-      }
-    }
   }
 
   pen.fillStyle = colour.paper;
   pen.fillRect(middle - wide, bottom - high, 2 * wide, high);
-  const hidden = Math.max(0, of(now, "hidden_loss"));
-  const [pale, lent] = down ? [colour.line, colour.loan] : [colour["sound-pale"], colour.loan];
-  const [owed, outside] = [of(now, "interbank_liabilities"), of(now, "outside_loans")];
-  const shortfall = Math.min(-equity, owned - equity);
-  stack(middle - wide, [
-    [of(now, "external_assets") - hidden, pale, of(start, "interbank_assets") || of(now, "interbank_assets") ? "External" : "Assets"],
-    [of(now, "interbank_assets"), lent, "Lent"],
-    [hidden, colour.hidden, "Hidden"],
-    [shortfall, colour.failing, "Short", colour.paper],
-  ]);
-  stack(middle, [
-    [owned - equity - owed - outside, colour.line, "Deposits"],
-    [outside, colour.help, "Outside", colour.paper],
-    [owed, lent, "Owed"],
-    [equity, down ? colour.failed : colour.sound, "Capital", colour.paper],
-  ]);
+  for (const [n, side] of now.entries()) {
+    let level = bottom;
+    for (const [amount, tone, label, ink = colour.ink] of side.filter(
+      ([value]) => value * unit > 1e-6,
+    )) {
+      const [left, tall] = [middle - wide + n * wide, amount * unit];
+      pen.fillStyle = tone;
+      pen.fillRect(left + 1, (level -= tall), wide - 2, Math.max(tall - 1, 1));
+      const isNarrow = size < 9;
+      const points = isNarrow ? Math.min(font, wide / 3.2) : size;
+      const inOneLine =
+        (label.length + plain(amount).length + 1) * 0.6 * points < wide - 4
+          ? `${label} ${plain(amount)}`
+          : plain(amount);
+      const lines =
+        points < 9 || tall < 1.1 * points
+          ? []
+          : tall > 2.4 * points && !isNarrow
+            ? [label, plain(amount)]
+            : [inOneLine];
+      for (const [k, line] of lines.entries()) {
+        write(
+          line,
+          left + wide / 2,
+          level + tall / 2 + (k + 0.8 - lines.length / 2) * 1.1 * points,
+          ink,
+          500,
+          points,
+        );
+      }
+    }
+  }
   pen.beginPath();
   pen.rect(middle - wide, bottom - high - 1, 2 * wide, high + 1);
-  const edge = { now: colour.failing, earlier: colour.failed, absorbed: colour.help }[fate] ?? colour.loan;
-  Object.assign(pen, { strokeStyle: edge, lineWidth: down ? 3.5 : 1 }).stroke();
-  const state = down ? "failed" : (fate ?? `capital ${plain(equity)}`);
-  write(name.replace(/^(.{18}).{2,}$/u, "$1…"), middle, bottom + 1.15 * font, colour.ink, 700, font);
-  write(state, middle, bottom + 2.25 * font, fate ? edge : colour.sound, 500, font);
+  const edge = fate
+    ? { now: colour.failing, earlier: colour.failed, absorbed: colour.help }[fate]
+    : colour.loan;
+  Object.assign(pen, { strokeStyle: edge, lineWidth: failed ? 3.5 : 1 }).stroke();
+  const state = failed ? "failed" : (fate ?? `capital ${plain(moment.equity[bank])}`);
+  const name = shortened(replay.banks.name[bank], 19);
+  const points =
+    font * Math.max(0.75, Math.min(1, (2 * wide + 3.2 * font) / (1.12 * scene.measure(name))));
+  write(name, middle, bottom + 1.15 * font, colour.ink, 700, points);
+  write(
+    [replay.cast.kinds[bank], state].filter(Boolean).join(", "),
+    middle,
+    bottom + 2.2 * font,
+    fate ? edge : colour.sound,
+    500,
+    0.93 * points,
+  );
 }

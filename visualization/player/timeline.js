@@ -1,13 +1,14 @@
 // Back, play and step, and the round slider under the bars of failures per round.
 import { clamp, fill, h, whole } from "anwser/player/dom.js";
 
-const PAUSE = 1800; // milliseconds between rounds: time for losses to land, and to read
+const PAUSE = 900; // milliseconds after a round has played, to read it
 const MOST_TICKS = 14;
 
-/** `onRound(round, forward)` is called for each round to show; `forward` after one step ahead. */
+/** `onRound(round, forward)` is called for each round to show; `forward` after one step ahead.
+ * It gives the milliseconds for which that round plays. Bars show only as far as the viewer has been. */
 export function createTimeline(onRound) {
   let rounds = [];
-  let index = 0;
+  let [index, furthest] = [0, 0];
   let timer = null;
 
   const button = (tag, label, title, onclick) => h(tag, { onclick, title }, label);
@@ -28,7 +29,9 @@ export function createTimeline(onRound) {
 
   function go(to) {
     const forward = to === index + 1;
+    clearTimeout(timer);
     index = clamp(to, 0, rounds.length - 1);
+    furthest = Math.max(furthest, index);
     const atEnd = index === rounds.length - 1;
     if (atEnd) stop();
     slider.value = index;
@@ -38,13 +41,14 @@ export function createTimeline(onRound) {
     step.setAttribute("aria-disabled", atEnd);
     play.textContent = timer ? "Pause" : atEnd ? "Replay" : "Play";
     for (const [n, bar] of [...bars.children].entries()) {
-      bar.className = n < index ? "past" : n === index ? "now" : "ahead";
+      bar.className = n < index ? "past" : n === index ? "now" : n > furthest ? "unknown" : "ahead";
     }
-    onRound(rounds[index], forward);
+    const length = onRound(rounds[index], forward);
+    if (timer) timer = setTimeout(() => go(index + 1), Math.max(PAUSE, length) + PAUSE);
   }
 
   function stop() {
-    clearInterval(timer);
+    clearTimeout(timer);
     timer = null;
   }
 
@@ -55,7 +59,7 @@ export function createTimeline(onRound) {
 
   function start() {
     stop();
-    timer = setInterval(() => go(index + 1), PAUSE);
+    timer = true;
     go(index === rounds.length - 1 ? 0 : index + 1);
   }
 
@@ -81,6 +85,7 @@ export function createTimeline(onRound) {
     const every = Math.ceil(rounds.length / MOST_TICKS);
     fill(ticks, rounds.map((at, n) => h("span", {}, n % every === 0 && (n ? String(at) : "start"))));
     index = Math.max(0, rounds.findLastIndex((at) => at <= round));
+    furthest = 0;
     if (travel && index > 0) go(--index);
     go(index + (travel && rounds.length > 1));
   }
@@ -88,6 +93,7 @@ export function createTimeline(onRound) {
   return {
     element, load, toggle,
     rounds: () => rounds,
+    furthest: () => rounds[furthest],
     play: () => rounds.length && start(),
     pause: () => timer && jump(index),
     shift: (by) => jump(index + by),

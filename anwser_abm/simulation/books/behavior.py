@@ -36,7 +36,8 @@ class Behavior(Choice):
     The name comes from the class: `CashHoarding` is "cash-hoarding". Every crisis gets its own
     copy, so whatever you keep on `self` is fresh. From `start` on, `self.model` is the model and
     `self.banks` the banks that the behavior applies to. In a hook, `self.only` is their names,
-    even if it was given as a filter such as {"country": "DE"}.
+    even if it was given as a filter such as {"country": "DE"}. If it gives, lends or takes money
+    from outside the system, `outsider = "the state"` names who does, for captions and the picture.
 
     >>> class Rescue(aw.Behavior):
     ...     def intervene(self):
@@ -61,6 +62,7 @@ class Behavior(Choice):
     )
 
     repeat_intervene: ClassVar[bool] = False
+    outsider: ClassVar[str] = ""
 
     only: Selection = parameter((), "The banks that it applies to; by default all")
 

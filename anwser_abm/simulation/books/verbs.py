@@ -50,8 +50,8 @@ class Verbs(Figures):
         Action(
             journal.RECEIVE_CAPITAL,
             change=("new capital", "other rescue"),
-            story=("get", "{} of new capital", ""),
-            badge="helped",
+            story="{banks} get{s} {amount} of new capital from {others}",
+            flow="help",
         ),
     )
     def _settle_receive_capital(self, amount: float, _: str, cause: str) -> bool:
@@ -68,9 +68,8 @@ class Verbs(Figures):
         Action(
             journal.BORROW,
             deed="borrowed {}",
-            story=("borrow", "{} from outside", ""),
-            badge="helped",
-            flow="payments",
+            story="{banks} borrow{s} {amount} from {others}",
+            flow="help",
         ),
     )
     def _settle_borrow(self, amount: float, _: str, cause: str) -> bool:
@@ -85,7 +84,13 @@ class Verbs(Figures):
 
     @settles(
         pay_in,
-        Action("deposit", deed="took {} of new deposits", story=("take", "{} of new deposits", "")),
+        Action(
+            "deposit",
+            deed="took {} of new deposits",
+            story="{banks} take{s} {amount} of new deposits",
+            flow="help",
+            outsider=journal.DEPOSITORS,
+        ),
     )
     def _settle_pay_in(self, amount: float, _: str, cause: str) -> bool:
         self._account.add_cash(amount)
@@ -105,6 +110,11 @@ class Verbs(Figures):
             journal.REVALUE_OWN,
             change=("its own {}, revalued", "other revaluation"),
             blow="lost {lost} on its own {other}",
+            story="{banks} lose{s} {amount} on {their} own assets",
+            reverse="{banks} gain{s} {amount} on {their} own assets",
+            flow="loss",
+            breaks="losses on {}",
+            outsider="own assets",
         ),
         after_failure=True,
     )
@@ -125,16 +135,18 @@ class Verbs(Figures):
     @settles(
         write_down,
         Action(
-            "cancel-debt",
+            journal.CANCEL_DEBT,
             change=("debt to {}, cancelled", "other cancelled debt"),
-            story=("cancel", "{} of debt to outside creditors", "{} of debt to {}"),
-            badge="helped",
+            story="{banks} cancel{s} {amount} of debt to {others}",
+            flow="loss",
+            outwards=True,
+            outsider=journal.DEPOSITORS,
         ),
         Action(
             "cancel-loan",
             change=("loan to {}, cancelled", "other cancelled loan"),
             blow="lost {lost} as {other} wrote down its debt",
-            flow="losses",
+            breaks="loans to {}",
             lent=-1,
             passive=True,
         ),
@@ -147,7 +159,8 @@ class Verbs(Figures):
         amount = min(amount, max(ledger.owed(bank, creditor), 0.0) + outside)
         if amount <= bank.tolerance:
             return False
-        ledger.book(bank, cause, "cancel-debt", creditor.name if creditor else "", amount, amount)
+        name = creditor.name if creditor else ""
+        ledger.book(bank, cause, journal.CANCEL_DEBT, name, amount, amount)
         if creditor:
             ledger.shrink(creditor, bank, amount)
             ledger.book(creditor, cause, "cancel-loan", bank.name, amount, -amount)
@@ -164,8 +177,23 @@ class Verbs(Figures):
 
     @settles(
         sell,
-        Action(journal.SELL, deed="sold {} of its holdings", badge="sells"),
-        Action(journal.REALIZE, change=("{}, sold after being held at cost", "other sale")),
+        Action(
+            journal.SELL,
+            deed="sold {} of its holdings",
+            story="{banks} sell{s} {amount} of {others}",
+            flow="sale",
+            outwards=True,
+            of_asset=True,
+        ),
+        Action(
+            journal.REALIZE,
+            change=("{}, sold after being held at cost", "other sale"),
+            story="The sales bring a hidden loss of {amount} to light",
+            reverse="The sales bring a hidden gain of {amount} to light",
+            flow="loss",
+            breaks="selling {} below cost",
+            of_asset=True,
+        ),
         after_failure=True,
     )
     def _settle_sell(self, amount: float, only: str, cause: str) -> bool:
@@ -192,7 +220,13 @@ class Verbs(Figures):
 
     @settles(
         call_loan,
-        Action(journal.OWE, deed="was asked for {}", badge="run", flow="calls"),
+        Action(
+            journal.OWE,
+            deed="was asked for {}",
+            story="{banks} {is} asked for {amount} by {others}",
+            flow="call",
+            outsider=journal.DEPOSITORS,
+        ),
         after_failure=True,
     )
     def _settle_call_loan(self, amount: float, name: str, cause: str) -> bool:
@@ -220,18 +254,24 @@ class Verbs(Figures):
         Action(
             journal.EXPENSE,
             change=("payment to {}", "other payment"),
-            story=("must pay", "{} to outsiders", "{} to {}"),
             blow="had to pay {lost} to {other}",
-            badge="pays",
+            story="{banks} must pay {amount} to {others}",
+            flow="claim",
+            breaks="the claims of {}",
         ),
         Action(
             "income",
             change=("payment from {}", "other receipt"),
-            flow="payments",
             lent=1,
             passive=True,
         ),
-        Action(journal.PAY, deed="paid {}", story=("pay", "{} of what was demanded", "")),
+        Action(
+            journal.PAY,
+            deed="paid {}",
+            story="{banks} pay{s} {amount} to {others}",
+            flow="cash",
+            outwards=True,
+        ),
         Action(journal.COLLECT, deed="collected {} that it was owed", lent=-1, passive=True),
         after_failure=True,
         inherited=True,
@@ -257,7 +297,17 @@ class Verbs(Figures):
         """Repay outside debt with cash that is not due to anyone: loans first, then deposits."""
         self._request("repay", amount)
 
-    @settles(repay, Action("repay", deed="repaid {} of outside debt"))
+    @settles(
+        repay,
+        Action(
+            "repay",
+            deed="repaid {} of outside debt",
+            story="{banks} repay{s} {amount} to {others}",
+            flow="cash",
+            outwards=True,
+            outsider="outside creditors",
+        ),
+    )
     def _settle_repay(self, amount: float, _: str, cause: str) -> bool:
         bank = self._account
         deposits = bank.deposits - bank.due_to(None) if bank.dues else bank.deposits
@@ -278,7 +328,7 @@ class Verbs(Figures):
 
     @settles(
         lend,
-        Action("lend", deed="lent {}", story=("lend", "", "{} to {}"), lent=1),
+        Action("lend", deed="lent {}", lent=1),
         arrange=pro_rata(_can_borrow),
     )
     def _settle_lend(self, amount: float, name: str, cause: str) -> bool:
@@ -298,7 +348,16 @@ class Verbs(Figures):
         self._request("buy", amount, self._asset(asset))
 
     @settles(
-        buy, Action(journal.BUY, deed="bought {} of holdings", badge="buys"), arrange=pro_rata(_mix)
+        buy,
+        Action(
+            journal.BUY,
+            deed="bought {} of holdings",
+            story="{banks} buy{s} {amount} of {others}",
+            flow="purchase",
+            outwards=True,
+            of_asset=True,
+        ),
+        arrange=pro_rata(_mix),
     )
     def _settle_buy(self, amount: float, only: str, cause: str) -> bool:
         bank = self._account
@@ -337,7 +396,9 @@ class Verbs(Figures):
             journal.ABSORB,
             change=("equity of {}, which it absorbed", "other merger"),
             blow="lost {lost} by absorbing {other}",
-            flow="payments",
+            story="{banks} absorb{s} {others}",
+            flow="merger",
+            breaks="its merger with {}",
             passive=True,
         ),
         Action(journal.ABSORBED, change=("equity passed to {}", "other merger")),

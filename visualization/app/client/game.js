@@ -15,7 +15,7 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
   const element = h("div.lessons.game", {}, list, room);
   const problem = h("p.problem", { role: "alert" });
   const queue = latestOnly(onBusy);
-  const player = createPlayer(stage, { onView: ({ bank }) => form.choose(bank), sheets: false });
+  const player = createPlayer(stage, { onView: ({ bank }) => form.choose(bank), ofLoans: true });
   const form = createMoveForm((move) => open([...moves, { round: game.round + 1, ...move }], game.round));
   let name, level, moves, game;
 
