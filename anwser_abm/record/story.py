@@ -82,9 +82,10 @@ def _moves(before: Mapping[str, float], after: Mapping[str, float]) -> str:
 def _dealings(record: Record, stretch: Stretch) -> Iterator[Act]:
     lost, regained = stretch.on_loans
     others = [x for x in stretch.deals if not (ACTIONS[x.action].of_asset or _is_shock(x))]
-    alike = defaultdict(list)  # a deal with banks and with outsiders is told at once
+    alike = defaultdict(list)  # the same banks' deals with banks and with outsiders go together
     for deals in (x for x in (lost, *others, regained) if x.banks):
-        alike[deals.action, deals.cause, deals.is_reversed, deals.in_kind].append(deals)
+        kind = deals.action, deals.cause, deals.is_reversed, deals.in_kind
+        alike[kind, frozenset(deals.banks)].append(deals)
     return (_tell(record, *own) for own in alike.values())
 
 

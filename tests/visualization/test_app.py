@@ -76,7 +76,7 @@ def test_play_pause_and_keys(visit):
     clock, keys = visitor.page.clock, visitor.page.keyboard
     clock.install()
     keys.press("Space")
-    clock.run_for(4000)
+    clock.run_for(5000)
     visitor.press("Pause")
     paused = int(visitor.text(".story h2").split()[1])
     assert paused >= 2
@@ -104,6 +104,7 @@ def test_losses_travel_before_they_land(visit):
 
 def test_hover_click_zoom_pan_and_layouts(visit):
     visitor = visit(link="#crisis?round=0")
+    visitor.set("Show assets", False)  # a price that has fallen has the colour of a failure
     canvas, (bank,), dots = visitor.find(".picture canvas"), START.rounds[0], pixels(visitor)
     spot = dict(zip("xy", dots.mean(axis=0), strict=True))
     canvas.hover(position=spot)
@@ -374,4 +375,6 @@ def test_kinds_hidden_losses_and_mergers(visit):
     merger = "#crisis?scenario=resolution&behaviors.resolution.tool=merger&round=0&bank=Poplar Bank"
     expect(visit(link=merger).page.get_by_text("Absorbed by Dogwood Bank")).to_be_visible()
     swaps = visit(link="#crisis?scenario=credit-default-swaps&round=0").text(".story")
-    assert swaps.endswith("Beech Savings fails. Alder Bank must pay 250.0 to 3 banks.")
+    assert swaps.strip().endswith(
+        "Beech Savings is made to fail. Alder Bank must pay 250.0 to 3 banks."
+    )

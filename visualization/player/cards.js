@@ -16,7 +16,7 @@ export function cardBoxes(cards, { font, measure }, most) {
   return cards.map(({ name, asset }) => {
     const wide = clamp(
       1.12 * measure(name) + 1.2 * font,
-      (asset === undefined ? 4 : 6.8) * font,
+      (asset === undefined ? 4 : cards.length > 3 ? 6.8 : 8) * font,
       11 * font,
     );
     return [Math.min(wide, most) / 2, (asset === undefined ? 1.1 : 1.65) * font];
@@ -75,7 +75,8 @@ function outline(pen, x, y, [wide, high], round) {
  */
 export function drawCard(pen, scene, { place, name, asset }, replay, { frame, prices }) {
   const { colour, font, family } = scene;
-  const [x, y, half] = [scene.x[place], scene.y[place], scene.box[place] ?? [0, 0]];
+  const [x, y] = [scene.x[place], scene.y[place]];
+  const half = scene.box[place] ?? [0, 0];
   /** @type {(text: string, atX: number, atY: number, ink: string, size: number) => void} */
   const write = (text, atX, atY, ink, size) =>
     Object.assign(pen, {

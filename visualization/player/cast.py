@@ -82,7 +82,7 @@ class Cast:
     def _in_groups(self) -> tuple[np.ndarray, list[tuple[str, str]]]:
         """By kind or else by portfolio, and a large group again by size, into equal areas."""
         sizes, sorts = self._record.system.total_assets, self._sorts()
-        area = np.maximum(sizes, 0.15 * sizes.mean()) + 1e-300  # the smallest are drawn larger
+        area = np.maximum(sizes, 0.25 * sizes.mean()) + 1e-300  # the smallest are drawn larger
         group, labels = np.zeros(len(sizes), int), []
         for kind, portfolio in sorted(set(sorts)):
             own = np.flatnonzero([sort == (kind, portfolio) for sort in sorts])

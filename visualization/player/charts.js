@@ -15,7 +15,7 @@ function ticks(values) {
   const power = 10 ** Math.floor(Math.log10((high - low || Math.abs(high) || 1) / 2));
   const steps = [1, 2, 2.5, 5, 10, 20].map((factor) => factor * power);
   const first = (/** @type {number} */ step) => Math.floor(low / step + 1e-9) * step;
-  const step = steps.find((one) => first(one) + 2 * one >= high - 1e-9 * one) ?? power;
+  const step = steps.find((one) => first(one) + 2 * one >= high - 0.02 * one) ?? power;
   return [2, 1, 0].map((n) => first(step) + n * step);
 }
 

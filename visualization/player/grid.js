@@ -24,21 +24,22 @@ export function asSheets(replay, cards, { width, height, font }) {
       columns,
       rows,
       wide: Math.max(wide, 8),
-      high: Math.max(Math.min(high, 1.7 * wide), 8),
+      high: Math.max(Math.min(high, 2.5 * wide), 8),
     };
   };
   const merit = (/** @type {ReturnType<sheet>} */ one) =>
-    one.wide * one.high * (one.rows === 1 ? 1.5 : 1);
+    one.wide * one.high * (one.rows === 1 && one.wide > 5 * font ? 3 : 1);
   const { columns, rows, wide, high } = banks.name
     .map((_, n) => sheet(n + 1))
     .reduce((a, b) => (merit(b) > merit(a) ? b : a));
 
   const singles = banks.name.map((_, place) => ({ place, banks: [place] }));
-  const holders = cards.some(({ asset }) => asset !== undefined)
-    ? holdingTies(replay, singles)
-        .flat()
-        .map(([, bank]) => bank)
-    : [];
+  const held = holdingTies(replay, singles);
+  const holders = cards.flatMap(({ asset }, n) =>
+    asset === undefined
+      ? []
+      : held[asset].map(([, bank]) => [bank, ((n + 0.5) * columns) / cards.length - 0.5]),
+  );
   const seats = seated(count, columns, rows, ties, holders);
   /** @type {(n: number, of: number, length: number, size: number) => number} */
   const centre = (n, of, length, size) => {
@@ -60,8 +61,8 @@ export function asSheets(replay, cards, { width, height, font }) {
 
 /**
  * Each bank's seat. Two swap while that shortens the ties, or brings a holder nearer to the
- * assets. That can get stuck, so it starts from several orders.
- * @type {(count: number, columns: number, rows: number, ties: Place[][], holders: Place[]) => number[]}
+ * column of its asset. That can get stuck, so it starts from several orders.
+ * @type {(count: number, columns: number, rows: number, ties: Place[][], holders: number[][]) => number[]}
  */
 function seated(count, columns, rows, ties, holders) {
   const row = (/** @type {number} */ seat) => Math.floor(seat / columns);
@@ -72,7 +73,12 @@ function seated(count, columns, rows, ties, holders) {
         ((seats[a] % columns) - (seats[b] % columns)) ** 2 +
         (row(seats[a]) - row(seats[b])) ** 2,
       0,
-    ) + holders.reduce((sum, bank) => sum + row(seats[bank]) / 2, 0);
+    ) +
+    holders.reduce(
+      (sum, [bank, column]) =>
+        sum + row(seats[bank]) / 2 + Math.abs((seats[bank] % columns) - column) / 50,
+      0,
+    );
   const all = [...Array(columns * rows).keys()];
   const tries = all.slice(0, 6).map((shift) => {
     let seats = all.map((seat) => (seat + shift) % all.length);

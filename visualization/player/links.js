@@ -81,9 +81,9 @@ export function drawTies(pen, scene, ties, { colour, strength, heads }) {
  */
 export function drawFlow(pen, scene, arrows, tone, strength) {
   const colour = scene.colour[TONES[tone].colour];
-  const faintest = clamp(9 / arrows.length, 0.2, 0.85);
+  const faintest = clamp(14 / arrows.length, 0.2, 0.85);
   const thickest =
-    (scene.kind === "groups" ? 0.8 : clamp(4 / arrows.length ** 0.7, 0.24, 0.42)) * scene.font;
+    (scene.kind === "groups" ? 0.8 : clamp(1.1 / arrows.length ** 0.5, 0.2, 0.42)) * scene.font;
   Object.assign(pen, { strokeStyle: colour, fillStyle: colour });
   pen.setLineDash(TONES[tone].dashed ? [7, 4] : []);
   for (let n = arrows.length - 1; n >= 0; n--) {
@@ -184,7 +184,7 @@ export function drawAmounts(pen, scene, amounts) {
     strokeStyle: scene.colour.paper,
     fillStyle: scene.colour.muted,
   });
-  for (const [from, to, amount] of amounts) {
+  for (const [from, to, amount] of amounts.filter(([, , value]) => value)) {
     const path = scene.path(from, to);
     const free = Array.from({ length: 13 }, (_, n) =>
       along(path, 0.45 + 0.025 * n * (-1) ** n),
@@ -197,7 +197,11 @@ export function drawAmounts(pen, scene, amounts) {
     );
     if (!free) continue;
     taken.push(free);
-    pen.strokeText(plain(amount), free[0], free[1] + 0.3 * font);
-    pen.fillText(plain(amount), free[0], free[1] + 0.3 * font);
+    // On a short, level tie it would hide the arrow.
+    const [[fromX, fromY], [toX, toY]] = [path[0], path[path.length - 1]];
+    const isCramped = Math.abs(toX - fromX) < 5 * font && Math.abs(toY - fromY) < font;
+    const baseline = free[1] + (isCramped ? -0.7 : 0.3) * font;
+    pen.strokeText(plain(amount), free[0], baseline);
+    pen.fillText(plain(amount), free[0], baseline);
   }
 }

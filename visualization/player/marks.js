@@ -10,7 +10,7 @@ const TINY = 3.5; // below this radius a bank has no room for detail
 const HUES = ["#1f6fa8", "#009e73", "#d9a400", "#c4699e", "#56b4e9", "#5b3a94"];
 const RAMP = ["#a5cde6", "#5ba3d0", "#1f6fa8", "#0b3560"];
 export const OTHER_HUE = "#aab3bd";
-export const hueOf = ({ ordered }, group) => (ordered ? RAMP : HUES)[group] ?? OTHER_HUE;
+export const hueOf = ({ ordered = false }, group) => (ordered ? RAMP : HUES)[group] ?? OTHER_HUE;
 
 function paint(pen, fill, stroke, width) {
   if (fill) Object.assign(pen, { fillStyle: fill }).fill();

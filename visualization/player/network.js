@@ -27,7 +27,7 @@ export function createNetwork(onPick, onAct) {
   const backdrop = document.createElement("canvas"); // the quiet ties, which are slow to draw
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   const focus = { selected: null, hovered: null, chain: [], act: null, column: "" };
-  let replay, view, size, cards, layout, router, painter, scene, request, arrangement, channels;
+  let replay, view, size, cards, layout, router, routed, painter, scene, request, arrangement, channels;
   let steppedAt = -Infinity;
 
   const camera = createCamera(canvas, {
@@ -56,7 +56,8 @@ export function createNetwork(onPick, onAct) {
     // A crowd has too many banks to steer round, and too many arrows for it to help.
     const [groups, places] = [groupsOf(replay), (list) => list.map(({ place }) => place)];
     const banks = !groups.length ? replay.banks.largestFirst : layout.kind === "groups" ? places(groups) : null;
-    router = createRouter(layout, banks ? [...banks, ...places(cards)] : [], size);
+    const seats = String([width, height, layout.kind, layout.x, layout.y, layout.r]); // most controls move nothing
+    if (seats !== routed) [routed, router] = [seats, createRouter(layout, banks ? [...banks, ...places(cards)] : [], size)];
     painter = createPainter(replay, channels, layout.kind);
     draw();
   }
@@ -95,7 +96,8 @@ export function createNetwork(onPick, onAct) {
     if (!scene) setScene();
     const moment = momentOf(view.before, view.frame, channels, performance.now() - steppedAt);
     screen.clearRect(0, 0, size.width, size.height);
-    screen.drawImage(backdrop, 0, 0, size.width, size.height);
+    Object.assign(screen, { globalAlpha: painter.backdropOpacity(moment) }).drawImage(backdrop, 0, 0, size.width, size.height);
+    screen.globalAlpha = 1;
     painter.drawMoment(screen, scene, moment, focus);
     onAct(moment.isOver ? null : moment.acts.at(-1));
     if (!moment.isOver) request = requestAnimationFrame(draw);
@@ -169,7 +171,7 @@ export function createNetwork(onPick, onAct) {
         ...size,
         draw(pen) {
           if (!scene) setScene();
-          painter.drawBackdrop(pen, scene);
+          painter.drawBackdrop(pen, scene, painter.backdropOpacity(endOf(frame)));
           painter.drawMoment(pen, scene, endOf(frame), { ...focus, chain, hovered: null, act: null });
         },
       };

@@ -8,6 +8,7 @@ import {
   loanTies,
   portfolio,
 } from "anwser/player/channels.js";
+import { clamp } from "anwser/player/dom.js";
 import { drawAmounts, drawContracts, drawDrops, drawFlow, drawTies } from "anwser/player/links.js";
 import {
   drawAbsorbed,
@@ -27,12 +28,29 @@ import { drawSheet } from "anwser/player/sheets.js";
 
 const MOST_TIES = 900; // the rest show only at a place in focus
 const MOST_WITH_HEADS = 60;
+const MOST_ARROWS = 36;
 const LEAST_GROUPED = 0.02; // of the heaviest arrow between groups
 
 /**
  * What the viewer has picked out.
  * @typedef {{selected: Place | null, hovered: Place | null, chain: Place[], act: Act | null, column: string}} Focus
  */
+
+/** @type {(arrows: Arrow[]) => Arrow[]} */
+const heaviest = (arrows) =>
+  arrows.filter(([, , weight]) => weight >= LEAST_GROUPED * arrows[0][2]);
+
+/**
+ * Of too many arrows to follow, each bank keeps its heaviest.
+ * @type {(arrows: Arrow[], banks: number) => Arrow[]}
+ */
+function oneEach(arrows, banks) {
+  const served = new Set();
+  return arrows.filter(([from, to]) => {
+    const bank = to < banks ? to : from;
+    return arrows.length <= MOST_ARROWS || (!served.has(bank) && served.add(bank));
+  });
+}
 
 /**
  * Works out once what does not change from frame to frame.
@@ -49,30 +67,34 @@ export function createPainter(replay, channels, kind) {
   const lending = channels.has("loans") ? loanTies(replay, isGrouped ? placeOf : undefined) : [];
   const holding = channels.has("assets") ? holdingTies(replay, isGrouped ? groups : singles) : [];
   const contracts = channels.has("contracts") ? cast.contracts : [];
-  const portfolios = holding.length > 1 ? singles.map((one) => portfolio(replay, one.banks)) : [];
+  const portfolios =
+    holding.length > 1 && !isGrouped ? singles.map((one) => portfolio(replay, one.banks)) : [];
   const corners = cornersOf(cast.kinds);
   const withCash = flowsOf(replay).some(({ tone }) => ["call", "claim"].includes(tone));
   const isSorted = kind === "round";
   /** @type {{scene?: Scene, key?: string, names: ReturnType<placeNames>}} */
   let named = { names: [] };
 
-  /** @type {(pen: Pen, scene: Scene) => void} */
-  function drawBackdrop(pen, scene) {
+  /** @type {(pen: Pen, scene: Scene, opacity?: number) => void} */
+  function drawBackdrop(pen, scene, opacity = 1) {
     const { colour } = scene;
     drawHeadings(pen, scene, scene.headings ?? []);
+    const isRing = Boolean(scene.labels);
     const isBusy =
-      isSorted || (lending.length > MOST_WITH_HEADS && scene.cards.length > 0) || isGrouped;
+      isSorted ||
+      isGrouped ||
+      (isRing && lending.length > MOST_WITH_HEADS && scene.cards.length > 0);
     const heads = lending.length <= MOST_WITH_HEADS && !isBusy;
     drawTies(pen, scene, lending.slice(0, MOST_TIES), {
       colour: colour.loan,
-      strength: heads ? 0.7 : isBusy ? 0.2 : 0.4,
+      strength: opacity * (heads ? 0.7 : isBusy ? 0.16 : 0.4),
       heads,
     });
     for (const [asset, ties] of holding.entries()) {
       if (ties.length <= MOST_WITH_HEADS)
         drawTies(pen, scene, ties, {
           colour: assetHue(asset),
-          strength: ties.length > 12 ? 0.3 : 0.5,
+          strength: opacity * clamp((isRing ? 8 : 1.8) / ties.length, 0.08, isRing ? 0.45 : 0.55),
         });
     }
     for (const { place } of groups) {
@@ -139,13 +161,12 @@ export function createPainter(replay, channels, kind) {
         .map(({ tone, arrows, grouped = arrows }) => ({
           act,
           tone,
-          arrows: isGrouped
-            ? grouped.filter(([, , weight]) => weight >= LEAST_GROUPED * grouped[0][2])
-            : arrows,
+          arrows: isGrouped ? heaviest(grouped) : oneEach(arrows, banks.name.length),
         })),
     );
+    const telling = flows.filter(({ tone }) => ["loss", "claim", "help", "merger"].includes(tone));
     const isCrowded = (/** @type {Arrow[]} */ arrows) =>
-      flows.some((other) => other.tone === "loss" && 3 * other.arrows.length < arrows.length);
+      arrows.length > 12 && telling.some((other) => 2 * other.arrows.length < arrows.length);
     for (const { act, tone, arrows } of flows.toSorted(
       (a, b) => b.arrows.length - a.arrows.length,
     )) {
@@ -154,7 +175,13 @@ export function createPainter(replay, channels, kind) {
         scene,
         arrows,
         tone,
-        now ? (act === now ? 1 : 0.18) : isCrowded(arrows) ? 0.5 : 1,
+        now
+          ? act === now
+            ? 1
+            : 0.18
+          : isCrowded(arrows) || (tone === "cash" && arrows.length > 12 && flows.length > 2)
+            ? 0.35
+            : 1,
       );
     }
     for (const { act, tone, arrows } of flows) {
@@ -176,8 +203,6 @@ export function createPainter(replay, channels, kind) {
         strength: 0.7,
         heads: true,
       });
-    const parties = contracts.map((one) => Object.values(one.parties).map(placeOf));
-    drawContracts(pen, scene, parties, (place) => hasFailed(replay, moment.failuresOf, place));
 
     for (const bank of scene.visible) {
       if (opacity(bank) < 1 && kind !== "sheets") drawBlank(pen, scene, bank);
@@ -186,6 +211,8 @@ export function createPainter(replay, channels, kind) {
     }
     pen.globalAlpha = 1;
     for (const card of scene.cards) drawCard(pen, scene, card, replay, moment);
+    const parties = contracts.map((one) => Object.values(one.parties).map(placeOf));
+    drawContracts(pen, scene, parties, (place) => hasFailed(replay, moment.failuresOf, place));
 
     // Over the banks, so that an arrow with no way round one is still never behind it.
     if (isChain)
@@ -220,5 +247,16 @@ export function createPainter(replay, channels, kind) {
     drawNames(pen, scene, named.names, (place) => (place < banks.name.length ? opacity(place) : 1));
   }
 
-  return { drawBackdrop, drawMoment };
+  /**
+   * Many ties step back while there are flows to look at.
+   * @param {Moment} moment
+   */
+  function backdropOpacity({ frame }) {
+    const isBusy = frame.acts.some(({ flows }) =>
+      flows.some(({ channel }) => channels.has(channel)),
+    );
+    return isBusy && kind !== "network" && holding.flat().length > MOST_ARROWS / 2 ? 0.45 : 1;
+  }
+
+  return { drawBackdrop, backdropOpacity, drawMoment };
 }

@@ -1,6 +1,6 @@
 // The side panel: the whole system, or one bank.
 import { priceChart, reportChart } from "anwser/player/charts.js";
-import { h, money, tally, twoDecimals, whole } from "anwser/player/dom.js";
+import { clamp, h, money, tally, twoDecimals, whole } from "anwser/player/dom.js";
 import { hasFailed, stateInWords } from "anwser/player/replay.js";
 
 const MOST_BUTTONS = 24;
@@ -14,13 +14,14 @@ const showsRatio = (replay, frame) => replay.hasRatio && frame.round >= 0;
 /** Where A says nothing, the capital that is gone takes its place. */
 export function tallies(replay, frame) {
   const first = frame.round < 0 ? 0 : replay.frames[1].failures;
-  const [before, now] = [replay.frames[0], frame].map(({ sheets }) => sheets.equity.reduce((sum, value) => sum + Math.max(0, value), 0));
+  const capital = replay.frames[0].sheets.equity.map((value) => Math.max(0, value));
+  const gone = capital.reduce((sum, own, bank) => sum + clamp(own - frame.sheets.equity[bank], 0, own), 0);
   return h("div.tallies", {},
     tally(whole(frame.failures), `failed, of ${whole(replay.banks.name.length - replay.banks.uncounted.length)}`),
     tally(whole(first), "at first"),
     showsRatio(replay, frame)
       ? tally(twoDecimals(frame.failures / first), "all / first, A")
-      : tally(`${Math.round((100 * Math.abs(before - now)) / (before || 1))}%`, now > before ? "more capital" : "capital gone"),
+      : tally(`${Math.round((100 * gone) / (capital.reduce((sum, own) => sum + own) || 1))}%`, "capital gone"),
   );
 }
 
@@ -150,7 +151,7 @@ function balanceSheet({ frames: [start], cast }, frame, bank) {
   const any = (item) => frames.some(({ sheets }) => sheets[item]?.[bank]);
   return h("table.sheet", {},
     h("tr", {}, h("th", {}, h("h3", {}, "Balance sheet")),
-      frames.map((_, n) => h("td.quiet", {}, n ? "Now" : "At the start"))),
+      frames.map((_, n) => h("td.quiet", {}, n ? "Now" : "Start"))),
     line("tr", "External assets", "external_assets"),
     any("cash") && line("tr.quiet", "of which cash", "cash"),
     line("tr", "Loans to banks", "interbank_assets"),

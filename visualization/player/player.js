@@ -159,7 +159,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     selected = name;
     show();
     panel.scrollTop = 0;
-    if (name !== null) panel.querySelector(".state")?.scrollIntoView({ block: "nearest" }); // on a phone it is under the picture
+    root.classList.toggle("picked", name !== null);
     root.focus({ preventScroll: true }); // the button that was pressed may be gone
   }
 
@@ -195,6 +195,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
       const isSame = view.changed || (view.round !== -1 && data.at(-1).key === replays.at(-1)?.key);
       replays = data.map(unpack);
       selected = view.bank === undefined ? selected : view.bank;
+      if (view.bank !== undefined) root.classList.remove("picked");
       fill(pictures, sides.slice(0, replays.length).map(({ element }) => element));
       root.classList.toggle("pair", replays.length > 1);
       const [columns, chosen] = [Object.keys(replays.at(-1).banks.groups), colouring.value];

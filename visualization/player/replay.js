@@ -33,7 +33,8 @@ export function unpack({ picture, ...rest }) {
   return { ...data, frames, loans, banks: { ...data.banks, largestFirst } };
 }
 
-/** Turns a flow's amounts into shares of the largest of its kind in the whole crisis, so that a spiral is seen to grow. */
+/** Turns a flow's amounts into weights. They go half by its own largest, so that a small one shows, and half by
+ * the largest of its kind in the whole crisis, so that a spiral is seen to grow. */
 function scale(flows) {
   const most = {};
   const key = (flow, list) => `${flow.tone === "gain" ? "loss" : flow.tone} ${flow.channel} ${list}`;
@@ -41,7 +42,7 @@ function scale(flows) {
   for (const flow of flows) {
     for (const list of lists(flow)) most[key(flow, list)] = Math.max(most[key(flow, list)] ?? 0, flow[list][0][2]);
   }
-  const weighed = (flow, list) => flow[list].map(([from, to, amount]) => [from, to, amount / most[key(flow, list)] || 0]);
+  const weighed = (flow, list) => flow[list].map(([from, to, amount]) => [from, to, amount / Math.sqrt(most[key(flow, list)] * flow[list][0][2]) || 0]);
   return (flow) => ({ ...flow, ...Object.fromEntries(lists(flow).map((list) => [list, weighed(flow, list)])) });
 }
 

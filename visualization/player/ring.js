@@ -7,20 +7,24 @@ const TURN = 2 * Math.PI;
 const SQUARENESS = 0.8; // at 1 the ring is an ellipse; below, it reaches into the corners
 const POINTS = 360;
 
-/** @typedef {{place: Place, banks: Place[], lines: string[], radius: number, offsets: Point[]}} Member */
+/** @typedef {{place: Place, banks: Place[], lines: string[], radius: number, offsets: Point[], sizes: number[]}} Member */
 
 /** @type {(replay: Replay, cards: Card[], size: Size) => Layout} */
 export function asRing(replay, cards, size) {
   const { width, height, font, measure } = size;
   const isCrowd = replay.cast.groups.length > 0;
-  const members = inOrder(replay, cards, isCrowd ? groups(replay) : singles(replay));
+  const members = inOrder(
+    replay,
+    cards,
+    isCrowd ? groups(replay) : singles(replay, width < 40 * font),
+  );
   const widths = members.map(({ lines }) => Math.max(...lines.map(measure)));
   const isNamed = isCrowd || widths.reduce((sum, wide) => sum + wide) < 1.75 * (width + height);
   const sum = members.reduce((total, { radius }) => total + radius, 0);
   const most = Math.max(...members.map(({ radius }) => radius));
   const scale = Math.min(
     ((isCrowd ? 0.36 : isNamed ? 0.39 : 0.5) * (width + height)) / sum,
-    Math.min(width, height) / (isCrowd ? 7 : 12) / most,
+    Math.min(width, height) / (isCrowd ? 7 : 16) / most,
   );
   const labelHigh = isNamed
     ? 1.15 * font * Math.max(...members.map(({ lines }) => lines.length)) + 8
@@ -44,11 +48,11 @@ export function asRing(replay, cards, size) {
     members.map(({ wanted }) => wanted),
     needs,
   ).entries()) {
-    const { place, banks, lines, radius, offsets } = members[n];
+    const { place, banks, lines, radius, offsets, sizes } = members[n];
     for (const [k, bank] of banks.entries()) {
       layout.x[bank] = width / 2 + x + scale * offsets[k][0];
       layout.y[bank] = height / 2 + y + scale * offsets[k][1];
-      layout.r[bank] = Math.max(isCrowd ? 1 : 3, scale * replay.banks.radius[bank]);
+      layout.r[bank] = Math.max(isCrowd ? 1 : 3, scale * sizes[k]);
     }
     if (isCrowd)
       [layout.x[place], layout.y[place], layout.r[place]] = [
@@ -68,7 +72,7 @@ export function asRing(replay, cards, size) {
   const boxes = cardBoxes(
     cards,
     size,
-    inner[0] * (cards.length > 4 ? 0.5 : cards.length > 2 ? 0.62 : 0.8),
+    inner[0] * (cards.length > 6 ? 0.5 : cards.length > 1 ? 0.6 : 1),
   );
   for (const [n, [across, down]] of seats(cards).entries()) {
     const { place } = cards[n];
@@ -83,17 +87,18 @@ export function asRing(replay, cards, size) {
 
 /**
  * Where names begin differently, their first words are enough.
- * @type {(replay: Replay) => Member[]}
+ * @type {(replay: Replay, isNarrow: boolean) => Member[]}
  */
-function singles({ banks: { name, radius } }) {
+function singles({ banks: { name, radius } }, isNarrow) {
   const firsts = name.map((own) => own.split(" ")[0]);
-  const isBrief = name.length > 14 && new Set(firsts).size === name.length;
+  const isBrief = (isNarrow || name.length > 14) && new Set(firsts).size === name.length;
   return name.map((own, place) => ({
     place,
     banks: [place],
     lines: [shortened(isBrief ? firsts[place] : own, 18)],
     radius: radius[place],
     offsets: [[0, 0]],
+    sizes: [radius[place]],
   }));
 }
 
@@ -102,18 +107,21 @@ function singles({ banks: { name, radius } }) {
  * @type {(replay: Replay) => Member[]}
  */
 function groups(replay) {
+  const { radius } = replay.banks;
+  const least = 0.5 * Math.sqrt(radius.reduce((sum, own) => sum + own ** 2, 0) / radius.length);
   return groupsOf(replay).map((group) => {
+    const sizes = group.banks.map((bank) => Math.max(least, radius[bank]));
     let [outer, circle, angle] = [0, 0, TURN];
     /** @type {Point[]} */
-    const offsets = group.banks.map((bank, n) => {
-      const room = 1.12 * replay.banks.radius[bank];
+    const offsets = sizes.map((size, n) => {
+      const room = 1.1 * size;
       const half = () => (circle ? Math.asin(Math.min(1, room / circle)) : TURN / 2);
       if (angle + 2 * half() > TURN) [circle, angle] = [n ? outer + room : 0, 0];
       outer = Math.max(outer, circle + room);
       angle += 2 * half();
       return [circle * Math.cos(angle - half()), circle * Math.sin(angle - half())];
     });
-    return { ...group, radius: outer, offsets };
+    return { ...group, radius: outer, offsets, sizes };
   });
 }
 
@@ -126,7 +134,7 @@ function seats(cards) {
   const assets = cards.filter(({ asset }) => asset !== undefined).length;
   const outsiders = cards.length - assets;
   if (cards.length === 1) return [[0, 0]];
-  if (assets === 2 && outsiders < 3)
+  if (cards.length === 2 || (assets === 2 && outsiders < 3))
     return /** @type {Point[]} */ ([
       [-0.45, 0],
       [0.45, 0],
@@ -134,8 +142,8 @@ function seats(cards) {
       [0, -0.5],
     ]).slice(0, cards.length);
   return cards.map((_, n) => [
-    -0.52 * Math.cos((TURN * n) / cards.length),
-    -0.52 * Math.sin((TURN * n) / cards.length),
+    0.52 * Math.sin((TURN * n) / cards.length),
+    -0.5 * Math.cos((TURN * n) / cards.length),
   ]);
 }
 

@@ -2,6 +2,8 @@
 
 const BEND = 0.06; // of the length; it keeps the way there apart from the way back
 const CLEARANCE = 4; // pixels
+const SHORTEST = 2.4; // in heights of the font; between neighbours an arrow loops out to be seen
+const LEAST_SPAN = 130; // pixels; a shorter curve can swing as far aside as one of this length
 
 /** How far each half of a curve swings aside, gentlest first. */
 const SWINGS = (() => {
@@ -36,12 +38,19 @@ export function gapTo({ x, y, r, box }, place, [atX, atY]) {
  * @param {number} spacing Pixels between the points
  */
 function curve(layout, from, to, [a, b], spacing) {
-  const { x, y } = layout;
-  const [dx, dy] = [x[to] - x[from], y[to] - y[from]];
+  const { x, y, box } = layout;
+  /** @type {(place: Place, other: Place) => number} A tall box is met at the end that is nearer. */
+  const level = (place, other) => {
+    const play = Math.max(0, (box[place]?.[1] ?? 0) - 30);
+    return y[place] + Math.max(-play, Math.min(play, (y[other] - y[place]) / 2));
+  };
+  const [dx, dy] = [x[to] - x[from], level(to, from) - level(from, to)];
+  const [startX, startY] = [x[from], level(from, to)];
+  const length = Math.hypot(dx, dy);
   /** @type {(t: number) => Point} */
   const at = (t) => {
-    const aside = 3 * t * (1 - t) * (a * (1 - t) + b * t);
-    return [x[from] + t * dx + aside * dy, y[from] + t * dy - aside * dx];
+    const aside = 3 * t * (1 - t) * (a * (1 - t) + b * t) * Math.max(1, LEAST_SPAN / (length || 1));
+    return [startX + t * dx + aside * dy, startY + t * dy - aside * dx];
   };
   /** @type {(place: Place, inside: number, outside: number) => number} */
   const edge = (place, inside, outside) => {
@@ -55,7 +64,7 @@ function curve(layout, from, to, [a, b], spacing) {
   const [start, end] = [edge(from, 0, 1), edge(to, 1, 0)];
   const steps = Math.min(
     60,
-    Math.max(2, Math.ceil(((end - start) * Math.hypot(dx, dy)) / spacing)),
+    Math.max(2, Math.ceil(((end - start) * Math.max(length, LEAST_SPAN)) / spacing)),
   );
   return Array.from({ length: steps + 1 }, (_, n) => at(start + ((end - start) * n) / steps));
 }
@@ -67,7 +76,7 @@ function curve(layout, from, to, [a, b], spacing) {
  * @param {Place[]} obstacles
  * @param {Size} size
  */
-export function createRouter(layout, obstacles, { width, height }) {
+export function createRouter(layout, obstacles, { width, height, font }) {
   /** @type {Map<number, number[]>} */
   const chosen = new Map();
 
@@ -76,14 +85,26 @@ export function createRouter(layout, obstacles, { width, height }) {
     const { x, y } = layout;
     /** @type {Point} */
     const middle = [(x[from] + x[to]) / 2, (y[from] + y[to]) / 2];
-    const reach = 0.6 * Math.hypot(x[to] - x[from], y[to] - y[from]);
+    const reach = 0.6 * Math.max(LEAST_SPAN, Math.hypot(x[to] - x[from], y[to] - y[from]));
+    // Names stand outside a ring, so curves keep within it.
+    const outwards = (/** @type {Point} */ [atX, atY]) =>
+      Math.hypot(atX / width - 0.5, atY / height - 0.5);
+    const rim = layout.labels
+      ? Math.max(outwards([x[from], y[from]]), outwards([x[to], y[to]]), 0.3)
+      : Infinity;
     const near = obstacles.filter(
       (place) => place !== from && place !== to && gapTo(layout, place, middle) < reach,
     );
     let [best, least] = [SWINGS[0], Infinity];
-    for (const swing of near.length ? SWINGS : []) {
-      let depth = 0;
-      for (const point of curve(layout, from, to, swing, 9)) {
+    for (const swing of obstacles.length ? SWINGS : []) {
+      const path = curve(layout, from, to, swing, 9);
+      const way = path.reduce(
+        (sum, [atX, atY], n) => sum + (n && Math.hypot(atX - path[n - 1][0], atY - path[n - 1][1])),
+        0,
+      );
+      let depth = Math.max(0, SHORTEST * font - way);
+      for (const point of path) {
+        if (outwards(point) > rim) depth += 1;
         for (const place of near) depth += Math.max(0, CLEARANCE - gapTo(layout, place, point));
         depth += Math.max(0, -point[0], -point[1], point[0] - width, point[1] - height);
         if (depth >= least) break;

@@ -31,7 +31,7 @@ def last(crisis, item):
 
 
 def told(crisis):
-    return " ".join(frame["story"] for frame in replay(crisis)["frames"])
+    return " ".join(act["text"] for frame in replay(crisis)["frames"] for act in frame["acts"])
 
 
 def test_pay_moves_equity_and_cash():
@@ -43,7 +43,8 @@ def test_pay_moves_equity_and_cash():
     assert "payment to B (policy)" in crisis.explain("A")
     assert "payment from A (policy)" in crisis.explain("B")
     assert "A must pay 5.00 to B." in told(crisis)
-    assert replay(crisis)["frames"][1]["payments"] == [(0, 1, 1)]
+    flows = [flow for act in replay(crisis)["frames"][1]["acts"] for flow in act["flows"]]
+    assert {x["tone"]: x["arrows"] for x in flows} == {"claim": [(1, 0, 5)], "cash": [(0, 1, 5)]}
 
 
 def test_a_payer_with_no_cash_sells():
@@ -99,7 +100,7 @@ def test_lend_makes_an_edge_and_is_cut_to_the_cash():
     graph, crisis = model.graph, model.run()
     assert (a.cash, c.cash, a.borrowers, graph[a][c]["amount"]) == (0, 30, {c: 30}, 30)
     assert crisis.equity == {"A": 20, "B": 20, "C": 10}
-    assert "A lends 30.00 to C." in told(crisis)
+    assert "C borrows 30.00 from A." in told(crisis)
 
 
 def test_a_new_loan_carries_losses():
