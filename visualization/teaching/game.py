@@ -8,8 +8,9 @@ from ...base.limits import time_limit
 from ...base.words import amount
 from ...simulation.bank import Bank
 from ...simulation.books.timeline import Event
+from ...simulation.model import ContagionModel
 from ..player.replay import replay
-from .levels import VERBS, Level, Plan, bank_of, score, spent
+from .levels import VERBS, Level, Plan, Score, bank_of, score, spent, wrong_takeover
 from .search import best_plan
 
 _searching = threading.Lock()  # a class ends a level together, and one search serves all
@@ -30,30 +31,45 @@ def state(level: Level, moves: Any, round: Any) -> dict[str, Any]:
     model = level.model(plan)
     pause = max(level.first_round - 1, level.first_round - 1 if round is None else round)
     while model.running and model.round < pause:
+        _check_next_round(plan, model)
         model.step()
+    _check_next_round(plan, model)
+    if problem := wrong_takeover(plan, lambda earlier: level.model(earlier).run()):
+        raise InputError(problem)
     crisis = model.so_far()
-    standing = [bank for bank in model.banks.values() if not (bank.failed or bank.absorbed_by)]
-    for move in plan:
-        if move.round == model.round + 1:
-            _check(move, {bank.name: bank for bank in standing})
     answer = {
         "round": model.round,
         "replay": replay(crisis) | {"notes": []},  # those are for whoever wrote the level
         "moves": list(map(in_words, plan)),
         "left": level.budget - spent(plan),
-        "banks": list(map(_outlook, standing)),
+        "banks": list(map(_outlook, _standing(model).values())),
         "changes": level.changes(plan),
     }
     if model.running:
         return answer
     plans = {"You": plan, "Doing nothing": (), "Best plan found": _found(level)}
+    scores = {name: score(one, level.model(one).run()) for name, one in plans.items()}
     results = [
         {"name": name, "changes": level.changes(one)}
-        | score(one, level.model(one).run())._asdict()
+        | scores[name]._asdict()
         | {"moves": [f"Round {move.round}: {in_words(move)}" for move in one]}
         for name, one in plans.items()
     ]
-    return answer | {"results": results, "insight": level.insight}
+    own, _, best = scores.values()
+    judged = {"solved": own.rank <= best.rank, "verdict": _verdict(own, best)}
+    return answer | judged | {"results": results, "insight": level.insight}
+
+
+def _verdict(own: Score, best: Score) -> str:
+    if own.rank < best.rank:
+        return "✓ You beat the search."
+    if own.rank == best.rank:
+        return "✓ You matched the best plan found."
+    if own.failures > best.failures:
+        return "More banks can be saved."
+    if own.cost > best.cost:
+        return "The same can be done with less public money."
+    return "The same can be done at less cost to other banks."
 
 
 def in_words(move: Event) -> str:
@@ -71,6 +87,16 @@ def _found(level: Level) -> Plan:
                 _best.clear()
             _best[key] = best_plan(level)
         return _best[key]
+
+
+def _standing(model: ContagionModel) -> dict[str, Bank]:
+    return {name: b for name, b in model.banks.items() if not (b.failed or b.absorbed_by)}
+
+
+def _check_next_round(plan: Plan, model: ContagionModel) -> None:
+    for move in plan:
+        if move.round == model.round + 1:
+            _check(move, _standing(model))
 
 
 def _check(move: Event, standing: dict[str, Bank]) -> None:

@@ -2,7 +2,7 @@
 
 import functools
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from pydantic import field_validator
@@ -11,7 +11,8 @@ from ...base import parameters
 from ...base.errors import InputError, collecting_notes
 from ...base.parameters import parameter
 from ...base.words import amount, count, listing
-from ...record.crisis import Crisis
+from ...record import journal
+from ...record.crisis import Crisis, record_of
 from ...scenario.earlier import late_by_default
 from ...scenario.scenario import mechanics
 from ...simulation.books.timeline import Event, read_events
@@ -32,11 +33,14 @@ _MOST_BANKS, _MOST_ROUNDS = 40, 60
 
 
 class Score(NamedTuple):
-    """Less is better, in this order."""
-
     failures: int
-    cost: float
-    moves: int
+    cost: float  # to the public
+    borne: float  # by the banks that are bailed in, or made to buy
+
+    @property
+    def rank(self) -> tuple[int, float, float]:
+        """Less is better, in this order. A loss that is moved to a bank is still a loss."""
+        return self.failures, round(self.cost + self.borne, 9), self.cost
 
 
 class Level(Material):
@@ -142,6 +146,53 @@ def score(plan: Plan, crisis: Crisis) -> Score:
     for move in plan:
         bank = bank_of(move)
         arrived = failed.get(bank, move.round) >= move.round
-        lost = move.verb == VERBS["capital"] or crisis.mergers.get(bank, bank) in failed
+        lost = move.verb == VERBS["capital"] or _last_owner(bank, crisis) in failed
         cost += spent([move]) * (arrived and lost)
-    return Score(crisis.final, round(cost, 9), len(plan))
+    record = record_of(crisis)
+    # A bank that is taken over fails with its buyer, or a merger would make two failures into one.
+    sunk = sum(
+        record.counted[record.position[bank]] and _last_owner(bank, crisis) in crisis.reasons
+        for bank in crisis.mergers
+        if any(move.other == bank for move in plan)
+    )
+    return Score(crisis.final + sunk, round(cost, 9), round(_borne(plan, crisis), 9))
+
+
+def wrong_takeover(plan: Plan, play: Callable[[Plan], Crisis]) -> str:
+    """Why a takeover is not allowed, if one is not. Each is judged by the moves before it."""
+    plan = tuple(sorted(plan, key=lambda move: move.round))
+    for number, move in enumerate(plan):
+        if not move.other:
+            continue
+        failed = record_of(play(plan[:number])).failure_round
+        if failed.get(buyer := bank_of(move)) == move.round:
+            return f"{buyer} is itself about to fail; choose a sound bank as the buyer."
+        if failed.get(move.other) != move.round:
+            return (
+                f"{move.other} is not about to fail in round {move.round}, so its owners need not "
+                "sell; choose a bank that is."
+            )
+    return ""
+
+
+def _last_owner(bank: str, crisis: Crisis) -> str:
+    while bank in crisis.mergers:
+        bank = crisis.mergers[bank]
+    return bank
+
+
+def _borne(plan: Plan, crisis: Crisis) -> float:
+    """What the moves take from other banks' capital: cancelled loans, and the holes bought."""
+    blows = {
+        (move.round, move.lender, "cancel-loan", bank_of(move)) for move in plan if move.lender
+    }
+    blows |= {
+        (move.round, bank_of(move), journal.ABSORB, move.other) for move in plan if move.other
+    }
+    if not blows:
+        return 0.0
+    return sum(
+        max(-line.change, 0.0)
+        for bank, line in record_of(crisis).entries
+        if line.cause == journal.BY_HAND and (line.round, bank, line.action, line.source) in blows
+    )

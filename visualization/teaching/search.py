@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from ...base import parameters
 from ...record.crisis import Crisis, record_of
 from ...simulation.books.timeline import Event
-from .levels import PAID, VERBS, Level, Plan, failure_rounds, score, spent
+from .levels import PAID, VERBS, Level, Plan, failure_rounds, score, spent, wrong_takeover
 
 _BEAM = 4
 # Banks × rounds, and lines of the journal. A count, so that every machine finds the same plan.
@@ -44,7 +44,8 @@ class _Search:
         return self.played[key]
 
     def rank(self, plan: Plan) -> tuple[float, ...]:
-        return *score(plan, self.play(plan)), spent(plan), -sum(move.round for move in plan)
+        lateness = sum(move.round for move in plan)
+        return *score(plan, self.play(plan)).rank, len(plan), spent(plan), -lateness
 
     def extensions(self, plan: Plan) -> Iterator[Plan]:
         """A move comes at the last moment, or at the first, before the bank has to sell."""
@@ -53,7 +54,10 @@ class _Search:
             for round in dict.fromkeys([last, first]) if last >= first else ():
                 if self.work > _WORK:
                     return
-                yield from self._rescues(plan, bank, round, last)
+                for new in self._rescues(plan, bank, round, last):
+                    # After any move, since earlier help can make a takeover needless.
+                    if not wrong_takeover(new, self.play):
+                        yield new
 
     def _rescues(self, plan: Plan, bank: str, round: int, last: int) -> Iterator[Plan]:
         system, verbs = self.system, [VERBS[tool] for tool in self.level.tools]

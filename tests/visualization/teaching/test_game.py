@@ -38,6 +38,10 @@ def banks(name):
     return LEVELS[name].start.system.banks[1:]
 
 
+def test_no_bank_of_a_level_has_negative_deposits():
+    assert all(level.start.crisis.history["deposits"].min() >= 0 for level in LEVELS.values())
+
+
 def test_the_biggest_bank_is_not_the_one_to_save():
     system = LEVELS["one-rescue"].start.system
     assert system.banks[system.total_assets.argmax()] == "Giant Savings"
@@ -81,6 +85,35 @@ def test_a_bail_in_moves_the_loss():
     assert (crisis.equity["Keystone"], crisis.equity["Oak"]) == (8 - 17 + 9, 15 - 9)
 
 
+def test_a_bail_in_beyond_the_hole_is_no_match():
+    def end(amount):
+        bail_in = move("write_down", "Keystone", lender="Oak", amount=amount)
+        state = game.state(LEVELS["bail-in"], [bail_in], 100)
+        return state["results"][0]["borne"], state["solved"], state["verdict"]
+
+    assert end(9) == (9, True, "✓ You matched the best plan found.")
+    assert end(15) == (15, False, "The same can be done at less cost to other banks.")
+
+
+def own_level(**keys):
+    """Weak fails in round 1, short of 4, and takes Lender with it in round 2."""
+    banks = "bank,capital,external_assets\nSpark,3,90\nWeak,6,90\nLender,3,90\nRich,30,90"
+    loans = "lender,borrower,amount\nWeak,Spark,10\nLender,Weak,20"
+    scenario = {"fail": ["Spark"], "tables": {"banks": banks, "loans": loans}}
+    return Level(title="Mine", scenario=scenario, **keys)
+
+
+def test_a_bank_that_is_taken_over_fails_with_its_buyer():
+    state = game.state(own_level(tools=["merger"]), [move("absorb", "Lender", other="Weak")], 100)
+    assert [(one["failures"], one["borne"]) for one in state["results"]] == [(3, 4), (3, 0), (1, 4)]
+
+
+def test_of_two_equal_costs_the_public_one_is_worse():
+    state = game.state(own_level(budget=9), [move("receive_capital", "Weak", amount=4)], 100)
+    assert state["verdict"] == "The same can be done with less public money."
+    assert state["results"][2]["moves"] == ["Round 1: Have Rich take over Weak"]
+
+
 def test_a_merger_needs_a_partner_with_capital_to_spare():
     results = {
         buyer: outcome("merger", move("absorb", buyer, other="Drifter"))[0]
@@ -103,12 +136,15 @@ def test_a_merger_needs_a_partner_with_capital_to_spare():
         ("bail-in", [move("write_down", "Keystone", amount=9)], "Depositors are protected"),
         ("bail-in", [move("write_down", "Keystone", lender="Oak", amount=21)], "at most that"),
         ("bail-in", [move("write_down", "Oak", lender="Spark", amount=1)], "Spark is gone"),
+        ("merger", [move("absorb", "Drifter", other="Anchor")], "Drifter is itself about to fail"),
+        ("merger", [move("absorb", "Ash", other="Anchor")], "Anchor is not about to fail"),
         ("merger", "nonsense", "list of events"),
     ],
 )
 def test_a_move_against_the_rules(name, moves, refusal):
-    with pytest.raises(aw.InputError, match=refusal):
-        game.state(LEVELS[name], moves, 0)
+    for round in (0, 100):  # running to the end is no way around a rule
+        with pytest.raises(aw.InputError, match=refusal):
+            game.state(LEVELS[name], moves, round)
 
 
 def test_the_player_sees_what_is_coming_and_not_how_it_ends():
@@ -138,6 +174,9 @@ def test_a_game_by_clicks_is_a_link_a_file_and_a_replay(visit, tmp_path):
     visitor.set("Amount", 7)
     visitor.press("Make the move")
     assert "budget is 6" in visitor.text(".problem")
+    visitor.press("Move and run to the end")
+    assert "budget is 6" in visitor.text(".problem")
+    visitor.set("Amount", "")
     visitor.press("Run to the end")
     assert visitor.text(".scrolling .verdict") == "More banks can be saved."
     visitor.press("Go back to round 2")
@@ -145,7 +184,9 @@ def test_a_game_by_clicks_is_a_link_a_file_and_a_replay(visit, tmp_path):
     visitor.set("Bank to help", "Bridge")
     visitor.set("Amount", 4)
     visitor.press("Make the move")
-    visitor.press("Play the round")
+    visitor.press("Take back: Give Bridge capital of 4")
+    visitor.set("Amount", 4)
+    visitor.press("Move and play")
     rows = [["You", "3", "4"], ["Doing nothing", "9", "0"], ["Best plan found", "3", "4"]]
     for seen in (visitor, visit(link="#" + visitor.page.url.partition("#")[2])):
         expect(seen.find(".scrolling .verdict")).to_contain_text("matched")

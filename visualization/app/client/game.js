@@ -16,11 +16,12 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
   const problem = h("p.problem", { role: "alert" });
   const queue = latestOnly(onBusy);
   const player = createPlayer(stage, { onView: ({ bank }) => form.choose(bank), ofLoans: true });
-  const form = createMoveForm((move) => open([...moves, { round: game.round + 1, ...move }], game.round));
+  const form = createMoveForm({ onSubmit: () => goOn(game.round), onEdit: () => game && showWays() });
+  const ways = h("div.buttons");
   let name, level, moves, game;
 
   /** Nothing changes unless the server accepts it. */
-  function open(wanted, round, byLink = false) {
+  function open(wanted, round, { byLink = false, drafted = false } = {}) {
     const asked = name;
     queue(async (outdated) => {
       const { answer, refusal } = await ask("game", { level: asked, moves: wanted, round }).then((answer) => ({ answer }), (refusal) => ({ refusal }));
@@ -29,12 +30,21 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
       problem.textContent = refusal?.message ?? "";
       if (refusal) return problem.scrollIntoView({ block: "nearest" });
       const view = { round: Infinity, travel: answer.round === game?.round + 1, bank: game ? undefined : null };
+      if (drafted) form.clear();
       [moves, game, room.hidden] = [wanted, answer, false];
       const state = { page: "game", level: name, round: game.round, moves: moves.length ? JSON.stringify(moves) : null };
       if (!element.hidden) history[byLink ? "replaceState" : "pushState"](history.state, "", toAddress(state));
       player.load([game.replay], view);
       render();
     });
+  }
+
+  const hasDraft = () => moves.length < level.moves && form.begun();
+
+  /** A move that is filled in goes along. If it cannot be made, the game stays where it is. */
+  function goOn(round) {
+    if (!hasDraft()) return open(moves, round);
+    if (form.element.reportValidity()) open([...moves, { round: game.round + 1, ...form.move() }], round, { drafted: true });
   }
 
   const button = (tag, label, onclick) => h(tag, { onclick }, label);
@@ -66,25 +76,39 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
 
   function results() {
     const [you, , best] = game.results;
-    const lead = best.failures - you.failures || best.cost - you.cost;
-    if (lead >= 0) remember("levels", { ...recall("levels"), [level.title]: true });
-    const verdict = lead > 0 ? "✓ You beat the search." : lead === 0 ? "✓ You matched the best plan found."
-      : you.failures > best.failures ? "More banks can be saved." : "The same can be done for less.";
+    if (game.solved) remember("levels", { ...recall("levels"), [level.title]: true });
+    const banksPay = level.tools.some((tool) => tool === "bail-in" || tool === "merger");
+    const columns = Object.entries({ failures: "Failures", cost: "Public cost", ...(banksPay && { borne: "Cost to other banks" }) });
     const plan = (own) => own.moves.map((move) => h("p", {}, move));
     return [
-      h("p.verdict", { tabindex: -1 }, verdict),
+      h("p.verdict", { tabindex: -1 }, game.verdict),
       h("table.outlook", {},
-        h("tr", {}, ["Plan", "Failures", "Public cost"].map((title) => h("th", {}, title))),
-        game.results.map((own) => h("tr", {}, h("th", {}, own.name), h("td", {}, String(own.failures)), h("td", {}, plain(own.cost))))),
+        h("tr", {}, h("th", {}, "Plan"), columns.map(([, title]) => h("th", {}, title))),
+        game.results.map((own) => h("tr", {}, h("th", {}, own.name), columns.map(([key]) => h("td", {}, plain(own[key])))))),
       you.moves.length && [h("h3", {}, "Your plan"), plan(you)],
-      h("details", { open: lead >= 0 ? "" : undefined }, h("summary", {}, "The best plan found, and why"),
+      h("details", { open: game.solved ? "" : undefined }, h("summary", {}, "The best plan found, and why"),
         plan(best), paragraphs(game.insight), button("button", "Watch that plan", () => (location.hash = toAddress({ page: "crisis", scenario: `level/${name}`, changes: best.changes })))),
     ];
   }
 
+  /** One button at a time is dark: the form's own until a move is made, and then the next round. */
+  function showWays() {
+    const [next] = menu.levels[menu.levels.findIndex(([key]) => key === name) + 1] ?? [];
+    const planned = moves.some((move) => move.round > game.round);
+    const onward = hasDraft() ? "Move and play" : planned ? "Play the round" : "Wait a round";
+    const leads = !hasDraft() && (planned || moves.length === level.moves);
+    form.lead(!leads);
+    fill(ways, game.results ? [
+      button("button", "Try again", () => open([], null)),
+      h("a.primary", { href: toAddress({ page: "game", level: next }) }, next ? "Next level" : "All levels"),
+    ] : [
+      button("button", hasDraft() ? "Move and run to the end" : "Run to the end", () => goOn(TO_THE_END)),
+      button(leads ? "button.primary" : "button", onward, () => goOn(game.round + 1)),
+    ]);
+  }
+
   function render() {
     const over = Boolean(game.results);
-    const [next] = menu.levels[menu.levels.findIndex(([key]) => key === name) + 1] ?? [];
     const pauses = game.replay.frames.map(({ round }) => round).filter((round) => round >= level.first_round - 1 && round < game.round);
     const hadFocus = panel.contains(document.activeElement);
     fill(panel,
@@ -92,15 +116,10 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
         pauses.length && h("div", {}, "Go back to round", pauses.map((round) =>
           h("button.dot", { "aria-label": `Go back to round ${round}`, onclick: () => backTo(round) }, round < 0 ? "–" : String(round))))),
       h("div.scrolling", { tabindex: 0 }, h("h2", {}, level.title), !over && paragraphs(level.text), over ? results() : turn(), problem),
-      h("div.buttons", {}, over ? [
-        button("button", "Try again", () => open([], null)),
-        h("a.primary", { href: toAddress({ page: "game", level: next }) }, next ? "Next level" : "All levels"),
-      ] : [
-        button("button", "Run to the end", () => open(moves, TO_THE_END)),
-        button("button.primary", moves.some((move) => move.round > game.round) ? "Play the round" : "Wait a round", () => open(moves, game.round + 1)),
-      ]),
+      ways,
     );
-    if (hadFocus) panel.querySelector(over ? ".verdict" : ".buttons .primary").focus({ preventScroll: true });
+    showWays();
+    if (hadFocus) (over ? panel.querySelector(".verdict") : ways.lastChild).focus({ preventScroll: true });
   }
 
   function showList(message) {
@@ -108,7 +127,7 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
     [list.hidden, room.hidden] = [false, true];
     fill(list,
       h("h2", {}, "Play the regulator"),
-      h("p.quiet", {}, "The crisis pauses after each round. Save as many banks as you can, and then spend as little as you can."),
+      h("p.quiet", {}, "The crisis pauses after each round. Save as many banks as you can, at the least cost to the public and to other banks."),
       h("div.cards", {}, menu.levels.map(([key, { title, summary }], n) =>
         h("a", { href: toAddress({ page: "game", level: key }) }, h("b", {}, String(n + 1)), h("h3", {}, title), h("p", {}, summary),
           recall("levels")?.[title] && h("p.begun", {}, "✓ Solved")))),
@@ -124,8 +143,9 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
     show(state) {
       [name, level] = menu.levels.find(([key]) => key === state.level) ?? [];
       [game, list.hidden, room.hidden] = [null, true, true];
+      form.clear();
       if (!level) return showList(state.level ? "That level is not here; open its file." : "");
-      open(fromText(state.moves ?? "[]"), Number.isInteger(Number(state.round ?? NaN)) ? Number(state.round) : null, true);
+      open(fromText(state.moves ?? "[]"), Number.isInteger(Number(state.round ?? NaN)) ? Number(state.round) : null, { byLink: true });
     },
   };
 }
