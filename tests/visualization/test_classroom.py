@@ -5,6 +5,7 @@ import base64
 import re
 import threading
 import time
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from anwser_abm.risk import examples
 from anwser_abm.visualization.app import landscapes, limits
 from anwser_abm.visualization.app.classroom import Classroom
 from anwser_abm.visualization.app.session import Session
+from anwser_abm.visualization.teaching import course
 from anwser_abm.visualization.teaching.lessons import Lesson
 
 from ..systems import REFERENCE, ROOT
@@ -52,6 +54,34 @@ def test_every_claim_of_a_lesson_holds(name):
     assert LESSONS[name].title in (ROOT / "docs" / "teaching.md").read_text("utf-8")
 
 
+@pytest.mark.parametrize("name", LESSONS)
+def test_no_bank_of_a_lesson_has_negative_deposits(name):
+    lesson = LESSONS[name]
+    for number, step in enumerate(lesson.steps):
+        tried = [{}, step.revealed]
+        for key, values in course.settings(lesson, number).items():
+            if key.startswith(("system.", "network.", "portfolio.")):
+                tried += [{key: value} for value in values]
+        assert all(lesson.tried(number, own).system.deposits.min() >= 0 for own in tried)
+        assert lesson.tried(number, step.revealed).crisis.history["deposits"].min() >= 0
+
+
+def test_no_place_among_the_choices_is_a_safe_guess():
+    steps = [step for lesson in LESSONS.values() for step in lesson.steps]
+    places = Counter(step.answer for step in steps if len(step.choices) == 3)
+    assert all(0.28 < places[place] / places.total() < 0.39 for place in (1, 2, 3))
+    assert all(len(step.tempting) == len(step.choices) - 1 for step in steps)
+
+
+@pytest.mark.filterwarnings("ignore:.*only as data")
+def test_the_dealers_borrow_what_their_lesson_says():
+    lesson = LESSONS["2008"]
+    system, haircut = lesson.base.build_system(), lesson.base.behaviors["margin-calls"].haircut
+    repo = system.amounts[system.lenders == system.banks.index("Cash Lender")]
+    assert list(repo) == pytest.approx([800 * (1 - haircut)] * 2)
+    assert "worth 800 to a fund, Cash Lender, and borrows 776" in lesson.steps[0].text
+
+
 def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
     text, _ = blocks(ROOT / "docs" / "teaching.md", "toml")
     file = tmp_path / "mine.toml"
@@ -71,7 +101,11 @@ def test_a_false_claim_is_reported_to_the_teacher(tmp_path):
         ("[0.05, 0.1, 0.005]", "[5, 10, 0.5]", "starts at 0.07"),
         ("answer = 1", "select = 'Alder'", "did you mean 'Alder Bank'"),
         ("answer = 1", "answer = 4", "the number of one"),
-        ("version = 1", "version = 2", "upgrade anwser-abm"),
+        ("version = 2", "version = 3", "upgrade anwser-abm"),
+        ('tempting."About half"', 'tempting."About halve"', "did you mean 'About half'"),
+        ('tempting."About half"', "tempting.None", "'None', which is the answer"),
+        ('tempting."About half"', "tempting.About.half", "with the choice in quotes"),
+        ("half a cure", "{final}", "only an explanation can quote"),
     ],
 )
 def test_a_teachers_mistakes(session, right, wrong, message):

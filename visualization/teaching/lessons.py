@@ -62,6 +62,9 @@ class Step(Parameters):
     question: str
     choices: tuple[str, ...]
     answer: int = parameter(1, "The right choice, counting from 1", ge=1)
+    tempting: dict[str, str] = parameter(
+        {}, "For a wrong choice, by its words: why it is tempting, and where it goes wrong"
+    )
     task: str = parameter("", "What to try")
     controls: tuple[str, ...] = parameter((), "The keys that the learner can change")
     ranges: dict[str, Any] = parameter({}, "For a slider, [from, to, step]")
@@ -104,10 +107,21 @@ class Step(Parameters):
     def _parse_checks(cls, checks: Any) -> list[Check]:
         return [parameters.parse(Check, check) for check in _as_list(checks, "checks")]
 
+    @field_validator("tempting", mode="before")
+    @classmethod
+    def _lines_by_choice(cls, lines: Any) -> Any:
+        if not (isinstance(lines, dict) and all(isinstance(x, str) for x in lines.values())):
+            raise InputError(
+                'Give each wrong choice its line, as in tempting."About half" = "...", with the '
+                "choice in quotes."
+            )
+        return lines
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not 2 <= len(self.choices) <= 6 or self.answer > len(self.choices):
             raise InputError("Give two to six choices, and as the answer the number of one.")
+        self._check_tempting()
         for name in _PLACEHOLDER.findall(self.explanation):
             if name not in FACTS:
                 raise unknown("fact", name, FACTS)
@@ -119,10 +133,27 @@ class Step(Parameters):
                 raise InputError(f"The range of {key} is {ends!r}; give [from, to, step].")
         return self
 
+    def _check_tempting(self) -> None:
+        for choice, line in self.tempting.items():
+            if choice not in self.choices:
+                raise InputError("In `tempting`: ", unknown("choice", choice, self.choices))
+            if choice == self.choices[self.answer - 1]:
+                raise InputError(
+                    f"`tempting` has a line for {choice!r}, which is the answer; "
+                    "move it to the explanation, or correct `answer`."
+                )
+            if found := _PLACEHOLDER.search(line):
+                raise InputError(
+                    f"The line for {choice!r} has {found[0]}, and only an explanation can quote "
+                    "the run; write the number out."
+                )
+
 
 class Lesson(Material):
     noun: ClassVar[str] = "lesson"
 
+    # Version 2 only added `tempting`, so a file of version 1 is read as it stands.
+    version: int = parameter(2, "The version of this file format", ge=1, le=2)
     steps: tuple[Step, ...]
 
     @field_validator("steps", mode="before")

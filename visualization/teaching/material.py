@@ -11,13 +11,11 @@ from ...files.formats.text import Content
 from ...scenario.scenario import Scenario, check_version
 from ...scenario.toml import from_values, read_toml
 
-VERSION = 1
-
 
 class Material(Parameters):
     noun: ClassVar[str]
 
-    version: int = parameter(VERSION, "The version of this file format", ge=1, le=VERSION)
+    version: int = parameter(1, "The version of this file format", ge=1, le=1)
     title: str
     summary: str = ""
     scenario: dict[str, Any] = parameter({"extends": "default"}, "The keys of a scenario file")
@@ -36,7 +34,7 @@ class Material(Parameters):
     @classmethod
     def read(cls, file: Path | Content) -> Self:
         def parse(values: dict[str, Any]) -> Any:
-            check_version(values, VERSION)
+            check_version(values, latest=cls.model_fields["version"].default)
             found = cls._parse(values)
             found.base  # noqa: B018 (so that a mistake in it names the file)
             return found

@@ -34,11 +34,16 @@ def test_the_whole_course_with_no_server(visit, course, tmp_path):
     for lesson in LESSONS.values():
         for number, step in enumerate(lesson.steps):
             expect(visitor.find(".lesson-panel h2")).to_have_text(step.title)
-            assert visitor.find(".timeline, .verdict").count() == 0  # nothing gives it away
-            visitor.press(step.choices[(step.answer - 1 + number % 2) % len(step.choices)])
+            assert (
+                visitor.find(".timeline, .verdict, .tempting").count() == 0
+            )  # nothing gives it away
+            visitor.press(said := step.choices[(step.answer - 1 + number % 2) % len(step.choices)])
             expect(visitor.find(".said")).to_be_focused()
             visitor.press("Explain")
             expect(visitor.find(".scrolling .verdict")).to_contain_text("✓✗"[number % 2])
+            own = [f"Why “{said}” is tempting. {step.tempting[said]}"] if number % 2 else []
+            shown = visitor.find(".tempting").all_inner_texts()
+            assert [line.split() for line in shown] == [line.split() for line in own]
             told = lesson.teach(number, lesson.tried(number, step.revealed))["explanation"]
             assert visitor.text(".explanation").split() == told.split()
             assert not re.search(r"\de-\d|\b0\.0{2}\d", visitor.text(".lesson"))
@@ -69,6 +74,8 @@ def test_a_course_answers_as_the_app_does(visit, course):
         visitor.set("Loss rule", "debtrank")
         visitor.press("Explain")
         assert visitor.find("[aria-label='Loss rule']").input_value() == "shortfall"
+        visitor.page.get_by_text("Other wrong answers").click()
+        expect(visitor.find(".tempting")).to_contain_text(["“To Birch”", "“To Birch and Cedar"])
         visitor.set("Fall in property", 0.13)
         visitor.set("Loss rule", "fixed-recovery")
         seen.append(visitor.find(".scrolling, .stage, aside").all_inner_texts())

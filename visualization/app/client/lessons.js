@@ -60,7 +60,16 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
     explained = true;
     render();
     panel.querySelector(".verdict").focus({ preventScroll: true });
-    explanation.scrollIntoView({ block: "nearest" });
+    panel.querySelector(".told").scrollIntoView({ block: "nearest" });
+  }
+
+  /** Why a wrong choice tempts: the learner's own at once, and the others for whoever opens them. */
+  function temptations(step) {
+    const lines = Object.entries(step.tempting).filter(([, why]) => why.trim());
+    const isOwn = ([choice]) => choice === step.choices[guess];
+    const [own, others] = [lines.filter(isOwn), lines.filter((line) => !isOwn(line))];
+    const show = ([choice, why]) => h("p.tempting", {}, h("b", {}, `Why “${choice}” is tempting. `), why);
+    return [own.map(show), others.length > 0 && h("details.others", {}, h("summary", {}, "Other wrong answers"), others.map(show))];
   }
 
   function ways() {
@@ -77,6 +86,7 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
   function render() {
     const step = lesson.steps[number];
     const [predicted, right] = [guess !== null, guess === step.answer - 1];
+    const [ownLine, otherLines] = temptations(step);
     player.lock(!predicted);
     fill(panel,
       h("div.steps", {}, link("a", lesson.title, { page: "lessons" }), h("div", {}, lesson.steps.map((_, n) =>
@@ -90,10 +100,12 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
           : h("div.choices", {}, step.choices.map((text, n) => h("button", { onclick: () => predict(n) }, text))),
         predicted && [step.task && h("h3", {}, "Try it"), paragraphs(step.task), controls.element],
         problem,
-        explained && [
+        explained && h("div.told", {},
           h("p.verdict", { tabindex: -1 }, `${right ? "✓ Right" : "✗ The answer is"}: ${step.choices[step.answer - 1]}`),
+          ownLine,
           explanation,
-        ],
+          otherLines,
+        ),
       ),
       predicted && h("div.buttons", {}, ways()),
     );
