@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import anwser_abm as aw
+from anwser_abm.visualization.app.landscapes import described
 from anwser_abm.visualization.teaching.lessons import Lesson
 
 from ..systems import REFERENCE, ROOT
@@ -24,7 +26,14 @@ def test_the_exact_landscape_and_a_crisis_from_it(visit):
     visitor = visit(link="#landscape?scenario=paper-n2")
     finished(visitor)
     assert visitor.text(".status span") == "Exact, in closed form."
-    visitor.find("[data-cell='320']").first.click()
+    assert visitor.find(".heatmap").count() == 1
+    assert "least (×1.00) where all banks are alike." in visitor.text(".headline")
+    visitor.press("All failures")
+    visitor.press("Worst case, 1 in 1,000")
+    assert visitor.text(".headline").startswith("In the worst case, failures are highest (2)")
+    visitor.page.go_back()
+    expect(visitor.find(".headline")).to_contain_text("On average, failures are highest")
+    visitor.find("[data-cell='320']").click()
     found = re.findall(r"\d+(?:\.\d+)?", visitor.text(".reading p"))
     diversity, exposure, *_, ratio = map(float, found[:5])
     exact = aw.two_banks((1 + exposure + diversity) / 2, (1 + exposure - diversity) / 2)
@@ -33,6 +42,33 @@ def test_the_exact_landscape_and_a_crisis_from_it(visit):
     expect(visitor.find("aside")).to_contain_text(f"δ{diversity:g}")
     visitor.find("[aria-label=Round]").press("End")
     assert visitor.text(".tallies b") == str(exact.final_tail)
+    visitor.page.go_back()  # the portfolio, the shock and the page were one step
+    expect(visitor.page).to_have_url(re.compile("#landscape.scenario=paper-n2&quantity=final$"))
+
+
+def test_a_headline_says_what_the_table_has():
+    cells = aw.landscape("paper-n2", steps=4).table.dropna(subset="method")
+
+    def said(column, **changed):
+        words = described(cells.assign(**changed), column, 2)
+        return f"{words['headline']} {words['warning']}"
+
+    for column in cells.filter(regex="_(mean|tail)$"):
+        values = cells[column][~cells["on_edge"].astype(bool) | (column != "ratio_tail")]
+        per = described(cells, column, 2)["per"]
+        figures = [float(figure) / per for figure in re.findall(r"\(×?([\d.]+)", said(column))]
+        assert figures == pytest.approx([values.max(), values.min()], rel=0.05)
+    assert cells.query("ratio_mean < 1.001")["diversity"].max() == 0
+    assert "least (×1.00) where all banks are alike. A low A is not safety" in said("ratio_mean")
+    rising = 1 + cells["diversity"]
+    assert "most (×2.00) where banks are specialists" in said("ratio_mean", ratio_mean=rising)
+    assert "safety" not in said("ratio_mean", ratio_mean=3 - rising)  # there one fails, of two
+    blurred = said("ratio_mean", ratio_mean=rising, stderr=0.1)  # the next cell could be the top
+    assert "most (×2.00) where banks are partly or wholly specialised" in blurred
+    assert "a gap within the error" in said("ratio_mean", ratio_mean=rising, stderr=0.3)
+    assert "by 1.00 in every portfolio" in said("ratio_mean", ratio_mean=1.0)
+    assert "A is undefined" in said("ratio_mean", ratio_mean=np.nan)
+    assert "too unsteady" in said("ratio_tail", on_edge=True)
 
 
 def test_a_landscape_sharpens_stops_and_never_blocks(visit):
@@ -94,17 +130,28 @@ def test_every_page_fits(visit, width, height):
         assert visitor.page.evaluate(spilling) == []
 
 
+def expect_bars_of_the_order(visitor):
+    for ranking in visitor.find(".ranking").all():
+        figures = [float(text.rstrip("%")) for text in ranking.locator("b").all_inner_texts()]
+        bars = ranking.locator("i").evaluate_all("all => all.map((i) => parseFloat(i.style.width))")
+        assert bars == sorted(bars, reverse=True)
+        assert [figures[0] * bar / 100 for bar in bars] == pytest.approx(figures, abs=0.1)
+
+
 def test_who_matters(visit):
     visitor, scenario = visit(link="#stress?shock.bonds=0.08"), aw.read_scenario()
-    assert visitor.text(".ranking b") != "breaks none"  # it opens where somebody matters
+    assert visitor.text(".ranking b") != "0"  # it opens where somebody matters
+    assert visitor.text(".ranking .titles span") == "Banks it breaks"
+    expect_bars_of_the_order(visitor)
+    visitor.press("In calm markets")
+    expect(visitor.find(".ranking .note").first).to_contain_text("No bank breaks another")
+    expect_bars_of_the_order(visitor)
     visitor.page.get_by_label("Bank to bring down").fill("Cedar Mutual")
     visitor.press("With the shock")
     visitor.page.wait_for_selector(".stress[aria-busy=false] .fall")
     worst = aw.rank(scenario, shock={"bonds": 0.08}).table.iloc[0]
-    assert visitor.text(".ranking button").split("\n")[::2] == [
-        worst.bank,
-        f"breaks {worst.further_failures}",
-    ]
+    row = [worst.bank, str(worst.further_failures), f"{worst.stress:.1%}"]
+    assert visitor.text(".ranking button").split("\n") == row
     fall = aw.reverse(scenario, bank="Cedar Mutual").table["fall"][0]
     assert visitor.text(".fall b") == f"{fall:.2%}"
     visitor.find(".fall button").first.click()

@@ -1,6 +1,7 @@
 """Drawing a system, and taking pictures away."""
 
 import re
+from functools import partial
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -39,11 +40,21 @@ def test_a_wrong_drawing_says_why(banks, loans, refusal):
 
 
 def test_drawing_a_cascade(visit, tmp_path):
-    visitor = visit(link="#draw")
+    visitor = visit()
+    expect(visitor.find(".curve span").first).to_have_text("up to 30 fail")
+    visitor.press("Draw")
     failed = visitor.find(".draw .tallies b").first
     for name in ("Bank A", "Bank B", "Bank C"):
         visitor.press("Add a bank")
         expect(visitor.page.get_by_label("Name", exact=True)).to_have_value(name)
+    visitor.press("Crisis")
+    assert "up to 30 fail" not in visitor.find(".curve span").all_inner_texts()
+    expect(visitor.find(".curve span")).to_have_text("up to 3 fail")
+    for _ in range(2):
+        visitor.page.go_back()
+    expect(visitor.find(".board .bank")).to_have_count(2)
+    visitor.page.go_forward()
+    expect(visitor.find(".board .bank")).to_have_count(3)
     circle = "[data-bank='Bank {}'] circle".format
     visitor.page.drag_and_drop(circle("A"), circle("B"))
     expect(visitor.find("[aria-label='Owes Bank B']")).to_have_value("10")
@@ -124,6 +135,53 @@ def test_a_slider_shows_its_effect_and_its_curve_the_cliff(visit):
     visitor.find("[aria-label='Fall in bonds']").press("PageUp")
     assert visitor.find("[aria-label='Fall in bonds']").input_value() == "0.09"
     assert visitor.find(".bars .ahead").count() == 1
+
+    page, waiting = visitor.page, []
+    expect(visitor.find(".curve svg")).to_have_count(2)
+    page.route("**/ask", lambda route: waiting.append(route), times=1)
+    visitor.find("[aria-label='Fall in bonds']").fill("0.1")
+    assert visitor.find(".curve svg").count() == 1  # its own, which does not depend on it
+    visitor.find("[aria-label='Capital / assets']").fill("0.1")
+    assert visitor.find(".curve svg").count() == 0
+    waiting[0].continue_()
+    expect(visitor.find(".curve svg")).to_have_count(2)
+
+
+def test_back_undoes_each_change_and_forward_redoes_it(visit):
+    visitor = visit(link="#crisis?bank=Cedar+Mutual")
+    page, slider = visitor.page, visitor.find("[aria-label='Capital / assets']")
+
+    def drag():
+        box = slider.bounding_box()
+        slider.hover()
+        page.mouse.down()
+        page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 5, steps=4)
+        page.mouse.up()
+
+    def hold_a_key():
+        for _ in range(2):
+            page.keyboard.down("ArrowRight")
+            visitor.wait()
+        page.keyboard.up("ArrowRight")
+
+    def seen():
+        visitor.wait()
+        return visitor.find(".control b, .single p, .caption p, .story").all_inner_texts()
+
+    presses = ("Fail this bank", "Random crisis", "Pin to compare")
+    states, entries = [], page.evaluate("history.length")
+    for change in (drag, hold_a_key, *(partial(visitor.press, name) for name in presses)):
+        states.append(seen())
+        change()
+    visitor.press("Back")  # the player's, by a round
+    states.append(seen())
+    assert page.evaluate("history.length") == entries + 5
+    page.wait_for_timeout(150)  # the address follows a round a moment later
+    go = "(by) => new Promise((done) => ((onhashchange = () => done()), history.go(by)))"
+    for by, expected in ((-1, states[-2::-1]), (1, states[1:])):
+        for state in expected:
+            page.evaluate(go, by)
+            assert seen() == state
 
 
 def test_no_curve_is_drawn_where_the_shock_strikes_a_bank(visit):

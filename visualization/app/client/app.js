@@ -5,6 +5,7 @@ import { createCrisis } from "anwser/client/crisis.js";
 import { createDraw } from "anwser/client/draw.js";
 import { asChanges, createExperiment, without } from "anwser/client/experiment.js";
 import { createGame } from "anwser/client/game.js";
+import { createHistory } from "anwser/client/history.js";
 import { createLandscape } from "anwser/client/landscape.js";
 import { createLessons } from "anwser/client/lessons.js";
 import { createSharing } from "anwser/client/sharing.js";
@@ -17,7 +18,8 @@ const APART = ["game", "lessons"]; // these have runs and addresses of their own
 
 export async function startApp(parent, ask) {
   const menu = await ask("menu");
-  let [page, view, draws, writing] = ["crisis", {}, 0, null];
+  let [page, view, draws] = ["crisis", {}, 0];
+  const steps = createHistory(current);
 
   const waitingFor = new Set();
   const busyWith = (task) => (busy) => {
@@ -26,25 +28,30 @@ export async function startApp(parent, ask) {
   };
   const experiment = createExperiment(ask, {
     onBusy: busyWith("crisis"),
-    onAnswer(wanted, outdated) {
+    onRequest: (request) => sidebar.expect(request),
+    onAnswer(wanted, outdated, gesture) {
+      steps.record(gesture);
       sidebar.update({ outdated });
       pages.crisis.update(wanted);
       if (page !== "crisis") pages[page].update?.(wanted);
     },
     onRefusal(key, message) {
-      if (!experiment.answer) fallBack(message);
-      else if (page === "draw") pages.draw.refuse(key, message);
-      else sidebar.update({ key, message });
+      if (!experiment.answer) steps.follow(() => fallBack(message));
+      else if (page !== "draw") sidebar.update({ key, message });
+      else {
+        sidebar.update();
+        pages.draw.refuse(key, message);
+      }
     },
   });
   const sidebar = createSidebar(ask, experiment, { onScenario, onShock: setShock, onDraw: draw });
   const pages = {
     crisis: createCrisis(ask, experiment, (seen) => {
       view = seen;
-      writeAddress();
+      steps.record();
     }),
-    stress: createStress(ask, experiment, play),
-    landscape: createLandscape(ask, experiment, { onScenario, onWatch: watch }),
+    stress: createStress(ask, experiment, { onWatch: play, onChoice: steps.record }),
+    landscape: createLandscape(ask, experiment, { onScenario, onWatch: watch, onChoice: steps.record }),
     draw: createDraw(ask, experiment, busyWith("sketch")),
     game: createGame(ask, menu, { onBusy: busyWith("game"), onMenu: refreshMenu }),
     lessons: createLessons(ask, menu, { onBusy: busyWith("lesson"), onMenu: refreshMenu }),
@@ -71,13 +78,12 @@ export async function startApp(parent, ask) {
   }
 
   function onScenario(scenario) {
-    if (experiment.answer) history.pushState(history.state, "", address()); // so that Back undoes it
     return experiment.open({ scenario, changes: {} }, { view: { round: -1, bank: null } });
   }
 
-  function setShock(shock, changes = experiment.request.changes, wanted = undefined) {
+  function setShock(shock, changes = experiment.request.changes, options = {}) {
     const request = { ...experiment.request, changes: { ...without(changes, "shock."), ...asChanges(shock) } };
-    return experiment.open(request, { key: "shock", view: wanted });
+    return experiment.open(request, { key: "shock", ...options });
   }
 
   async function draw(kind) {
@@ -93,7 +99,8 @@ export async function startApp(parent, ask) {
   }
 
   async function play(shock, changes, bank = null) {
-    if (await setShock(shock, changes, { round: -1, bank })) go("crisis");
+    const gesture = Symbol();
+    if (await setShock(shock, changes, { view: { round: -1, bank }, gesture })) go("crisis", gesture);
   }
 
   async function watch(kind, portfolio) {
@@ -109,16 +116,11 @@ export async function startApp(parent, ask) {
     }
   }
 
-  function address() {
+  function current() {
+    if (APART.includes(page) || !experiment.answer) return null;
+    const settings = { page, ...experiment.request, ...pages[page].choices?.(), pinned: JSON.stringify(pages.crisis.pinned()) };
     const seen = page === "crisis" ? { round: view.round < 0 ? null : view.round, bank: view.bank } : {};
-    const pinned = JSON.stringify(pages.crisis.pinned());
-    return toAddress(APART.includes(page) ? { page } : { page, ...experiment.request, ...seen, pinned });
-  }
-
-  /** A moment later, since browsers limit how often a page may do this. */
-  function writeAddress() {
-    clearTimeout(writing);
-    writing = setTimeout(() => !APART.includes(page) && history.replaceState(history.state, "", address()), 100);
+    return { settings: toAddress(settings), address: toAddress({ ...settings, ...seen }) };
   }
 
   function show(state) {
@@ -131,18 +133,18 @@ export async function startApp(parent, ask) {
     if (APART.includes(page)) pages[page].show(state);
   }
 
-  function go(to) {
-    history.pushState(history.state, "", location.href); // so that Back returns here
+  function go(to, gesture) {
+    if (APART.includes(to)) steps.push(toAddress({ page: to }));
     show({ page: to });
-    history.replaceState(history.state, "", address());
+    steps.record(gesture);
     if (to !== "crisis" && experiment.answer) pages[to].update?.();
   }
 
   async function follow() {
     const state = readAddress();
     const { scenario = menu.first, changes, round = -1, bank = null, pinned } = state;
-    clearTimeout(writing);
     show(state);
+    pages[page].restore?.(state);
     if (APART.includes(page) && experiment.answer) return;
     const onBusy = busyWith(Symbol());
     onBusy(true);
@@ -158,8 +160,8 @@ export async function startApp(parent, ask) {
 
   sidebar.offer(menu.scenarios);
   parent.append(root);
-  addEventListener("hashchange", follow);
-  await follow();
+  addEventListener("hashchange", () => steps.follow(follow));
+  await steps.follow(follow);
   return {
     /** The server may have come back with other scenarios. */
     async refresh() {

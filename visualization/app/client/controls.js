@@ -22,13 +22,17 @@ function createControl(control, onChange) {
     menu: () => control.options[input.selectedIndex],
     bank: () => (input.selectedIndex ? [input.value] : []),
   }[kind];
-  let dragging = false;
+  let [dragging, keyHeld, gesture] = [false, false, Symbol()];
   input.setAttribute("aria-label", control.label);
   input.addEventListener(kind === "slider" ? "input" : "change", () => {
     output.textContent = valueInWords(control, read());
-    onChange(key, read());
+    onChange(key, read(), gesture);
   });
-  input.addEventListener("pointerdown", () => (dragging = kind === "slider"));
+  // A slider reports many values in one drag, or while a key is held.
+  input.addEventListener("change", () => keyHeld || (gesture = Symbol()));
+  input.addEventListener("keydown", () => (keyHeld = kind === "slider"));
+  for (const release of ["keyup", "blur"]) input.addEventListener(release, () => ([keyHeld, gesture] = [false, Symbol()]));
+  input.addEventListener("pointerdown", () => ([dragging, gesture] = [kind === "slider", Symbol()]));
   for (const release of ["pointerup", "pointercancel"]) {
     input.addEventListener(release, () => {
       dragging = false;
@@ -69,7 +73,7 @@ function createControl(control, onChange) {
   };
 }
 
-/** A list of controls that changes with the scenario. */
+/** A list of controls that changes with the scenario. Each calls `onChange(key, value, gesture)`. */
 export function createControls(onChange) {
   const element = h("div");
   let made = new Map();

@@ -11,7 +11,7 @@ const AFRESH = { scenario: "blank", changes: { title: "Your drawing", "shock.bon
 
 export function createDraw(ask, experiment, onBusy) {
   const [stage, problem] = [h("div.crisis"), h("p.problem", { role: "alert" })];
-  const controls = createControls(experiment.change);
+  const controls = createControls(experiment.adjust);
   const player = createPlayer(stage, { ofLoans: true });
   // A state is a request. The latest may be one that was refused, and that is being put right.
   let [state, chosen, accepted] = [null, null, null];

@@ -6,14 +6,14 @@ export function figure(value, column) {
   if (value === null) return "–";
   if (column === "ratio_mean") return value.toFixed(value < 10 ? 2 : 1);
   if (column === "ratio_tail") return value.toFixed(value < 10 ? 1 : 0);
-  if (column.endsWith("tail") || value >= 10) return String(Math.round(value));
+  if (column.endsWith("tail") || value >= 10 || !value) return String(Math.round(value));
   return value.toPrecision(2);
 }
 
 export const axis = (cells, key) => [...new Set(cells.map((cell) => cell[key]))].sort((a, b) => a - b);
 
-/** Each cell's element has its position in `cells` as `data-cell`. */
-export function heatmap(title, column, cells) {
+/** Each cell's element has its position in `cells` as `data-cell`. Small means are given `per` so many shocks. */
+export function heatmap(title, column, cells, per) {
   const [across, up] = [axis(cells, "diversity"), axis(cells, "exposure")];
   const values = cells.map((cell) => cell[column]).filter((value) => value !== null);
   const isRatio = column.startsWith("ratio");
@@ -21,14 +21,12 @@ export function heatmap(title, column, cells) {
   // A worst-case A can be huge on the edge of no failure, and must not wash out the rest.
   const bent = column === "ratio_tail" ? Math.log : (value) => value;
   const ramp = isRatio ? "ratio" : "count";
-  const per = !isRatio && column.endsWith("mean") && high < 1 ? 10 ** -Math.floor(Math.log10(high || 1) - 1) : 1;
-  const text = (value) => (per > 1 ? String(Math.round(value * per)) : figure(value, column));
+  const text = (value) => figure(value && value * per, column);
   const ticks = (list) => list.map((value, n) =>
     h("span", {}, n % (list.length > 12 ? 5 : list.length > 6 ? 2 : 1) === 0 && String(Number(value.toFixed(2)))));
 
   return h("figure.heatmap", { style: `--across: ${across.length}; --up: ${up.length}` },
-    h("figcaption", {}, h("b", {}, title), per > 1 && h("span.quiet", {}, ` per ${per.toLocaleString("en")} shocks`)),
-    h("span.axis-name.up", {}, "Exposure ε"),
+    h("span.axis-name.up", {}, "Exposure ε: one asset dominates →"),
     h("div.ticks.up", {}, ticks(up).reverse()),
     h("div.cells", {}, cells.map((cell, n) => {
       const value = cell[column];
@@ -38,9 +36,10 @@ export function heatmap(title, column, cells) {
         "data-cell": n,
         style: `left: ${left}%; bottom: ${bottom}%; ${value === null ? "" : `background-color: ${fill}; color: ${ink}`}`,
       }, across.length <= 12 && text(value));
-    }),
-    h("div.scale", {}, text(low), h("i", { style: `background: ${gradient(ramp)}` }), text(high))),
+    })),
     h("div.ticks.across", {}, ticks(across)),
-    h("span.axis-name.across", {}, "Diversity δ"),
+    h("div.axis-name.across", {}, h("span", {}, "← all banks alike"), h("span", {}, "Diversity δ"), h("span", {}, "specialists →")),
+    h("figcaption", {}, h("b", {}, title), per > 1 && h("span.quiet", {}, ` per ${per.toLocaleString("en")} shocks`),
+      values.length && h("div.scale", {}, text(low), h("i", { style: `background: ${gradient(ramp)}` }), text(high))),
   );
 }

@@ -1,15 +1,20 @@
 // Risk for every portfolio. It asks again and again, and each answer is a little sharper.
-import { fill, h, percent, whole } from "anwser/player/dom.js";
+import { createSwitch, fill, h, percent, whole } from "anwser/player/dom.js";
 import { without } from "anwser/client/experiment.js";
 import { axis, figure, heatmap } from "anwser/client/heatmap.js";
 import { latestOnly } from "anwser/client/server.js";
 
 const CASES = { mean: "On average", tail: "Worst case, 1 in 1,000" };
-const QUANTITIES = { ratio: "A = all / first", initial: "First failures", final: "All failures" };
+const QUANTITIES = { ratio: "Multiplier A", initial: "First failures", final: "All failures" };
+const TITLES = { ...QUANTITIES, ratio: "A = all failures / first failures" };
 const SHORTCUTS = { default: "30 banks", "paper-n500": "500 banks", "paper-n2": "2 banks, exact" };
 
-export function createLandscape(ask, experiment, { onScenario, onWatch }) {
+/** `onChoice()` follows a change of `choices()`. */
+export function createLandscape(ask, experiment, { onScenario, onWatch, onChoice }) {
   const [status, progress, reading] = [h("span", { role: "status" }), h("progress"), h("p")];
+  const [headline, key] = [h("div.headline"), h("p.quiet.key")];
+  const quantities = createSwitch("Quantity", QUANTITIES, (value) => ((quantity = value), showMap(), onChoice()));
+  const cases = createSwitch("Case", CASES, (value) => ((which = value), showMap(), onChoice()));
   const stop = h("button", { onclick: () => (running ? cancel() : compute()) });
   const maps = h("div.maps", {
     tabindex: 0, role: "group", "aria-label": "Portfolios; the arrow keys choose one",
@@ -23,14 +28,14 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
   const buttons = h("div.buttons", { hidden: "" }, watch("typical", "Watch a typical crisis"), watch("worst", "Watch the worst case"));
   const shortcuts = Object.entries(SHORTCUTS).map(([value, label]) => h("button", { value, onclick: () => onScenario(value) }, label));
   const element = h("div.landscape", {},
-    h("div.status", {}, h("div.switch", {}, shortcuts), status, progress, stop),
-    maps,
-    h("p.quiet.key", {}, "Diversity: how much portfolios differ. Exposure: how far all lean to one asset. ",
-      "Blank: impossible. Grey: no first failure. Hatched: on the edge of none, where A jumps."),
+    h("div.switches", {}, quantities.element, cases.element, h("div.switch", {}, shortcuts)),
+    headline, maps, key,
+    h("div.status", {}, status, progress, stop),
     h("div.reading", {}, reading, buttons),
   );
   const queue = latestOnly();
-  let [cells, chosen, family, shown, running] = [[], null, null, null, null];
+  let [cells, about, chosen, family, shown, running] = [[], null, null, null, null, null];
+  let [quantity, which] = ["ratio", "mean"];
 
   const request = () => ({
     ...experiment.request,
@@ -87,12 +92,21 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
   }
 
   function draw(answer) {
-    ({ cells, family } = answer);
+    ({ cells, maps: about, family } = answer);
     maps.classList.remove("stale");
-    fill(maps, cells.length && Object.entries(CASES).map(([name, title]) => [
-      h("h2", {}, title),
-      Object.entries(QUANTITIES).map(([quantity, label]) => heatmap(label, `${quantity}_${name}`, cells)),
-    ]));
+    showMap();
+  }
+
+  function showMap() {
+    const column = `${quantity}_${which}`;
+    const isStale = maps.classList.contains("stale");
+    fill(headline, !isStale && about && [h("h2", {}, about[column].headline), h("p", {}, about[column].warning)]);
+    fill(maps, cells.length && heatmap(TITLES[quantity], column, cells, about[column].per));
+    fill(key, cells.length && [
+      "First failures come from the shock itself. Blank: impossible.",
+      cells.some((cell) => cell[column] === null) && " Grey: no first failure.",
+      maps.querySelector(".edge") && " Hatched: on the edge of none, where A jumps.",
+    ]);
     choose(at(chosen?.diversity, chosen?.exposure));
   }
 
@@ -129,11 +143,12 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
   return {
     element,
     update() {
-      const key = JSON.stringify([request(), experiment.answer.base]);
+      const settings = JSON.stringify([request(), experiment.answer.base]);
       for (const button of shortcuts) button.setAttribute("aria-pressed", button.value === experiment.request.scenario);
-      if (key === shown) return;
-      shown = key;
+      if (settings === shown) return;
+      shown = settings;
       maps.classList.add("stale");
+      fill(headline);
       choose(null);
       compute();
     },
@@ -141,6 +156,12 @@ export function createLandscape(ask, experiment, { onScenario, onWatch }) {
       if (running) shown = running = null;
     },
     result: () => ({ ...request(), of: "landscape" }),
+    choices: () => ({ quantity: quantity === "ratio" ? null : quantity, case: which === "mean" ? null : which }),
+    restore(state) {
+      quantity = quantities.press(Object.hasOwn(QUANTITIES, state.quantity) ? state.quantity : "ratio");
+      which = cases.press(Object.hasOwn(CASES, state.case) ? state.case : "mean");
+      showMap();
+    },
     refuse: (message) => fill(reading, message),
   };
 }

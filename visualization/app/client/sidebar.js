@@ -7,7 +7,7 @@ import { createPlane } from "anwser/client/plane.js";
 
 export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) {
   const groups = Object.fromEntries(
-    ["shock", "banks", "rule", "behaviors", "more"].map((name) => [name, createControls(experiment.change)]),
+    ["shock", "banks", "rule", "behaviors", "more"].map((name) => [name, createControls(experiment.adjust)]),
   );
   const scenarios = h("select", { "aria-label": "Scenario", onchange: () => onScenario(scenarios.value) });
   const [about, single, count] = [h("p.note"), h("div.single"), h("span")];
@@ -74,8 +74,8 @@ export function createSidebar(ask, experiment, { onScenario, onShock, onDraw }) 
     how.element.hidden = Object.keys(answer.shock).length !== 2;
     if (how.element.hidden) showHow(how.press("sliders"));
     plane.update();
-    curves.update();
+    if (!news.outdated) curves.update();
   }
 
-  return { element, update, offer: (scenarios) => (menu = scenarios) };
+  return { element, update, expect: curves.expect, offer: (scenarios) => (menu = scenarios) };
 }

@@ -3,20 +3,37 @@ import { createSwitch, fill, h, percent, whole } from "anwser/player/dom.js";
 import { latestOnly } from "anwser/client/server.js";
 
 const [WIDE, HIGH] = [100, 40]; // a curve's own units
+const PRICES = { calm: "In calm markets", edge: "Near the edge", shocked: "With the shock" };
+const HARMFUL = {
+  title: "Does most harm",
+  count: "further_failures",
+  counted: { short: "Banks it breaks", long: "how many banks it breaks" },
+  share: "stress",
+  shared: { short: "Others' loss", long: "the others' capital that it costs" },
+  invitation: "Click one to watch it fail.",
+};
+const EXPOSED = {
+  title: "Most exposed",
+  count: "brought_down_by",
+  counted: { short: "Banks that break it", long: "how many banks can break it" },
+  share: "mean_loss",
+  shared: { short: "Its mean loss", long: "its mean capital lost when another fails" },
+  invitation: "Click one to test it.",
+};
 
-/** `onWatch(shock, changes, bank)` opens a crisis. */
-export function createStress(ask, experiment, onWatch) {
+/** `onWatch(shock, changes, bank)` opens a crisis, and `onChoice()` follows a change of `choices()`. */
+export function createStress(ask, experiment, { onWatch, onChoice }) {
   const [ranking, reversal] = [h("div.rankings"), h("div.falls")];
   const queue = latestOnly((busy) => element.setAttribute("aria-busy", busy));
-  let [chosen, shown] = [null, null]; // until the visitor chooses prices, the server does
+  let [chosen, shown, ranked] = [null, null, null]; // until the visitor chooses prices, the server does
   const falls = h("p.note");
-  const market = createSwitch("Prices", { calm: "In calm markets", edge: "Near the edge", shocked: "With the shock" }, (choice) => {
+  const market = createSwitch("Prices", PRICES, (choice) => {
     chosen = choice;
-    update();
+    choose();
   });
   const names = h("datalist", { id: "anwser-goals" });
-  const failures = h("input", { type: "number", min: 1, value: 1, "aria-label": "Number of banks", onchange: () => ((bank.value = ""), update()) });
-  const bank = h("input", { type: "text", list: names.id, placeholder: "any bank's name", "aria-label": "Bank to bring down", onchange: update });
+  const failures = h("input", { type: "number", min: 1, value: 1, "aria-label": "Number of banks", onchange: () => ((bank.value = ""), choose()) });
+  const bank = h("input", { type: "text", list: names.id, placeholder: "any bank's name", "aria-label": "Bank to bring down", onchange: choose });
   const element = h("div.stress", {},
     h("div.heading", {}, h("h2", {}, "What if each bank failed in turn?"), market.element),
     falls, ranking,
@@ -28,14 +45,25 @@ export function createStress(ask, experiment, onWatch) {
   const told = (notes) => notes.map((note) => h("p.problem", {}, note));
   const calm = () => Object.fromEntries(Object.keys(experiment.answer.shock).map((asset) => [asset, 0]));
 
-  function list(title, note, rows, share, count, onclick) {
-    const most = Math.max(...rows.map((row) => row[share]), 1e-12);
-    return h(`div.ranking.${share}`, {}, h("h3", {}, title), h("p.note", {}, note), rows.map((row) =>
-      h("button", { onclick: () => onclick(row.bank) },
+  /** The rows come sorted by `count`, and by `share` where that is equal. The bars show what decides. */
+  function list({ title, count, counted, share, shared, invitation }, rows, onclick) {
+    const byCount = rows.some((row) => row[count]);
+    const measures = [
+      { key: count, name: counted, text: (row) => whole(row[count]) },
+      { key: share, name: shared, text: (row) => `${(100 * row[share]).toFixed(1)}%` },
+    ];
+    const [bars, figure] = byCount ? measures : measures.toReversed();
+    const most = Math.max(...rows.map((row) => row[bars.key]), 1e-12);
+    const note = byCount
+      ? `Sorted by the bars: ${bars.name.long}. The last figure, ${figure.name.long}, settles ties.`
+      : `No bank breaks another, so this is sorted by the bars: ${bars.name.long}.`;
+    return h(`div.ranking.${share}`, {}, h("h3", {}, title), h("p.note", {}, `${note} ${invitation}`),
+      h("div.titles", {}, h("span", {}, bars.name.short), h("span", {}, figure.name.short)),
+      rows.map((row) => h("button", { onclick: () => onclick(row.bank) },
         h("span", {}, row.bank),
-        h("div", {}, h("i", { style: `width: ${(100 * row[share]) / most}%` })),
-        h("span", {}, `${(100 * row[share]).toFixed(1)}%`),
-        h("b", {}, count(row)),
+        h("b", {}, bars.text(row)),
+        h("div", {}, h("i", { style: `width: ${(100 * Math.max(row[bars.key], 0)) / most}%` })),
+        h("span", {}, figure.text(row)),
       )));
   }
 
@@ -46,10 +74,8 @@ export function createStress(ask, experiment, onWatch) {
     const { request, answer } = experiment;
     const fail = (name) => onWatch(shock, { ...request.changes, fail: [...new Set([...answer.fail, name])] }, null);
     fill(ranking,
-      list("Does most harm", "Bars: the others' capital that it costs. Click one to watch it fail.", harmful, "stress",
-        (row) => `breaks ${row.further_failures ? whole(row.further_failures) : "none"}`, fail),
-      list("Most exposed", "Bars: its mean capital lost when another fails. Click one to test it.", exposed, "mean_loss",
-        (row) => `broken by ${row.brought_down_by ? whole(row.brought_down_by) : "none"}`, (name) => ((bank.value = name), update())),
+      list(HARMFUL, harmful, fail),
+      list(EXPOSED, exposed, (name) => ((bank.value = name), choose())),
       told(notes),
     );
   }
@@ -75,17 +101,37 @@ export function createStress(ask, experiment, onWatch) {
     }), told(notes));
   }
 
+  function choose() {
+    onChoice();
+    update();
+  }
+
   function update() {
     if (!experiment.answer) return;
+    const settings = JSON.stringify([experiment.request, experiment.answer.base, chosen]);
+    ranking.classList.toggle("stale", settings !== ranked);
+    fill(reversal);
     fill(names, experiment.answer.replay.picture.banks.name.slice(0, 500).map((value) => h("option", { value })));
     const goal = bank.value.trim() || failures.valueAsNumber || 0;
     const refuse = (place) => ({ message }) => fill(place, h("p.problem", { role: "alert" }, message));
     queue(async (outdated) => {
       const ifCurrent = (show) => (found) => outdated() || show(found);
       await ask("rank", { ...experiment.request, prices: chosen }).then(ifCurrent(showRanking), refuse(ranking));
-      if (!outdated()) await ask("reverse", { ...experiment.request, goal }).then(ifCurrent(showReversal), refuse(reversal));
+      if (outdated()) return;
+      ranked = settings;
+      ranking.classList.remove("stale");
+      await ask("reverse", { ...experiment.request, goal }).then(ifCurrent(showReversal), refuse(reversal));
     });
   }
 
-  return { element, update, pause() {}, result: () => ({ of: "ranking", prices: shown }) };
+  return {
+    element, update,
+    pause() {},
+    result: () => ({ of: "ranking", prices: shown }),
+    choices: () => ({ prices: chosen, failures: failures.value === "1" ? null : failures.value, target: bank.value || null }),
+    restore(state) {
+      chosen = Object.hasOwn(PRICES, state.prices) ? state.prices : null;
+      [failures.value, bank.value] = [state.failures ?? 1, state.target ?? ""];
+    },
+  };
 }
