@@ -150,15 +150,15 @@ def _comparable(cells: pd.DataFrame, column: str) -> pd.DataFrame:
 def _per(cells: pd.DataFrame, column: str) -> int:
     """Small means are counted over so many shocks that the largest has two digits."""
     most = cells[column].max() if column in ("initial_mean", "final_mean") else 0
-    return int(10 ** (1 - math.floor(math.log10(most)))) if 0 < most < 1 else 1
+    return int(10 ** min(1 - math.floor(math.log10(most)), 6)) if 0 < most < 1 else 1
 
 
 def _figure(value: float, column: str) -> str:
     if column.startswith("ratio"):
         return f"{value:,.2f}"
-    if value >= 10:
-        return f"{value:,.0f}"
-    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
+    if 0 < value < 0.01:
+        return "≈0"
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
 
 
 def _bounds(cells: pd.DataFrame, column: str) -> tuple[pd.Series, pd.Series]:

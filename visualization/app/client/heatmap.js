@@ -7,7 +7,7 @@ export function figure(value, column) {
   if (column === "ratio_mean") return value.toFixed(value < 10 ? 2 : 1);
   if (column === "ratio_tail") return value.toFixed(value < 10 ? 1 : 0);
   if (column.endsWith("tail") || value >= 10 || !value) return String(Math.round(value));
-  return value.toPrecision(2);
+  return value < 0.01 ? "≈0" : value.toPrecision(2);
 }
 
 export const axis = (cells, key) => [...new Set(cells.map((cell) => cell[key]))].sort((a, b) => a - b);
