@@ -69,7 +69,7 @@ export function createLessons(ask, menu, { onBusy, onMenu }) {
     const isOwn = ([choice]) => choice === step.choices[guess];
     const [own, others] = [lines.filter(isOwn), lines.filter((line) => !isOwn(line))];
     const show = ([choice, why]) => h("p.tempting", {}, h("b", {}, `Why “${choice}” is tempting. `), why);
-    return [own.map(show), others.length > 0 && h("details.others", {}, h("summary", {}, "Other wrong answers"), others.map(show))];
+    return [own.map(show), others.length > 0 && h("details.others", {}, h("summary", {}, own.length ? "Other wrong answers" : "The wrong answers"), others.map(show))];
   }
 
   function ways() {

@@ -22,7 +22,7 @@ export function createMoveForm({ onSubmit, onEdit }) {
       onSubmit();
     },
   }, tools, about, fields);
-  let [tool, level, banks] = [null, null, []];
+  let [tool, level, banks, selected] = [null, null, [], null];
 
   function offer(menu, names) {
     const before = menu.value;
@@ -79,7 +79,10 @@ export function createMoveForm({ onSubmit, onEdit }) {
       [amount.value, other.value] = ["", ""];
     },
     lead: (leads) => make.classList.toggle("primary", leads),
+    /** Only a new click on a bank counts, so that stepping through rounds leaves the form alone. */
     choose(name) {
+      if (name === selected) return;
+      selected = name;
       if (!banks.some((one) => one.name === name)) return;
       bank.value = name;
       edit();
