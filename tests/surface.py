@@ -10,6 +10,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from unittest import mock
 
+import matplotlib.pyplot  # noqa: F401 (it cannot be imported while savefig is mocked)
 import pandas as pd
 import typer.main
 

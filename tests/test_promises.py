@@ -76,8 +76,9 @@ def test_a_stored_scenario_that_extends_one_of_ours(anwser):
     assert [len(banks) for banks in rounds] == [1, 1, 1, 5, 4, 2, 2]
 
 
-def test_a_stored_lesson():
-    lesson = Lesson.read(STORED / "lesson.toml")
+@pytest.mark.parametrize("folder", ["v1", "v3"])
+def test_a_stored_lesson(folder):
+    lesson = Lesson.read(STORED.with_name(folder) / "lesson.toml")
     lesson.try_steps()
     assert (len(lesson.steps), list(lesson.false_claims())) == (4, [])
 

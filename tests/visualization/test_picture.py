@@ -12,7 +12,8 @@ from anwser_abm.visualization.palette import PALETTE
 # Lays each out as the player does, and counts the arrows that cross a place other than their ends.
 CROSSINGS = """async () => {
   const [{ unpack }, { asRing }, { cardsOf, channelsOf, flowsOf }, { createRouter, gapTo }] =
-    await Promise.all(["replay", "ring", "channels", "routes"].map((name) => import(`anwser/player/${name}.js`)));
+    await Promise.all(["replay", "ring", "channels", "routes"].map(
+      (name) => import(`anwser/player/${name}.js`)));
   const replay = unpack(JSON.parse(document.getElementById("data").textContent));
   const size = { width: 750, height: 470, font: 13, measure: (text) => 7.5 * text.length };
   const cards = cardsOf(replay, channelsOf(replay).present);

@@ -154,7 +154,9 @@ export function createPainter(replay, channels, kind) {
    * @type {(pen: Pen, scene: Scene, moment: Moment, only: Act | null) => void}
    */
   function drawActs(pen, scene, { acts, progress, isOver }, only) {
-    const now = isOver ? only : acts[acts.length - 1];
+    const now = isOver
+      ? only
+      : acts.findLast(({ flows }) => flows.some(({ channel }) => channels.has(channel)));
     const flows = acts.flatMap((act) =>
       act.flows
         .filter(({ channel }) => channels.has(channel))
@@ -185,7 +187,7 @@ export function createPainter(replay, channels, kind) {
       );
     }
     for (const { act, tone, arrows } of flows) {
-      if (act === now && progress < LANDING)
+      if (act === acts.at(-1) && progress < LANDING)
         drawDrops(pen, scene, arrows, tone, progress / LANDING);
     }
   }
