@@ -1,10 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint compatible bench
+.PHONY: run lab test quick lint compatible bench
 
 run: .venv/app
 	$(BIN)/anwser app
+
+# Starts idea.py for you, unless it is there. For another: make lab PLUGIN=mine.py
+PLUGIN ?= idea.py
+lab: .venv/lab
+	test -e $(PLUGIN) || $(BIN)/anwser new $(PLUGIN)
+	$(BIN)/anwser lab --plugin $(PLUGIN)
 
 # Many tests start a process, which should find the bytecode even where Python is told to keep none.
 test: .venv/dev
@@ -54,9 +60,14 @@ bench: .venv/dev
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+.venv/lab: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv, with Solara's scripts (240 MB) so that the lab needs no internet."
+	$(BIN)/pip install --quiet --editable ".[offline]"
+	touch .venv/app $@
+
 .venv/dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch .venv/app $@
+	touch .venv/app .venv/lab $@
 
 # Debian and Ubuntu ship Python without the part that puts pip into a new environment.
 $(BIN)/pip:

@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     from .system.banking_system import BankingSystem as BankingSystem
     from .system.generate import generate_system as generate_system
     from .visualization.component import player_component as player_component
+    from .visualization.lab.page import lab as lab
 
 __version__ = "0.2.0"
 
@@ -89,6 +90,7 @@ _HOMES = {
     "compare": ".studies.policies",
     "estimate_risk": ".studies.estimate",
     "generate_system": ".system.generate",
+    "lab": ".visualization.lab.page",
     "landscape": ".studies.landscapes",
     "parameter": ".base.parameters",
     "play": ".stress.playing",

@@ -1,26 +1,37 @@
-"""The player as a component of Mesa's own `SolaraViz`."""
+"""The player as a Solara component, for the lab and for Mesa's own `SolaraViz`."""
 
+import functools
+import json
+from collections.abc import Mapping
 from typing import Any
 
-from ..base.errors import InputError, expect
+import solara
+from mesa.visualization.utils import update_counter
+
+from ..base.errors import expect
 from ..simulation.model import ContagionModel
-from .player.page import frame
+from .player.page import driven_page
+from .player.replay import replay
+
+_page = functools.cache(driven_page)
 
 
-def player_component(model: ContagionModel) -> Any:
+@solara.component_vue("player/frame.vue")
+def _Frame(page: str, replays: str) -> None:
+    pass
+
+
+def player_component(model: ContagionModel | Mapping[str, ContagionModel]) -> Any:
     """Shows the model's latest round in our player. Give it to `SolaraViz` among its `components`.
 
-    It needs the extra `viz`.
+    It has no buttons of its own. For two models side by side, give a dict with a label for each.
 
     >>> model = aw.ContagionModel(aw.read_scenario().build_system(), rng=1)
     >>> element = aw.player_component(model)
     """
-    expect("model", model, ContagionModel, "a ContagionModel")
-    try:
-        import solara
-        from mesa.visualization.utils import update_counter
-    except ImportError as problem:
-        raise InputError(f'{problem.name} is missing; run pip install -e ".[viz]".') from None
-    update_counter.get()  # so that each step draws it again
-    html = frame(model.so_far(), model.round)
-    return solara.HTML("div", unsafe_innerHTML=html, style="width: 100%")
+    models = model if isinstance(model, Mapping) and len(model) in (1, 2) else {"": model}
+    for one in models.values():
+        expect("model", one, ContagionModel, "a ContagionModel, or a dict of two")
+    update_counter.get()  # so that each of Mesa's steps draws it again
+    replays = [replay(one.so_far()) | {"label": label} for label, one in models.items()]
+    return _Frame(page=_page(), replays=json.dumps(replays, separators=(",", ":")))

@@ -31,10 +31,12 @@ commands = typer.Typer(
         ("anwser run", "the same crisis as a table"),
         ("anwser run paper-n500 --shock bonds=0.1", "the paper's system, with your shock"),
         ("anwser landscape paper-n500 --out results", "its risk for every portfolio"),
+        ("anwser lab --plugin idea.py", "try a behavior of your own"),
         ("anwser new mine.toml", "start a scenario of your own"),
     ),
 )
 commands.command(epilog=app.EXAMPLES)(app.app)
+commands.command(epilog=app.LAB_EXAMPLES)(app.lab)
 commands.command(epilog=export.EXAMPLES)(export.export)
 commands.command(epilog=run.EXAMPLES)(run.run)
 commands.command(epilog=check.EXAMPLES)(check.check)

@@ -1,5 +1,6 @@
 """`anwser scenarios` and `anwser new`."""
 
+from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from .flags import examples, option
 EXAMPLES = examples(
     ("anwser new mine.toml", "the default scenario, with every key explained"),
     ("anwser new large.toml --from paper-n500", "start from the paper's large system"),
+    ("anwser new idea.py", "a small plugin, with a behavior and a panel for the lab"),
 )
 
 
@@ -30,14 +32,22 @@ def scenarios() -> None:
 
 
 def new(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The TOML file to create.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The .toml or .py file to create.")],
     source: Annotated[str, option("--from", "SCENARIO", "The scenario to start from.")] = "default",
 ) -> None:
-    """Write a scenario file to edit, with every key explained."""
+    """Write a scenario to edit, with every key explained, or a plugin to start from."""
     from ..files.writing import write_files
     from ..scenario.commented import to_toml
     from ..scenario.toml import read_scenario
 
+    if file.suffix.lower() == ".py":
+        sample = resources.files("anwser_abm.visualization.lab") / "idea.py"
+        write_files(file.parent, {file.name: sample.read_text(encoding="utf-8")})
+        scenario_name = f" {source}" * (source != "default")
+        print(
+            f"Wrote {file}. See it at work, and edit it: anwser lab{scenario_name} --plugin {file}"
+        )
+        return
     scenario = read_scenario(source)
     tables = scenario.tables.files if scenario.tables else {}
     scenario = scenario.replace({f"tables.{k}": str(Path(f).resolve()) for k, f in tables.items()})

@@ -158,8 +158,8 @@ class Scenario(Parameters):
         """The banks: generated from the seed, or read from the tables."""
         return builder(self)(self.seed)
 
-    def run(self, system: BankingSystem | None = None) -> Crisis:
-        """The scenario's crisis, in its own system unless one is given."""
+    def start(self, system: BankingSystem | None = None) -> ContagionModel:
+        """The model of the scenario's crisis, before its first round."""
         return ContagionModel(
             self.build_system() if system is None else system,
             shock=self.shock or None,
@@ -167,7 +167,11 @@ class Scenario(Parameters):
             conditional=self.conditional,
             rng=self.seed,
             **mechanics(self),
-        ).run()
+        )
+
+    def run(self, system: BankingSystem | None = None) -> Crisis:
+        """The scenario's crisis, in its own system unless one is given."""
+        return self.start(system).run()
 
 
 def builder(scenario: Scenario) -> Callable[[int], BankingSystem]:

@@ -1,16 +1,17 @@
-"""The app's controls. Labels, symbols and help come from the schema, for plugins too."""
+"""The controls of the app and of the lab. Labels, symbols and help come from the schema, for plugins too."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 from ...base import parameters
 from ...base.parameters import Choice, Parameters, bounds, choices, symbol
 from ...base.words import percent
 from ...behaviors import Behavior
+from ...scenario.scenario import Scenario
 from ...scenario.sections import GENERATED, SECTIONS
+from ...system.banking_system import BankingSystem
 from ...system.networks import Regular
 from ...system.portfolios import most_diversity, most_exposure
-from .experiment import Experiment
 from .wording import MENUS
 
 Control = dict[str, Any]
@@ -43,11 +44,21 @@ _SHOCK = (-0.1, 0.3, 0.001)
 _NOT_SHARES = ("diversity", "exposure")
 
 
-def groups(experiment: Experiment) -> dict[str, list[Control]]:
-    scenario = experiment.scenario
+class Setup(Protocol):
+    """What controls are made for."""
+
+    scenario: Scenario
+    system: BankingSystem
+
+    @property
+    def shock(self) -> dict[str, float]: ...
+
+
+def groups(setup: Setup) -> dict[str, list[Control]]:
+    scenario = setup.scenario
     own = [key for key in type(scenario.contagion).model_fields if key != "minimum_capital_ratio"]
     keys = {
-        "shock": [f"shock.{asset}" for asset in experiment.system.assets[:_MOST_ASSETS]],
+        "shock": [f"shock.{asset}" for asset in setup.system.assets[:_MOST_ASSETS]],
         "banks": _BANKS,
         "rule": ["contagion.rule", *(f"contagion.{key}" for key in own)],
         "behaviors": [
@@ -58,26 +69,26 @@ def groups(experiment: Experiment) -> dict[str, list[Control]]:
         ],
         "more": [*_MORE[:-1], *(f"market.{key}" for key in _own(scenario.market)), "seed"],
     }
-    found = {group: [control(key, experiment) for key in wanted] for group, wanted in keys.items()}
+    found = {group: [control(key, setup) for key in wanted] for group, wanted in keys.items()}
     return {group: list(filter(None, made)) for group, made in found.items()} | {
-        "single": _single_banks(experiment)
+        "single": _single_banks(setup)
     }
 
 
-def control(key: str, experiment: Experiment) -> Control | None:
+def control(key: str, setup: Setup) -> Control | None:
     """None if the key has no place in this scenario, or takes more than one value."""
-    scenario, (name, _, rest) = experiment.scenario, key.partition(".")
-    if name == "shock" and rest in experiment.system.assets:
+    scenario, (name, _, rest) = setup.scenario, key.partition(".")
+    if name == "shock" and rest in setup.system.assets:
         about = {"label": f"Fall in {rest}", "help": "A negative fall is a rise", "percent": True}
-        return {"key": key} | about | slider(experiment.crisis.shock[rest], *_SHOCK)
+        return {"key": key} | about | slider(setup.shock[rest], *_SHOCK)
     if key == "fail":
-        banks = ["nobody", *experiment.system.banks[:_MOST_BANKS_IN_A_MENU]]
+        banks = ["nobody", *setup.system.banks[:_MOST_BANKS_IN_A_MENU]]
         chosen = {"value": next(iter(scenario.fail), "nobody"), "options": banks}
         return {"key": key, "kind": "bank", "label": "Fails first"} | chosen
     if name == "behaviors":
-        return _behavior_control(key, experiment)
+        return _behavior_control(key, setup)
     if key == "seed":
-        return None if scenario.tables else _parameter(key, scenario, experiment)
+        return None if scenario.tables else _parameter(key, scenario, setup)
     if (
         name not in SECTIONS
         or name in ("tables", "reconstruction")
@@ -93,7 +104,7 @@ def control(key: str, experiment: Experiment) -> Control | None:
         ]
         menu = {"kind": "menu", "options": names, "value": section.name}
         return {"key": key, "label": MENUS[key], "note": _summary(type(section))} | menu
-    return _parameter(key, section, experiment)
+    return _parameter(key, section, setup)
 
 
 def slider(value: float, low: float, high: float, step: float) -> Control:
@@ -103,11 +114,11 @@ def slider(value: float, low: float, high: float, step: float) -> Control:
     return {"kind": "slider", "value": value, "step": step} | ends
 
 
-def _behavior_control(key: str, experiment: Experiment) -> Control | None:
+def _behavior_control(key: str, setup: Setup) -> Control | None:
     _, name, *parameter = [*key.split(".", 2), ""]
-    active = experiment.scenario.behaviors.get(name)
+    active = setup.scenario.behaviors.get(name)
     if parameter[0]:
-        made = _parameter(key, active, experiment) if active else None
+        made = _parameter(key, active, setup) if active else None
         return made and made | {"inner": True}
     if name not in parameters.options(Behavior):
         return None
@@ -119,7 +130,7 @@ def _behavior_control(key: str, experiment: Experiment) -> Control | None:
     return {"key": key, "kind": "switch"} | about | state
 
 
-def _parameter(key: str, section: Parameters, experiment: Experiment) -> Control | None:
+def _parameter(key: str, section: Parameters, setup: Setup) -> Control | None:
     name = key.rpartition(".")[2]
     field, value = type(section).model_fields.get(name), getattr(section, name, None)
     if field and name == "heterogeneity" and value is None and section.concentration is None:  # type: ignore[attr-defined]
@@ -133,15 +144,15 @@ def _parameter(key: str, section: Parameters, experiment: Experiment) -> Control
     if isinstance(value, bool | str):
         return made | {"kind": "switch" if isinstance(value, bool) else "text", "value": value}
     made["note"] = field.description if key in _BANKS else ""
-    reach = _reach(name, section, experiment)
+    reach = _reach(name, section, setup)
     if reach is None:
         return made | {"kind": "number", "value": value}
     is_share = isinstance(value, float) and reach[1] <= 1 and name not in _NOT_SHARES
     return made | {"percent": is_share} | slider(value, *reach)
 
 
-def _reach(name: str, section: Parameters, experiment: Experiment) -> tuple[float, ...] | None:
-    banks, assets = len(experiment.system.banks), len(experiment.system.assets)
+def _reach(name: str, section: Parameters, setup: Setup) -> tuple[float, ...] | None:
+    banks, assets = len(setup.system.banks), len(setup.system.assets)
     if parameters.section_name(section) == "portfolio":
         most = most_diversity(banks, assets, getattr(section, "exposure", 0))
         return (
@@ -162,9 +173,9 @@ def _reach(name: str, section: Parameters, experiment: Experiment) -> tuple[floa
     return low + step * ("gt" in limits), high - step * ("lt" in limits), step
 
 
-def _single_banks(experiment: Experiment) -> list[Control]:
+def _single_banks(setup: Setup) -> list[Control]:
     """What was done to one bank, with the value that undoes it."""
-    scenario = experiment.scenario
+    scenario = setup.scenario
     shares = getattr(scenario.behaviors.get("extra-capital"), "shares", {})
     undo = [
         ("fail", f"{bank} is made to fail", [other for other in scenario.fail if other != bank])

@@ -39,6 +39,10 @@ class Experiment:
         return self._capped.run(self.system)
 
     @property
+    def shock(self) -> dict[str, float]:
+        return self.crisis.shock
+
+    @property
     def prices_fall(self) -> bool:
         """The other kind of market strikes one bank, unless a fall is given."""
         return not isinstance(self.scenario.market, OneBank)

@@ -14,6 +14,7 @@ import anyio.to_thread
 from starlette.datastructures import Headers
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
 
 from ...base.errors import InputError
 
@@ -21,15 +22,29 @@ _HOST = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)]|(?P<name>[a-z0-9_.-]+?)\.?)(?::
 
 
 class OwnHostsOnly:
-    """`names` are those that the user gave. On a network, any address may lead here."""
+    """`names` are those that the user gave. On a network, any address may lead here.
 
-    def __init__(self, app: ASGIApp, names: Iterable[str], on_network: bool) -> None:
+    A page of any site may open a WebSocket, so that must come from our own page, or a proxy's.
+    """
+
+    def __init__(
+        self, app: ASGIApp, names: Iterable[str], on_network: bool, proxies: Iterable[str] = ()
+    ) -> None:
         self._app, self._on_network = app, on_network
         self._names = {"localhost", *map(_checked, names)}
+        self._proxies = set(map(_checked, proxies))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        name = _name_in(Headers(scope=scope).get("host", "")) if scope["type"] == "http" else ""
-        if scope["type"] != "http" or await self._is_ours(name):
+        if scope["type"] == "lifespan":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        name = _name_in(host := headers.get("host", ""))
+        if scope["type"] == "websocket":
+            origin = headers.get("origin", "").partition("://")[2]
+            is_own_page = origin == host or _name_in(origin) in self._proxies
+            answer = self._app if is_own_page and await self._is_ours(name) else WebSocketClose()
+            return await answer(scope, receive, send)
+        if await self._is_ours(name):
             return await self._app(scope, receive, send)
         refusal = (
             "The app does not answer to this name. If it is your proxy's, or this machine's, "

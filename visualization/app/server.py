@@ -8,41 +8,52 @@ import socket
 import sys
 import time
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from threading import Thread
 from urllib.parse import unquote
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from ...base.errors import InputError, warn
 from ...base.tracing import in_words
 from ...studies.warming import warm_up
 from . import session
-from .classroom import Classroom
 from .hosts import OwnHostsOnly
-from .routes import application
 
 _FIRST_PORT = 8765
 
 
-def serve(
-    classroom: Classroom,
-    *,
-    host: str,
-    port: int | None,
-    root_path: str,
-    allowed_hosts: Sequence[str],
-    open_browser: bool,
-) -> None:
-    root = f"/{root_path.strip('/')}".rstrip("/")
+@dataclass(frozen=True)
+class Address:
+    """Where the user wants a server."""
+
+    host: str
+    port: int | None
+    root_path: str
+    allowed_hosts: Sequence[str]
+    open_browser: bool
+
+
+def serve(routes: Callable[[str], ASGIApp], where: Address, name: str = "app") -> None:
+    """`routes` is given the path before its own. The lab runs code, and so stays on this machine."""
+    root = f"/{where.root_path.strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[^/{}?#:\s]+)*", root):
-        raise InputError(f"--root-path is {root_path!r}; give a path, as in /user/ada/proxy/8765.")
-    routes = application(classroom, unquote(root))
-    with _listen(host, port) as listener:
+        raise InputError(
+            f"--root-path is {where.root_path!r}; give a path, as in /user/ada/proxy/8765."
+        )
+    with _listen(where.host, where.port) as listener:
         address, port = listener.getsockname()[:2]
         on_network = not ipaddress.ip_address(address).is_loopback
-        guarded = OwnHostsOnly(routes, [host or address, *allowed_hosts], on_network)
-        if root and not allowed_hosts:
+        if on_network and name == "lab":
+            raise InputError(
+                "The lab has no login and runs your code, so it serves only this machine; leave "
+                "--host out. To reach it from elsewhere, forward its port with ssh -L."
+            )
+        names = [where.host or address, *where.allowed_hosts]
+        guarded = OwnHostsOnly(routes(unquote(root)), names, on_network, where.allowed_hosts)
+        if root and not where.allowed_hosts:
             warn("If your proxy passes on its own name, give that too: --allow-host NAME.")
         if on_network:
             warn(
@@ -50,13 +61,15 @@ def serve(
                 f"scenario's data. Give the room http://{socket.gethostname()}:{port}{root}, or "
                 "the same with this machine's IP address."
             )
-        config = uvicorn.Config(guarded, log_level="warning", ws="none")
+        config = uvicorn.Config(
+            guarded, log_level="warning", ws="auto" if name == "lab" else "none"
+        )
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}{root}"
         # The socket already listens, so a browser that comes early only waits.
-        print(f"The app is at {url} (Ctrl-C stops it)", flush=True)
+        print(f"The {name} is at {url} (Ctrl-C stops it)", flush=True)
         warm_up()
-        if open_browser:
+        if where.open_browser:
             Thread(target=webbrowser.open, args=[url], daemon=True).start()
         _run(uvicorn.Server(config), listener)
 

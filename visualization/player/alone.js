@@ -3,4 +3,4 @@ import { createPlayer } from "anwser/player/player.js";
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
 const crisis = JSON.parse(document.getElementById("data")?.textContent ?? "");
-createPlayer(main).load([crisis], { round: Number(main.dataset.round) });
+createPlayer(main).load([crisis], { round: -1 });

@@ -19,7 +19,16 @@ def embedded(data: object) -> str:
     return f'<script type="application/json" id="data">{text}</script>'
 
 
-def page(crisis: Crisis, title: str = "", round: int = -1) -> str:
+def page(crisis: Crisis, title: str = "") -> str:
+    return _page("alone.js", title, embedded(replay(crisis)))
+
+
+def driven_page() -> str:
+    """It has no crisis, until the page round it sends one."""
+    return _page("driven.js")
+
+
+def _page(entry: str, title: str = "", data: str = "") -> str:
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -30,16 +39,16 @@ def page(crisis: Crisis, title: str = "", round: int = -1) -> str:
 <link rel="icon" href="data:,">
 <style>{bundle.styles(*STYLES)}</style>
 <body class="anwser anwser-alone">
-<main data-round="{round}">
+<main>
 <h1{"" if title else ' class="unseen"'}>{escape(title or "A crisis")}</h1>
 </main>
-{embedded(replay(crisis))}
-{bundle.scripts(PLAYER / "alone.js", PLAYER)}
+{data}
+{bundle.scripts(PLAYER / entry, PLAYER)}
 </html>
 """
 
 
-def frame(crisis: Crisis, round: int = -1) -> str:
+def frame(crisis: Crisis) -> str:
     """A frame of its own needs no widget extension, and stays in a saved notebook."""
     look = 'title="A crisis" sandbox="allow-scripts" style="width: 100%; height: 640px; border: 0"'
-    return f'<div><iframe {look} srcdoc="{escape(page(crisis, round=round))}"></iframe></div>'
+    return f'<div><iframe {look} srcdoc="{escape(page(crisis))}"></iframe></div>'

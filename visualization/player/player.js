@@ -15,9 +15,10 @@ const [SHEETS_AT_FIRST, MOST_SHEETS] = [6, 16]; // banks
 /**
  * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
  * With `ofLoans`, the picture opens on the network of loans, whether or not they carry a loss.
+ * If it is `driven`, another page has the buttons, and it has no timeline.
  * `onView({ round, bank })` is told what the viewer is looking at.
  */
-export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans = false } = {}) {
+export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans = false, driven = false } = {}) {
   const sides = [0, 1].map(() => {
     const [caption, told] = [h("div.caption"), createCaption((act) => network.point({ act }))];
     const network = createNetwork(select, told.mark);
@@ -56,7 +57,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
         h("div.switch", {}, zoom("Zoom out", "−", 1 / 1.6), zoom("Zoom in", "+", 1.6), zoom("Fit", "Fit", 0)),
         colouring, search, suggestions, tools,
       ),
-      pictures, hues, legend, timeline.element,
+      pictures, hues, legend, !driven && timeline.element,
     ),
     panel,
   );
@@ -103,8 +104,8 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     if (typing || locked || !pictures.offsetParent || event.ctrlKey || event.metaKey || event.altKey) return;
     const presenter = { PageUp: -1, PageDown: 1 };
     const steps = target.type === "range" ? presenter : { ...presenter, ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity };
-    if (key in steps) timeline.shift(steps[key]);
-    else if (key === " " && !target.closest("button, summary, a, [type=checkbox]")) timeline.toggle();
+    if (key in steps && !driven) timeline.shift(steps[key]);
+    else if (key === " " && !driven && !target.closest("button, summary, a, [type=checkbox]")) timeline.toggle();
     else if (key === "Escape") select(null);
     else if (key === "/") search.focus();
     else return;
@@ -168,7 +169,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     every(({ network, told, caption }, replay) => {
       const frame = frameAt(replay, round);
       const over = frame.round < round && frame === replay.frames.at(-1);
-      told.show(over ? "It is over" : frame.title, locked ? "First make your prediction." : over ? frame.outcome : frame);
+      told.show(over ? "It is over" : frame.title, locked ? "First make your prediction." : over ? frame.outcome ?? "" : frame);
       fill(caption, replays.length > 1 && [h("p", { title: replay.label }, replay.label), tallies(replay, frame)]);
       explain(replay, position(replay));
       network.show(frame, position(replay), travel);

@@ -28,6 +28,8 @@ from .terms import Terms
 from .timeline import Timeline
 
 if TYPE_CHECKING:
+    from mesa.discrete_space import Network
+
     from ..bank import Bank
     from ..market import Market
     from ..model import ContagionModel
@@ -80,6 +82,23 @@ class Bookkeeping(mesa.Model):
         """The market is agent 1, and the banks follow. Mesa's versions count in different ways."""
         super().register_agent(agent)
         self._last_id = agent.unique_id = self._last_id + 1
+
+    @functools.cached_property
+    def space(self) -> "Network":
+        """The graph as Mesa's own drawings want it, with a bank in each numbered cell.
+
+        It is made when it is first used, and has the loans of that moment.
+        """
+        from mesa.discrete_space import Network
+
+        place = {bank: n for n, bank in enumerate(self.banks.values())}
+        links = nx.empty_graph(len(place))
+        links.add_edges_from((place[one], place[other]) for one, other in self.graph.edges)
+        space = Network(links, random=self.random)
+        for bank, n in place.items():
+            vars(bank)["cell"] = space[n]
+            space[n].add_agent(bank)
+        return space
 
     @property
     def round(self) -> int:

@@ -1,0 +1,222 @@
+"""The lab's state: the user's code, the controls, and the models that follow from them.
+
+A page only asks. One thread does the work in `tick`, so a slow model never blocks a control.
+"""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import anwser_abm as aw
+from anwser_abm.base.errors import collecting_notes
+from anwser_abm.base.tracing import in_words, is_ours
+from anwser_abm.scenario.plugins import defined_in, run_plugin
+
+from .background import Background
+
+SECONDS_A_ROUND = 2.0
+
+
+class Run:
+    """A scenario's live model, and its twin without the user's behaviors."""
+
+    def __init__(self, scenario: aw.Scenario, round: int) -> None:
+        self.scenario, self.system = scenario, scenario.build_system()
+        self.own = [name for name, one in scenario.behaviors.items() if not is_ours(type(one))]
+        self.model = scenario.start(self.system)
+        self.shock = self.model.so_far().shock
+        self.models = {"With": self.model}
+        if self.own:
+            self.models = {"Without": without(scenario, self.own).start(self.system)} | self.models
+        while self.round < round and self.running:
+            self.step()
+
+    @property
+    def round(self) -> int:
+        return max(model.round for model in self.models.values())
+
+    @property
+    def running(self) -> bool:
+        return any(model.running for model in self.models.values())
+
+    def step(self) -> None:
+        for model in self.models.values():
+            model.step()
+
+
+def without(scenario: aw.Scenario, names: Iterable[str]) -> aw.Scenario:
+    others = {name: one for name, one in scenario.behaviors.items() if name not in names}
+    return scenario.model_copy(update={"behaviors": others})
+
+
+class Bench:
+    """`read` gives the scenario. It is asked again whenever a plugin or a `watched` file is saved.
+
+    Attributes:
+        changes: What the controls have set, by key. One that the code has no use for at present
+            is `idle`, and is kept for when it has.
+        events: The verbs that were used by hand, as events of a timeline.
+        round: The one to show. A shorter crisis stops before it.
+        run: The last that worked.
+        problem: What went wrong since.
+        serial: It rises whenever there is something new to show.
+    """
+
+    def __init__(
+        self,
+        read: Callable[[], aw.Scenario],
+        plugins: Iterable[Path] = (),
+        *,
+        watched: Iterable[Path] = (),
+        changes: Mapping[str, Any] = {},
+        panels: Iterable[Any] = (),
+    ) -> None:
+        self._read, self.plugins, self._given_panels = read, list(plugins), list(panels)
+        self._files = [*self.plugins, *watched]
+        self._asked: deque[Callable[[], None]] = deque()
+        self._working, self._next_step = threading.Lock(), 0.0
+        self.changes, self.events = dict(changes), list[dict[str, Any]]()
+        self.wished: dict[str, Any] = {}  # by a control, and not yet tried
+        self.round, self.playing, self.serial = -1, False, 0
+        self.problem, self.notes, self.idle = "", list[str](), list[str]()
+        self.background, self._saved = Background(), self._contents()
+        self._load(is_first=True)  # a mistake so far is for the terminal or the cell
+        self._play()
+
+    # What a page can ask for.
+
+    def set(self, key: str, value: Any) -> None:
+        self.wished[key] = value
+
+    def step(self) -> None:
+        self._asked.append(self._step)
+
+    def reset(self) -> None:
+        self.playing = False
+        self._asked.append(lambda: self._play(round=-1))
+
+    def play_or_pause(self) -> None:
+        self.playing, self.serial = not self.playing, self.serial + 1
+
+    def act(self, event: dict[str, Any]) -> None:
+        """It happens in the next round."""
+        self._asked.append(lambda: self._act(event | {"round": self.run.round + 1}))
+
+    def take_back(self, event: dict[str, Any]) -> None:
+        self._asked.append(lambda: self._play(events=[x for x in self.events if x is not event]))
+
+    # The work.
+
+    def tick(self, show: Callable[[int], None]) -> None:
+        """Do what is waiting, and `show` the result while no other page's thread can change it."""
+        with self._working:
+            if (contents := self._contents()) != self._saved:
+                time.sleep(0.1)  # an editor may empty a file before it fills it
+                if contents == self._contents():
+                    self._saved = contents
+                    self._attempt(self._load, self._play)
+            if self.wished:
+                self._attempt(self._change)
+            if self.playing and time.monotonic() > self._next_step:
+                self._attempt(self._step)
+            while self._asked:
+                self._attempt(self._asked.popleft())
+            self.serial += self.background.work_on(self.run.scenario, self.run.own, self.events)
+            show(self.serial)
+
+    def _attempt(self, *steps: Callable[[], None]) -> None:
+        try:
+            with collecting_notes() as notes:
+                for step in steps:
+                    step()
+            self.problem, self.notes = self._broken, list(notes)
+        except (Exception, SystemExit) as problem:  # the user's code may do anything
+            self.problem, self.playing = in_words(problem), False
+            if self._load in steps:  # it stands until the file is mended
+                self._broken = self.problem
+        self.serial += 1
+
+    def _contents(self) -> list[bytes | None]:
+        try:
+            return [file.read_bytes() for file in self._files]
+        except OSError:
+            return [None]
+
+    def _load(self, is_first: bool = False) -> None:
+        """The plugins' behaviors are on, unless the scenario or the flags chose among them."""
+        modules = [run_plugin(path) for path in self.plugins]
+        scenario = self._read()
+        kinds = [x for module in modules for x in defined_in(module) if issubclass(x, aw.Behavior)]
+        names = [kind.name for kind in kinds if not any(kind in x.__mro__[1:] for x in kinds)]
+        if is_first:
+            chosen = scenario.replace(self.changes).behaviors
+            self._all_on = not any(kind.name in chosen for kind in kinds)
+        self._base = scenario.replace({f"behaviors.{name}": True for name in names * self._all_on})
+        panels = [getattr(module, "panels", []) for module in modules]
+        if not all(isinstance(own, list | tuple) for own in panels):
+            raise aw.InputError("`panels` must be a list, as in panels = [my_chart].")
+        self.panels = [*self._given_panels, *(panel for own in panels for panel in own)]
+        self._broken = ""
+
+    def _play(self, **new: Any) -> None:
+        """From the start, with these `changes`, `events` or `round`. An error keeps the old."""
+        state = {"changes": self.changes, "events": self.events, "round": self.round} | new
+        scenario, idle = self._scenario(state["changes"], state["events"])
+        self.run, self.idle = Run(scenario, state["round"]), idle
+        self.changes, self.events, self.round = state["changes"], state["events"], state["round"]
+
+    def _scenario(self, changes: Mapping[str, Any], events: list[Any]) -> tuple[aw.Scenario, Any]:
+        scenario, idle = self._base, []
+        off = tuple(f"{key}." for key, value in changes.items() if value is False)
+        live = {key: value for key, value in changes.items() if not key.startswith(off)}
+        plain = {key: live.pop(key) for key in list(live) if not key.startswith("behaviors.")}
+        for key, value in live.items():  # one by one, since an edit may have removed any
+            try:
+                scenario = scenario.replace({key: value})
+            except aw.InputError:
+                idle.append(key)
+        return scenario.replace(plain | {"timeline": [*scenario.timeline, *events]}), idle
+
+    def _change(self) -> None:
+        """The shock stays, or more capital would only bring a larger draw."""
+        wished = dict(self.wished)
+        try:
+            changes = {f"shock.{asset}": fall for asset, fall in self.run.shock.items()}
+            changes |= self.changes
+            for key in wished.keys() & _STARTS_AFRESH.keys():
+                changes = {
+                    k: x for k, x in changes.items() if not k.startswith(_STARTS_AFRESH[key])
+                }
+            self.run.scenario.replace({k: x for k, x in wished.items() if "behaviors." in k})
+            self._play(changes=changes | wished)
+        finally:
+            for key in [key for key in wished if self.wished[key] is wished[key]]:
+                del self.wished[key]
+
+    def _step(self) -> None:
+        before = self.run.round
+        try:
+            self.run.step()
+        except BaseException:  # a round that was cut off leaves the model in no state to show
+            self.run = Run(self.run.scenario, before)
+            raise
+        self.round, self._next_step = self.run.round, time.monotonic() + SECONDS_A_ROUND
+        self.playing = self.playing and self.run.running
+
+    def _act(self, event: dict[str, Any]) -> None:
+        events = [*self.events, event]
+        Run(self._scenario(self.changes, events)[0], event["round"])  # it may be refused only then
+        self._play(events=events, round=event["round"] - 1)
+
+
+# The controls that make these others void.
+_STARTS_AFRESH = {
+    "seed": ("shock.",),
+    "market.distribution": ("shock.", "market."),
+    "contagion.rule": ("contagion.",),
+    "network.kind": ("network.",),
+    "portfolio.family": ("portfolio.",),
+}

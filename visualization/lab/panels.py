@@ -1,0 +1,113 @@
+"""The cards under the player: the estimate, the journal, the user's own, and what to take away."""
+
+import inspect
+from typing import Any
+
+import pandas as pd
+import solara
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+import anwser_abm as aw
+from anwser_abm.base.tracing import in_words, last_line
+from anwser_abm.scenario.commented import to_toml
+from anwser_abm.scenario.results import with_inline_tables
+
+from . import charts
+from .background import PRECISION, Estimate
+from .bench import Bench
+
+_ENGINES = {"arrays": "in bulk, on arrays", "agents": "one by one, on the agents"}
+
+
+@solara.component
+def OverAllShocks(found: Estimate | None, problem: str, is_working: bool) -> None:
+    if problem:
+        solara.Error(problem)
+    if found:
+        figure = solara.use_memo(lambda: charts.differences(found.table), [found.max_draws])
+        solara.FigureMatplotlib(figure, dependencies=[id(figure)])
+        how = f"{found.draws:,} shocks to this system, played {_ENGINES[found.engine]}."
+        solara.Text(f"The mean without → with, and the difference with its 95% interval. {how}")
+        for note in found.notes:
+            solara.Warning(note, icon=False)
+    if is_working:
+        solara.Text("Sharpening…" if found else "Working on a first estimate…", classes=["quiet"])
+    elif not (found or problem):
+        solara.Text("Switch on a behavior of your own, to see what it changes.", classes=["quiet"])
+
+
+@solara.component
+def Table(table: pd.DataFrame) -> None:
+    shown = table if isinstance(table.index, pd.RangeIndex) else table.reset_index()
+    in_figures = shown.map(lambda x: f"{x:z.4g}" if isinstance(x, float) else str(x))
+    solara.DataFrame(in_figures.rename(columns=str), items_per_page=5, scrollable=True)
+
+
+@solara.component
+def OwnPanel(panel: Any, model: aw.ContagionModel, round: int) -> None:
+    """A component's body is run here too, so that it is drawn again although the model is the same."""
+    function = getattr(panel, "f", panel)
+    problem, _ = solara.use_exception()
+    if problem:
+        solara.Error(in_words(problem))
+        return
+    try:
+        made = function(model) if inspect.signature(function).parameters else function()
+    except Exception as problem:
+        line = last_line(problem, [getattr(function, "__module__", "")])
+        solara.Error(": ".join(filter(None, [line, in_words(problem)])))
+        return
+    made = made if isinstance(made, pd.DataFrame | pd.Series) else getattr(made, "figure", made)
+    if isinstance(made, Figure):
+        pyplot.close(made)  # or pyplot would keep one for each step
+        solara.FigureMatplotlib(made, bbox_inches="tight")
+    elif isinstance(made, pd.DataFrame | pd.Series):
+        Table(pd.DataFrame(made))
+    elif isinstance(made, str | int | float):
+        solara.Text(str(made))
+    elif made is not None and not isinstance(made, solara.Element):
+        solara.display(made)
+
+
+def title_of(panel: Any) -> str:
+    name = getattr(getattr(panel, "f", panel), "__name__", "")
+    return name.replace("_", " ").capitalize() if name.isidentifier() else "Your panel"
+
+
+def scenario_file(bench: Bench) -> str:
+    """With any tables inside, so that it opens anywhere."""
+    scenario = bench.run.scenario
+    return to_toml(with_inline_tables(scenario, bench.run.system) if scenario.tables else scenario)
+
+
+def python(bench: Bench) -> str:
+    """A script that repeats what is on the screen."""
+    run, found = bench.run, bench.background.latest
+    lines = ["import runpy", ""] * bool(bench.plugins) + ["import anwser_abm as aw", ""]
+    lines += [f"runpy.run_path({str(path)!r})  # your behaviors" for path in bench.plugins]
+    lines += ["# First define your behaviors here."] * bool(run.own and not bench.plugins)
+    lines += ['scenario = aw.read_scenario("scenario.toml")', "model = scenario.start()"]
+    lines += [f"for _ in range({run.round + 1}):", "    model.step()", "print(model.so_far())"]
+    if run.own:
+        lines += ["", f"without = { {f'behaviors.{name}': False for name in run.own} }"]
+        lines += ["twin = scenario.replace(without).start()", f"for _ in range({run.round + 1}):"]
+        lines += ["    twin.step()", "print(twin.so_far())"]
+    if found:
+        kept = len(run.scenario.timeline) - len(bench.events)
+        plain = f'"timeline": scenario.timeline[:{kept}]'
+        lines += ["", f"scenario = scenario.replace({{{plain}}})  # no verb by hand"] * bool(
+            bench.events
+        )
+        lines += ["", 'policies = {"without": without, "with": {}}']
+        effort = f"fixed=True, precision={PRECISION}, max_draws={found.max_draws}"
+        lines += [f"print(aw.compare(scenario, policies, {effort}))"]
+    return "\n".join([*lines, ""])
+
+
+@solara.component
+def TakeAway(bench: Bench, serial: int) -> None:
+    solara.Preformatted(python(bench))
+    with solara.Row():
+        solara.FileDownload(lambda: scenario_file(bench), "scenario.toml", "scenario.toml")
+        solara.FileDownload(lambda: python(bench), "repeat.py", "repeat.py")
