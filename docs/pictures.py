@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
+from playwright.sync_api import Browser
 
 from tests.browser import Visitor, chromium, serving
 
@@ -54,6 +55,22 @@ def save_animation(visitor: Visitor) -> None:
     first.save(gif, save_all=True, append_images=rest, duration=times, loop=0)
 
 
+def save_lab(browser: Browser) -> None:
+    plugin = DOCS.parent / "visualization" / "lab" / "idea.py"
+    with serving("--plugin", str(plugin), name="lab") as address:
+        page = browser.new_page(viewport={"width": 1400, "height": 1000}, reduced_motion="reduce")
+        page.goto(address)
+        for round in range(2):
+            page.get_by_role("button", name="Step").click()
+            page.locator(".status", has_text=f"Round {round}").wait_for()
+        page.get_by_text("shocks to this system").wait_for(timeout=120_000)
+        page.get_by_text("Sharpening").wait_for(state="hidden", timeout=120_000)
+        page.add_style_tag(content="iframe { height: 520px !important }")
+        page.set_viewport_size({"width": 1400, "height": 1110})
+        page.wait_for_timeout(500)
+        page.screenshot(path=DOCS / "images" / "lab.png")
+
+
 if __name__ == "__main__":
     with serving("fire-sales") as address, chromium() as browser:
         save_animation(Visitor(browser, address, motion="no-preference"))
@@ -61,4 +78,5 @@ if __name__ == "__main__":
         visitor.press("Hide the greeting")
         visitor.find(".curve svg").first.wait_for(timeout=120_000)
         visitor.page.screenshot(path=DOCS / "images" / "app.png")
+        save_lab(browser)
     save_pictures_of_pages()

@@ -13,9 +13,9 @@ CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
 
 
 @contextlib.contextmanager
-def server(*arguments, start=("-m", "anwser_abm")):
+def server(*arguments, start=("-m", "anwser_abm"), name="app"):
     """Yields the process of `anwser app`, run as a user would run it, and its address."""
-    command = [sys.executable, *start, "app", "--no-open", "--port", "0", *arguments]
+    command = [sys.executable, *start, name, "--no-open", "--port", "0", *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process, re.search(r"http://127\.0\.0\.1:\S+", process.stdout.readline()).group()
@@ -24,8 +24,8 @@ def server(*arguments, start=("-m", "anwser_abm")):
 
 
 @contextlib.contextmanager
-def serving(*arguments):
-    with server(*arguments) as (_, address):
+def serving(*arguments, name="app"):
+    with server(*arguments, name=name) as (_, address):
         yield address
 
 

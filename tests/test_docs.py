@@ -70,7 +70,7 @@ def test_python(page, tmp_path, monkeypatch, capsys):
 @pages_with("sh")
 def test_commands(page, anwser):
     save_files(page)
-    commands = re.findall(r"^anwser (?!app)(.*)", "".join(blocks(page, "sh")), re.M)
+    commands = re.findall(r"^anwser (?!app|lab)(.*)", "".join(blocks(page, "sh")), re.M)
     printed = ""
     for command in commands:
         done = anwser(*shlex.split(command, comments=True))
@@ -166,8 +166,9 @@ def test_the_player_follows_the_steps_of_solaraviz():
     shown = []
     for _ in range(3):
         screen.find(ipyvuetify.Btn, children=["Step"]).widget.click()
-        player, _ = screen.find(solara.widgets.GridLayout).widget.items
-        shown.append(max(re.findall(r"Round \d", player.unsafe_innerHTML)))
+        player, network, _ = screen.find(solara.widgets.GridLayout).widget.items
+        shown.append(max(re.findall(r"Round \d", player.replays)))
+        assert network.value.startswith(b"\x89PNG")
     screen.close()
     assert shown == ["Round 0", "Round 1", "Round 2"]
 

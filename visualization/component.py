@@ -2,16 +2,20 @@
 
 import functools
 import json
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import solara
-from mesa.visualization.utils import update_counter
 
 from ..base.errors import expect
 from ..simulation.model import ContagionModel
 from .player.page import driven_page
 from .player.replay import replay
+
+with warnings.catch_warnings():  # Solara finds fault with a component of Mesa's
+    warnings.filterwarnings("ignore", ".*ComponentsView")
+    from mesa.visualization.utils import update_counter
 
 _page = functools.cache(driven_page)
 
@@ -29,7 +33,7 @@ def player_component(model: ContagionModel | Mapping[str, ContagionModel]) -> An
     >>> model = aw.ContagionModel(aw.read_scenario().build_system(), rng=1)
     >>> element = aw.player_component(model)
     """
-    models = model if isinstance(model, Mapping) and len(model) in (1, 2) else {"": model}
+    models: Any = model if isinstance(model, Mapping) and len(model) in (1, 2) else {"": model}
     for one in models.values():
         expect("model", one, ContagionModel, "a ContagionModel, or a dict of two")
     update_counter.get()  # so that each of Mesa's steps draws it again

@@ -1,7 +1,6 @@
 """A table as a behavior's parameter, such as a list of contracts."""
 
 import contextlib
-import math
 import os
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -192,7 +191,7 @@ class Table(OfBanks):
 
 
 class Contract(NamedTuple):
-    """A row that names two banks or more. Its first number is taken as its size."""
+    """A row that names two banks or more. Its size is in the first column declared as float."""
 
     parties: dict[str, int]  # by column, as positions
     amount: float | None
@@ -208,12 +207,12 @@ def contracts(behavior: Behavior, banks: Sequence[str]) -> dict[str, list[Contra
     found: dict[str, list[Contract]] = {}
     for key, field in type(behavior).model_fields.items():
         if isinstance(table := getattr(behavior, key), Table):
+            kinds = field.default._kinds if isinstance(field.default, Table) else {}  # noqa: SLF001
+            size = next((title for title, kind in kinds.items() if kind is float), None)
             found[key] = []
             for row in table._bound(parties, field.default):  # noqa: SLF001
-                cells = dict.items(row)
-                named = {title: x.position for title, x in cells if isinstance(x, _Party)}
-                numbers = (x for _, x in cells if isinstance(x, float | int) and math.isfinite(x))
-                found[key] += [Contract(named, next(numbers, None))] * (len(named) > 1)
+                named = {title: x.position for title, x in dict.items(row) if isinstance(x, _Party)}
+                found[key] += [Contract(named, row[size] if size else None)] * (len(named) > 1)
     return found
 
 

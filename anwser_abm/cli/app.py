@@ -1,5 +1,6 @@
 """`anwser app` and `anwser lab`."""
 
+import contextlib
 import functools
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -83,4 +84,5 @@ def lab(options: CrisisOptions, own: AppOptions) -> None:
     rest = replace(options, plugins=None, behaviors=None, settings=others)
     source = locate(options.scenario or DEFAULT)
     bench = Bench(rest.load, options.plugins or [], watched=[source], changes=changes)
-    serve(functools.partial(application, bench), own.address, "lab")
+    with contextlib.closing(bench):
+        serve(functools.partial(application, bench), own.address, "lab")

@@ -1,6 +1,8 @@
 """A stretch of the journal, sorted into deals of one kind. Captions and arrows both show these."""
 
+import itertools
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +12,8 @@ from .journal import ACTIONS
 from .record import Record
 
 _ROUNDING = 1e-6  # of a trace
+_A_PART = 0.1  # of the largest loss; a smaller one is not named as a cause
+_EXCHANGE = (journal.REVALUE_OWN, journal.CANCEL_DEBT, journal.CANCEL_LOAN)
 
 
 @dataclass
@@ -31,95 +35,121 @@ class Deals:
         self.others.append(other)
         self.amounts.append(abs(amount))
 
+    def again(self, action: str, banks: Container[int]) -> "Deals":
+        """Those of these banks, to show in another round than that in which they were booked."""
+        own = Deals(action, self.cause)
+        for deal in zip(self.banks, self.others, self.amounts, strict=True):
+            if deal[0] in banks:
+                own.add(*deal)
+        return own
+
 
 class Stretch:
     """Lines from `start` up to `end`, net of what cancels out.
 
     Attributes:
-        deals: In the order in which each kind was first booked, but for losses on loans.
-        on_loans: What lenders lose, and what they regain.
+        deals: In the order in which each kind was first booked, but for write-downs.
+        written_down: What lenders lose, and then what they regain.
     """
 
     def __init__(self, record: Record, start: int, end: int) -> None:
         self._record, self._least = record, _ROUNDING * record.trace
         lines = record.lines[start:end]
         self._lines = [line[1:] for line in lines if line[2] != journal.LOAN]
-        self._even = self._even_exchanges()
+        self._in_kind = self._paid_in_kind()
         self.deals = self._sort()
         loans = journal.loan_losses([x for x in lines if x[2] == journal.LOAN], record.position)
-        self.on_loans = _, back = self._net(loans)
-        regained = dict(zip(zip(back.others, back.banks, strict=True), back.amounts, strict=True))
+        self.written_down = self._net(loans)
+        regained: dict[tuple[int, int], float] = defaultdict(float)
+        for back in (x for x in self.written_down if x.is_reversed):
+            for lender, borrower, amount in zip(back.banks, back.others, back.amounts, strict=True):
+                regained[borrower, lender] += amount
         for deals in (x for x in self.deals if x.action == journal.CANCEL_DEBT and not x.in_kind):
             debts = zip(deals.banks, deals.others, strict=True)
-            deals.written_off = [regained.get(debt, 0.0) for debt in debts]
+            deals.written_off = [regained[debt] for debt in debts]
 
-    def blows(self, banks: list[int]) -> dict[int, tuple[str, list[int]]]:
-        """For each of these banks that lost here, the action that cost it most, with its places."""
+    def blows(self, banks: list[int]) -> dict[int, tuple[str, list[tuple[int, float]]]]:
+        """For each of these banks that lost here: the action that cost it most, with the places
+        that had a part in that, and what each cost."""
         lost: dict[int, dict[str, dict[int, float]]] = {
             bank: defaultdict(lambda: defaultdict(float)) for bank in banks
         }
         for bank, cause, action, source, _, change in self._lines:
-            if bank in lost and ACTIONS[action].breaks and (bank, cause) not in self._even:
-                lost[bank][action][self._record.places.of(cause, action, source)] -= change
-        loans = self.on_loans[0]
-        for bank, borrower, loss in zip(loans.banks, loans.others, loans.amounts, strict=True):
-            if bank in lost:
-                lost[bank][journal.WRITE_DOWN][borrower] += loss
+            if (
+                bank in lost
+                and ACTIONS[action].breaks
+                and not self._is_exchange(bank, cause, action)
+            ):
+                lost[bank][action][self._record.places.of(bank, cause, action, source)] -= change
+        for deals in (x for x in self.written_down if not x.is_reversed):
+            for bank, borrower, loss in zip(deals.banks, deals.others, deals.amounts, strict=True):
+                if bank in lost:
+                    lost[bank][deals.action][borrower] += loss
         blows = {}
         for bank, own in lost.items():
             total, action = max(((sum(x.values()), a) for a, x in own.items()), default=(0, ""))
             if total > self._least:
-                blows[bank] = action, [x for x, loss in own[action].items() if loss > self._least]
+                least = _A_PART * max(own[action].values())
+                blows[bank] = (
+                    action,
+                    [(x, loss) for x, loss in own[action].items() if loss >= least],
+                )
         return blows
 
-    def _even_exchanges(self) -> set[tuple[int, str]]:
-        """Banks and causes, where own assets pass for a debt of the same worth, as collateral."""
+    def _paid_in_kind(self) -> set[tuple[int, str]]:
+        """Banks and causes, where a debtor's assets pass to a lender for as much of its debt, as
+        collateral does. Those lines are booked as losses and gains, and are neither."""
         net: dict[tuple[int, str], float] = defaultdict(float)
-        revalued = set()
-        for bank, cause, action, _, _, change in self._lines:
-            if action == journal.REVALUE_OWN:
-                revalued.add((bank, cause))
-            if not ACTIONS[action].of_asset:
+        partners = defaultdict(set)
+        for bank, cause, action, source, _, change in self._lines:
+            if action in _EXCHANGE:
                 net[bank, cause] += change
-        return {key for key in revalued if abs(net[key]) <= self._least}
+            if action in _EXCHANGE and action != journal.REVALUE_OWN:
+                partners[bank, cause].add((self._record.position.get(source, -1), cause))
+        even = {key for key in partners if abs(net[key]) <= self._least}
+        return {key for key in even if partners[key] <= even}
+
+    def _is_exchange(self, bank: int, cause: str, action: str) -> bool:
+        return action in _EXCHANGE and (bank, cause) in self._in_kind
 
     def _sort(self) -> list[Deals]:
         places, found, latest = self._record.places, {}, Deals("", "")
         for bank, cause, action, source, amount, change in self._lines:
-            told, is_even = ACTIONS[action], (bank, cause) in self._even
-            if is_even and action == journal.REVALUE_OWN:
+            told, in_kind = ACTIONS[action], self._is_exchange(bank, cause, action)
+            if in_kind and action != journal.CANCEL_DEBT:
                 continue
             if told.flow:  # or else it is the other leg of the latest deal
-                other = places.of(cause, action, source)
+                other = places.of(bank, cause, action, source)
                 is_reversed = told.flow == "loss" and not told.outwards and change > 0
-                in_kind = action == journal.CANCEL_DEBT and (other, cause) in self._even
                 kind = action, cause, is_reversed, in_kind
                 if (key := (kind, other < places.first_outsider)) not in found:
                     found[key] = Deals(*kind)
                 latest = found[key]
                 latest.add(bank, other, change if told.flow == "loss" else amount)
-            if change and not (is_even and not told.of_asset):
+            if change and not in_kind:
                 latest.changes[bank] += change
         return list(found.values())
 
-    def _net(self, loans: journal.LoanLosses) -> tuple[Deals, Deals]:
+    def _net(self, loans: journal.LoanLosses) -> list[Deals]:
         """A lender may hear of a loss and of its repayment at once, and then loses nothing."""
-        size = len(self._record.position)
+        size, unpaid = len(self._record.position), self._record.unpaid
         pairs, pair = np.unique(loans.lenders * size + loans.borrowers, return_inverse=True)
-        net = np.bincount(pair, loans.losses)
-
-        def deals(sign: int) -> Deals:
-            own = sign * net > self._least
-            lenders, borrowers = np.divmod(pairs[own], size)
-            changes = np.bincount(lenders, -net[own])
-            return Deals(
-                journal.WRITE_DOWN,
-                journal.LOAN,
-                is_reversed=sign < 0,
-                banks=lenders.tolist(),
-                others=borrowers.tolist(),
-                amounts=np.abs(net[own]).tolist(),
-                changes={bank: change for bank, change in enumerate(changes.tolist()) if change},
-            )
-
-        return deals(1), deals(-1)
+        lenders, borrowers = np.divmod(pairs, size)
+        on_loans = np.bincount(pair, loans.losses).astype(float)
+        parts = {(journal.WRITE_DOWN, journal.LOAN): on_loans}
+        for n, ends in enumerate(
+            zip(lenders.tolist(), borrowers.tolist(), strict=True) if unpaid else ()
+        ):
+            if ends in unpaid:
+                cause, share = unpaid[ends]
+                parts.setdefault((journal.UNPAID, cause), 0.0 * on_loans)[n] = share * on_loans[n]
+                on_loans[n] *= 1 - share
+        found = []
+        for sign, ((action, cause), losses) in itertools.product((1, -1), parts.items()):
+            if (own := sign * losses > self._least).any():
+                changes = enumerate(np.bincount(lenders[own], -losses[own]).tolist())
+                deals = Deals(action, cause, sign < 0, changes={b: x for b, x in changes if x})
+                deals.banks, deals.others = lenders[own].tolist(), borrowers[own].tolist()
+                deals.amounts = np.abs(losses[own]).tolist()
+                found.append(deals)
+        return found

@@ -19,12 +19,12 @@ REALIZE = "realize"  # the hidden loss on what was sold
 REVALUE_OWN = "revalue-own"  # the source is the part of its external assets
 WRITE_DOWN = "write-down"  # by the loss rule
 RECEIVE_CAPITAL, EXPENSE = "receive-capital", "expense"
-CANCEL_DEBT = "cancel-debt"
+CANCEL_DEBT, CANCEL_LOAN, INCOME = "cancel-debt", "cancel-loan", "income"
 ABSORB, ABSORBED = "absorb", "absorbed"
 # And these do not:
 SELL, BUY, BORROW = "sell", "buy", "borrow"
 OWE = "owe"  # a lender or the depositors have asked for their money
-PAY, COLLECT = "pay", "collect"
+PAY, COLLECT, REPAY = "pay", "collect", "repay"
 
 # Reasons for a failure, beside a behavior's own.
 INSOLVENT, ILLIQUID, FORCED = "insolvent", "illiquid", "made to fail"
@@ -59,6 +59,9 @@ class Action(NamedTuple):
 
 
 DEPOSITORS = "depositors"
+# No line has these. They are how a story tells of a write-down on a payment that never came, and of
+# a sale in the round before it is booked.
+UNPAID, OFFER = "unpaid", "offer"
 
 ACTIONS = {
     action.name: action
@@ -86,6 +89,20 @@ ACTIONS = {
             reverse="{banks} regain{s} {amount} on loans to {others}",
             flow="loss",
             breaks="loans to {}",
+        ),
+        Action(
+            UNPAID,
+            story="{banks} lose{s} {amount} on unpaid claims on {others}{why}",
+            reverse="{banks} regain{s} {amount} on unpaid claims on {others}{why}",
+            flow="loss",
+            breaks="unpaid claims on {}",
+        ),
+        Action(
+            OFFER,
+            story="{banks} put{s} {others} up for sale",
+            flow="offer",
+            outwards=True,
+            of_asset=True,
         ),
     ]
 }

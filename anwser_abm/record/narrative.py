@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ..base.words import count, listing, odds, percent
 from . import journal
-from .places import by_kind
+from .kinds import by_kind
 from .record import Record
 
 
@@ -35,6 +35,23 @@ def shock(record: Record) -> str:
         forced and f"{listing(forced, most=4)} {'are' if forced[1:] else 'is'} made to fail",
     ]
     return f"The shock: {'; '.join(map(str, filter(None, parts))) or 'no price moves'}."
+
+
+def preparations(record: Record) -> tuple[str, list[int]]:
+    """What behaviors changed before the crisis, and which banks they gave capital."""
+    given, system = record.given, record.system
+    if given is system or given.banks != system.banks:
+        return "", []
+    extra = system.capital - given.capital
+    helped = (extra > record.trace).nonzero()[0].tolist()
+    cancelled = float(given.amounts.sum() - system.amounts.sum())
+    who = record.places.in_words((bank, 0) for bank in helped)
+    parts = [
+        helped and f"{who} got {record.money(float(extra[helped].sum()))} more capital",
+        cancelled > record.trace and f"loans of {record.money(cancelled)} were cancelled",
+    ]
+    told = listing(map(str, filter(None, parts)))
+    return told and f"Beforehand, {told}.", helped
 
 
 def origin(record: Record) -> str:
@@ -98,7 +115,8 @@ def has_ratio(record: Record) -> bool:
 def _is_struck_again(record: Record) -> bool:
     forced = (bank for bank, reason in record.reasons.items() if reason == journal.FORCED)
     shocks = any(round.shocks for round in record.history.rounds[1:])
-    return shocks or any(record.failure_round[bank] for bank in forced)
+    by_hand = any(x[2] == journal.BY_HAND and x[0] > 0 and x[6] < 0 for x in record.lines)
+    return shocks or by_hand or any(record.failure_round[bank] for bank in forced)
 
 
 def cut_short(record: Record) -> str:

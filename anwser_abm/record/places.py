@@ -1,6 +1,6 @@
-"""Whom the journal's lines are with: banks of every kind, assets, and outsiders."""
+"""Whom the journal's lines are with: banks, assets, and outsiders."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,28 +8,9 @@ from ..base.words import count, listing
 from ..system.banking_system import BankingSystem
 from . import journal
 from .journal import ACTIONS
+from .kinds import by_kind, kinds
 
-_MOST_KINDS = 6
 _AUTHORITIES = {journal.RECEIVE_CAPITAL: "the state", journal.BORROW: "the central bank"}
-
-
-def kinds(system: BankingSystem) -> list[str]:
-    """Each row's word in the column `kind`, such as "fund". With no such column, all are banks."""
-    column = next((x for title, x in system.data.items() if title.lower() == "kind"), None)
-    if column is None or column.dtype != object or len(set(column)) > _MOST_KINDS:
-        return ["bank"] * len(system.banks)
-    return [str(kind) or "bank" for kind in column]
-
-
-def by_kind(kinds: Iterable[str], most: int = 2) -> str:
-    """'8 banks and 4 funds', or '12 firms' if there are too many kinds to list."""
-    found = Counter(kinds)
-    if len(found) > most:
-        return count(found.total(), "firm")
-    return listing(
-        f"{number:,} {kind}" if kind.endswith("s") else count(number, kind)
-        for kind, number in found.most_common()
-    )
 
 
 class Places:
@@ -38,48 +19,51 @@ class Places:
     def __init__(
         self, system: BankingSystem, behaviors: Mapping[str, Any], lines: Iterable[tuple[Any, ...]]
     ) -> None:
-        self.kinds = kinds(system)
+        self.kinds, self._behaviors = kinds(system), behaviors
         self.names = [*system.banks, *system.assets]
         self.first_asset, self.first_outsider = len(system.banks), len(self.names)
         self._banks = {bank: n for n, bank in enumerate(system.banks)}
         self._assets = {asset: n for n, asset in enumerate(system.assets, self.first_asset)}
-        deals = dict.fromkeys(
-            line[2:4] for line in lines if line[2] != journal.LOAN and _is_outside(*line[3:5])
-        )
-        named = {deal: _outsider(*deal, behaviors, deals) for deal in deals}
+        self._outside = dict.fromkeys(x[1:4] for x in lines if x[2] != journal.LOAN and not x[4])
+        self._borrowers = {bank for bank, _, action in self._outside if action == journal.BORROW}
+        named = {deal: self._outsider(*deal) for deal in self._outside}
         outsiders = list(dict.fromkeys(named.values()))
         self._outsiders = {x: len(self.names) + outsiders.index(name) for x, name in named.items()}
         self.names += outsiders
 
-    def of(self, cause: str, action: str, source: str) -> int:
-        """The other end of a line."""
-        if _is_outside(action, source):
-            return self._outsiders[cause, action]
+    def of(self, bank: int, cause: str, action: str, source: str) -> int:
+        """The other end of a line. A change in a bank's own assets has none but the bank."""
+        if action == journal.REVALUE_OWN:
+            return bank
+        if not source:
+            return self._outsiders[bank, cause, action]
         return (self._assets if ACTIONS[action].of_asset else self._banks)[source]
 
-    def in_words(self, places: Iterable[int]) -> str:
-        """One or two by name. More banks than one are counted."""
-        distinct = sorted(set(places))
-        banks = [self.kinds[place] for place in distinct if place < self.first_asset]
-        if len(banks) < 2:
-            return listing((self.names[place] for place in distinct), 2)
-        return listing([by_kind(banks), *(self.names[x] for x in distinct[len(banks) :])])
+    def in_words(self, amounts: Iterable[tuple[int, float]]) -> str:
+        """From places with amounts. Banks are counted, and of assets the largest are named."""
+        totals: dict[int, float] = defaultdict(float)
+        for place, amount in amounts:
+            totals[place] += amount
+        ranked = sorted(totals, key=lambda place: -totals[place])
+        banks = [place for place in sorted(ranked) if place < self.first_asset]
+        first_named = self.first_asset * (len(banks) > 1)
+        names = [self.names[place] for place in ranked if place >= first_named]
+        if len(names) > 3 and max(ranked) < self.first_outsider:
+            names[2:] = [count(len(names) - 2, "other asset")]
+        return listing([by_kind(self.kinds[bank] for bank in banks)] * (len(banks) > 1) + names)
 
-
-def _is_outside(action: str, source: str) -> bool:
-    return not source or action == journal.REVALUE_OWN  # whose source is a part of the bank
-
-
-def _outsider(
-    cause: str, action: str, behaviors: Mapping[str, Any], deals: Mapping[tuple[str, str], None]
-) -> str:
-    """A behavior that does not say whom it stands for gives the outsider its own name."""
-    if action == journal.PAY:  # to whoever asked
-        askers = [asked for asked in (journal.OWE, journal.EXPENSE) if (cause, asked) in deals]
-        return _outsider(cause, askers[0], behaviors, deals) if len(askers) == 1 else "outsiders"
-    if ACTIONS[action].outsider:
-        return ACTIONS[action].outsider
-    if cause == journal.BY_HAND:
-        return _AUTHORITIES.get(action, "outsiders")
-    declared = getattr(type(behaviors.get(cause)), "outsider", "")
-    return declared if declared and isinstance(declared, str) else cause.replace("-", " ")
+    def _outsider(self, bank: int, cause: str, action: str) -> str:
+        """A behavior that does not say whom it stands for gives the outsider its own name."""
+        if action == journal.PAY:  # to whoever asked
+            askers = [
+                x for x in (journal.OWE, journal.EXPENSE) if (bank, cause, x) in self._outside
+            ]
+            return self._outsider(bank, cause, askers[0]) if len(askers) == 1 else "outsiders"
+        if action in (journal.CANCEL_DEBT, journal.REPAY) and bank in self._borrowers:
+            return "outside creditors"  # a line does not tell depositors from a central bank
+        if ACTIONS[action].outsider:
+            return ACTIONS[action].outsider
+        if cause == journal.BY_HAND:
+            return _AUTHORITIES.get(action, "outsiders")
+        declared = getattr(self._behaviors.get(cause), "outsider", "")
+        return declared if declared and isinstance(declared, str) else cause.replace("-", " ")

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ..base.words import listing
+from ..base.words import count, listing
 from ..shocks.one_bank import OneBank
 from . import journal, narrative
 from .deals import Deals, Stretch
 from .journal import ACTIONS
-from .places import by_kind
+from .kinds import by_kind
 from .record import Record
 
 _SHORT_LIST = 3
@@ -38,7 +38,9 @@ def acts(record: Record, first: int, last: int) -> list[Act]:
     latest = before if since == record.start_of(first) else Stretch(record, since, closing)
     early = [*_markets(record, before, first, last), *_dealings(record, before)]
     late = list(_dealings(record, after))
-    failures = Act(_failures(record, latest, last), fails=True)
+    failures = Act(
+        _failures(record, latest, last), _pending(record, since, first, last), fails=True
+    )
     return [*early, failures, *(late if early or late else _offers(record, last))]
 
 
@@ -76,14 +78,17 @@ def _moves(before: Mapping[str, float], after: Mapping[str, float]) -> str:
     moves = sorted(
         (move for move in falls.items() if abs(move[1]) > 1e-9), key=lambda m: -abs(m[1])
     )
-    return listing((narrative.price_move(*move) for move in moves), 2)
+    told = [narrative.price_move(*move) for move in moves]
+    if len(told) > 3:
+        return f"{listing(told[:2])}, with smaller moves in {count(len(told) - 2, 'other price')}"
+    return listing(told)
 
 
 def _dealings(record: Record, stretch: Stretch) -> Iterator[Act]:
-    lost, regained = stretch.on_loans
+    lost, regained = ([x for x in stretch.written_down if x.is_reversed == back] for back in (0, 1))
     others = [x for x in stretch.deals if not (ACTIONS[x.action].of_asset or _is_shock(x))]
     alike = defaultdict(list)  # the same banks' deals with banks and with outsiders go together
-    for deals in (x for x in (lost, *others, regained) if x.banks):
+    for deals in (*lost, *others, *regained):
         kind = deals.action, deals.cause, deals.is_reversed, deals.in_kind
         alike[kind, frozenset(deals.banks)].append(deals)
     return (_tell(record, *own) for own in alike.values())
@@ -91,26 +96,41 @@ def _dealings(record: Record, stretch: Stretch) -> Iterator[Act]:
 
 def _offers(record: Record, round: int) -> Iterator[Act]:
     """A sale is booked a round after it was offered."""
-    lines = record.lines[record.start_of(round + 1) : record.start_of(round + 2)]
-    if sellers := {
-        line[1] for line in lines if line[2] != journal.LOAN and line[3] == journal.SELL
-    }:
-        has = "has" if len(sellers) == 1 else "have"
-        yield Act(f"{record.places.in_words(sellers)} {has} holdings on offer.")
+    coming = Stretch(record, record.start_of(round + 1), record.start_of(round + 2))
+    if sales := [
+        x.again(journal.OFFER, set(x.banks)) for x in coming.deals if x.action == journal.SELL
+    ]:
+        yield _tell(record, *sales)
+
+
+def _pending(record: Record, since: int, first: int, last: int) -> tuple[Deals, ...]:
+    """The claims and demands from the end of the round before that break a bank in this one."""
+    failing = {record.position[bank]: record.reasons[bank] for bank in record.failing[last]}
+    reasons = {journal.EXPENSE: journal.INSOLVENT, journal.OWE: journal.ILLIQUID}
+    found = (
+        x.again(x.action, {bank for bank, why in failing.items() if why == reasons[x.action]})
+        for x in (Stretch(record, since, record.start_of(first)).deals if failing else ())
+        if x.action in reasons
+    )
+    return tuple(deals for deals in found if deals.banks)
 
 
 def _tell(record: Record, *alike: Deals) -> Act:
-    told, banks = ACTIONS[alike[0].action], {bank for deals in alike for bank in deals.banks}
-    sentence = told.reverse if alike[0].is_reversed else told.story
+    first, places = alike[0], record.places
+    banks = {bank for deals in alike for bank in deals.banks}
+    others = [pair for deals in alike for pair in zip(deals.others, deals.amounts, strict=True)]
+    sentence = ACTIONS[first.action].reverse if first.is_reversed else ACTIONS[first.action].story
+    is_plain = first.cause == journal.BY_HAND or first.others[0] >= places.first_outsider
     words = {
-        "banks": record.places.in_words(banks),
-        "others": record.places.in_words(other for deals in alike for other in deals.others),
-        "amount": record.money(sum(sum(deals.amounts) for deals in alike)),
+        "banks": places.in_words((bank, 0) for bank in banks),
+        "others": places.in_words(others),
+        "amount": record.money(sum(amount for _, amount in others)),
+        "why": "" if is_plain else f" ({first.cause.replace('-', ' ')})",
     }
     one = {"s": "s", "is": "is", "their": "its"}
     many = {"s": "", "is": "are", "their": "their"}
     grammar = one if len(banks) == 1 else many
-    return Act(f"{(_IN_KIND if alike[0].in_kind else sentence).format(**words, **grammar)}.", alike)
+    return Act(f"{(_IN_KIND if first.in_kind else sentence).format(**words, **grammar)}.", alike)
 
 
 def _failures(record: Record, latest: Stretch, round: int) -> str:
@@ -123,13 +143,15 @@ def _failures(record: Record, latest: Stretch, round: int) -> str:
     alike: dict[tuple[str, str], list[int]] = defaultdict(list)
     for bank in banks:
         reason = record.reasons[record.places.names[bank]]
+        if reason == journal.INSOLVENT and round == 0 and record.system.capital[bank] < 0:
+            reason = "insolvent from the start"
         is_broken = reason == journal.INSOLVENT and bank in blows
         alike[reason, ACTIONS[blows[bank][0]].breaks if is_broken else ""].append(bank)
     if round == 0:  # the sentence on the shock has named them
         alike.pop((journal.FORCED, ""), None)
     sentences = []
     for (reason, breaks), own in alike.items():
-        sources = (place for bank in own for place in blows[bank][1]) if breaks else ()
+        sources = (part for bank in own for part in blows[bank][1]) if breaks else ()
         sentences.append(_fail(record, own, reason, breaks.format(record.places.in_words(sources))))
     return " ".join(sentences)
 

@@ -15,6 +15,7 @@ from ..systems import examples, liquid
 CAUSES = {  # as a caption words them, with the actions that may stand behind each
     "the price of (.+)": ["revalue", "shock"],
     "loans to (.+)": ["write-down", "cancel-loan"],
+    "unpaid claims on (.+)": ["write-down"],
     "the claims of (.+)": ["expense"],
     "selling (.+) below cost": ["realize"],
     "its merger with (.+)": ["absorb"],
@@ -78,7 +79,7 @@ def the_acts_add_up_to_the_round_and_a_loss_points_at_who_lost(crisis):
         assert (abs(change - booked) <= 1e-3 * moved + 1e-6).all()
         losses = set(lines.query("change < 0")[["source", "bank"]].itertuples(index=False))
         for source, bank, _ in arrows(frame, "loss"):
-            if max(source, bank) < len(system.banks):
+            if source != bank and max(source, bank) < len(system.banks):
                 assert (system.banks[source], system.banks[bank]) in losses
         first = frame["round"] + 1
 
@@ -88,6 +89,11 @@ def test_swaps_break_the_seller_and_not_the_loan_that_it_never_made():
     assert caption(shown["frames"][2]) == (
         "Vine Savings loses 10.00 on loans to Beech Savings. "
         "Alder Bank fails, broken by the claims of 3 banks."
+    )
+    assert arrows(shown["frames"][2], "claim") == [(3, 0, 120), (8, 0, 80), (7, 0, 50)]
+    assert caption(shown["frames"][3]).startswith(
+        "8 banks lose 247.6 on loans to Alder Bank. "
+        "3 banks lose 250.0 on unpaid claims on Alder Bank (credit default swaps)."
     )
     assert [one["amount"] for one in shown["cast"]["contracts"]] == [120, 80, 50]
     assert [flow["channel"] for flow in shown["frames"][1]["acts"][-1]["flows"]] == ["contracts"]
@@ -127,6 +133,39 @@ def test_a_plugins_outsider_has_the_name_that_it_gives_or_else_its_own():
         assert arrows(shown["frames"][1], "cash") == [(1, 4, 2)]
 
 
+def test_the_assets_that_are_named_are_those_that_cost_most():
+    crisis = aw.read_scenario("greenwood").run()
+    assert "fail, broken by the price of mortgages" in caption(frames(crisis)[1])
+
+
+def test_a_loss_is_told_although_a_rescue_makes_up_for_it():
+    events = [
+        {"round": 1, "bank": "A", "verb": "revalue", "change": -10},
+        {"round": 1, "bank": "A", "verb": "receive_capital", "amount": 10},
+    ]
+    crisis = aw.ContagionModel(liquid({"A": (5, 0, 0, 100)}), shock={}, timeline=events).run()
+    assert "A loses 10.00 on its own assets." in caption(frames(crisis)[1])
+
+
+@pytest.mark.parametrize(
+    ("kinds", "words"),
+    [
+        (["core", "Core", "periphery"], "2 core banks and 1 periphery bank"),
+        (["Insurance company", "insurance company", ""], "2 insurance companies and 1 bank"),
+        (["funds", "fund", "G-SIB"], "2 funds and 1 G-SIB bank"),
+    ],
+)
+def test_a_kind_is_a_noun_only_if_it_is_known_as_one(kinds, words):
+    system = liquid(dict.fromkeys("ABC", (5, 0, 100, 0)), kind=kinds)
+    assert replay(aw.ContagionModel(system, shock={}).run())["size"].startswith(words)
+
+
+def test_equal_banks_are_not_sorted_by_size():
+    assert replay(aw.read_scenario("gai-kapadia").run(), False)["cast"]["groups"] == [
+        ("200 banks", "")
+    ]
+
+
 def test_funds_are_called_funds():
     shown = replay(aw.read_scenario("redemptions").run(), explained=False)
     assert shown["size"].startswith("18 banks and 12 funds")
@@ -138,6 +177,10 @@ def test_funds_are_called_funds():
     [
         ({}, True),
         ({"shock.bonds": 0.06, "behaviors.fire-sales.price_impact": 0.005}, False),  # none at first
+        (
+            {"timeline": [{"round": 2, "bank": "Yew Mutual", "verb": "revalue", "change": -1}]},
+            False,
+        ),
         ({"timeline": [{"round": 2, "shock": {"equities": 0.2}}]}, False),
         ({"tables.banks": "bank,capital,external_assets\nA,1,100\n"}, False),  # no way to spread
     ],

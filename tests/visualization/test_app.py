@@ -376,5 +376,5 @@ def test_kinds_hidden_losses_and_mergers(visit):
     expect(visit(link=merger).page.get_by_text("Absorbed by Dogwood Bank")).to_be_visible()
     swaps = visit(link="#crisis?scenario=credit-default-swaps&round=0").text(".story")
     assert swaps.strip().endswith(
-        "Beech Savings is made to fail. Alder Bank must pay 250.0 to 3 banks."
+        "is made to fail. Alder Bank must pay 250.0 to 3 banks (credit default swaps)."
     )

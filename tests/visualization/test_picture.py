@@ -51,6 +51,8 @@ def test_a_sale_flows_in_and_a_fall_flows_out(visit, tmp_path):
     visitor.set("Show assets", False)
     texts, heads = drawn(visitor, tmp_path)
     assert ("bonds" in texts, heads) == (False, [])
+    visitor.page.wait_for_url("**/*channels=no-assets*")
+    assert channels(visit(link=visitor.page.url.removeprefix(visitor.address))) == {"Assets": False}
 
     visitor.set("Scenario", "lender-of-last-resort")
     assert channels(visitor) == {"Assets": True, "Loans": False, "Outsiders": True}
@@ -98,6 +100,12 @@ def test_on_a_phone_the_steps_and_a_bank_are_in_view(visit):
     visitor.find(".choices button").first.click()
     visitor.find("button:text('Explain')").wait_for()
     assert visitor.find(".lesson-panel > .buttons").bounding_box()["y"] < 844
+    visitor.page.mouse.wheel(0, 2000)
+    step = visitor.find(".transport button:text('Step')")
+    on_top = (
+        "(x, box = x.getBoundingClientRect()) => document.elementFromPoint(box.x + 9, box.y + 9)"
+    )
+    assert step.evaluate(f"(x) => x === ({on_top})(x)")
     visitor.find(".picture canvas").click()
     assert picture["y"] < visitor.find(".verdict").bounding_box()["y"] < 800
 

@@ -1,4 +1,4 @@
-"""The controls of the app and of the lab. Labels, symbols and help come from the schema, for plugins too."""
+"""The controls of the app and the lab. They come from the schema, for plugins too."""
 
 import math
 from typing import Any, Protocol

@@ -133,8 +133,11 @@ def _headline(cells: pd.DataFrame, column: str) -> str:
     elif low[top] <= high[bottom]:
         said = f"{subject} {verb} between {least} and {most}{unit}, a gap within the error"
     else:
-        peak = _place(cells, values, top, high >= low[top])
-        floor = _place(cells, values, bottom, low <= high[bottom])
+        peaks, floors = high >= low[top], low <= high[bottom]
+        peak, floor = (
+            _place(cells, values, top, peaks, floors),
+            _place(cells, values, bottom, floors, peaks),
+        )
         more, less = ("most", "least") if is_ratio else ("are highest", "lowest")
         sign = "×" if is_ratio else ""
         said = f"{subject} {more} ({sign}{most}{unit}) {peak}, and {less} ({sign}{least}) {floor}"
@@ -174,19 +177,24 @@ def _bounds(cells: pd.DataFrame, column: str) -> tuple[pd.Series, pd.Series]:
     return low.fillna(0) * (1 - 1e-9), high.fillna(np.inf) * (1 + 1e-9)
 
 
-def _place(cells: pd.DataFrame, values: pd.Series, extreme: Any, rivals: pd.Series) -> str:
-    """Where an extreme lies, in words that fit every cell that could be it."""
+def _place(
+    cells: pd.DataFrame, values: pd.Series, extreme: Any, rivals: pd.Series, opposites: pd.Series
+) -> str:
+    """Where an extreme lies, in words that fit every cell that could be it, and no opposite one."""
     axes = ["diversity", "exposure"]
-    shares = (cells[axes] / cells[axes].max()).fillna(0).loc[rivals.index[rivals]]
-    kinds = np.searchsorted(_KIND_ENDS, shares["diversity"])
-    words = [
-        _KINDS.get((kinds.min(), kinds.max())),
-        "no asset dominates" if shares["exposure"].max() < 0.35 else None,
-        "one asset dominates" if shares["exposure"].min() > 0.55 else None,
-    ]
+    shares = (cells[axes] / cells[axes].max()).fillna(0).loc[rivals.index]
+    kinds = pd.Series(np.searchsorted(_KIND_ENDS, shares["diversity"]), shares.index)
+    low, high = kinds[rivals].min(), kinds[rivals].max()
+    claims = {
+        _KINDS.get((low, high)): kinds.between(low, high),
+        "no asset dominates": shares["exposure"] < 0.35,
+        "one asset dominates": shares["exposure"] > 0.55,
+    }
+    true = {words: fits for words, fits in claims.items() if words and fits[rivals].all()}
+    is_telling = true and not (np.logical_and.reduce(list(true.values())) & opposites).any()
     ties = np.isclose(values, values[extreme], atol=0).sum()
-    if any(words) and (kinds.min() == kinds.max() or ties < len(cells) / 4):
-        return "where " + " and ".join(filter(None, words))
+    if is_telling and (low == high or ties < len(cells) / 4):
+        return "where " + " and ".join(true)
     if ties > 1:
         return f"in {ties} of the {len(cells)} portfolios"
     return "in several kinds of portfolio, within the error"

@@ -37,7 +37,7 @@ class Address:
 
 
 def serve(routes: Callable[[str], ASGIApp], where: Address, name: str = "app") -> None:
-    """`routes` is given the path before its own. The lab runs code, and so stays on this machine."""
+    """`routes` is given the path before its own. The lab runs code, so it stays on this machine."""
     root = f"/{where.root_path.strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[^/{}?#:\s]+)*", root):
         raise InputError(

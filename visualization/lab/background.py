@@ -37,9 +37,7 @@ def estimate(scenario: aw.Scenario, own: list[str], max_draws: int) -> Estimate:
 
 
 class Background:
-    """Attributes:
-    latest: The best estimate so far for the scenario that is shown, if any.
-    """
+    """`latest` is the best estimate so far for the scenario that is shown, if there is any."""
 
     def __init__(self) -> None:
         self.latest: Estimate | None = None
@@ -59,9 +57,8 @@ class Background:
         if self._job and self._job[1].done():
             is_news |= self._collect(*self._job)
             self._job = None
-        elif self._job and self._job[0] is not self._wanted:
-            if time.monotonic() > self._since + _PATIENCE:
-                self.stop()
+        elif self._job and self._job[0] is not self._wanted and self._has_waited:
+            self.stop()
         if self.is_working and not self._job:
             draws = 4 * self.latest.max_draws if self.latest else _FIRST_DRAWS
             self._process = self._process or loky.ProcessPoolExecutor(
@@ -69,6 +66,10 @@ class Background:
             )
             self._job = self._wanted, self._process.submit(estimate, self._wanted, own, draws)
         return is_news
+
+    @property
+    def _has_waited(self) -> bool:
+        return time.monotonic() > self._since + _PATIENCE
 
     def stop(self) -> None:
         if self._process:

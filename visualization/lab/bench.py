@@ -18,6 +18,14 @@ from anwser_abm.scenario.plugins import defined_in, run_plugin
 from .background import Background
 
 SECONDS_A_ROUND = 2.0
+# The controls that make these others void.
+_STARTS_AFRESH = {
+    "seed": ("shock.",),
+    "market.distribution": ("shock.", "market."),
+    "contagion.rule": ("contagion.",),
+    "network.kind": ("network.",),
+    "portfolio.family": ("portfolio.",),
+}
 
 
 class Run:
@@ -77,11 +85,12 @@ class Bench:
         self._read, self.plugins, self._given_panels = read, list(plugins), list(panels)
         self._files = [*self.plugins, *watched]
         self._asked: deque[Callable[[], None]] = deque()
-        self._working, self._next_step = threading.Lock(), 0.0
+        self._working, self._next_step, self._is_closed = threading.Lock(), 0.0, False
         self.changes, self.events = dict(changes), list[dict[str, Any]]()
         self.wished: dict[str, Any] = {}  # by a control, and not yet tried
         self.round, self.playing, self.serial = -1, False, 0
-        self.problem, self.notes, self.idle = "", list[str](), list[str]()
+        self.problem = self._of_the_file = ""
+        self.notes: list[str] = []
         self.background, self._saved = Background(), self._contents()
         self._load(is_first=True)  # a mistake so far is for the terminal or the cell
         self._play()
@@ -113,11 +122,9 @@ class Bench:
     def tick(self, show: Callable[[int], None]) -> None:
         """Do what is waiting, and `show` the result while no other page's thread can change it."""
         with self._working:
-            if (contents := self._contents()) != self._saved:
-                time.sleep(0.1)  # an editor may empty a file before it fills it
-                if contents == self._contents():
-                    self._saved = contents
-                    self._attempt(self._load, self._play)
+            if self._is_closed:
+                return
+            self._follow_the_files()
             if self.wished:
                 self._attempt(self._change)
             if self.playing and time.monotonic() > self._next_step:
@@ -127,17 +134,29 @@ class Bench:
             self.serial += self.background.work_on(self.run.scenario, self.run.own, self.events)
             show(self.serial)
 
+    def close(self) -> None:
+        """No tick comes after this, and the other process ends at once."""
+        self._is_closed = True
+        self.background.stop()
+
     def _attempt(self, *steps: Callable[[], None]) -> None:
         try:
             with collecting_notes() as notes:
                 for step in steps:
                     step()
-            self.problem, self.notes = self._broken, list(notes)
+            self.problem, self.notes = self._of_the_file, list(notes)
         except (Exception, SystemExit) as problem:  # the user's code may do anything
             self.problem, self.playing = in_words(problem), False
-            if self._load in steps:  # it stands until the file is mended
-                self._broken = self.problem
         self.serial += 1
+
+    def _follow_the_files(self) -> None:
+        """An error in what was saved stands for as long as older code is shown."""
+        if (contents := self._contents()) != self._saved:
+            time.sleep(0.1)  # an editor may empty a file before it fills it
+            if contents == self._contents():
+                self._saved, self._of_the_file, self._is_loaded = contents, "", False
+                self._attempt(self._load, self._play)
+                self._of_the_file = self.problem
 
     def _contents(self) -> list[bytes | None]:
         try:
@@ -159,39 +178,47 @@ class Bench:
         if not all(isinstance(own, list | tuple) for own in panels):
             raise aw.InputError("`panels` must be a list, as in panels = [my_chart].")
         self.panels = [*self._given_panels, *(panel for own in panels for panel in own)]
-        self._broken = ""
+        self._is_loaded = True
 
     def _play(self, **new: Any) -> None:
         """From the start, with these `changes`, `events` or `round`. An error keeps the old."""
-        state = {"changes": self.changes, "events": self.events, "round": self.round} | new
+        state: dict[str, Any] = {"changes": self.changes, "events": self.events} | new
+        state.setdefault("round", self.round)
         scenario, idle = self._scenario(state["changes"], state["events"])
-        self.run, self.idle = Run(scenario, state["round"]), idle
+        self.run, self.idle = Run(scenario, state["round"]), list(idle)
         self.changes, self.events, self.round = state["changes"], state["events"], state["round"]
+        if self._is_loaded:
+            self._of_the_file = ""
 
-    def _scenario(self, changes: Mapping[str, Any], events: list[Any]) -> tuple[aw.Scenario, Any]:
-        scenario, idle = self._base, []
+    def _scenario(
+        self, changes: Mapping[str, Any], events: list[Any]
+    ) -> tuple[aw.Scenario, dict[str, aw.InputError]]:
+        """With the changes that are refused, and why. An edit may have removed any key."""
         off = tuple(f"{key}." for key, value in changes.items() if value is False)
         live = {key: value for key, value in changes.items() if not key.startswith(off)}
-        plain = {key: live.pop(key) for key in list(live) if not key.startswith("behaviors.")}
-        for key, value in live.items():  # one by one, since an edit may have removed any
-            try:
-                scenario = scenario.replace({key: value})
-            except aw.InputError:
-                idle.append(key)
-        return scenario.replace(plain | {"timeline": [*scenario.timeline, *events]}), idle
+        scenario, refused = self._base, {}
+        try:
+            scenario = scenario.replace(live)
+        except aw.InputError:
+            for key, value in live.items():
+                try:
+                    scenario = scenario.replace({key: value})
+                except aw.InputError as problem:
+                    refused[key] = problem
+        return scenario.replace({"timeline": [*scenario.timeline, *events]}), refused
 
     def _change(self) -> None:
-        """The shock stays, or more capital would only bring a larger draw."""
+        """A drawn shock stays, or more capital would only bring a larger draw."""
         wished = dict(self.wished)
+        drawn = {} if self._base.shock else self.run.shock
+        void = tuple(prefix for key in wished for prefix in _STARTS_AFRESH.get(key, ()))
+        kept = {f"shock.{asset}": fall for asset, fall in drawn.items()} | self.changes
+        changes = {key: value for key, value in kept.items() if not key.startswith(void)} | wished
         try:
-            changes = {f"shock.{asset}": fall for asset, fall in self.run.shock.items()}
-            changes |= self.changes
-            for key in wished.keys() & _STARTS_AFRESH.keys():
-                changes = {
-                    k: x for k, x in changes.items() if not k.startswith(_STARTS_AFRESH[key])
-                }
-            self.run.scenario.replace({k: x for k, x in wished.items() if "behaviors." in k})
-            self._play(changes=changes | wished)
+            for key, problem in self._scenario(changes, [])[1].items():
+                if key in wished:
+                    raise problem
+            self._play(changes=changes)
         finally:
             for key in [key for key in wished if self.wished[key] is wished[key]]:
                 del self.wished[key]
@@ -210,13 +237,3 @@ class Bench:
         events = [*self.events, event]
         Run(self._scenario(self.changes, events)[0], event["round"])  # it may be refused only then
         self._play(events=events, round=event["round"] - 1)
-
-
-# The controls that make these others void.
-_STARTS_AFRESH = {
-    "seed": ("shock.",),
-    "market.distribution": ("shock.", "market."),
-    "contagion.rule": ("contagion.",),
-    "network.kind": ("network.",),
-    "portfolio.family": ("portfolio.",),
-}

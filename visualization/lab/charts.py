@@ -1,5 +1,7 @@
 """What the collectors have recorded, and the differences over all shocks."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -7,7 +9,11 @@ from matplotlib.ticker import MaxNLocator
 import anwser_abm as aw
 
 _COLUMNS = 3
-_LOOKS = {"With": {"marker": "o", "markersize": 3}, "Without": {"linestyle": "--", "alpha": 0.6}}
+_ASSETS = ["#d9a400", "#17a2a2", "#d277ab", "#7d9b2e", "#8c6d46", "#6f7fd8"]  # as in the player
+_LOOKS: dict[str, Any] = {
+    "With": {"marker": "o", "markersize": 3},
+    "Without": {"linestyle": "--", "alpha": 0.6},
+}
 
 
 def series(model: aw.ContagionModel) -> dict[str, pd.DataFrame]:
@@ -28,13 +34,17 @@ def collected(models: dict[str, aw.ContagionModel]) -> Figure:
     figure.subplots_adjust(0.05, 0.22 / rows, 0.99, 1 - 0.14 / rows, 0.2, 0.65)
     for n, title in enumerate(titles, 1):
         ax = figure.add_subplot(rows, _COLUMNS, n, xlabel="Round")
+        colours = _ASSETS if title == "Prices" else ["C0"]
         for label, charts in found.items():
             for k, (name, line) in enumerate(charts.get(title, pd.DataFrame()).items()):
                 words = label if title != "Prices" else name if label == "With" else None
-                ax.plot(line, color=f"C{k}", label=words, **_LOOKS[label])
+                ax.plot(line, color=colours[k % len(colours)], label=words, **_LOOKS[label])
         ax.set_title(title, loc="left", fontsize=11, parse_math=False)
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         ax.yaxis.set_major_locator(MaxNLocator(4, integer=n == 1, min_n_ticks=1))
+        if title != "Prices":
+            ax.update_datalim([(0, 0)])
+            ax.autoscale_view()
         ax.spines[["top", "right"]].set_visible(False)
         if 1 < len(ax.get_legend_handles_labels()[1]) <= 6:
             for text in ax.legend(frameon=False, fontsize=9).get_texts():

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import solara
@@ -17,6 +18,7 @@ from anwser_abm.visualization.app.controls import groups
 from .bench import Bench
 
 _COMPACT: dict[str, Any] = {"dense": True, "hide_details": True}
+_FIELDS: dict[type, Any] = {int: solara.InputInt, float: solara.InputFloat, str: solara.InputText}
 
 
 @solara.component
@@ -29,7 +31,7 @@ def Controls(bench: Bench, serial: int) -> None:
     def show(controls: list[dict[str, Any]]) -> None:
         for one in controls:
             value = bench.wished.get(one["key"], one["value"])
-            Control(one, value, lambda new, key=one["key"]: bench.set(key, new)).key(one["key"])
+            Control(one, value, partial(bench.set, one["key"])).key(one["key"])
 
     sections = {"Your idea": mine, "Shock": found["shock"], "Banks": found["banks"]}
     for title, controls in (sections | {"When a bank fails": found["rule"]}).items():
@@ -44,23 +46,24 @@ def Controls(bench: Bench, serial: int) -> None:
 @solara.component
 def Control(about: dict[str, Any], value: Any, on_value: Callable[[Any], None]) -> None:
     label, kind = about["label"], about["kind"]
+
+    def slide(to: float) -> None:
+        if abs(to - value) > 0.51 * about["step"]:  # or else it has only snapped to its steps
+            on_value(round(to, 9))
+
     with solara.Div(classes=["control"], attributes={"title": about.get("help") or ""}):
         if kind == "slider":
             with solara.Row(justify="space-between"):
                 solara.Text(label)
                 solara.Text(f"{100 * value:.3g}%" if about.get("percent") else f"{value:.4g}")
             ends = {key: about[key] for key in ("min", "max", "step")}
-            # A slider snaps to its steps, which must not count as a change.
-            is_move = lambda new: abs(new - value) > 0.51 * about["step"]  # noqa: E731
-            moved = lambda new: is_move(new) and on_value(round(new, 9))  # noqa: E731
-            v.Slider(v_model=value, on_v_model=moved, **ends, **_COMPACT)
+            v.Slider(v_model=value, on_v_model=slide, **ends, **_COMPACT)
         elif kind == "switch":
             v.Switch(label=label, v_model=value, on_v_model=on_value, **_COMPACT)
         elif kind == "menu":
             solara.Select(label, list(about["options"]), value, on_value, dense=True)
         else:
-            field = {int: solara.InputInt, float: solara.InputFloat, str: solara.InputText}
-            field[type(about["value"])](label, value, on_value, dense=True)
+            _FIELDS[type(about["value"])](label, value, on_value, dense=True)
 
 
 @solara.component
@@ -72,9 +75,13 @@ def VerbForm(bench: Bench, serial: int) -> None:
     _, *arguments = inspect.signature(verb).parameters
     menus = {"bank": banks, "verb": list(VERBS), "asset": ["", *bench.run.system.assets]}
     menus |= {name: ["", *banks] for name in OTHER_BANKS}
+
+    def fill_in(name: str, value: str) -> None:
+        set_given(lambda old: old | {name: value})
+
     with solara.Div(classes=["fields"]):
         for name in ["bank", "verb", *arguments]:
-            change = lambda value, name=name: set_given(lambda old: old | {name: value})  # noqa: E731
+            change = partial(fill_in, name)
             label, value = name.capitalize(), given.get(name, "")
             if name in menus:
                 solara.Select(label, menus[name], value, change, dense=True).key(name)
@@ -89,6 +96,4 @@ def VerbForm(bench: Bench, serial: int) -> None:
         )
         with solara.Row(justify="space-between", classes=["event"]).key(f"event {n}"):
             solara.Text(f"Round {done['round']}: {done['bank']}, {done['verb']}, {words}")
-            solara.Button(
-                "Take back", lambda done=done: bench.take_back(done), text=True, small=True
-            )
+            solara.Button("Take back", partial(bench.take_back, done), text=True, small=True)

@@ -20,6 +20,7 @@ from .bench import Bench, Run
 from .controls import Controls, VerbForm
 
 _STYLE = Path(__file__).with_name("lab.css").read_text(encoding="utf-8")
+_following: dict[Path, Bench] = {}  # in a notebook, the lab of each plugin
 
 
 def lab(
@@ -34,6 +35,7 @@ def lab(
     Args:
         scenario: A scenario, its built-in name or its file, or a system.
         plugin: A Python file with your behaviors. The lab runs it again whenever you save it.
+            An earlier lab with the same file stops.
         behaviors: More to add, such as those that the notebook defines.
         panels: Solara components, or functions from the model to a figure or a table.
 
@@ -53,6 +55,10 @@ def lab(
         return base.replace({"behaviors": [base.behaviors, *behaviors]})
 
     bench = Bench(read, [Path(plugin)] if plugin else [], watched=watched, panels=panels)
+    for path in bench.plugins:  # a cell that is run again must not leave its old lab at work
+        if earlier := _following.get(path.resolve()):
+            earlier.close()
+        _following[path.resolve()] = bench
     # A widget, since Solara reports to its makers when a notebook displays an element.
     return solara.render(Lab(bench))[0]
 
@@ -95,8 +101,8 @@ def Lab(bench: Bench) -> None:
                     )
                 with _card("Use a verb in the next round"):
                     VerbForm(bench, serial)
-                with _card("The journal of this round", "wide"):
-                    Journal(run, run.round)
+                with _card(f"The journal of round {max(run.model.round, 0)}", "wide"):
+                    Journal(run, run.model.round)
                 for panel in bench.panels:
                     with _card(panels.title_of(panel)):
                         panels.OwnPanel(panel, run.model, run.round).key(f"panel {id(panel)}")
@@ -117,7 +123,7 @@ def Stage(run: Run, round: int, is_paired: bool) -> None:
 def Journal(run: Run, round: int) -> None:
     lines = run.model.so_far().journal.query("round == @round").drop(columns="round")
     if len(lines):
-        panels.Table(lines.reset_index(drop=True))
+        panels.Table(lines)
     else:
         solara.Text("Nothing was booked.", classes=["quiet"])
 

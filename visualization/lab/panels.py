@@ -25,8 +25,7 @@ def OverAllShocks(found: Estimate | None, problem: str, is_working: bool) -> Non
     if problem:
         solara.Error(problem)
     if found:
-        figure = solara.use_memo(lambda: charts.differences(found.table), [found.max_draws])
-        solara.FigureMatplotlib(figure, dependencies=[id(figure)])
+        solara.FigureMatplotlib(charts.differences(found.table))
         how = f"{found.draws:,} shocks to this system, played {_ENGINES[found.engine]}."
         solara.Text(f"The mean without → with, and the difference with its 95% interval. {how}")
         for note in found.notes:
@@ -39,14 +38,15 @@ def OverAllShocks(found: Estimate | None, problem: str, is_working: bool) -> Non
 
 @solara.component
 def Table(table: pd.DataFrame) -> None:
-    shown = table if isinstance(table.index, pd.RangeIndex) else table.reset_index()
-    in_figures = shown.map(lambda x: f"{x:z.4g}" if isinstance(x, float) else str(x))
-    solara.DataFrame(in_figures.rename(columns=str), items_per_page=5, scrollable=True)
+    is_numbered = table.index.name is None and table.index.dtype.kind == "i"
+    shown = table.reset_index(drop=is_numbered)
+    in_figures = shown.map(lambda x: f"{x:z.5g}" if isinstance(x, float) else str(x))
+    solara.DataFrame(in_figures.rename(columns=str), items_per_page=10, scrollable=True)
 
 
 @solara.component
 def OwnPanel(panel: Any, model: aw.ContagionModel, round: int) -> None:
-    """A component's body is run here too, so that it is drawn again although the model is the same."""
+    """A component's body is run here too, or it would not notice a step of the same model."""
     function = getattr(panel, "f", panel)
     problem, _ = solara.use_exception()
     if problem:
@@ -101,7 +101,7 @@ def python(bench: Bench) -> str:
         )
         lines += ["", 'policies = {"without": without, "with": {}}']
         effort = f"fixed=True, precision={PRECISION}, max_draws={found.max_draws}"
-        lines += [f"print(aw.compare(scenario, policies, {effort}))"]
+        lines += [f"effort = dict({effort})", "print(aw.compare(scenario, policies, **effort))"]
     return "\n".join([*lines, ""])
 
 

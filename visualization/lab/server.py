@@ -7,6 +7,7 @@ we serve those scripts read-only. It has no other way in than these settings and
 import os
 import re
 import urllib.request
+import warnings
 from importlib import resources
 
 import solara
@@ -35,6 +36,8 @@ def application(bench: Bench, root: str) -> Starlette:
     settings.telemetry.mixpanel_enable = settings.theme.show_banner = False
     settings.main.mode, settings.main.root_path, settings.theme.loader = "production", root, "plain"
     solara.settings.assets.proxy = False
+    settings.kernel.cull_timeout = "2m"  # a lost tab would otherwise go on drawing for a day
+    warnings.filterwarnings("ignore", "Cookies with samesite")  # the lab is not embedded
     folder, routes = settings.assets.proxy_cache_dir, []
     if (folder / (needed := _main_script())).is_file():
         solara.settings.assets.cdn = f"{root}{_SCRIPTS}/"

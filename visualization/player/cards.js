@@ -4,6 +4,9 @@ import { clamp } from "anwser/player/dom.js";
 
 const LEAST_RANGE = 0.1; // of a card's chart, so that a small fall looks small
 
+/** @type {(asset?: number) => number} In heights of the font */
+const halfHeight = (asset) => (asset === undefined ? 1.1 : 1.65);
+
 /** @type {(text: string, most: number) => string} */
 export const shortened = (text, most) =>
   [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
@@ -19,7 +22,7 @@ export function cardBoxes(cards, { font, measure }, most) {
       (asset === undefined ? 4 : cards.length > 3 ? 6.8 : 8) * font,
       11 * font,
     );
-    return [Math.min(wide, most) / 2, (asset === undefined ? 1.1 : 1.65) * font];
+    return [Math.min(wide, most) / 2, halfHeight(asset) * font];
   });
 }
 
@@ -74,9 +77,10 @@ function outline(pen, x, y, [wide, high], round) {
  * @param {Moment} moment
  */
 export function drawCard(pen, scene, { place, name, asset }, replay, { frame, prices }) {
-  const { colour, font, family } = scene;
+  const { colour, family } = scene;
   const [x, y] = [scene.x[place], scene.y[place]];
   const half = scene.box[place] ?? [0, 0];
+  const font = half[1] / halfHeight(asset); // a crowded ring has smaller cards
   /** @type {(text: string, atX: number, atY: number, ink: string, size: number) => void} */
   const write = (text, atX, atY, ink, size) =>
     Object.assign(pen, {
@@ -84,7 +88,7 @@ export function drawCard(pen, scene, { place, name, asset }, replay, { frame, pr
       fillStyle: ink,
       textAlign: "center",
     }).fillText(text, atX, atY);
-  const room = (2 * half[0] - 6) / (1.12 * scene.measure(name));
+  const room = (2 * half[0] - 6) / ((1.12 * scene.measure(name) * font) / scene.font);
   const [title, size] = [
     shortened(name, Math.floor((name.length * room) / 0.78)),
     font * clamp(room, 0.78, 1),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...behaviors.bank_run import BankRun
 from ...behaviors.table import contracts
-from ...record.places import by_kind
+from ...record.kinds import by_kind
 from ...record.record import Record
 from ...system.selection import mask
 from .numbers import rounded
@@ -46,7 +46,10 @@ class Cast:
         self.size = banks + len(self.assets) + len(self._outsiders)
         outsiders = np.arange(self.size - len(self._outsiders), self.size)
         self.place = np.r_[np.arange(banks), banks + card, outsiders]
-        self.group, self._groups = self._in_groups() if banks > CROWD else (None, [])
+        self.group: np.ndarray | None = None
+        self._groups: list[tuple[str, str]] = []
+        if banks > CROWD:
+            self.group, self._groups = self._in_groups()
         self._contracts = {
             name: tables
             for name, behavior in record.behaviors.items()
@@ -83,11 +86,12 @@ class Cast:
         """By kind or else by portfolio, and a large group again by size, into equal areas."""
         sizes, sorts = self._record.system.total_assets, self._sorts()
         area = np.maximum(sizes, 0.25 * sizes.mean()) + 1e-300  # the smallest are drawn larger
-        group, labels = np.zeros(len(sizes), int), []
+        group, labels = np.zeros(len(sizes), int), list[tuple[str, str]]()
         for kind, portfolio in sorted(set(sorts)):
             own = np.flatnonzero([sort == (kind, portfolio) for sort in sorts])
             own = own[np.argsort(-sizes[own], kind="stable")]
             share = area[own].sum() / area.sum()
+            share *= sizes[own[0]] > 2 * sizes[own[-1]]  # or else they are much of a size
             tiers = next(words for least, words in _TIERS if share >= least)
             before = (np.cumsum(area[own]) - area[own]) / area[own].sum()
             tier = np.minimum(before * len(tiers), len(tiers) - 1).astype(int)
@@ -112,10 +116,11 @@ class Cast:
         system = self._record.system
         deposits = system.deposits.clip(0)
         runs = [one for one in self._record.behaviors.values() if isinstance(one, BankRun)]
-        column = system.data.get("uninsured")
-        if not runs and (column is None or column.dtype == object):
-            return []
-        uninsured = np.zeros(len(deposits)) if runs else np.nan_to_num(column)
+        uninsured = np.zeros(len(deposits))
+        if not runs:
+            if (column := system.data.get("uninsured")) is None or column.dtype == object:
+                return []
+            uninsured += np.nan_to_num(column)
         for run in runs:
             given = system.data[run.uninsured] if run.uninsured else (1 - run.insured) * deposits
             applies = mask(system, run.only)

@@ -1,6 +1,6 @@
 // The four ways in which a loss can travel, and the places and ties that each puts in the picture.
 
-/** @type {Record<Channel, string>} */
+/** @type {Partial<Record<Channel, string>>} */
 export const CHANNELS = {
   assets: "Assets",
   loans: "Loans",
@@ -37,7 +37,8 @@ export function channelsOf(replay) {
   const [flows, { cast, loans }] = [flowsOf(replay), replay];
   const open = new Set(flows.filter(({ tone }) => tone !== "cash").map(({ channel }) => channel));
   if (cast.contracts.length) open.add("contracts");
-  if (loans.amount.length && (replay.isRunning || !open.size)) open.add("loans");
+  if (loans.amount.length && (replay.isRunning || ![...open].some((channel) => channel !== "own")))
+    open.add("loans");
   const present = new Set([...open, ...flows.map(({ channel }) => channel)]);
   if (loans.amount.length) present.add("loans");
   if (cast.holdings.some((held) => held.some(Boolean))) present.add("assets");

@@ -59,6 +59,8 @@ def _look(record: Record, cast: Cast, deals: Deals) -> tuple[str, str]:
     tone = "cash" if deals.in_kind else "gain" if deals.is_reversed else told.flow
     if told.of_asset:
         return tone, "assets"
+    if deals.action == journal.REVALUE_OWN:
+        return tone, "own"
     if deals.others[0] >= record.places.first_outsider:
         return tone, "outsiders"
     return tone, "contracts" if deals.cause in cast.with_contracts else "loans"

@@ -9,7 +9,7 @@ import numpy as np
 from ...record import journal, narrative
 from ...record.record import Record
 from ...record.story import acts
-from .cast import Cast
+from .cast import CROWD, Cast
 from .flows import act_data
 from .numbers import rounded
 
@@ -24,11 +24,14 @@ def frames(record: Record, cast: Cast) -> list[dict[str, Any]]:
         [start.get(item, getattr(system, item, 0 * system.cash)) for item in history.items]
     )
     prompt = "Press Play to let the shock strike, or Step to go one round at a time."
+    prepared, helped = narrative.preparations(record)
+    marks = [{"tone": "help", "channel": "own", "arrows": [(bank, bank, 1) for bank in helped]}]
+    opening = [(prepared, marks * (0 < len(helped) <= CROWD)), (prompt, [])]
     shown: list[dict[str, Any]] = [
         {
             "round": -1,
             "title": "Before the shock",
-            "acts": [{"text": prompt, "flows": [], "changes": ([], [])}],
+            "acts": [{"text": x, "flows": flows, "changes": ([], [])} for x, flows in opening if x],
             "sheets": _changes(history.items, before, np.nan * before),
             "prices": [1.0] * len(cast.assets),
             "reports": {},
@@ -38,7 +41,7 @@ def frames(record: Record, cast: Cast) -> list[dict[str, Any]]:
     first, rounds = 0, _rounds_to_show(record)
     for last, state in enumerate(history.states()):
         if last in rounds:
-            hiding = state[:, -1] > before[:, -1] if record.hidden_losses else None
+            hiding = state[:, -1] - before[:, -1] if record.hidden_losses else None
             shown.append(
                 {
                     "round": last,
@@ -65,19 +68,23 @@ def frames(record: Record, cast: Cast) -> list[dict[str, Any]]:
 def _acts(
     record: Record, cast: Cast, first: int, last: int, hiding: np.ndarray | None
 ) -> Iterator[dict[str, Any]]:
-    """`hiding` says whose hidden loss has grown. It comes of a fall that books no line."""
-    system = record.system
+    """`hiding` is the growth of each bank's hidden loss. It comes of falls that book no line, and
+    is shared among those by what the bank held at the start."""
+    system, told = record.system, acts(record, first, last)
     prices = record.history.rounds[first - 1].prices if first else dict.fromkeys(system.assets, 1.0)
-    for act in acts(record, first, last):
-        hidden = {}
+    parts: list[dict[int, np.ndarray]] = []
+    for act in told:
+        parts.append({})
         if act.prices and hiding is not None:
             booked = {place for deals in act.deals for place in deals.others}
             for n, asset in enumerate(system.assets):
-                if (place := record.places.first_asset + n) not in booked:
-                    fall = prices[asset] - act.prices[asset]
-                    hidden[place] = hiding * system.holdings[:, n] * fall
+                fall, place = prices[asset] - act.prices[asset], record.places.first_asset + n
+                if fall > 0 and place not in booked:
+                    parts[-1][place] = fall * (system.holdings[:, n] + record.trace)
             prices = dict(act.prices)
-        yield act_data(record, cast, act, hidden)
+    total = sum(part for own in parts for part in own.values()) + 1e-300
+    for act, own in zip(told, parts, strict=True):
+        yield act_data(record, cast, act, {x: hiding * part / total for x, part in own.items()})
 
 
 def _rounds_to_show(record: Record) -> set[int]:

@@ -24,11 +24,11 @@ export function asSheets(replay, cards, { width, height, font }) {
       columns,
       rows,
       wide: Math.max(wide, 8),
-      high: Math.max(Math.min(high, 2.5 * wide), 8),
+      high: Math.max(Math.min(high, 2.5 * wide, (cards.length ? 0.64 : 1) * height), 8),
     };
   };
   const merit = (/** @type {ReturnType<sheet>} */ one) =>
-    one.wide * one.high * (one.rows === 1 && one.wide > 5 * font ? 3 : 1);
+    one.wide * one.high * (one.rows === 1 && count <= 5 && one.wide > 5 * font ? 3 : 1);
   const { columns, rows, wide, high } = banks.name
     .map((_, n) => sheet(n + 1))
     .reduce((a, b) => (merit(b) > merit(a) ? b : a));
@@ -40,12 +40,13 @@ export function asSheets(replay, cards, { width, height, font }) {
       ? []
       : held[asset].map(([, bank]) => [bank, ((n + 0.5) * columns) / cards.length - 0.5]),
   );
-  const seats = seated(count, columns, rows, ties, holders);
+  const seats = ties.length ? seated(count, columns, rows, ties, holders) : [...banks.name.keys()];
   /** @type {(n: number, of: number, length: number, size: number) => number} */
   const centre = (n, of, length, size) => {
     const step = Math.min((length - size - 6) / Math.max(1, of - 1), 2.2 * size);
     return length / 2 + (n - (of - 1) / 2) * step;
   };
+  const lower = rows === 1 && cards.length ? 0.35 * (height - high - CAPTION * font) : 0; // to leave the arrows room
   const most = Math.max(...banks.radius);
   const shares = banks.radius.map((radius) => Math.max(0.7, radius / most));
   return {
@@ -53,7 +54,9 @@ export function asSheets(replay, cards, { width, height, font }) {
     x: seats.map((seat) =>
       centre(seat % columns, columns, width, Math.max(wide, Math.min(width / columns, 9.5 * font))),
     ),
-    y: seats.map((seat) => centre(Math.floor(seat / columns), rows, height, high + CAPTION * font)),
+    y: seats.map(
+      (seat) => centre(Math.floor(seat / columns), rows, height, high + CAPTION * font) + lower,
+    ),
     r: shares.map((share) => (share * wide) / 2),
     box: shares.map((share) => [(share * wide) / 2, (share * high + CAPTION * font) / 2]),
   };

@@ -33,13 +33,21 @@ export function channelSwitches(present, channels, onSwitch) {
     );
 }
 
+/**
+ * The kinds of arrow that there are to see.
+ * @param {Replay[]} replays
+ * @param {Set<Channel>} channels
+ */
+export function arrowKey(replays, channels) {
+  const tones = new Set(
+    replays.flatMap(flowsOf).flatMap(({ tone, channel }) => (channels.has(channel) ? tone : [])),
+  );
+  return Object.keys(TONES).flatMap((tone) => (tones.has(tone) ? TONES[tone] : []));
+}
+
 /** @type {(replays: Replay[], channels: Set<Channel>, layout: string) => Element[]} */
 export function keys(replays, channels, layout) {
-  const flows = replays.flatMap(flowsOf);
-  const tones = Object.entries(TONES).filter(([tone]) =>
-    flows.some((flow) => flow.tone === tone && channels.has(flow.channel)),
-  );
-  const arrows = tones.map(([, { colour, words, dashed }]) =>
+  const arrows = arrowKey(replays, channels).map(({ colour, words, dashed }) =>
     key(dashed ? "arrow.dashed" : "arrow", words, `color: var(--anwser-${colour})`),
   );
   const has = (/** @type {string} */ item) =>

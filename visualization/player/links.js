@@ -12,6 +12,7 @@ export const TONES = {
   hidden: { colour: "hidden", words: "Hidden loss" },
   gain: { colour: "sound", words: "Gain" },
   sale: { colour: "ink", words: "Sale" },
+  offer: { colour: "ink", words: "Offer", dashed: true },
   purchase: { colour: "help", words: "Purchase" },
   claim: { colour: "failing", words: "Claim", dashed: true },
   call: { colour: "call", words: "Demand for cash", dashed: true },
@@ -66,13 +67,13 @@ export function drawTies(pen, scene, ties, { colour, strength, heads }) {
     pen.globalAlpha = strength * (faintest + (1 - faintest) * weight ** 0.6);
     pen.lineWidth = (0.06 + 0.3 * weight) * scene.font;
     if (heads) arrow(pen, scene.path(from, to), 0.5 * scene.font + 1.2 * pen.lineWidth);
-    else stroke(pen, scene.path(from, to));
+    else stroke(pen, scene.path(from, to, ties.length > MOST_HEADS));
   }
   pen.globalAlpha = 1;
 }
 
 /**
- * A flow within a group is drawn round it.
+ * A flow within a group or a bank is drawn round it.
  * @param {Pen} pen
  * @param {Scene} scene
  * @param {Arrow[]} arrows
@@ -91,8 +92,10 @@ export function drawFlow(pen, scene, arrows, tone, strength) {
     pen.globalAlpha = strength * (faintest + (0.95 - faintest) * Math.sqrt(weight));
     pen.lineWidth = 0.07 * scene.font + thickest * Math.sqrt(weight);
     if (from === to) {
+      const [x, y, box] = [scene.x[from], scene.y[from], scene.box[from]];
       pen.beginPath();
-      pen.arc(scene.x[from], scene.y[from], scene.r[from], 0, TURN);
+      if (box) pen.rect(x - box[0] - 6, y - box[1] - 6, 2 * box[0] + 12, 2 * box[1] + 12);
+      else pen.arc(x, y, scene.r[from] + (scene.kind === "groups" ? 0 : 9), 0, TURN);
       pen.stroke();
     } else if (n < MOST_HEADS)
       arrow(pen, scene.path(from, to), 0.4 * scene.font + 1.9 * pen.lineWidth);
@@ -127,8 +130,8 @@ export function drawDrops(pen, scene, arrows, tone, t) {
 }
 
 /**
- * A dotted line joins the first two parties. A thin one runs from its middle to any other, such
- * as the bank that a swap is about, and is lit once that has failed.
+ * A dotted line joins the first two parties. A thin one runs to the second from any other, such as
+ * the bank that a swap is about, and is lit once that has failed.
  * @param {Pen} pen
  * @param {Scene} scene
  * @param {Place[][]} contracts The parties to each
@@ -137,27 +140,14 @@ export function drawDrops(pen, scene, arrows, tone, t) {
 export function drawContracts(pen, scene, contracts, hasFailed) {
   const { colour, font } = scene;
   pen.globalAlpha = clamp(12 / contracts.length, 0.15, 0.9);
-  for (const [one, other, ...rest] of contracts.filter(([a, b]) => a !== b)) {
-    const path = scene.path(one, other);
-    const [x, y] = along(path, 0.5);
-    Object.assign(pen, { strokeStyle: colour.ink, fillStyle: colour.ink, lineWidth: 0.2 * font });
-    pen.setLineDash([0.2 * font, 0.25 * font]);
-    stroke(pen, path);
-    pen.setLineDash([2, 3]);
-    for (const party of rest) {
-      Object.assign(pen, {
-        strokeStyle: hasFailed(party) ? colour.failing : colour.muted,
-        lineWidth: 0.12 * font,
-      });
-      /** @type {Point[]} */
-      const line = [
-        [x, y],
-        [scene.x[party], scene.y[party]],
-      ];
-      const points = Array.from({ length: 41 }, (_, n) => along(line, n / 40));
-      stroke(pen, [line[0], points.findLast((point) => gapTo(scene, party, point) > 0) ?? line[0]]);
+  for (const [first, second, ...others] of contracts) {
+    for (const party of [first, ...others].filter((one) => one !== second)) {
+      const width = (party === first ? 0.22 : 0.13) * font;
+      pen.strokeStyle =
+        party === first ? colour.ink : hasFailed(party) ? colour.failing : colour.muted;
+      Object.assign(pen, { lineWidth: width }).setLineDash([width, 1.3 * width]);
+      stroke(pen, scene.path(party, second));
     }
-    pen.fillRect(x - 0.3 * font, y - 0.3 * font, 0.6 * font, 0.6 * font);
   }
   pen.setLineDash([]);
   pen.globalAlpha = 1;
@@ -167,7 +157,7 @@ export function drawContracts(pen, scene, contracts, hasFailed) {
  * Each stands midway along its tie, or as near to there as is free. With no room it is left out.
  * @param {Pen} pen
  * @param {Scene} scene
- * @param {Arrow[]} amounts In place of the weights
+ * @param {{from: Place, to: Place, amount: number, colour: string}[]} amounts The first for a pair wins
  */
 export function drawAmounts(pen, scene, amounts) {
   const { font } = scene;
@@ -179,12 +169,12 @@ export function drawAmounts(pen, scene, amounts) {
     textAlign: "center",
     lineJoin: "round",
   });
-  Object.assign(pen, {
-    lineWidth: 5,
-    strokeStyle: scene.colour.paper,
-    fillStyle: scene.colour.muted,
-  });
-  for (const [from, to, amount] of amounts.filter(([, , value]) => value)) {
+  Object.assign(pen, { lineWidth: 5, strokeStyle: scene.colour.paper });
+  const written = new Set();
+  for (const { from, to, amount, colour } of amounts) {
+    if (!amount || from === to || written.has(`${from} ${to}`)) continue;
+    written.add(`${from} ${to}`);
+    pen.fillStyle = colour;
     const path = scene.path(from, to);
     const free = Array.from({ length: 13 }, (_, n) =>
       along(path, 0.45 + 0.025 * n * (-1) ** n),

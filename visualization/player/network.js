@@ -5,6 +5,7 @@ import { underCards } from "anwser/player/cards.js";
 import { cardsOf, groupsOf } from "anwser/player/channels.js";
 import { clamp, h, percent } from "anwser/player/dom.js";
 import { asSheets } from "anwser/player/grid.js";
+import { arrowKey } from "anwser/player/legend.js";
 import { endOf, momentOf } from "anwser/player/moments.js";
 import { createPainter } from "anwser/player/painter.js";
 import { hasFailed, stateInWords } from "anwser/player/replay.js";
@@ -14,7 +15,7 @@ import { createRouter, gapTo } from "anwser/player/routes.js";
 const COLOURS = ["ink", "muted", "paper", "wash", "sound", "sound-pale", "failing", "failed", "loan", "call", "call-pale", "cash", "help", "hidden", "line"];
 const ARRANGEMENTS = {
   network: (replay, cards, size) => underCards(cards, size, (room) => asNetwork(replay.banks, room)),
-  round: (replay, cards, size) => underCards(cards, size, (room) => byRound(replay.banks, room)),
+  round: (replay, _, size) => byRound(replay.banks, size),
   sheets: (replay, cards, size) => underCards(cards, size, (room) => asSheets(replay, cards, room)),
   ring: asRing,
 };
@@ -86,7 +87,7 @@ export function createNetwork(onPick, onAct) {
       inside(scene.x[b], scene.r[b], size.width) && inside(scene.y[b], scene.r[b], size.height));
     const back = backdrop.getContext("2d");
     back.clearRect(0, 0, size.width, size.height);
-    painter.drawBackdrop(back, scene);
+    painter.drawBackdrop(back, scene, 1);
   }
 
   function draw() {
@@ -96,9 +97,9 @@ export function createNetwork(onPick, onAct) {
     if (!scene) setScene();
     const moment = momentOf(view.before, view.frame, channels, performance.now() - steppedAt);
     screen.clearRect(0, 0, size.width, size.height);
-    Object.assign(screen, { globalAlpha: painter.backdropOpacity(moment) }).drawImage(backdrop, 0, 0, size.width, size.height);
+    Object.assign(screen, { globalAlpha: painter.backdropOpacity(view.frame) }).drawImage(backdrop, 0, 0, size.width, size.height);
     screen.globalAlpha = 1;
-    painter.drawMoment(screen, scene, moment, focus);
+    painter.drawMoment(screen, scene, view.isOver ? { ...moment, acts: [] } : moment, focus);
     onAct(moment.isOver ? null : moment.acts.at(-1));
     if (!moment.isOver) request = requestAnimationFrame(draw);
   }
@@ -148,13 +149,13 @@ export function createNetwork(onPick, onAct) {
       hover(null);
       fit();
     },
-    /** With `travel`, the round's acts are played one by one. */
-    show(frame, selected, travel) {
+    /** With `travel`, the round's acts are played one by one. Once it `isOver`, they are not shown. */
+    show(frame, selected, travel, isOver) {
       const failed = selected !== null && hasFailed(replay, frame, selected);
       const chain = failed ? replay.banks.explanation[selected]?.chain.map(([bank]) => bank) ?? [] : [];
       const moves = travel && view && view.frame !== frame && !calm.matches;
       steppedAt = moves ? performance.now() : -Infinity;
-      view = { frame, before: moves ? view.frame : frame };
+      view = { frame, before: moves ? view.frame : frame, isOver };
       Object.assign(focus, { selected, chain, act: null });
       hover(null);
       draw();
@@ -169,9 +170,10 @@ export function createNetwork(onPick, onAct) {
       const chain = frame === view.frame ? focus.chain : [];
       return {
         ...size,
+        key: arrowKey([replay], channels),
         draw(pen) {
           if (!scene) setScene();
-          painter.drawBackdrop(pen, scene, painter.backdropOpacity(endOf(frame)));
+          painter.drawBackdrop(pen, scene, painter.backdropOpacity(frame));
           painter.drawMoment(pen, scene, endOf(frame), { ...focus, chain, hovered: null, act: null });
         },
       };

@@ -1,6 +1,6 @@
 // Plays one crisis, or two side by side. Nothing here asks a server for anything.
 import { createCaption } from "anwser/player/caption.js";
-import { cardsOf, channelsOf } from "anwser/player/channels.js";
+import { cardsOf, channelsOf, flowsOf } from "anwser/player/channels.js";
 import { createSwitch, fill, h } from "anwser/player/dom.js";
 import { channelSwitches, keys } from "anwser/player/legend.js";
 import { hueOf, OTHER_HUE } from "anwser/player/marks.js";
@@ -16,7 +16,7 @@ const [SHEETS_AT_FIRST, MOST_SHEETS] = [6, 16]; // banks
  * `actions` are buttons in a bank's panel, and `tools` elements in the toolbar.
  * With `ofLoans`, the picture opens on the network of loans, whether or not they carry a loss.
  * If it is `driven`, another page has the buttons, and it has no timeline.
- * `onView({ round, bank })` is told what the viewer is looking at.
+ * `onView({ round, bank, layout, channels })` is told what the viewer is looking at.
  */
 export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans = false, driven = false } = {}) {
   const sides = [0, 1].map(() => {
@@ -34,7 +34,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
   const timeline = createTimeline((to, forward) => {
     round = to;
     show(forward);
-    return Math.max(...replays.map((replay) => durations(frameAt(replay, round), channels).reduce((a, b) => a + b)));
+    return Math.max(...replays.map((replay) => durations(frameAt(replay, round), new Set(["own", ...channels])).reduce((a, b) => a + b)));
   });
   const suggestions = h("datalist", { id: `anwser-banks-${Math.random()}` });
   const search = h("input", {
@@ -46,6 +46,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
   const arrangement = createSwitch("Layout", { network: "Network", ring: "Ring", sheets: "Sheets", round: "By round" }, (kind) => {
     layout = kind;
     arrange();
+    show();
   });
   const colouring = h("select", { "aria-label": "Colour by", onchange: recolour });
   const [hues, switches, key] = [h("div.legend.hues"), h("div.channels", { role: "group", "aria-label": "Channels" }), h("div.keys")];
@@ -57,7 +58,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
         h("div.switch", {}, zoom("Zoom out", "−", 1 / 1.6), zoom("Zoom in", "+", 1.6), zoom("Fit", "Fit", 0)),
         colouring, search, suggestions, tools,
       ),
-      pictures, hues, legend, !driven && timeline.element,
+      h("div.screen", {}, pictures, !driven && timeline.element), hues, legend,
     ),
     panel,
   );
@@ -69,8 +70,9 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     const cards = cardsOf(replays.at(-1), channels);
     if (ofLoans) return "network";
     if (banks <= SHEETS_AT_FIRST) return "sheets";
-    const isMuch = cards.length > 1 && banks > MOST_SHEETS;
-    return replays.at(-1).cast.groups.length || isMuch || (cards.length && !channels.has("loans")) ? "ring" : "network";
+    const isMuch = banks > MOST_SHEETS && (cards.length > 1 || flowsOf(replays.at(-1)).some(({ tone }) => tone === "call"));
+    const { groups } = replays.at(-1).cast;
+    return groups.length > 1 || isMuch || (cards.length && !channels.has("loans")) ? "ring" : "network";
   }
 
   function arrange() {
@@ -81,20 +83,25 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     arrangement.element.querySelector("[value=sheets]").hidden = barred.sheets;
     arrangement.element.querySelector("[value=ring]").textContent = replays.at(-1).cast.groups.length ? "Groups" : "Ring";
     root.dataset.layout = arrangement.press(kind);
-    fill(key, keys(replays, channels, kind));
-    every(({ network }, replay) => network.load(replay, kind, channels));
+    // Columns by round have no room for cards.
+    const drawn = new Set(["own", ...[...channels].filter((one) => kind !== "round" || ["loans", "contracts"].includes(one))]);
+    fill(key, keys(replays, drawn, kind));
+    every(({ network }, replay) => network.load(replay, kind, drawn));
   }
 
   /** While the banks stay the same a channel stays open, so that no slider makes the picture jump. */
-  function openChannels(isSame) {
+  function openChannels(isSame, view) {
     const found = replays.map(channelsOf);
     if (!isSame) [opened, switched] = [new Set(), new Map()];
+    if (view.layout !== undefined) layout = ["network", "ring", "sheets", "round"].includes(view.layout) ? view.layout : null;
+    if (view.channels !== undefined) switched = new Map(view.channels?.split(" ").map((word) => [word.replace(/^no-/, ""), !word.startsWith("no-")]));
     const present = new Set(found.flatMap((own) => [...own.present]));
     opened = new Set([...opened, ...found.flatMap((own) => [...own.open]), ofLoans && "loans"].filter((one) => present.has(one)));
     arrange();
     fill(switches, channelSwitches(present, channels, (channel, on) => {
       switched.set(channel, on);
       arrange();
+      show();
     }));
   }
 
@@ -172,7 +179,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
       told.show(over ? "It is over" : frame.title, locked ? "First make your prediction." : over ? frame.outcome ?? "" : frame);
       fill(caption, replays.length > 1 && [h("p", { title: replay.label }, replay.label), tallies(replay, frame)]);
       explain(replay, position(replay));
-      network.show(frame, position(replay), travel);
+      network.show(frame, position(replay), travel, over);
     });
     const replay = replays.at(-1);
     const [frame, bank] = [frameAt(replay, round), position(replay)];
@@ -186,11 +193,12 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     fill(panel, bank === null
       ? replays.length === 1 && systemPanel(replay, frame, { known, report, onReport, onPick: select, details })
       : bankPanel(replay, frame, bank, select, actions));
-    onView?.({ round, bank: bank === null ? null : selected });
+    const chosen = [...switched].map(([channel, on]) => (on ? channel : `no-${channel}`)).join(" ");
+    onView?.({ round, bank: bank === null ? null : selected, layout, channels: chosen || null });
   }
 
   return {
-    /** One replay, or a pinned one and the next, each with a `label`. `view` may set round and bank,
+    /** One replay, or a pinned one and the next, each with a `label`. `view` may set what `onView` is told,
      * or say that a control has `changed`, whose effect a viewer who is before the shock would not see. */
     load(data, view = {}) {
       const isSame = view.changed || (view.round !== -1 && data.at(-1).key === replays.at(-1)?.key);
@@ -205,7 +213,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
       colouring.value = columns.includes(chosen) ? chosen : "";
       fill(details, systemDetails(replays.at(-1)));
       every(({ told }) => told.reserve(replays.flatMap(({ frames }) => frames)));
-      openChannels(isSame);
+      openChannels(isSame, view);
       recolour();
       timeline.load(replays, view.changed && round < 0 ? Infinity : view.round, view.travel);
     },

@@ -42,7 +42,7 @@ function scale(flows) {
   for (const flow of flows) {
     for (const list of lists(flow)) most[key(flow, list)] = Math.max(most[key(flow, list)] ?? 0, flow[list][0][2]);
   }
-  const weighed = (flow, list) => flow[list].map(([from, to, amount]) => [from, to, amount / Math.sqrt(most[key(flow, list)] * flow[list][0][2]) || 0]);
+  const weighed = (flow, list) => flow[list].map(([from, to, amount]) => [from, to, amount / Math.sqrt(most[key(flow, list)] * flow[list][0][2]) || 0, amount]);
   return (flow) => ({ ...flow, ...Object.fromEntries(lists(flow).map((list) => [list, weighed(flow, list)])) });
 }
 

@@ -7,7 +7,7 @@ from ...base.words import count
 from ...record import journal, narrative
 from ...record.crisis import Crisis, record_of
 from ...record.explanation import explain
-from ...record.places import by_kind
+from ...record.kinds import by_kind
 from ...system.indices import NAMES
 from .cast import Cast
 from .frames import frames

@@ -1,7 +1,7 @@
 // Banks in a ring round the assets and outsiders, each on the side of what it holds. Every tie
 // crosses the open middle, so none meets another bank. A crowd stands there in groups.
 import { cardBoxes, shortened } from "anwser/player/cards.js";
-import { groupsOf, portfolio } from "anwser/player/channels.js";
+import { cardsOf, groupsOf, portfolio } from "anwser/player/channels.js";
 
 const TURN = 2 * Math.PI;
 const SQUARENESS = 0.8; // at 1 the ring is an ellipse; below, it reaches into the corners
@@ -69,10 +69,11 @@ export function asRing(replay, cards, size) {
   }
 
   const inner = radii.map((radius) => radius - (isCrowd ? most * scale : 0));
+  const shrunk = Math.max(0.7, Math.min(1, Math.min(...inner) / (2 * cards.length * font)));
   const boxes = cardBoxes(
     cards,
-    size,
-    inner[0] * (cards.length > 6 ? 0.5 : cards.length > 1 ? 0.6 : 1),
+    { ...size, font: shrunk * font },
+    inner[0] * (cards.length > 4 ? 0.5 : cards.length > 1 ? 0.6 : 1),
   );
   for (const [n, [across, down]] of seats(cards).entries()) {
     const { place } = cards[n];
@@ -149,9 +150,13 @@ function seats(cards) {
 
 /**
  * By the angle at which each would like to stand: towards its assets, or else as in the network.
- * @type {(replay: Replay, cards: Card[], members: Member[]) => (Member & {wanted: number})[]}
+ * @type {(replay: Replay, shown: Card[], members: Member[]) => (Member & {wanted: number})[]}
  */
-function inOrder(replay, cards, members) {
+function inOrder(replay, shown, members) {
+  // Even with the assets switched off, so that no bank moves.
+  const cards = shown.some(({ asset }) => asset !== undefined)
+    ? shown
+    : cardsOf(replay, new Set(["assets"]));
   const sides = seats(cards).filter((_, n) => cards[n].asset !== undefined);
   const pulled = members.map((member) => {
     const shares = portfolio(replay, member.banks);

@@ -115,12 +115,15 @@ export function createRouter(layout, obstacles, { width, height, font }) {
     return best;
   }
 
-  return (/** @type {Layout} */ scene) => (/** @type {Place} */ from, /** @type {Place} */ to) => {
+  /** @type {(scene: Layout) => Scene["path"]} */
+  const inScene = (scene) => (from, to, isPlain) => {
+    if (isPlain) return curve(scene, from, to, SWINGS[0], 30);
     const key = from * layout.x.length + to;
     const swing = chosen.get(key) ?? choose(from, to);
     chosen.set(key, swing);
     return curve(scene, from, to, swing, obstacles.length ? 12 : 30);
   };
+  return inScene;
 }
 
 /**

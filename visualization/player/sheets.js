@@ -128,15 +128,18 @@ export function drawSheet(pen, scene, replay, moment, bank, { fate, withCash }) 
   Object.assign(pen, { strokeStyle: edge, lineWidth: failed ? 3.5 : 1 }).stroke();
   const state = failed ? "failed" : (fate ?? `capital ${plain(moment.equity[bank])}`);
   const name = shortened(replay.banks.name[bank], 19);
-  const points =
-    font * Math.max(0.75, Math.min(1, (2 * wide + 3.2 * font) / (1.12 * scene.measure(name))));
-  write(name, middle, bottom + 1.15 * font, colour.ink, 700, points);
+  const about = [replay.cast.kinds[bank], state].filter(Boolean).join(", ");
+  const room = Math.min(2 * wide + 3.2 * font, 2 * Math.min(middle, scene.width - middle));
+  const fitted = (/** @type {string} */ text) =>
+    font * Math.max(0.7, Math.min(1, room / (1.12 * scene.measure(text))));
+  write(name, middle, bottom + 1.15 * font, colour.ink, 700, fitted(name));
+  const fits = 0.7 * scene.measure(about) < room;
   write(
-    [replay.cast.kinds[bank], state].filter(Boolean).join(", "),
+    fits ? about : state,
     middle,
     bottom + 2.2 * font,
     fate ? edge : colour.sound,
     500,
-    0.93 * points,
+    fitted(fits ? about : state),
   );
 }

@@ -3,11 +3,12 @@
 /** A place is a number: first the banks, then the assets, the outsiders and the groups of banks. */
 type Place = number;
 type Point = [number, number];
-type Channel = "assets" | "loans" | "contracts" | "outsiders";
+/** What happens within a bank is its "own" channel, which is always on. */
+type Channel = "assets" | "loans" | "contracts" | "outsiders" | "own";
 type Pen = CanvasRenderingContext2D;
 
-/** From, to, and a weight from 0 to 1. The heaviest come first. */
-type Arrow = [Place, Place, number];
+/** The weight is from 0 to 1, and the heaviest come first. */
+type Arrow = [from: Place, to: Place, weight: number, amount?: number];
 
 interface Flow {
   tone: string;
@@ -126,7 +127,8 @@ interface Scene extends Layout, Size {
   /** The banks that are in view, largest first. */
   visible: Place[];
   top: number;
-  path(from: Place, to: Place): Point[];
+  /** A plain one goes round nothing, and is found at once. */
+  path(from: Place, to: Place, isPlain?: boolean): Point[];
 }
 
 /** What is to be seen at one moment of a round. */
@@ -141,4 +143,15 @@ interface Moment {
   /** The frame whose balance sheet, and whose failures, a bank shows. */
   sheetsOf(bank: Place): Frame;
   failuresOf: Frame;
+}
+
+interface Ties {
+  /** Whether they should step back while there are flows to look at. */
+  areMany: boolean;
+  /** Those that are the same in every round, which are slow to draw. */
+  drawFixed(pen: Pen, scene: Scene, opacity: number): void;
+  /** New loans, those that pass on in a merger, and contracts. */
+  drawChanging(pen: Pen, scene: Scene, moment: Moment): void;
+  drawOf(pen: Pen, scene: Scene, place: Place): void;
+  sizes(frame: Frame): { from: Place; to: Place; amount: number }[];
 }

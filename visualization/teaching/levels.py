@@ -159,8 +159,9 @@ def score(plan: Plan, crisis: Crisis) -> Score:
 
 
 def wrong_takeover(plan: Plan, play: Callable[[Plan], Crisis]) -> str:
-    """Why a takeover is not allowed, if one is not. Each is judged by the moves before it."""
-    plan = tuple(sorted(plan, key=lambda move: move.round))
+    """Why a takeover is not allowed, if one is not. Each is judged by the moves before it,
+    and a round settles its takeovers last."""
+    plan = tuple(sorted(plan, key=lambda move: (move.round, bool(move.other))))
     for number, move in enumerate(plan):
         if not move.other:
             continue
@@ -184,7 +185,9 @@ def _last_owner(bank: str, crisis: Crisis) -> str:
 def _borne(plan: Plan, crisis: Crisis) -> float:
     """What the moves take from other banks' capital: cancelled loans, and the holes bought."""
     blows = {
-        (move.round, move.lender, "cancel-loan", bank_of(move)) for move in plan if move.lender
+        (move.round, move.lender, journal.CANCEL_LOAN, bank_of(move))
+        for move in plan
+        if move.lender
     }
     blows |= {
         (move.round, bank_of(move), journal.ABSORB, move.other) for move in plan if move.other

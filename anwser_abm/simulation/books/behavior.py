@@ -62,7 +62,7 @@ class Behavior(Choice):
     )
 
     repeat_intervene: ClassVar[bool] = False
-    outsider: ClassVar[str] = ""
+    outsider: ClassVar[str]  # with no value, so that it hides no parameter of that name
 
     only: Selection = parameter((), "The banks that it applies to; by default all")
 

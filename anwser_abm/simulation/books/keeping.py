@@ -96,7 +96,7 @@ class Bookkeeping(mesa.Model):
         links.add_edges_from((place[one], place[other]) for one, other in self.graph.edges)
         space = Network(links, random=self.random)
         for bank, n in place.items():
-            vars(bank)["cell"] = space[n]
+            bank.cell = space[n]
             space[n].add_agent(bank)
         return space
 

@@ -113,8 +113,7 @@ class Verbs(Figures):
             story="{banks} lose{s} {amount} on {their} own assets",
             reverse="{banks} gain{s} {amount} on {their} own assets",
             flow="loss",
-            breaks="losses on {}",
-            outsider="own assets",
+            breaks="losses on own assets",
         ),
         after_failure=True,
     )
@@ -143,7 +142,7 @@ class Verbs(Figures):
             outsider=journal.DEPOSITORS,
         ),
         Action(
-            "cancel-loan",
+            journal.CANCEL_LOAN,
             change=("loan to {}, cancelled", "other cancelled loan"),
             blow="lost {lost} as {other} wrote down its debt",
             breaks="loans to {}",
@@ -163,7 +162,7 @@ class Verbs(Figures):
         ledger.book(bank, cause, journal.CANCEL_DEBT, name, amount, amount)
         if creditor:
             ledger.shrink(creditor, bank, amount)
-            ledger.book(creditor, cause, "cancel-loan", bank.name, amount, -amount)
+            ledger.book(creditor, cause, journal.CANCEL_LOAN, bank.name, amount, -amount)
         else:  # depositors first, and a central bank last
             deposits = min(amount, max(bank.deposits, 0.0))
             bank.deposits -= deposits
@@ -223,7 +222,7 @@ class Verbs(Figures):
         Action(
             journal.OWE,
             deed="was asked for {}",
-            story="{banks} {is} asked for {amount} by {others}",
+            story="{banks} {is} asked for {amount} by {others}{why}",
             flow="call",
             outsider=journal.DEPOSITORS,
         ),
@@ -255,12 +254,12 @@ class Verbs(Figures):
             journal.EXPENSE,
             change=("payment to {}", "other payment"),
             blow="had to pay {lost} to {other}",
-            story="{banks} must pay {amount} to {others}",
+            story="{banks} must pay {amount} to {others}{why}",
             flow="claim",
             breaks="the claims of {}",
         ),
         Action(
-            "income",
+            journal.INCOME,
             change=("payment from {}", "other receipt"),
             lent=1,
             passive=True,
@@ -286,7 +285,7 @@ class Verbs(Figures):
         )
         if creditor:
             ledger.grow(creditor, bank, amount)
-            ledger.book(creditor, cause, "income", bank.name, amount, amount)
+            ledger.book(creditor, cause, journal.INCOME, bank.name, amount, amount)
         else:
             bank.deposits += amount
         if not bank.failed:  # or else it is one more claim on what is left
@@ -300,12 +299,12 @@ class Verbs(Figures):
     @settles(
         repay,
         Action(
-            "repay",
+            journal.REPAY,
             deed="repaid {} of outside debt",
             story="{banks} repay{s} {amount} to {others}",
             flow="cash",
             outwards=True,
-            outsider="outside creditors",
+            outsider=journal.DEPOSITORS,
         ),
     )
     def _settle_repay(self, amount: float, _: str, cause: str) -> bool:
@@ -319,7 +318,7 @@ class Verbs(Figures):
         bank.outside_loans -= loans
         bank.add_cash(loans - amount)
         bank.deposits -= amount - loans
-        self._ledger.book(bank, cause, "repay", "", amount)
+        self._ledger.book(bank, cause, journal.REPAY, "", amount)
         return True
 
     def lend(self, borrower: "Bank", amount: float) -> None:

@@ -42,7 +42,7 @@ def test_pay_moves_equity_and_cash():
     assert crisis.by_bank["policy_loss"].tolist() == [5, -5, 0]
     assert "payment to B (policy)" in crisis.explain("A")
     assert "payment from A (policy)" in crisis.explain("B")
-    assert "A must pay 5.00 to B." in told(crisis)
+    assert "A must pay 5.00 to B (policy)." in told(crisis)
     flows = [flow for act in replay(crisis)["frames"][1]["acts"] for flow in act["flows"]]
     assert {x["tone"]: x["arrows"] for x in flows} == {"claim": [(1, 0, 5)], "cash": [(0, 1, 5)]}
 

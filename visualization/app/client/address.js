@@ -1,7 +1,7 @@
 // The visitor's state lives in the address, as in #crisis?scenario=default&seed=3&round=2.
 
 // Any other key changes the scenario.
-const VIEW = ["scenario", "round", "bank", "lesson", "step", "level", "moves", "pinned", "prices", "failures", "target", "quantity", "case"];
+const VIEW = ["scenario", "round", "bank", "layout", "channels", "lesson", "step", "level", "moves", "pinned", "prices", "failures", "target", "quantity", "case"];
 
 export function readAddress() {
   const [page, query] = location.hash.slice(1).split(/\?(.*)/s);

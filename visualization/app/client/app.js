@@ -119,7 +119,7 @@ export async function startApp(parent, ask) {
   function current() {
     if (APART.includes(page) || !experiment.answer) return null;
     const settings = { page, ...experiment.request, ...pages[page].choices?.(), pinned: JSON.stringify(pages.crisis.pinned()) };
-    const seen = page === "crisis" ? { round: view.round < 0 ? null : view.round, bank: view.bank } : {};
+    const seen = page === "crisis" ? { ...view, round: view.round < 0 ? null : view.round } : {};
     return { settings: toAddress(settings), address: toAddress({ ...settings, ...seen }) };
   }
 
@@ -149,7 +149,7 @@ export async function startApp(parent, ask) {
     const onBusy = busyWith(Symbol());
     onBusy(true);
     const unpinned = await pages.crisis.restorePin(pinned && fromText(pinned)).catch(({ message }) => message);
-    await experiment.open({ scenario, changes }, { view: { round: APART.includes(page) ? -1 : Number(round), bank } });
+    await experiment.open({ scenario, changes }, { view: { round: APART.includes(page) ? -1 : Number(round), bank, layout: state.layout ?? null, channels: state.channels ?? null } });
     if (unpinned && experiment.answer) sidebar.update({ message: `The pinned run did not open. ${unpinned}` });
     onBusy(false);
   }

@@ -78,7 +78,7 @@ export function createGame(ask, menu, { onBusy, onMenu }) {
     const [you, , best] = game.results;
     if (game.solved) remember("levels", { ...recall("levels"), [level.title]: true });
     const banksPay = level.tools.some((tool) => tool === "bail-in" || tool === "merger");
-    const columns = Object.entries({ failures: "Failures", cost: "Public cost", ...(banksPay && { borne: "Cost to other banks" }) });
+    const columns = Object.entries({ failures: "Failures", cost: "Public cost", ...(banksPay && { borne: "Charged to banks" }) });
     const plan = (own) => own.moves.map((move) => h("p", {}, move));
     return [
       h("p.verdict", { tabindex: -1 }, game.verdict),

@@ -1,4 +1,4 @@
-// A round as a picture to keep: its caption over the network, and two of those for a comparison.
+// A round as a picture to keep: its caption over the network and a key to its arrows under it, and two of those for a comparison.
 import { h } from "anwser/player/dom.js";
 import { createSvgPen } from "anwser/client/svg-pen.js";
 
@@ -20,7 +20,7 @@ function compose(rounds) {
   const styled = (text, style) => wrap(text, style, width).map((line) => [line, style]);
   const caption = ({ title, story }) => [...styled(title, `700 ${1.2 * font}px ${family}`), ...styled(story, `400 ${font}px ${family}`)];
   const top = MARGIN + 1.45 * font * Math.max(...rounds.flat().map((side) => caption(side).length));
-  const size = { width: MARGIN + rounds[0].length * (width + MARGIN), height: Math.ceil(top + height + MARGIN) };
+  const size = { width: MARGIN + rounds[0].length * (width + MARGIN), height: Math.ceil(top + height + MARGIN + 1.6 * font) };
   function draw(pen, sides) {
     pen.fillStyle = colour.paper;
     pen.fillRect(0, 0, size.width, size.height);
@@ -32,6 +32,13 @@ function compose(rounds) {
       }
       pen.within(left, top, width, height);
       side.draw(pen);
+      pen.within(left, top + height, width, 1.6 * font + MARGIN);
+      let x = 0;
+      for (const { colour: tone, words, dashed } of side.key) {
+        const text = `${dashed ? "⇢" : "→"} ${words}`;
+        Object.assign(pen, { font: `700 ${0.85 * font}px ${family}`, fillStyle: colour[tone], textAlign: "left" }).fillText(text, x, 1.3 * font);
+        x += side.measure(text) + 0.6 * font;
+      }
     }
   }
   return { ...size, draw };
