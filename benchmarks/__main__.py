@@ -4,7 +4,7 @@ import importlib
 import sys
 
 NAMES = ["estimation", "coverage", "scaling", "agents", "behaviors", "bulk", "ranking"]
-NAMES += ["playing", "drawing", "waiting", "classroom", "course", "lab"]
+NAMES += ["playing", "drawing", "waiting", "classroom", "course", "lab", "live"]
 
 for name in sys.argv[1:] or NAMES:
     print(f"\n{name}")

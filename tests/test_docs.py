@@ -70,7 +70,7 @@ def test_python(page, tmp_path, monkeypatch, capsys):
 @pages_with("sh")
 def test_commands(page, anwser):
     save_files(page)
-    commands = re.findall(r"^anwser (?!app|lab)(.*)", "".join(blocks(page, "sh")), re.M)
+    commands = re.findall(r"^anwser (?!app|lab|class)(.*)", "".join(blocks(page, "sh")), re.M)
     printed = ""
     for command in commands:
         done = anwser(*shlex.split(command, comments=True))

@@ -37,6 +37,7 @@ commands = typer.Typer(
 )
 commands.command(epilog=app.EXAMPLES)(app.app)
 commands.command(epilog=app.LAB_EXAMPLES)(app.lab)
+commands.command("class", epilog=app.CLASS_EXAMPLES)(app.live_class)
 commands.command(epilog=export.EXAMPLES)(export.export)
 commands.command(epilog=run.EXAMPLES)(run.run)
 commands.command(epilog=check.EXAMPLES)(check.check)

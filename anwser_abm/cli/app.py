@@ -1,4 +1,4 @@
-"""`anwser app` and `anwser lab`."""
+"""`anwser app`, `anwser lab` and `anwser class`."""
 
 import contextlib
 import functools
@@ -24,6 +24,11 @@ LAB_EXAMPLES = examples(
     ("anwser new idea.py", "a small plugin to start from"),
     ("anwser lab --plugin idea.py", "see it at work, and again whenever you save it"),
     ("anwser lab fire-sales --plugin idea.py", "the same in a fire sale"),
+)
+CLASS_EXAMPLES = examples(
+    ("anwser class", "open a room, or resume the one in this folder"),
+    ("anwser class --room tuesday.jsonl", "another class, with a file of its own"),
+    ("anwser class --host 127.0.0.1", "rehearse, on this machine alone"),
 )
 
 
@@ -53,6 +58,12 @@ class AppOptions:
 
         hosts = self.allowed_hosts or []
         return Address(self.host, self.port, self.root_path, hosts, not self.no_open)
+
+
+@dataclass
+class ClassOptions(AppOptions):
+    host: Annotated[str, option("--host", "H", "The address; by default all.")] = "0.0.0.0"
+    room: Annotated[Path, option("--room", "FILE", "Where the room is kept.")] = Path("class.jsonl")
 
 
 @with_options
@@ -86,3 +97,20 @@ def lab(options: CrisisOptions, own: AppOptions) -> None:
     bench = Bench(rest.load, options.plugins or [], watched=[source], changes=changes)
     with contextlib.closing(bench):
         serve(functools.partial(application, bench), own.address, "lab")
+
+
+@with_options
+def live_class(options: CrisisOptions, own: ClassOptions) -> None:
+    """Let students run banks, run on them, and vote, from their phones. Needs no internet."""
+    from ..visualization.app.classroom import Classroom
+    from ..visualization.app.server import serve
+    from ..visualization.teaching.live.room import Room
+    from ..visualization.teaching.live.routes import application
+
+    if own.levels:
+        warn("A class shows no levels; anwser app does.")
+    classroom = Classroom.open(options.load(), own.lessons or [])
+    with contextlib.closing(Room(classroom, own.room, options.seed)) as room:
+        warn("Keep this link to yourself. The page that it opens shows students how to join.")
+        routes = functools.partial(application, room, own.host in ("0.0.0.0", ""))
+        serve(routes, own.address, "lecturer's page", f"/lecturer#{room.key}")

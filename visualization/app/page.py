@@ -13,10 +13,12 @@ _SHEETS = ("app", "controls", "landscape", "lessons", "stress", "game", "draw", 
 _POLICY = f"{bundle.POLICY}; img-src data: blob:; connect-src 'self'"
 
 
-def page(entry: str = "main.js", data: Any = None) -> str:
+def page(entry: str = "main.js", data: Any = None, own: Path | None = None) -> str:
+    """A page with a folder of its `own` has its entry and its styles there."""
     try:
-        scripts = bundle.scripts(_CLIENT / entry, _CLIENT, PLAYER)
-        styles = bundle.styles(*STYLES, *(_CLIENT / f"{name}.css" for name in _SHEETS))
+        sheets = sorted(own.glob("*.css")) if own else [_CLIENT / f"{x}.css" for x in _SHEETS]
+        scripts = bundle.scripts((own or _CLIENT) / entry, own or _CLIENT, _CLIENT, PLAYER)
+        styles = bundle.styles(*STYLES, *sheets)
         icon = (_CLIENT / "favicon.svg").read_text(encoding="utf-8")
     except OSError as problem:
         raise InputError(

@@ -19,7 +19,7 @@ from .classroom import Classroom
 from .page import page
 from .session import Session
 
-_FRESH = {"Cache-Control": "no-store"}
+FRESH = {"Cache-Control": "no-store"}
 _MOST_BYTES = 2 * limits.UPLOAD_BYTES  # an upload grows by a third on its way
 _AT_ONCE = 4  # more threads would only take turns, and keep the sign of life waiting
 _MOST_SESSIONS = 40
@@ -30,10 +30,10 @@ def application(classroom: Classroom, root_path: str = "") -> Starlette:
     html, desk = page(), Desk(classroom)
 
     async def show(_: Request) -> Response:
-        return HTMLResponse(html, headers=_FRESH)
+        return HTMLResponse(html, headers=FRESH)
 
     async def alive(_: Request) -> Response:
-        return JSONResponse(True, headers=_FRESH)
+        return JSONResponse(True, headers=FRESH)
 
     routes = [Route(root_path, show)] if root_path else []
     for root in {"", root_path}:
@@ -59,8 +59,8 @@ class Desk:
         self._threads = anyio.CapacityLimiter(_AT_ONCE)
 
     async def ask(self, request: Request) -> Response:
-        message = await _read(request)
-        if message is None:
+        message = await read_message(request, _MOST_BYTES)
+        if message is None or not isinstance(message.setdefault("uploaded", []), list):
             return JSONResponse({"error": "The server cannot read that request."}, 400)
         visitor = str(message.get("visitor"))[:100]
         session = self._sessions.get(visitor) or Session(self._classroom)
@@ -89,7 +89,7 @@ def _answer(session: Session, message: dict[str, Any]) -> str:
     return json.dumps(session.answer(message), separators=(",", ":"))
 
 
-async def _read(request: Request) -> dict[str, Any] | None:
+async def read_message(request: Request, most_bytes: int) -> dict[str, Any] | None:
     # Another site's page cannot send this type without a permission that we never give.
     if request.headers.get("content-type") != "application/json":
         return None
@@ -97,9 +97,8 @@ async def _read(request: Request) -> dict[str, Any] | None:
     try:
         async for chunk in request.stream():
             body += chunk
-            if len(body) > _MOST_BYTES:
+            if len(body) > most_bytes:
                 return None
-        message = {"uploaded": []} | json.loads(body)
+        return {} | json.loads(body)
     except (ClientDisconnect, ValueError, TypeError, RecursionError):
         return None
-    return message if isinstance(message["uploaded"], list) else None

@@ -36,8 +36,13 @@ class Address:
     open_browser: bool
 
 
-def serve(routes: Callable[[str], ASGIApp], where: Address, name: str = "app") -> None:
-    """`routes` is given the path before its own. The lab runs code, so it stays on this machine."""
+def serve(
+    routes: Callable[[str], ASGIApp], where: Address, name: str = "app", link: str = ""
+) -> None:
+    """`routes` is given the path before its own, and the user is sent to the `link` after that.
+
+    The lab runs code, so it stays on this machine. A class has no open page but that to join it.
+    """
     root = f"/{where.root_path.strip('/')}".rstrip("/")
     if not re.fullmatch(r"(/[^/{}?#:\s]+)*", root):
         raise InputError(
@@ -55,7 +60,7 @@ def serve(routes: Callable[[str], ASGIApp], where: Address, name: str = "app") -
         guarded = OwnHostsOnly(routes(unquote(root)), names, on_network, where.allowed_hosts)
         if root and not where.allowed_hosts:
             warn("If your proxy passes on its own name, give that too: --allow-host NAME.")
-        if on_network:
+        if on_network and name == "app":
             warn(
                 "The app has no login: everyone who can reach this machine can use it, and see the "
                 f"scenario's data. Give the room http://{socket.gethostname()}:{port}{root}, or "
@@ -65,7 +70,7 @@ def serve(routes: Callable[[str], ASGIApp], where: Address, name: str = "app") -
             guarded, log_level="warning", ws="auto" if name == "lab" else "none"
         )
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
-        url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}{root}"
+        url = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}{root}{link}"
         # The socket already listens, so a browser that comes early only waits.
         print(f"The {name} is at {url} (Ctrl-C stops it)", flush=True)
         warm_up()

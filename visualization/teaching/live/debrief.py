@@ -1,0 +1,95 @@
+"""What the class built, over all shocks, so that no lesson rests on the luck of a few draws."""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ....base.errors import collecting_notes
+from ....scenario.scenario import Scenario
+from ....stress.playing import StressTest, play
+from ....studies.landscapes import landscape
+from ....studies.sweeps import records
+from ....system.banking_system import BankingSystem
+from . import economy
+from .activity import name_of
+from .run_a_bank import RunABank, Year
+
+SHOCKS = 4000
+CRISIS = 0.5  # the share of banks that fail in one
+_MOST_REPLAYED = 200  # of the shocks in which a bank fails
+_LISTED = 6
+
+
+class Odds(NamedTuple):
+    crisis: float
+    failures: float  # the mean share of banks
+    profits: np.ndarray  # each bank's mean
+    test: StressTest
+
+
+def played(scenario: Scenario, system: BankingSystem, falls: np.ndarray) -> StressTest:
+    with collecting_notes():
+        table = pd.DataFrame(falls, columns=economy.ASSETS)
+        return play(
+            system,
+            table,
+            rule=scenario.contagion,
+            behaviors=scenario.behaviors,
+            rng=0,
+            progress=False,
+        )
+
+
+def odds(scenario: Scenario, choices: list[economy.Choice]) -> Odds:
+    """Every year meets the same shocks, so a difference between two is one of choices or rules."""
+    test = played(scenario, economy.system_of(choices), economy.shocks(scenario, SHOCKS, 0))
+    failed = test.failed.to_numpy()
+    profits = economy.profits(choices, test.equity.to_numpy(), failed).mean(axis=0)
+    return Odds(float((failed.mean(axis=1) >= CRISIS).mean()), float(failed.mean()), profits, test)
+
+
+def risk_added(year: Year, test: StressTest) -> np.ndarray:
+    """For each bank, how many more of the others fail in a mean year than if it could not."""
+    failed, system = test.failed.to_numpy(), year.system
+    added = np.zeros(len(system.banks))
+    for bank in np.flatnonzero(failed.any(axis=0)):
+        rows = np.flatnonzero(failed[:, bank])[:_MOST_REPLAYED]
+        capital = np.where(np.arange(len(added)) == bank, economy.SIZE, system.capital)
+        spared = played(
+            year.scenario, system.replace(capital=capital), test.shocks.to_numpy()[rows]
+        )
+        fewer = failed[rows].sum(axis=1) - 1 - spared.failed.to_numpy().sum(axis=1)
+        added[bank] = fewer.mean() * failed[:, bank].mean()
+    return added
+
+
+@functools.cache
+def _papers_landscape() -> list[dict[str, Any]]:
+    with collecting_notes():
+        table = landscape("paper-n500", steps=8, precision=0.02, progress=False).table
+    return records(table.dropna(subset="ratio_mean")[["diversity", "exposure", "ratio_mean"]])
+
+
+def debrief(game: RunABank) -> dict[str, Any]:
+    years, seats = list(game.years), range(len(game.years[-1].choices))
+    found = [odds(year.scenario, year.choices) for year in years]
+    added = risk_added(years[-1], found[-1].test)
+
+    def leaders(key: Any) -> list[tuple[str, float, float]]:
+        first = sorted(seats, key=lambda seat: -key(seat))[:_LISTED]
+        return [(name_of(seat), game.earned(seat), float(added[seat])) for seat in first]
+
+    return {
+        "shocks": SHOCKS,
+        "years": [
+            {"rule": year.rule, "crisis": own.crisis, "failures": own.failures}
+            | {"profit": float(own.profits.mean()), "capital": float(year.system.capital.mean())}
+            | {key: year.system.indices[key] for key in ("diversity", "exposure")}
+            for year, own in zip(years, found, strict=True)
+        ],
+        "landscape": _papers_landscape(),
+        "earners": leaders(game.earned),
+        "riskers": leaders(added.__getitem__),
+    }

@@ -1,0 +1,168 @@
+"""Seats, the lecturer's commands and the students' choices. The log can play all of it again."""
+
+import hashlib
+import secrets
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ....base.errors import InputError, collecting_notes, warn
+from ....base.parameters import settings
+from ....base.words import count
+from ....files.csv import to_csv
+from ...app.classroom import Classroom
+from .a_run import ARun
+from .activity import Activity, View, name_of, one_of
+from .log import Log
+from .polls import Polls
+from .run_a_bank import RunABank, Year
+
+ACTIVITIES = {kind.title: kind for kind in (RunABank, ARun, Polls)}
+MOST_SEATS = 300
+_MOST_CHANGES = 100  # of one seat's mind, in one step
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+class Room:
+    """It resumes the room in `path`, if there is one.
+
+    Attributes:
+        key: The lecturer's secret.
+        step: It rises with each of the lecturer's commands. A choice or a command names the step
+            that it is meant for, so one that comes late or twice does no harm.
+    """
+
+    def __init__(self, classroom: Classroom, path: Path, seed: int | None = None) -> None:
+        scenario = classroom.scenarios[classroom.first]
+        parts = scenario.contagion, *scenario.behaviors.values()
+        terms = _digest(repr([[x.name, settings(x)] for x in parts] + [*classroom.lessons]))
+        head = {"key": secrets.token_urlsafe(16), "terms": terms}
+        self._log = Log(path, head | {"seed": secrets.randbits(32) if seed is None else seed})
+        self._classroom, self._seats = classroom, dict[str, int]()
+        self._changes: Counter[int] = Counter()
+        self.plays: list[Activity] = []
+        self.step, self.is_door_open = 0, True
+        if self._log.head.get("terms") != terms:
+            raise InputError(
+                f"{path} was begun with another loss rule, other behaviors or other lessons; give "
+                "the same options again, or another --room."
+            )
+        try:
+            self.key, self._seed = str(self._log.head["key"]), int(self._log.head["seed"])
+            with collecting_notes():
+                for event in self._log.events:
+                    self._apply(event)
+        except (InputError, LookupError, TypeError, ValueError):
+            raise InputError(f"{path} is damaged, or was edited; give another --room.") from None
+        if self._log.events:
+            warn(
+                f"Resuming the room in {path}, with {count(self.seated, 'seat')}. "
+                "For a new class, give another --room."
+            )
+
+    @property
+    def seated(self) -> int:
+        return len(self._seats)
+
+    @property
+    def activity(self) -> Activity | None:
+        return self.plays[-1] if self.plays else None
+
+    def close(self) -> None:
+        self._log.close()
+
+    def seat_of(self, token: str) -> int | None:
+        return self._seats.get(_digest(token))
+
+    def join(self, token: str) -> int:
+        """The phone makes its own token, so an answer that gets lost costs no second seat."""
+        if self.seat_of(token) is None:
+            if not 20 <= len(token) <= 100:
+                raise InputError("That is no token for a seat; reload the page.")
+            if not self.is_door_open or self.seated >= MOST_SEATS:
+                raise InputError("The room takes nobody more; ask your lecturer, or share a phone.")
+            self._do({"join": _digest(token)})
+        return self._seats[_digest(token)]
+
+    def choose(self, seat: int, step: Any, choice: Any) -> None:
+        if step != self.step or not (self.activity and self.activity.is_open):
+            raise InputError("That came too late, so your choice before it was played.")
+        if self._changes[seat] >= _MOST_CHANGES:
+            raise InputError("That is enough changes of mind; your last choice stands.")
+        self._do({"seat": seat, "choice": choice})
+
+    def command(self, step: Any, name: Any, given: Any) -> None:
+        if step == self.step:
+            self._do({"command": name, "settings": given})
+
+    def set_door(self, is_open: bool) -> None:
+        self._do({"door": is_open})
+
+    def _do(self, event: dict[str, Any]) -> None:
+        with collecting_notes():
+            self._apply(event)
+        self._log.add(event)
+
+    def _apply(self, event: dict[str, Any]) -> None:
+        """What is refused has changed nothing."""
+        if "join" in event:
+            self._seats[event["join"]] = self.seated
+            if self.activity:
+                self.activity.seated = self.seated
+        elif "door" in event:
+            self.is_door_open = event["door"]
+        elif "seat" in event:
+            seat, activity = event["seat"], self.plays[-1]
+            activity.choices[seat] = activity.checked(seat, event["choice"])
+            activity.answered.add(seat)
+            self._changes[seat] += 1
+        else:
+            self._command(event["command"], event["settings"])
+
+    def _command(self, name: Any, given: Any) -> None:
+        offered = [name for name, _ in self.activity.screen()["buttons"]] if self.activity else []
+        if one_of(name, [*ACTIVITIES, *offered], "command") in ACTIVITIES:
+            seed = self._seed + len(self.plays)
+            self.plays.append(ACTIVITIES[name](self._classroom, seed, self.seated))
+        else:
+            self.plays[-1].command(name, given if isinstance(given, dict) else {})
+        self.plays[-1].answered.clear()
+        self._changes.clear()
+        self.step += 1
+
+    def phone(self, seat: int) -> View:
+        lobby = {
+            "title": "You are in",
+            "lines": ["Keep this page open. Your lecturer starts soon."],
+        }
+        view = self.activity.phone(seat) if self.activity else lobby
+        has_answered = bool(self.activity and seat in self.activity.answered)
+        return view | {"name": name_of(seat), "step": self.step, "hasAnswered": has_answered}
+
+    def screen(self) -> View:
+        view = self.activity.screen() if self.activity else {"title": "Join on your phone"}
+        years = [year.scenario.title for year in self.years()]
+        own = {"activities": list(ACTIVITIES), "activity": self.activity and self.activity.title}
+        return view | own | {"step": self.step, "years": years}
+
+    def count(self) -> View:
+        answered = len(self.activity.answered) if self.activity and self.activity.is_open else None
+        return {"seated": self.seated, "answered": answered, "isDoorOpen": self.is_door_open}
+
+    def years(self) -> list[Year]:
+        return [year for play in self.plays if isinstance(play, RunABank) for year in play.years]
+
+    def to_csv(self) -> str:
+        rows = [
+            {"play": number, "activity": play.title} | row
+            for number, play in enumerate(self.plays, 1)
+            for row in play.rows()
+        ]
+        if not rows:
+            raise InputError("Nothing has been played yet.")
+        return to_csv(pd.DataFrame(rows, dtype=object))
