@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run lab test quick lint compatible bench
+.PHONY: run lab test quick lint compatible bench docs
 
 run: .venv/app
 	$(BIN)/anwser app
@@ -55,6 +55,10 @@ core-on-%:
 bench: .venv/dev
 	$(BIN)/python -m benchmarks
 
+docs: .venv/docs
+	$(BIN)/mkdocs build --strict
+	@echo "Open build/site/index.html"
+
 .venv/app: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv. The first time, this takes a few minutes."
 	$(BIN)/pip install --quiet --editable .
@@ -65,9 +69,13 @@ bench: .venv/dev
 	$(BIN)/pip install --quiet --editable ".[offline]"
 	touch .venv/app $@
 
+.venv/docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[docs]"
+	touch .venv/app $@
+
 .venv/dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch .venv/app .venv/lab $@
+	touch .venv/app .venv/lab .venv/docs $@
 
 # Debian and Ubuntu ship Python without the part that puts pip into a new environment.
 $(BIN)/pip:
