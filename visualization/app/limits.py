@@ -1,4 +1,4 @@
-"""How much one visitor may ask of the laptop that serves them all. docs/app.md lists these."""
+"""How much one visitor may ask of the laptop that serves them all. See docs/app-details.md."""
 
 import contextlib
 import json
