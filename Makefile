@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run lab test quick lint compatible bench docs
+.PHONY: run lab test slow quick lint compatible bench docs
 
 run: .venv/app
 	$(BIN)/anwser app
@@ -15,7 +15,10 @@ lab: .venv/lab
 # Many tests start a process, which should find the bytecode even where Python is told to keep none.
 test: .venv/dev
 	$(BIN)/python -m compileall -q anwser_abm visualization
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not slow"
+
+slow: .venv/dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 -m slow
 
 # One crisis, its files and its commands, with fewer random cases. No browser, and no long study.
 quick: .venv/dev

@@ -127,6 +127,7 @@ def test_the_tutorials_example_is_short():
     assert len(blocks(ROOT / "docs" / "tutorial.md", "python")[0].splitlines()) <= 15
 
 
+@pytest.mark.slow
 def test_the_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "notebook.ipynb", as_version=4)
     nbclient.execute(notebook, cwd=str(tmp_path))
@@ -168,7 +169,7 @@ def test_the_player_follows_the_steps_of_solaraviz():
         screen.find(ipyvuetify.Btn, children=["Step"]).widget.click()
         player, network, _ = screen.find(solara.widgets.GridLayout).widget.items
         shown.append(max(re.findall(r"Round \d", player.replays)))
-        assert network.value.startswith(b"\x89PNG")
+        assert bytes(network.value).startswith(b"\x89PNG")
     screen.close()
     assert shown == ["Round 0", "Round 1", "Round 2"]
 

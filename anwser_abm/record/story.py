@@ -13,6 +13,7 @@ from .kinds import by_kind
 from .record import Record
 
 _SHORT_LIST = 3
+_LEAST_MOVE = 1e-4  # of a price, to be worth digits
 _IN_KIND = "{banks} give{s} up assets for {amount} of debt to {others}"
 _TRADES = (journal.SELL, journal.BUY)
 
@@ -78,7 +79,12 @@ def _moves(before: Mapping[str, float], after: Mapping[str, float]) -> str:
     moves = sorted(
         (move for move in falls.items() if abs(move[1]) > 1e-9), key=lambda m: -abs(m[1])
     )
-    told = [narrative.price_move(*move) for move in moves]
+    told = [
+        narrative.price_move(asset, fall)
+        if abs(fall) >= _LEAST_MOVE
+        else f"{asset} {'down' if fall > 0 else 'up'} a trace"
+        for asset, fall in moves
+    ]
     if len(told) > 3:
         return f"{listing(told[:2])}, with smaller moves in {count(len(told) - 2, 'other price')}"
     return listing(told)

@@ -152,6 +152,7 @@ def test_a_verdict_follows_from_its_readings(passed, verdict):
     assert paper.Claim("", "", "", {n: (ok, "") for n, ok in enumerate(passed)}).verdict == verdict
 
 
+@pytest.mark.slow
 def test_reproduce_and_the_manual_agree(anwser):
     found = anwser("reproduce", "--json").json
     page = Path("reproduction/report.html").read_text("utf-8")

@@ -94,6 +94,7 @@ def test_ctrl_c_and_a_change_of_scenario(anwser, unbroken):
     assert resumed.json["software"]["Slow"].startswith("sha256:")
 
 
+@pytest.mark.slow
 def test_a_kill_and_then_a_lost_worker(anwser, unbroken, cluster):
     with half_done("--workers", "1"):
         pass
@@ -192,6 +193,7 @@ def test_a_worker_with_other_code_is_refused(anwser, cluster):
         assert f"A worker has anwser-abm {version} and this machine has" in done.err
 
 
+@pytest.mark.slow
 def test_a_cluster_with_no_workers_is_waited_for(anwser, cluster):
     cluster.scale(0)
     while cluster.scheduler.workers:

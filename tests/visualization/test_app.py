@@ -51,6 +51,7 @@ def step_through(visitor):
 
 def test_stepping_shows_the_commands_rounds_and_asks_the_server_nothing(visit, anwser):
     visitor = visit()
+    visitor.find(".curve svg").first.wait_for()  # which the page asks for as it opens
     sent = []
     visitor.page.on("request", lambda request: request.url.endswith("/alive") or sent.append(1))
     assert anwser("run", "--json").json["rounds"] == START.rounds

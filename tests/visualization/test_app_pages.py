@@ -155,6 +155,7 @@ def test_who_matters(visit):
     fall = aw.reverse(scenario, bank="Cedar Mutual").table["fall"][0]
     assert visitor.text(".fall b") == f"{fall:.2%}"
     visitor.find(".fall button").first.click()
+    visitor.press("Step")  # before that, the page does not say how it ends
     expect(visitor.find(".verdict")).to_contain_text("Cedar Mutual failed")
 
 

@@ -99,7 +99,7 @@ def test_pictures_of_a_pinned_comparison(visit, tmp_path):
     visitor = visit()
     visitor.press("Pin to compare")
     visitor.set("Capital / assets", 0.08)
-    expect(visitor.page).to_have_url(re.compile("pinned.*0.08"))
+    expect(visitor.page).to_have_url(re.compile("pinned.*round.*0.08"))
     stranger = visit(link="#" + visitor.page.url.partition("#")[2])
     assert stranger.find(".caption").all_inner_texts() == visitor.find(".caption").all_inner_texts()
     assert stranger.find(".caption").count() == 2

@@ -4,6 +4,7 @@ import json
 import os
 import random
 
+import pytest
 from playwright.sync_api import expect
 
 CONTROLS = (
@@ -59,6 +60,7 @@ def check_landscape(visitor, replies):
     assert not cells or cells == len(reply.json()["cells"])
 
 
+@pytest.mark.slow
 def test_random_clicks(visit):
     seed = int(os.environ.get("CLICKS_SEED", 0))
     rng, visitor, twin = random.Random(seed), visit(), visit()

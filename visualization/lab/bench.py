@@ -3,6 +3,7 @@
 A page only asks. One thread does the work in `tick`, so a slow model never blocks a control.
 """
 
+import re
 import threading
 import time
 from collections import deque
@@ -70,6 +71,7 @@ class Bench:
         round: The one to show. A shorter crisis stops before it.
         run: The last that worked.
         problem: What went wrong since.
+        refusal: Why the last verb could not be used.
         serial: It rises whenever there is something new to show.
     """
 
@@ -89,7 +91,7 @@ class Bench:
         self.changes, self.events = dict(changes), list[dict[str, Any]]()
         self.wished: dict[str, Any] = {}  # by a control, and not yet tried
         self.round, self.playing, self.serial = -1, False, 0
-        self.problem = self._of_the_file = ""
+        self.problem = self.refusal = self._of_the_file = ""
         self.notes: list[str] = []
         self.background, self._saved = Background(), self._contents()
         self._load(is_first=True)  # a mistake so far is for the terminal or the cell
@@ -234,6 +236,10 @@ class Bench:
         self.playing = self.playing and self.run.running
 
     def _act(self, event: dict[str, Any]) -> None:
-        events = [*self.events, event]
-        Run(self._scenario(self.changes, events)[0], event["round"])  # it may be refused only then
-        self._play(events=events, round=event["round"] - 1)
+        events, self.refusal = [*self.events, event], ""
+        try:
+            Run(self._scenario(self.changes, events)[0], event["round"])  # to see if it is granted
+        except aw.InputError as problem:
+            self.refusal = re.sub(r"^.* of the timeline: |timeline\.", "", str(problem))
+        else:
+            self._play(events=events, round=event["round"] - 1)

@@ -90,6 +90,8 @@ def VerbForm(bench: Bench, serial: int) -> None:
         event = {name: given[name] for name in ["bank", "verb", *arguments] if given.get(name)}
         solara.Button("Apply", lambda: bench.act(event), outlined=True)
     solara.Text((inspect.getdoc(verb) or "").partition("\n")[0], classes=["quiet"])
+    if bench.refusal:
+        solara.Error(bench.refusal, icon=False)
     for n, done in enumerate(bench.events):
         words = ", ".join(
             f"{key} {done[key]}" for key in done if key not in ("round", "bank", "verb")

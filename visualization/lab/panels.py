@@ -39,7 +39,7 @@ def OverAllShocks(found: Estimate | None, problem: str, is_working: bool) -> Non
 @solara.component
 def Table(table: pd.DataFrame) -> None:
     is_numbered = table.index.name is None and table.index.dtype.kind == "i"
-    shown = table.reset_index(drop=is_numbered)
+    shown = table.reset_index(drop=is_numbered or table.index.name in table.columns)
     in_figures = shown.map(lambda x: f"{x:z.5g}" if isinstance(x, float) else str(x))
     solara.DataFrame(in_figures.rename(columns=str), items_per_page=10, scrollable=True)
 

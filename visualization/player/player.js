@@ -26,7 +26,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
   });
   let [replays, round, selected, locked, report] = [[], -1, null, false, ""];
   let [layout, switched] = [null, new Map()]; // as the viewer has chosen them
-  let [opened, channels] = [new Set(), new Set()];
+  let [usual, opened, channels] = [[], new Set(), new Set()];
   const every = (act) => replays.forEach((replay, n) => act(sides[n], replay));
 
   const [panel, pictures, legend] = [h("aside", { role: "region", "aria-label": "Details", tabindex: 0 }), h("div.sides", { "aria-live": "polite" }), h("div.legend")];
@@ -96,7 +96,8 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     if (view.layout !== undefined) layout = ["network", "ring", "sheets", "round"].includes(view.layout) ? view.layout : null;
     if (view.channels !== undefined) switched = new Map(view.channels?.split(" ").map((word) => [word.replace(/^no-/, ""), !word.startsWith("no-")]));
     const present = new Set(found.flatMap((own) => [...own.present]));
-    opened = new Set([...opened, ...found.flatMap((own) => [...own.open]), ofLoans && "loans"].filter((one) => present.has(one)));
+    usual = [...found.flatMap((own) => [...own.open]), ofLoans && "loans"];
+    opened = new Set([...opened, ...usual].filter((one) => present.has(one)));
     arrange();
     fill(switches, channelSwitches(present, channels, (channel, on) => {
       switched.set(channel, on);
@@ -193,7 +194,8 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
     fill(panel, bank === null
       ? replays.length === 1 && systemPanel(replay, frame, { known, report, onReport, onPick: select, details })
       : bankPanel(replay, frame, bank, select, actions));
-    const chosen = [...switched].map(([channel, on]) => (on ? channel : `no-${channel}`)).join(" ");
+    const kept = [...opened].filter((channel) => !usual.includes(channel)).map((channel) => [channel, true]);
+    const chosen = [...new Map([...kept, ...switched])].map(([channel, on]) => (on ? channel : `no-${channel}`)).join(" ");
     onView?.({ round, bank: bank === null ? null : selected, layout, channels: chosen || null });
   }
 

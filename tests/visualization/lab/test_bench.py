@@ -100,7 +100,7 @@ def test_a_refused_control_or_verb_changes_nothing(bench):
     do(bench, bench.set, "behaviors.gift.size", 500)
     assert "at most 100" in bench.problem
     do(bench, bench.act, {"bank": "Alder Bank", "verb": "call_loan", "borrower": "Aspen Credit"})
-    assert "has no loan to" in bench.problem
+    assert bench.refusal.startswith("Alder Bank has no loan to")
     assert (bench.run.shock, bench.events, bench.wished) == (shock, [], {})
     assert bench.run.scenario.system.capital_ratio == 0.09
 

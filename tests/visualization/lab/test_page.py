@@ -167,6 +167,7 @@ def test_it_is_not_opened_to_a_network(anwser):
     assert "serves only this machine" in anwser("lab", "--host", "0.0.0.0", "--port", "0").err
 
 
+@pytest.mark.slow
 def test_in_jupyterlab(browser, anwser, tmp_path):
     anwser("new", "idea.py")
     cell = nbformat.v4.new_code_cell('import anwser_abm as aw\naw.lab(plugin="idea.py")')

@@ -20,7 +20,7 @@ _LEAST, _MOST = 6, 10  # depositors in a bank
 _LOAN = 200.0  # to the next bank
 _NEED, _NERVES = 0.1, 0.1  # the chances, each day, that one needs cash, and that a bot takes fright
 _ANSWERS = {"stay": "Stay", "withdraw": "Withdraw"}
-_SETTINGS = {
+_SETTINGS: dict[str, tuple[str, list[Any]]] = {
     "fetch": ("Early sales fetch, %", [60, 35, 50, 75, 90]),
     "needs": ("Random needs for cash", [False, True]),
     "loans": ("Loans between the banks", [False, True]),
@@ -61,6 +61,7 @@ class ARun(Activity):
         self.day, self._is_open, self._game = 0, False, 0
         self.left: dict[int, tuple[int, float]] = {}
         self._rows: list[dict[str, Any]] = []
+        self._replay: dict[str, Any] = {}
 
     @property
     def is_open(self) -> bool:
@@ -68,7 +69,14 @@ class ARun(Activity):
 
     @property
     def is_over(self) -> bool:
-        return self.day == DAYS and not self.is_open
+        return not self.is_open and (
+            self.day == DAYS or not any(map(self._is_in, range(self._seats)))
+        )
+
+    @property
+    def asked(self) -> int:
+        seats = range(self.seated) if self.is_open else ()
+        return sum(self._is_in(seat) and not self._needs(seat) for seat in seats)
 
     def checked(self, seat: int, choice: Any) -> str:
         if not self._is_in(seat):
@@ -127,8 +135,8 @@ class ARun(Activity):
         }
         for bank, queue in queues.items():
             bank.pay_out(DEPOSIT * len(queue))
-            for borrower in bank.borrowers:
-                bank.call_loan(borrower, DEPOSIT * len(queue))
+            for borrower, owed in bank.borrowers.items():
+                bank.call_loan(borrower, min(owed, DEPOSIT * len(queue)))
         self._from = self.model.round
         self.model.run()
         for bank in queues:  # one that has sold its last project has nothing for those who stay
@@ -136,29 +144,26 @@ class ARun(Activity):
                 bank.fail("nothing left")
         lines = self.model.run().journal.query("round > @self._from and source == ''")
         paid = lines[lines["action"] == journal.PAY].groupby("bank")["amount"].sum()
-        for seat in deciding:
-            row = {
-                "step": f"game {self._game}, day {self.day}",
-                "name": name_of(seat),
-                "by": self.who(seat),
-            }
-            row |= {"bank": self._bank(seat).name, "needed_cash": bool(self._needs(seat))}
-            self._rows.append(
-                row | {"choice": "withdraw" if seat in leaving else "stay", "seat": seat}
-            )
+        rows = {seat: self._row(seat, seat in leaving) for seat in deciding}
         for bank, queue in queues.items():
             self.left |= {
                 seat: (self.day, float(paid.get(bank.name, 0)) / len(queue)) for seat in queue
             }
         self._is_open = False
-        self._replay = replay(self.model.so_far())
-        if self.is_over:  # on each depositor's last row
-            for seat, row in {
-                row["seat"]: row
-                for row in self._rows
-                if row["step"].startswith(f"game {self._game},")
-            }.items():
-                row["payoff"] = round(self.payoff(seat), 6)
+        self._replay = replay(self.model.so_far()) | {"notes": []}  # those are for a modeller
+        for seat, row in rows.items():
+            is_settled = self.is_over or not self._is_in(seat)
+            self._rows.append(row | ({"payoff": round(self.payoff(seat), 6)} if is_settled else {}))
+
+    def _row(self, seat: int, withdraws: bool) -> dict[str, Any]:
+        return {
+            "step": f"game {self._game}, day {self.day}",
+            "name": name_of(seat),
+            "by": self.who(seat),
+            "bank": self._bank(seat).name,
+            "needed_cash": bool(self._needs(seat)),
+            "choice": "withdraw" if withdraws else "stay",
+        }
 
     def from_the_bank(self, seat: int) -> float:
         return (
@@ -246,4 +251,4 @@ class ARun(Activity):
         return f"{self._leavers(seats[0])} of {len(seats)} withdrew{failed}"
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        return ({key: value for key, value in row.items() if key != "seat"} for row in self._rows)
+        return iter(self._rows)

@@ -45,6 +45,11 @@ class Activity(ABC):
     def is_open(self) -> bool:
         """Whether players can choose now."""
 
+    @property
+    def asked(self) -> int:
+        """How many students have something to choose."""
+        return self.seated
+
     @abstractmethod
     def checked(self, seat: int, choice: Any) -> Any:
         """The choice as it is kept, or else an `InputError`."""

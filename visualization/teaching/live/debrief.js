@@ -36,13 +36,23 @@ function byYear({ years }) {
       h("b", {}, `${figure(100 * share)}%`),
     );
   return table(
-    ["Year and rule", "Odds that half the banks fail", "A bank fails", "Capital", "Mean profit"],
+    [
+      "Year and rule",
+      "Odds that half the banks fail",
+      "A bank fails",
+      "Capital",
+      "Mean profit",
+      "The state pays",
+      "Profit less that",
+    ],
     years.map((year, n) => [
       `${n + 1}. ${year.rule}`,
       bar(year.crisis),
       `${figure(100 * year.failures)}%`,
       figure(year.capital),
       figure(year.profit, 2),
+      figure(year.cost, 2),
+      figure(year.profit - year.cost, 2),
     ]),
   );
 }
@@ -94,15 +104,17 @@ function map({ landscape, years }) {
     }),
     h("path", { d: `M${spots.join("L")}` }),
     spots.map(([x, y], n) => {
-      // Years in one place stand side by side.
-      const cx =
-        x -
-        13 *
-          spots.slice(n + 1).filter((other) => Math.hypot(other[0] - x, other[1] - y) < 8).length;
-      return [
-        h("circle", { cx, cy: y, r: 8 }),
-        text(cx, y + 3.5, String(n + 1), { class: "year" }),
-      ];
+      // Years in one place share a mark.
+      const here = spots.flatMap((other, k) =>
+        Math.hypot(other[0] - x, other[1] - y) < 8 ? k + 1 : [],
+      );
+      const [label, half] = [here.join(" "), 4 + 4.5 * here.length];
+      return (
+        here[0] === n + 1 && [
+          h("rect.mark", { x: x - half, y: y - 8, width: 2 * half, height: 16, rx: 8 }),
+          text(x, y + 3.5, label, { class: "year" }),
+        ]
+      );
     }),
     text(WIDE / 2, HIGH + 13, "← all banks alike · diversity · specialists →"),
     text(-HIGH / 2, -6, "one asset dominates →", { transform: "rotate(-90)" }),
@@ -139,7 +151,7 @@ export function debriefOf(found) {
       h(
         "p.quiet",
         {},
-        "Risk added: how many other banks fail in a mean year because this one can, with the last year's choices.",
+        "Risk added: how many other banks are expected to fail because this one can, over all its years.",
       ),
     ),
   );

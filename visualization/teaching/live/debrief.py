@@ -18,7 +18,7 @@ from .run_a_bank import RunABank, Year
 
 SHOCKS = 4000
 CRISIS = 0.5  # the share of banks that fail in one
-_MOST_REPLAYED = 200  # of the shocks in which a bank fails
+_MOST_REPLAYED = 100  # of the shocks in which a bank fails
 _LISTED = 6
 
 
@@ -72,24 +72,27 @@ def _papers_landscape() -> list[dict[str, Any]]:
     return records(table.dropna(subset="ratio_mean")[["diversity", "exposure", "ratio_mean"]])
 
 
+@functools.lru_cache(maxsize=40)  # a second debrief works only on the years since the first
+def _of_year(year: Year) -> tuple[dict[str, Any], np.ndarray]:
+    own, system = odds(year.scenario, year.choices), year.system
+    cost = own.test.table.filter(like="bailout.cost").to_numpy().sum() / SHOCKS / len(system.banks)
+    row = {"rule": year.rule, "crisis": own.crisis, "failures": own.failures, "cost": cost}
+    row |= {"profit": float(own.profits.mean()), "capital": float(system.capital.mean())}
+    row |= {key: system.indices[key] for key in ("diversity", "exposure")}
+    return row, risk_added(year, own.test)
+
+
 def debrief(game: RunABank) -> dict[str, Any]:
-    years, seats = list(game.years), range(len(game.years[-1].choices))
-    found = [odds(year.scenario, year.choices) for year in years]
-    added = risk_added(years[-1], found[-1].test)
-
-    def leaders(key: Any) -> list[tuple[str, float, float]]:
-        first = sorted(seats, key=lambda seat: -key(seat))[:_LISTED]
-        return [(name_of(seat), game.earned(seat), float(added[seat])) for seat in first]
-
+    found = {year: _of_year(year) for year in list(game.years)}
+    banks = [
+        (name_of(seat), game.earned(seat), sum(float(found[year][1][seat]) for year in years))
+        for seat in range(game.banks)
+        if (years := [year for year in game.own_years(seat) if year in found])
+    ]
     return {
         "shocks": SHOCKS,
-        "years": [
-            {"rule": year.rule, "crisis": own.crisis, "failures": own.failures}
-            | {"profit": float(own.profits.mean()), "capital": float(year.system.capital.mean())}
-            | {key: year.system.indices[key] for key in ("diversity", "exposure")}
-            for year, own in zip(years, found, strict=True)
-        ],
+        "years": [row for row, _ in found.values()],
         "landscape": _papers_landscape(),
-        "earners": leaders(game.earned),
-        "riskers": leaders(added.__getitem__),
+        "earners": sorted(banks, key=lambda bank: -bank[1])[:_LISTED],
+        "riskers": sorted(banks, key=lambda bank: -bank[2])[:_LISTED],
     }

@@ -48,8 +48,8 @@ def best_asset(bank: int) -> str:
 
 
 def candidates(bank: int, banks: int) -> list[int]:
-    """Those that ask it for a loan. A phone could not list all."""
-    return [(bank + offset) % banks for offset in _OFFSETS]
+    """Those that ask it for a loan, of so many as opened the year. A phone could not list all."""
+    return [(bank + offset) % banks if bank < banks else bank - offset for offset in _OFFSETS]
 
 
 def least_capital(rule: str) -> int:

@@ -4,7 +4,7 @@ import { createPlayer } from "anwser/player/player.js";
 import { saveAnswer } from "anwser/client/files.js";
 import { recall, remember } from "anwser/client/memory.js";
 import { debriefOf } from "anwser/live/debrief.js";
-import { ask } from "anwser/live/line.js";
+import { ask, pause } from "anwser/live/line.js";
 
 // The key leaves the address bar at once, since the whole room can read that.
 const key = location.hash
@@ -124,16 +124,16 @@ function offerDownloads() {
   );
 }
 
-/** @param {string} name */
+/** Another activity goes on where it was left. @param {string} name */
 function start(name) {
-  if (!screen?.activity) return command(name);
+  if (screen?.activity !== name) return command(name);
   const go = () => {
     dialog.close();
     command(name);
   };
   open(
-    h("p", {}, `This ends ${screen.activity}. Its choices stay in the download.`),
-    h("button.primary", { onclick: go }, `Start ${name}`),
+    h("p", {}, "The choices so far stay in the download."),
+    h("button.primary", { onclick: go }, `Start ${name} afresh`),
   );
 }
 
@@ -232,12 +232,15 @@ async function show(view) {
 fill(invitation, ways.length && invitationOf(0));
 while (ways.length) {
   const news = await tell("watch", { step: screen?.step, count });
-  if (news.error) break;
-  const { seated, answered, isDoorOpen } = (count = /** @type {Count} */ (news.count));
+  if (news.error) {
+    await pause(3000);
+    continue;
+  }
+  const { seated, asked, answered, isDoorOpen } = (count = /** @type {Count} */ (news.count));
   fill(
     tally,
     h("b", {}, whole(answered ?? seated)),
-    answered === null ? " joined" : ` of ${whole(seated)} have answered`,
+    answered === null ? " joined" : ` of ${whole(asked)} have answered`,
   );
   door.textContent = isDoorOpen ? "Close the door" : "Open the door";
   if (news.screen) show(news.screen);

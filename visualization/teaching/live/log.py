@@ -27,7 +27,8 @@ class Log:
         self._file = open(path, "a+b", opener=lambda name, flags: os.open(name, flags, 0o600))  # noqa: SIM115
         self._file.seek(0)
         text = self._file.read()
-        self.head, *self.events = self._read(text) if text else [{"room": VERSION} | head]
+        lines: list[dict[str, Any]] = self._read(text) if text else [{"room": VERSION} | head]
+        self.head, self.events = lines[0], lines[1:]
         self._file.truncate(text.rfind(b"\n") + 1)  # a line that a kill cut off was never confirmed
         if not text:
             self.add(self.head)

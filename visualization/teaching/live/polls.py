@@ -53,12 +53,15 @@ class Polls(Activity):
                 asked = lesson.tried(number, step.revealed)
                 self._replay = replay(asked.crisis)
                 self._explanation = lesson.teach(number, asked)["explanation"]
-        for seat, choice in sorted(self.choices.items()) if name == "votes" else ():
-            row = {"step": question, "name": name_of(seat), "by": "student"}
-            self._rows.append(
-                row | {"choice": step.choices[choice], "right": choice == step.answer - 1}
-            )
+        self._rows += self._votes() if name == "votes" else []
         self.question, self.stage = question, name
+
+    def _votes(self) -> list[dict[str, Any]]:
+        return [
+            {"step": self.question, "name": name_of(seat), "by": "student"}
+            | {"choice": self._step.choices[choice], "right": choice == self._step.answer - 1}
+            for seat, choice in sorted(self.choices.items())
+        ]
 
     def phone(self, seat: int) -> View:
         if not self.stage:
@@ -110,4 +113,4 @@ class Polls(Activity):
         return view | {"isLocked": True, "bars": bars, "buttons": [("run", "Play the run")]}
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        return iter(self._rows)
+        return iter(self._rows + (self._votes() if self.is_open else []))

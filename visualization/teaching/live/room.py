@@ -46,6 +46,7 @@ class Room:
         self._classroom, self._seats = classroom, dict[str, int]()
         self._changes: Counter[int] = Counter()
         self.plays: list[Activity] = []
+        self.activity: Activity | None = None
         self.step, self.is_door_open = 0, True
         if self._log.head.get("terms") != terms:
             raise InputError(
@@ -68,10 +69,6 @@ class Room:
     @property
     def seated(self) -> int:
         return len(self._seats)
-
-    @property
-    def activity(self) -> Activity | None:
-        return self.plays[-1] if self.plays else None
 
     def close(self) -> None:
         self._log.close()
@@ -112,12 +109,12 @@ class Room:
         """What is refused has changed nothing."""
         if "join" in event:
             self._seats[event["join"]] = self.seated
-            if self.activity:
-                self.activity.seated = self.seated
+            for play in self.plays:
+                play.seated = self.seated
         elif "door" in event:
             self.is_door_open = event["door"]
-        elif "seat" in event:
-            seat, activity = event["seat"], self.plays[-1]
+        elif "seat" in event and (activity := self.activity):
+            seat = event["seat"]
             activity.choices[seat] = activity.checked(seat, event["choice"])
             activity.answered.add(seat)
             self._changes[seat] += 1
@@ -127,13 +124,21 @@ class Room:
     def _command(self, name: Any, given: Any) -> None:
         offered = [name for name, _ in self.activity.screen()["buttons"]] if self.activity else []
         if one_of(name, [*ACTIVITIES, *offered], "command") in ACTIVITIES:
-            seed = self._seed + len(self.plays)
-            self.plays.append(ACTIVITIES[name](self._classroom, seed, self.seated))
-        else:
-            self.plays[-1].command(name, given if isinstance(given, dict) else {})
-        self.plays[-1].answered.clear()
+            self._turn_to(name)
+        elif self.activity:
+            self.activity.command(name, given if isinstance(given, dict) else {})
+            self.activity.answered.clear()
         self._changes.clear()
         self.step += 1
+
+    def _turn_to(self, title: str) -> None:
+        """It goes on where it was left. If it is the present one, it starts afresh."""
+        earlier = [play for play in self.plays if play.title == title]
+        if not earlier or earlier[-1] is self.activity:
+            seed = self._seed + len(self.plays)
+            earlier.append(ACTIVITIES[title](self._classroom, seed, self.seated))
+            self.plays.append(earlier[-1])
+        self.activity = earlier[-1]
 
     def phone(self, seat: int) -> View:
         lobby = {
@@ -146,13 +151,20 @@ class Room:
 
     def screen(self) -> View:
         view = self.activity.screen() if self.activity else {"title": "Join on your phone"}
-        years = [year.scenario.title for year in self.years()]
+        games = [play for play in self.plays if isinstance(play, RunABank)]
+        years = [
+            f"{year.scenario.title}{f' of game {number}' * (len(games) > 1)}"
+            for number, game in enumerate(games, 1)
+            for year in game.years
+        ]
         own = {"activities": list(ACTIVITIES), "activity": self.activity and self.activity.title}
         return view | own | {"step": self.step, "years": years}
 
     def count(self) -> View:
-        answered = len(self.activity.answered) if self.activity and self.activity.is_open else None
-        return {"seated": self.seated, "answered": answered, "isDoorOpen": self.is_door_open}
+        activity = self.activity
+        answered = len(activity.answered) if activity and activity.is_open else None
+        seats = {"seated": self.seated, "asked": activity.asked if activity else 0}
+        return seats | {"answered": answered, "isDoorOpen": self.is_door_open}
 
     def years(self) -> list[Year]:
         return [year for play in self.plays if isinstance(play, RunABank) for year in play.years]

@@ -1,12 +1,11 @@
 """All that a class's server answers. A page asks, and waits until there is news for it."""
 
 import asyncio
-import contextlib
 import ipaddress
 import logging
 import secrets
 import socket
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -58,8 +57,7 @@ class Desk:
     def __init__(self, room: Room, is_on_network: bool) -> None:
         self._is_on_network = is_on_network
         self._room, self._turn = room, anyio.CapacityLimiter(1)
-        self._news = {"phones": asyncio.Event(), "lecturer": asyncio.Event()}
-        self._waiting: Counter[int] = Counter()
+        self._waiting: dict[int | str, list[asyncio.Event]] = defaultdict(list)  # by seat
         self._debriefs: dict[tuple[int, int], asyncio.Future[View]] = {}
 
     async def ask(self, request: Request) -> Response:
@@ -86,32 +84,36 @@ class Desk:
     async def _work(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return await anyio.to_thread.run_sync(function, *arguments, limiter=self._turn)
 
-    def _tell(self, *audiences: str) -> None:
-        for audience in audiences:
-            self._news[audience].set()
-            self._news[audience] = asyncio.Event()
+    def _tell(self, *audience: int | str) -> None:
+        for who in audience:
+            for news in self._waiting.pop(who, ()):
+                news.set()
 
-    async def _wait(self, audience: str) -> None:
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._news[audience].wait(), _PATIENCE)
+    async def _wait(self, who: int | str) -> None:
+        """A phone that sleeps or reloads leaves its request behind, so the oldest gives way."""
+        waiting = self._waiting[who]
+        waiting.append(news := asyncio.Event())
+        if len(waiting) > _MOST_WAITING:
+            waiting.pop(0).set()
+        try:
+            await asyncio.wait_for(news.wait(), _PATIENCE)
+        except TimeoutError:
+            waiting[:] = [other for other in waiting if other is not news]
+        else:
+            if news not in waiting:
+                raise InputError("This page is open in too many tabs; close the others.")
 
     async def _student(self, message: dict[str, Any]) -> View:
         room, token = self._room, str(message.get("token"))
         if (seat := room.seat_of(token)) is None:
             seat = await self._work(room.join, token)
             self._tell("lecturer")
-        if self._waiting[seat] >= _MOST_WAITING:
-            raise InputError("Your seat is open in too many tabs; close the others.")
-        self._waiting[seat] += 1
-        try:
-            if "choice" in message:
-                await self._work(room.choose, seat, message.get("step"), message["choice"])
-                self._tell("lecturer")
-            elif message.get("step") == room.step:
-                await self._wait("phones")
-            return await self._work(room.phone, seat)
-        finally:
-            self._waiting[seat] -= 1
+        if "choice" in message:
+            await self._work(room.choose, seat, message.get("step"), message["choice"])
+            self._tell("lecturer")
+        elif message.get("step") == room.step:
+            await self._wait(seat)
+        return await self._work(room.phone, seat)
 
     async def _lecturer(self, message: dict[str, Any]) -> View:
         room = self._room
@@ -124,7 +126,7 @@ class Desk:
                 await self._work(
                     room.command, message.get("step"), message.get("name"), message.get("settings")
                 )
-                self._tell("phones", "lecturer")
+                self._tell(*self._waiting)
             case "door":
                 await self._work(room.set_door, bool(message.get("isOpen")))
                 self._tell("lecturer")
@@ -140,7 +142,8 @@ class Desk:
             case "debrief":
                 return await self._debrief()
             case "watch":
-                if (message.get("step"), message.get("count")) == (room.step, room.count()):
+                count = await self._work(room.count)
+                if (message.get("step"), message.get("count")) == (room.step, count):
                     await self._wait("lecturer")
                 return await self._work(self._screen, message.get("step"))
         return {}
@@ -155,7 +158,7 @@ class Desk:
         game = self._room.activity
         if not (isinstance(game, RunABank) and game.years):
             raise InputError("A debrief comes after a year of Run a bank.")
-        if (key := (len(self._room.plays), len(game.years))) not in self._debriefs:
+        if (key := (self._room.plays.index(game), len(game.years))) not in self._debriefs:
             self._debriefs[key] = asyncio.ensure_future(anyio.to_thread.run_sync(debrief, game))
         return await asyncio.shield(self._debriefs[key])
 

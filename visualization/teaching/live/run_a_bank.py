@@ -26,7 +26,7 @@ _LEAST_BANKS, _MOST_YEARS = 12, 20
 _BAD = 20  # a bad year is the worst of so many
 
 
-@dataclass
+@dataclass(eq=False)
 class Year:
     rule: str
     choices: list[Choice]
@@ -43,7 +43,7 @@ class Year:
     @functools.cached_property
     def victims(self) -> dict[str, list[str]]:
         """For each bank, those in whose chain back to the shock it stands."""
-        found = defaultdict(list)
+        found: dict[str, list[str]] = defaultdict(list)
         for bank in self.crisis.reasons:
             for culprit in dict.fromkeys(x.bank for x in chain(record_of(self.crisis), bank)):
                 found[culprit] += [bank] * (culprit != bank)
@@ -63,6 +63,7 @@ class RunABank(Activity):
     def __init__(self, *given: Any) -> None:
         super().__init__(*given)
         self.years: list[Year] = []
+        self._opened_with = self.banks
         self.rule, self.stage = next(iter(RULES)), "choosing"  # or "played", or "debrief"
 
     @property
@@ -90,6 +91,7 @@ class RunABank(Activity):
             self._play(_BAD if name == "storm" else 1)
         elif name == "next":
             self.rule, self.stage = one_of(settings.get("rule"), RULES, "rule"), "choosing"
+            self._opened_with = self.banks
         else:
             self.stage = "debrief"
 
@@ -107,7 +109,7 @@ class RunABank(Activity):
 
     def _choice(self, seat: int) -> Choice:
         """A player starts in the middle. Each bot has its own taste, and keeps it."""
-        borrowers = tuple(economy.candidates(seat, self.banks)[:3])
+        borrowers = tuple(economy.candidates(seat, self._opened_with)[:3])
         choice = self.choices.get(seat, Choice(6, 50, borrowers))
         if seat >= self.seated:
             capital, tenths = self.dice(seat).integers([2, 5], [11, 11]).tolist()
@@ -115,23 +117,28 @@ class RunABank(Activity):
         return economy.under(self.rule, choice)
 
     def _offered(self, seat: int) -> list[int]:
-        """With those of its last choice, which a late joiner may have moved out of reach."""
-        return sorted({*economy.candidates(seat, self.banks), *self._choice(seat).borrowers})
+        """With those of its last choice, from when the class may have been smaller."""
+        return sorted({*economy.candidates(seat, self._opened_with), *self._choice(seat).borrowers})
+
+    def own_years(self, seat: int) -> list[Year]:
+        """A student does not answer for the bot that had their seat."""
+        played = (year for year in self.years if seat < len(year.choices))
+        return [year for year in played if seat >= self.seated or year.who[seat] != "bot"]
 
     def earned(self, seat: int) -> float:
-        return sum(float(year.profits[seat]) for year in self.years if seat < len(year.choices))
+        return sum(float(year.profits[seat]) for year in self.own_years(seat))
 
     def phone(self, seat: int) -> View:
         if self.is_open:
             return self._form(seat)
         year, name = self.years[-1], name_of(seat)
-        if seat >= len(year.choices):
+        if year not in (years := self.own_years(seat)):
             return {"title": "You are in", "lines": ["Your bank opens next year."]}
         record = record_of(year.crisis)
         told, victims = explain(record, name), year.victims.get(name)
         fate = "failed" if year.failed[seat] else "survived"
         brought_down = victims and f"Your failure helped to bring down {listing(victims)}."
-        total = f"You have earned {signed(self.earned(seat))} in {count(len(self.years), 'year')}."
+        total = f"You have earned {signed(self.earned(seat))} in {count(len(years), 'year')}."
         return {
             "title": f"Year {len(self.years)}: your bank {fate}",
             "figure": f"{signed(year.profits[seat])} this year",
@@ -186,7 +193,10 @@ class RunABank(Activity):
                 ],
                 "buttons": [("play", "Play the year"), ("storm", "Play a bad year")],
             }
-        year, ranks = self.years[-1], sorted(range(self.banks), key=lambda x: -self.earned(x))
+        year, ranks = (
+            self.years[-1],
+            sorted(filter(self.own_years, range(self.banks)), key=lambda x: -self.earned(x)),
+        )
         onwards = [("next", "Next year")] * (len(self.years) < _MOST_YEARS)
         view = {
             "title": f"Year {len(self.years)}",

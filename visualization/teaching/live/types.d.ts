@@ -48,6 +48,7 @@ interface ScreenView {
 
 interface Count {
   seated: number;
+  asked: number;
   answered: number | null;
   isDoorOpen: boolean;
 }
@@ -59,6 +60,7 @@ interface Debrief {
     crisis: number;
     failures: number;
     profit: number;
+    cost: number;
     capital: number;
     diversity: number;
     exposure: number;

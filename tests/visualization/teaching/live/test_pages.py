@@ -70,6 +70,9 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
         phones[0].get_by_label("Share in bonds").fill("100")
         phones[0].get_by_label("Juniper").check()
         answer(phones[0], "That is my choice")
+        for _ in range(5):  # each leaves a request behind
+            phones[1].reload()
+            phones[1].get_by_label("Your own capital").wait_for()
         answer(phones[1], "That is my choice")
         expect(tally).to_have_text("2 of 3 have answered")
         for message in ({"key": ""}, {"key": "guess", "ask": "csv"}, {"token": "x" * 5000}):
@@ -101,7 +104,6 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
         assert after < before
 
         press(projector, "A run")
-        press(projector, "Start A run")
         projector.get_by_label("Early sales fetch").select_option("35")
         press(projector, "Deal the banks")
         for phone in phones:
@@ -111,7 +113,6 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
         expect(projector.locator(".told table")).to_contain_text("failed")
 
         press(projector, "Polls")
-        press(projector, "Start Polls")
         press(projector, "Ask")
         for phone in phones[:2]:
             phone.locator(".answers button").first.click()
@@ -130,6 +131,8 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
             "Polls": 2,
         }
         assert rows.loc[0, ["capital", "lent_to"]].tolist() == [2, "Birch; Dogwood; Fir; Juniper"]
+        press(projector, "Run a bank")
+        expect(projector.locator(".debrief .odds")).to_have_count(2)
         press(projector, "Close the door")
         expect(projector.get_by_role("button", name="Open the door")).to_be_visible()
         assert "nobody more" in post(address, {"token": "a stranger's token, long enough"})["error"]

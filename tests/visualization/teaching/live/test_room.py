@@ -36,12 +36,13 @@ def bank(capital, share, *borrowers):
 def three_days(room, *leavers, **settings):
     press(room, "A run")
     press(room, "deal", **PLAIN | settings)
-    for day, own in enumerate([*leavers, (), (), ()][:3]):
+    for own in [*leavers, (), (), ()]:
         for one in own:
             room.choose(one, room.step, "withdraw")
         press(room, "close")
-        if day < 2:
-            press(room, "next")
+        if room.activity.is_over:
+            break
+        press(room, "next")
     return [room.activity.payoff(n) for n in range(room.seated)]
 
 
@@ -58,6 +59,7 @@ def three_days(room, *leavers, **settings):
 def test_what_depositors_get(room, leavers, settings, payoffs):
     seat(room, 10)
     assert three_days(room, *leavers, **settings) == pytest.approx(payoffs)
+    assert pd.read_csv(io.StringIO(room.to_csv()))["payoff"].sum() == pytest.approx(sum(payoffs))
     assert room.phone(2)["figure"] == f"You get {payoffs[2]}"
 
 
@@ -76,6 +78,7 @@ def test_banks_have_six_to_ten_depositors_and_needs_are_told(room):
         press(room, "deal", **PLAIN | {"needs": True})
         assert all(6 <= len(seats) <= 10 for seats in room.activity._members)
     needy = [n for n in range(57) if "answers" not in room.phone(n)]
+    assert room.count()["asked"] == 57 - len(needy)
     press(room, "close")
     assert needy == sorted(room.activity.left) != []
 
@@ -87,6 +90,7 @@ def test_a_year_a_silent_player_and_a_late_one(room, tmp_path):
     room.choose(1, room.step, bank(3, 0, 2))
     press(room, "storm")
     (late,) = seat(room, 1)
+    assert "figure" not in room.phone(late)
     press(room, "next", rule="A capital requirement")
     with pytest.raises(aw.InputError, match="no capital here"):
         room.choose(1, room.step, bank(3, 0, 2))
@@ -128,6 +132,16 @@ def test_a_phone_says_whom_it_brought_down_and_the_debrief_who_adds_risk(room):
     without = aw.play(safe, found.test.shocks).table["final"].mean()
     others = found.test.failed.drop(columns="Birch").sum(axis=1).mean()
     assert (added.argmax(), added[1]) == (1, pytest.approx(others - without, rel=0.1))
+
+
+def test_a_late_joiner_changes_no_other_phone(room):
+    seat(room, 12)
+    press(room, "Run a bank")
+    before = room.phone(11)
+    seat(room, 20)
+    assert room.phone(11) == before
+    press(room, "play")
+    assert room.years()[0].system.deposits.min() > 0
 
 
 def test_votes_show_before_the_run(room):
