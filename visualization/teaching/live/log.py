@@ -12,6 +12,14 @@ from ....base.errors import InputError
 VERSION = 1
 
 
+def _is_whole(line: bytes) -> bool:
+    try:
+        json.loads(line)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
 class Log:
     """`head` is the first line, or the given one if the file is new. `events` are the others."""
 
@@ -27,17 +35,24 @@ class Log:
         self._file = open(path, "a+b", opener=lambda name, flags: os.open(name, flags, 0o600))  # noqa: SIM115
         self._file.seek(0)
         text = self._file.read()
-        lines: list[dict[str, Any]] = self._read(text) if text else [{"room": VERSION} | head]
+        *ended, last = text.split(b"\n")
+        kept = [last] if _is_whole(last) else []  # a line that a kill cut off was never confirmed
+        lines: list[dict[str, Any]] = (
+            self._read(ended + kept) if text else [{"room": VERSION} | head]
+        )
         self.head, self.events = lines[0], lines[1:]
-        self._file.truncate(text.rfind(b"\n") + 1)  # a line that a kill cut off was never confirmed
         if not text:
             self.add(self.head)
+        elif kept:
+            self._file.write(b"\n")
+        else:
+            self._file.truncate(len(text) - len(last))
 
-    def _read(self, text: bytes) -> list[dict[str, Any]]:
+    def _read(self, texts: list[bytes]) -> list[dict[str, Any]]:
         try:
-            lines = [dict(json.loads(line)) for line in text.split(b"\n")[:-1]]
+            lines = [dict(json.loads(line)) for line in texts]
             version = int(lines[0]["room"])
-        except (ValueError, TypeError, LookupError, RecursionError):
+        except (ValueError, TypeError, LookupError, OverflowError, RecursionError):
             raise InputError(
                 f"{self._path} is no room, or is damaged; give another --room."
             ) from None

@@ -58,7 +58,7 @@ class Room:
             with collecting_notes():
                 for event in self._log.events:
                     self._apply(event)
-        except (InputError, LookupError, TypeError, ValueError):
+        except (InputError, LookupError, OverflowError, TypeError, ValueError):
             raise InputError(f"{path} is damaged, or was edited; give another --room.") from None
         if self._log.events:
             warn(

@@ -224,19 +224,22 @@ def test_a_killed_room_resumes_and_a_foreign_file_is_left_alone(room, classroom,
     assert again.phone(again.seat_of(token(1))) == room.phone(1)
     assert token(1) not in path.read_text()
     again.close()
-    for text in ("my notes", "a,b\n1,2\n", json.dumps({"room": 2}) + "\n"):
+    for text in ("my notes", "a,b\n1,2\n", json.dumps({"room": 2}) + "\n", '{"room": Infinity}'):
         (other := tmp_path / f"{len(text)}.txt").write_text(text)
         with pytest.raises(aw.InputError, match=r"is no room|later version"):
             Room(classroom, other)
         assert other.read_text() == text
 
 
-def test_a_stored_room_opens(classroom, tmp_path):
+@pytest.mark.parametrize("ending", [b"\n", b""], ids=["as written", "with no last line end"])
+def test_a_stored_room_opens(classroom, tmp_path, ending):
     stored = ROOT / "tests" / "stored" / "v3" / "room"
-    (path := tmp_path / "class.jsonl").write_bytes((stored / "class.jsonl").read_bytes())
+    text = (stored / "class.jsonl").read_bytes()
+    (path := tmp_path / "class.jsonl").write_bytes(text.rstrip() + ending)
     with pytest.warns(aw.InputWarning, match="Resuming"):
         room = Room(classroom, path)
     room.close()
+    assert path.read_bytes() == text
     pd.testing.assert_frame_equal(
         pd.read_csv(io.StringIO(room.to_csv())), pd.read_csv(Path(stored, "choices.csv"))
     )
