@@ -14,7 +14,8 @@ from ....studies.sweeps import records
 from ....system.banking_system import BankingSystem
 from . import economy
 from .activity import name_of
-from .run_a_bank import RunABank, Year
+from .run_a_bank import RunABank
+from .year import Year
 
 SHOCKS = 4000
 CRISIS = 0.5  # the share of banks that fail in one
@@ -27,6 +28,12 @@ class Odds(NamedTuple):
     failures: float  # the mean share of banks
     profits: np.ndarray  # each bank's mean
     test: StressTest
+
+
+class Standing(NamedTuple):
+    name: str
+    earned: float
+    risk_added: float
 
 
 def played(scenario: Scenario, system: BankingSystem, falls: np.ndarray) -> StressTest:
@@ -74,25 +81,36 @@ def _papers_landscape() -> list[dict[str, Any]]:
 
 @functools.lru_cache(maxsize=40)  # a second debrief works only on the years since the first
 def _of_year(year: Year) -> tuple[dict[str, Any], np.ndarray]:
-    own, system = odds(year.scenario, year.choices), year.system
-    cost = own.test.table.filter(like="bailout.cost").to_numpy().sum() / SHOCKS / len(system.banks)
-    row = {"rule": year.rule, "crisis": own.crisis, "failures": own.failures, "cost": cost}
-    row |= {"profit": float(own.profits.mean()), "capital": float(system.capital.mean())}
-    row |= {key: system.indices[key] for key in ("diversity", "exposure")}
-    return row, risk_added(year, own.test)
+    """Its row in the debrief, and the risk that each bank added."""
+    found, system = odds(year.scenario, year.choices), year.system
+    paid_by_the_state = found.test.table.filter(like="bailout.cost").to_numpy().sum()
+    row = {
+        "rule": year.rule,
+        "crisis": found.crisis,
+        "failures": found.failures,
+        "profit": float(found.profits.mean()),
+        "cost": paid_by_the_state / SHOCKS / len(system.banks),
+        "capital": float(system.capital.mean()),
+        "diversity": system.indices["diversity"],
+        "exposure": system.indices["exposure"],
+    }
+    return row, risk_added(year, found.test)
 
 
 def debrief(game: RunABank) -> dict[str, Any]:
-    found = {year: _of_year(year) for year in list(game.years)}
-    banks = [
-        (name_of(seat), game.earned(seat), sum(float(found[year][1][seat]) for year in years))
-        for seat in range(game.banks)
-        if (years := [year for year in game.own_years(seat) if year in found])
-    ]
+    rows, added = {}, {}
+    for year in list(game.years):  # the class may play on meanwhile
+        rows[year], added[year] = _of_year(year)
+    banks = []
+    for seat in range(game.banks):
+        if years := [year for year in game.own_years(seat) if year in rows]:
+            earned = sum(float(year.profits[seat]) for year in years)
+            risk = sum(float(added[year][seat]) for year in years)
+            banks.append(Standing(name_of(seat), earned, risk))
     return {
         "shocks": SHOCKS,
-        "years": [row for row, _ in found.values()],
+        "years": list(rows.values()),
         "landscape": _papers_landscape(),
-        "earners": sorted(banks, key=lambda bank: -bank[1])[:_LISTED],
-        "riskers": sorted(banks, key=lambda bank: -bank[2])[:_LISTED],
+        "earners": sorted(banks, key=lambda bank: -bank.earned)[:_LISTED],
+        "riskers": sorted(banks, key=lambda bank: -bank.risk_added)[:_LISTED],
     }

@@ -23,14 +23,22 @@ COST_OF_CAPITAL = 0.1  # what the owners' money would earn elsewhere
 MARKET = {"distribution": "student-t", "dof": 3, "tail_fall": 0.1, "tail_probability": 0.05}
 _OFFSETS = (1, 3, 5, 7, 9)  # odd, so they lead to banks that know the other asset
 
-RULES: dict[str, tuple[str, dict[str, Any]]] = {
-    "No rule": ("", {}),
-    "A capital requirement": (f"Every bank must hold capital of at least {REQUIRED}.", {}),
-    "A promised bailout": (
-        "The state rescues every bank that is about to fail.",
-        {"behaviors.bailout.budget": 10},
+
+class Rule(NamedTuple):
+    words: str
+    changes: dict[str, Any]  # to the scenario
+    least_capital: int = LEAST_CAPITAL
+
+
+RULES = {
+    "No rule": Rule("", {}),
+    "A capital requirement": Rule(
+        f"Every bank must hold capital of at least {REQUIRED}.", {}, REQUIRED
     ),
-    "Fire sales": (
+    "A promised bailout": Rule(
+        "The state rescues every bank that is about to fail.", {"behaviors.bailout.budget": 10}
+    ),
+    "Fire sales": Rule(
         "A failed bank's assets are sold at once, which pushes prices down.",
         {"behaviors.fire-sales.price_impact": 0.01, "behaviors.fire-sales.trigger_ratio": 0},
     ),
@@ -53,7 +61,7 @@ def candidates(bank: int, banks: int) -> list[int]:
 
 
 def least_capital(rule: str) -> int:
-    return REQUIRED if rule == "A capital requirement" else LEAST_CAPITAL
+    return RULES[rule].least_capital
 
 
 def under(rule: str, choice: Choice) -> Choice:
@@ -63,7 +71,7 @@ def under(rule: str, choice: Choice) -> Choice:
 def scenario_of(base: Scenario, rule: str) -> Scenario:
     """It has the loss rule and the behaviors of the lecturer's scenario, and no banks yet."""
     own = Scenario().model_copy(update={"contagion": base.contagion, "behaviors": base.behaviors})
-    return own.replace({"market": MARKET} | RULES[rule][1])
+    return own.replace({"market": MARKET} | RULES[rule].changes)
 
 
 def system_of(choices: Sequence[Choice]) -> BankingSystem:
@@ -98,6 +106,7 @@ def shocks(scenario: Scenario, number: int, seed: int, *part: int) -> np.ndarray
 
 def profits(choices: Sequence[Choice], equity: np.ndarray, failed: np.ndarray) -> np.ndarray:
     """Owners keep what is left with the year's income, or else lose their capital and no more."""
-    capital, shares = (np.array([choice[n] for choice in choices]) for n in range(2))
+    capital = np.array([choice.capital for choice in choices])
+    shares = np.array([choice.share for choice in choices])
     kept = np.where(failed, 0.0, equity + INCOME + BONUS * shares / 100)
     return kept - (1 + COST_OF_CAPITAL) * capital

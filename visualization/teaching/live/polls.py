@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ....base.errors import collecting_notes
 from ...app.experiment import Experiment
 from ...player.replay import replay
+from ..lessons import Step
 from .activity import Activity, View, name_of, one_of
 
 
@@ -22,13 +22,15 @@ class Polls(Activity):
         }
         self.question, self.stage = next(iter(self.questions)), ""  # "ask", "votes" or "run"
         self._rows: list[dict[str, Any]] = []
+        self._replay: dict[str, Any] = {}
+        self._explanation = ""
 
     @property
     def is_open(self) -> bool:
         return self.stage == "ask"
 
     @property
-    def _step(self) -> Any:
+    def _step(self) -> Step:
         lesson, number = self.questions[self.question]
         return lesson.steps[number]
 
@@ -36,30 +38,34 @@ class Polls(Activity):
         return one_of(choice, range(len(self._step.choices)), "answer")
 
     def command(self, name: str, settings: Mapping[str, Any]) -> None:
-        question = (
-            one_of(settings.get("question"), self.questions, "question")
-            if name == "ask"
-            else self.question
-        )
+        if name == "ask":
+            self._ask(one_of(settings.get("question"), self.questions, "question"))
+        elif name == "votes":
+            self._rows += self._votes()
+        else:
+            lesson, number = self.questions[self.question]
+            asked = lesson.tried(number, self._step.revealed)
+            self._replay = replay(asked.crisis)
+            self._explanation = lesson.teach(number, asked)["explanation"]
+        self.stage = name
+
+    def _ask(self, question: str) -> None:
         lesson, number = self.questions[question]
-        step = lesson.steps[number]
-        with collecting_notes():
-            if name == "ask":
-                self._replay, self.choices = (
-                    replay(Experiment(lesson.base, step.changes).crisis),
-                    {},
-                )
-            elif name == "run":
-                asked = lesson.tried(number, step.revealed)
-                self._replay = replay(asked.crisis)
-                self._explanation = lesson.teach(number, asked)["explanation"]
-        self._rows += self._votes() if name == "votes" else []
-        self.question, self.stage = question, name
+        self._replay = replay(Experiment(lesson.base, lesson.steps[number].changes).crisis)
+        self.question, self.choices = question, {}
+
+    def _is_right(self, choice: int | None) -> bool:
+        return choice == self._step.answer - 1  # a lesson counts from 1
 
     def _votes(self) -> list[dict[str, Any]]:
         return [
-            {"step": self.question, "name": name_of(seat), "by": "student"}
-            | {"choice": self._step.choices[choice], "right": choice == self._step.answer - 1}
+            {
+                "step": self.question,
+                "name": name_of(seat),
+                "by": "student",
+                "choice": self._step.choices[choice],
+                "right": self._is_right(choice),
+            }
             for seat, choice in sorted(self.choices.items())
         ]
 
@@ -74,43 +80,35 @@ class Polls(Activity):
         if self.stage == "votes":
             return view | {"notes": [said]}
         why = step.tempting.get("" if choice is None else step.choices[choice], "")
-        answer = {
+        return {
             "title": "The answer",
             "figure": step.choices[step.answer - 1],
-            "isBad": choice != step.answer - 1,
+            "isBad": not self._is_right(choice),
+            "lines": [step.question, said],
+            "notes": [why, self._explanation],
         }
-        return view | answer | {"lines": [step.question, said], "notes": [why, self._explanation]}
 
     def screen(self) -> View:
-        names = list(self.questions)
-        following = names[(names.index(self.question) + bool(self.stage)) % len(names)]
-        onwards = {
-            "settings": [
-                {"key": "question", "label": "Question", "options": names, "value": following}
-            ],
-            "buttons": [("ask", "Ask")],
-        }
         if not self.stage:
-            return {
-                "title": self.title,
-                "lines": ["Choose a lesson's prediction to ask."],
-            } | onwards
-        step, votes = self._step, Counter(self.choices.values())
+            lines = ["Choose a lesson's prediction to ask."]
+            return {"title": self.title, "lines": lines, **self._menu(self.question)}
+        step = self._step
         view = {"title": step.question, "lines": [step.text], "replay": self._replay}
         if self.is_open:
-            options = [(choice, "") for choice in step.choices]
-            return view | {
-                "isLocked": True,
-                "table": options,
-                "buttons": [("votes", "Show the votes")],
-            }
-        is_run = self.stage == "run"
-        bars = [
-            (text, votes[n], is_run and n == step.answer - 1) for n, text in enumerate(step.choices)
-        ]
-        if is_run:
-            return view | {"bars": bars, "lines": [self._explanation]} | onwards
-        return view | {"isLocked": True, "bars": bars, "buttons": [("run", "Play the run")]}
+            table, button = [(choice, "") for choice in step.choices], ("votes", "Show the votes")
+            return view | {"isLocked": True, "table": table, "buttons": [button]}
+        votes, is_run = Counter(self.choices.values()), self.stage == "run"
+        bars = [(x, votes[n], is_run and self._is_right(n)) for n, x in enumerate(step.choices)]
+        if not is_run:
+            return view | {"isLocked": True, "bars": bars, "buttons": [("run", "Play the run")]}
+        titles = list(self.questions)
+        following = titles[(titles.index(self.question) + 1) % len(titles)]
+        return view | {"bars": bars, "lines": [self._explanation], **self._menu(following)}
+
+    def _menu(self, chosen: str) -> View:
+        options = list(self.questions)
+        menu = {"key": "question", "label": "Question", "options": options, "value": chosen}
+        return {"settings": [menu], "buttons": [("ask", "Ask")]}
 
     def rows(self) -> Iterator[dict[str, Any]]:
         return iter(self._rows + (self._votes() if self.is_open else []))

@@ -17,7 +17,8 @@ from .a_run import ARun
 from .activity import Activity, View, name_of, one_of
 from .log import Log
 from .polls import Polls
-from .run_a_bank import RunABank, Year
+from .run_a_bank import RunABank
+from .year import Year
 
 ACTIVITIES = {kind.title: kind for kind in (RunABank, ARun, Polls)}
 MOST_SEATS = 300
@@ -151,23 +152,30 @@ class Room:
 
     def screen(self) -> View:
         view = self.activity.screen() if self.activity else {"title": "Join on your phone"}
-        games = [play for play in self.plays if isinstance(play, RunABank)]
-        years = [
-            f"{year.scenario.title}{f' of game {number}' * (len(games) > 1)}"
-            for number, game in enumerate(games, 1)
-            for year in game.years
-        ]
-        own = {"activities": list(ACTIVITIES), "activity": self.activity and self.activity.title}
-        return view | own | {"step": self.step, "years": years}
+        return view | {
+            "step": self.step,
+            "activities": list(ACTIVITIES),
+            "activity": self.activity and self.activity.title,
+            "years": list(self.years()),
+        }
 
     def count(self) -> View:
         activity = self.activity
-        answered = len(activity.answered) if activity and activity.is_open else None
-        seats = {"seated": self.seated, "asked": activity.asked if activity else 0}
-        return seats | {"answered": answered, "isDoorOpen": self.is_door_open}
+        return {
+            "seated": self.seated,
+            "asked": activity.asked if activity else 0,
+            "answered": len(activity.answered) if activity and activity.is_open else None,
+            "isDoorOpen": self.is_door_open,
+        }
 
-    def years(self) -> list[Year]:
-        return [year for play in self.plays if isinstance(play, RunABank) for year in play.years]
+    def years(self) -> dict[str, Year]:
+        """Those of all games, by title."""
+        games = [play for play in self.plays if isinstance(play, RunABank)]
+        return {
+            year.scenario.title + (f" of game {number}" if len(games) > 1 else ""): year
+            for number, game in enumerate(games, 1)
+            for year in game.years
+        }
 
     def to_csv(self) -> str:
         rows = [

@@ -6,7 +6,7 @@ import logging
 import secrets
 import socket
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -117,15 +117,10 @@ class Desk:
 
     async def _lecturer(self, message: dict[str, Any]) -> View:
         room = self._room
-        match one_of(
-            message.get("ask"),
-            ("watch", "command", "door", "join", "csv", "year", "debrief"),
-            "request",
-        ):
+        match message.get("ask"):
             case "command":
-                await self._work(
-                    room.command, message.get("step"), message.get("name"), message.get("settings")
-                )
+                command = [message.get(key) for key in ("step", "name", "settings")]
+                await self._work(room.command, *command)
                 self._tell(*self._waiting)
             case "door":
                 await self._work(room.set_door, bool(message.get("isOpen")))
@@ -135,10 +130,10 @@ class Desk:
             case "csv":
                 return downloads.file("choices.csv", await self._work(room.to_csv))
             case "year":
-                number = one_of(message.get("number"), range(len(room.years())), "year")
-                return downloads.file(
-                    f"year-{number + 1}.toml", await self._work(room.years()[number].to_toml)
-                )
+                years = list(room.years().values())
+                number = one_of(message.get("number"), range(len(years)), "year")
+                text = await self._work(years[number].to_toml)
+                return downloads.file(f"year-{number + 1}.toml", text)
             case "debrief":
                 return await self._debrief()
             case "watch":
@@ -146,6 +141,8 @@ class Desk:
                 if (message.get("step"), message.get("count")) == (room.step, count):
                     await self._wait("lecturer")
                 return await self._work(self._screen, message.get("step"))
+            case _:
+                raise InputError("That is no request here; reload the page.")
         return {}
 
     def _screen(self, seen: Any) -> View:
@@ -166,19 +163,20 @@ class Desk:
 def _ways_in(address: str, is_on_network: bool) -> list[View]:
     """The lecturer's own `address` of the page to join. If that is only the machine's name for
     itself, the machine's addresses on its networks come first, as far as it listens there."""
-    links = [address]
-    if (own := str(urlsplit(address).hostname)) in _ITSELF and is_on_network:
-        found = (
-            one.address
-            for card in psutil.net_if_addrs().values()
-            for one in card
-            if one.family == socket.AF_INET
-        )
-        usable = (
-            x for x in map(ipaddress.ip_address, found) if not (x.is_loopback or x.is_link_local)
-        )
-        links = [address.replace(f"[{own}]", own).replace(own, str(x), 1) for x in usable] or links
+    links, host = [address], str(urlsplit(address).hostname)
+    if host in _ITSELF and is_on_network:
+        written = f"[{host}]" if ":" in host else host
+        links = [address.replace(written, own, 1) for own in _own_addresses()] or links
     return [
         {"link": link, "code": [list(row) for row in segno.make_qr(link[:500]).matrix]}
         for link in links
     ]
+
+
+def _own_addresses() -> Iterator[str]:
+    for card in psutil.net_if_addrs().values():
+        for found in card:
+            if found.family == socket.AF_INET:
+                address = ipaddress.ip_address(found.address)
+                if not (address.is_loopback or address.is_link_local):
+                    yield str(address)

@@ -43,7 +43,7 @@ def three_days(room, *leavers, **settings):
         if room.activity.is_over:
             break
         press(room, "next")
-    return [room.activity.payoff(n) for n in range(room.seated)]
+    return [room.activity.game.payoff(n) for n in range(room.seated)]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_a_run_on_one_bank_drains_the_next(room):
     seven = range(0, 14, 2)  # of the first bank, which can sell 600
     assert three_days(room, seven)[:2] == pytest.approx([600 / 7, 150])
     assert three_days(room, seven, loans=True)[:2] == pytest.approx([100, 150])
-    assert room.activity.model.banks["Bank 2"].holdings_value == pytest.approx(600 - 200)
+    assert room.activity.game.model.banks["Bank 2"].holdings_value == pytest.approx(600 - 200)
 
 
 def test_banks_have_six_to_ten_depositors_and_needs_are_told(room):
@@ -76,11 +76,11 @@ def test_banks_have_six_to_ten_depositors_and_needs_are_told(room):
         seat(room, seated - room.seated)
         press(room, "A run")
         press(room, "deal", **PLAIN | {"needs": True})
-        assert all(6 <= len(seats) <= 10 for seats in room.activity._members)
+        assert all(6 <= len(seats) <= 10 for seats in room.activity.game.of_bank.values())
     needy = [n for n in range(57) if "answers" not in room.phone(n)]
     assert room.count()["asked"] == 57 - len(needy)
     press(room, "close")
-    assert needy == sorted(room.activity.left) != []
+    assert needy == sorted(room.activity.game.left) != []
 
 
 def test_a_year_a_silent_player_and_a_late_one(room, tmp_path):
@@ -102,7 +102,7 @@ def test_a_year_a_silent_player_and_a_late_one(room, tmp_path):
     assert rows.loc[(2, "Alder"), shown].tolist() == ["silent", 10, 1, "Birch; Juniper"]
     assert rows.xs("Cedar", level="name")["by"].tolist() == ["bot", "student"]
 
-    for number, year in enumerate(room.years(), 1):
+    for number, year in enumerate(room.years().values(), 1):
         (file := tmp_path / "year.toml").write_text(year.to_toml(), "utf-8")
         crisis, own = aw.read_scenario(file).run(), rows.loc[number]
         assert set(crisis.reasons) == set(own.index[own["failed"]])
@@ -120,7 +120,7 @@ def test_a_phone_says_whom_it_brought_down_and_the_debrief_who_adds_risk(room):
         if year:
             press(room, "next", rule="No rule")
         press(room, "storm")
-        year = room.years()[-1]
+        year = room.activity.years[-1]
     assert "failed in round 1" in room.phone(0)["lines"][1]
     assert any(
         note.startswith("Your failure helped to bring down Alder")
@@ -141,7 +141,7 @@ def test_a_late_joiner_changes_no_other_phone(room):
     seat(room, 20)
     assert room.phone(11) == before
     press(room, "play")
-    assert room.years()[0].system.deposits.min() > 0
+    assert room.activity.years[0].system.deposits.min() > 0
 
 
 def test_votes_show_before_the_run(room):
