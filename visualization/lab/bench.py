@@ -13,10 +13,11 @@ from typing import Any
 
 import anwser_abm as aw
 from anwser_abm.base.errors import collecting_notes
-from anwser_abm.base.tracing import in_words, is_ours
+from anwser_abm.base.tracing import in_words
 from anwser_abm.scenario.plugins import defined_in, run_plugin
 
 from .background import Background
+from .run import Run
 
 SECONDS_A_ROUND = 2.0
 # The controls that make these others void.
@@ -27,38 +28,6 @@ _STARTS_AFRESH = {
     "network.kind": ("network.",),
     "portfolio.family": ("portfolio.",),
 }
-
-
-class Run:
-    """A scenario's live model, and its twin without the user's behaviors."""
-
-    def __init__(self, scenario: aw.Scenario, round: int) -> None:
-        self.scenario, self.system = scenario, scenario.build_system()
-        self.own = [name for name, one in scenario.behaviors.items() if not is_ours(type(one))]
-        self.model = scenario.start(self.system)
-        self.shock = self.model.so_far().shock
-        self.models = {"With": self.model}
-        if self.own:
-            self.models = {"Without": without(scenario, self.own).start(self.system)} | self.models
-        while self.round < round and self.running:
-            self.step()
-
-    @property
-    def round(self) -> int:
-        return max(model.round for model in self.models.values())
-
-    @property
-    def running(self) -> bool:
-        return any(model.running for model in self.models.values())
-
-    def step(self) -> None:
-        for model in self.models.values():
-            model.step()
-
-
-def without(scenario: aw.Scenario, names: Iterable[str]) -> aw.Scenario:
-    others = {name: one for name, one in scenario.behaviors.items() if name not in names}
-    return scenario.model_copy(update={"behaviors": others})
 
 
 class Bench:
@@ -91,7 +60,8 @@ class Bench:
         self.changes, self.events = dict(changes), list[dict[str, Any]]()
         self.wished: dict[str, Any] = {}  # by a control, and not yet tried
         self.round, self.playing, self.serial = -1, False, 0
-        self.problem = self.refusal = self._of_the_file = ""
+        self.problem = self.refusal = ""
+        self._problem_of_the_save = ""  # it stands for as long as older code is shown
         self.notes: list[str] = []
         self.background, self._saved = Background(), self._contents()
         self._load(is_first=True)  # a mistake so far is for the terminal or the cell
@@ -146,19 +116,18 @@ class Bench:
             with collecting_notes() as notes:
                 for step in steps:
                     step()
-            self.problem, self.notes = self._of_the_file, list(notes)
+            self.problem, self.notes = self._problem_of_the_save, list(notes)
         except (Exception, SystemExit) as problem:  # the user's code may do anything
             self.problem, self.playing = in_words(problem), False
         self.serial += 1
 
     def _follow_the_files(self) -> None:
-        """An error in what was saved stands for as long as older code is shown."""
         if (contents := self._contents()) != self._saved:
             time.sleep(0.1)  # an editor may empty a file before it fills it
             if contents == self._contents():
-                self._saved, self._of_the_file, self._is_loaded = contents, "", False
+                self._saved, self._problem_of_the_save, self._is_loaded = contents, "", False
                 self._attempt(self._load, self._play)
-                self._of_the_file = self.problem
+                self._problem_of_the_save = self.problem
 
     def _contents(self) -> list[bytes | None]:
         try:
@@ -171,26 +140,34 @@ class Bench:
         modules = [run_plugin(path) for path in self.plugins]
         scenario = self._read()
         kinds = [x for module in modules for x in defined_in(module) if issubclass(x, aw.Behavior)]
-        names = [kind.name for kind in kinds if not any(kind in x.__mro__[1:] for x in kinds)]
+        parents = {parent for kind in kinds for parent in kind.__mro__[1:]}
+        names = [kind.name for kind in kinds if kind not in parents]
         if is_first:
             chosen = scenario.replace(self.changes).behaviors
             self._all_on = not any(kind.name in chosen for kind in kinds)
-        self._base = scenario.replace({f"behaviors.{name}": True for name in names * self._all_on})
+        switched_on = {f"behaviors.{name}": True for name in names}
+        self._base = scenario.replace(switched_on) if self._all_on else scenario
         panels = [getattr(module, "panels", []) for module in modules]
         if not all(isinstance(own, list | tuple) for own in panels):
             raise aw.InputError("`panels` must be a list, as in panels = [my_chart].")
         self.panels = [*self._given_panels, *(panel for own in panels for panel in own)]
         self._is_loaded = True
 
-    def _play(self, **new: Any) -> None:
-        """From the start, with these `changes`, `events` or `round`. An error keeps the old."""
-        state: dict[str, Any] = {"changes": self.changes, "events": self.events} | new
-        state.setdefault("round", self.round)
-        scenario, idle = self._scenario(state["changes"], state["events"])
-        self.run, self.idle = Run(scenario, state["round"]), list(idle)
-        self.changes, self.events, self.round = state["changes"], state["events"], state["round"]
+    def _play(
+        self,
+        changes: dict[str, Any] | None = None,
+        events: list[dict[str, Any]] | None = None,
+        round: int | None = None,
+    ) -> None:
+        """From the start, with whichever of these is new. An error keeps the old."""
+        changes = self.changes if changes is None else changes
+        events = self.events if events is None else events
+        round = self.round if round is None else round
+        scenario, idle = self._scenario(changes, events)
+        self.run, self.idle = Run(scenario, round), list(idle)
+        self.changes, self.events, self.round = changes, events, round
         if self._is_loaded:
-            self._of_the_file = ""
+            self._problem_of_the_save = ""
 
     def _scenario(
         self, changes: Mapping[str, Any], events: list[Any]

@@ -16,8 +16,10 @@ from anwser_abm.scenario.results import with_inline_tables
 from anwser_abm.scenario.toml import locate
 
 from . import charts, panels
-from .bench import Bench, Run
+from .bench import Bench
 from .controls import Controls, VerbForm
+from .run import Run
+from .takeaway import TakeAway
 
 _STYLE = Path(__file__).with_name("lab.css").read_text(encoding="utf-8")
 _following: dict[Path, Bench] = {}  # in a notebook, the lab of each plugin
@@ -107,7 +109,7 @@ def Lab(bench: Bench) -> None:
                     with _card(panels.title_of(panel)):
                         panels.OwnPanel(panel, run.model, run.round).key(f"panel {id(panel)}")
                 with _card("Take it away"):
-                    panels.TakeAway(bench, serial)
+                    TakeAway(bench, serial)
 
 
 @solara.component

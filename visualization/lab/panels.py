@@ -1,4 +1,4 @@
-"""The cards under the player: the estimate, the journal, the user's own, and what to take away."""
+"""The cards under the player: the estimate, tables, and the user's own."""
 
 import inspect
 from typing import Any
@@ -10,12 +10,9 @@ from matplotlib.figure import Figure
 
 import anwser_abm as aw
 from anwser_abm.base.tracing import in_words, last_line
-from anwser_abm.scenario.commented import to_toml
-from anwser_abm.scenario.results import with_inline_tables
 
 from . import charts
-from .background import PRECISION, Estimate
-from .bench import Bench
+from .background import Estimate
 
 _ENGINES = {"arrays": "in bulk, on arrays", "agents": "one by one, on the agents"}
 
@@ -73,41 +70,3 @@ def OwnPanel(panel: Any, model: aw.ContagionModel, round: int) -> None:
 def title_of(panel: Any) -> str:
     name = getattr(getattr(panel, "f", panel), "__name__", "")
     return name.replace("_", " ").capitalize() if name.isidentifier() else "Your panel"
-
-
-def scenario_file(bench: Bench) -> str:
-    """With any tables inside, so that it opens anywhere."""
-    scenario = bench.run.scenario
-    return to_toml(with_inline_tables(scenario, bench.run.system) if scenario.tables else scenario)
-
-
-def python(bench: Bench) -> str:
-    """A script that repeats what is on the screen."""
-    run, found = bench.run, bench.background.latest
-    lines = ["import runpy", ""] * bool(bench.plugins) + ["import anwser_abm as aw", ""]
-    lines += [f"runpy.run_path({str(path)!r})  # your behaviors" for path in bench.plugins]
-    lines += ["# First define your behaviors here."] * bool(run.own and not bench.plugins)
-    lines += ['scenario = aw.read_scenario("scenario.toml")', "model = scenario.start()"]
-    lines += [f"for _ in range({run.round + 1}):", "    model.step()", "print(model.so_far())"]
-    if run.own:
-        lines += ["", f"without = { {f'behaviors.{name}': False for name in run.own} }"]
-        lines += ["twin = scenario.replace(without).start()", f"for _ in range({run.round + 1}):"]
-        lines += ["    twin.step()", "print(twin.so_far())"]
-    if found:
-        kept = len(run.scenario.timeline) - len(bench.events)
-        plain = f'"timeline": scenario.timeline[:{kept}]'
-        lines += ["", f"scenario = scenario.replace({{{plain}}})  # no verb by hand"] * bool(
-            bench.events
-        )
-        lines += ["", 'policies = {"without": without, "with": {}}']
-        effort = f"fixed=True, precision={PRECISION}, max_draws={found.max_draws}"
-        lines += [f"effort = dict({effort})", "print(aw.compare(scenario, policies, **effort))"]
-    return "\n".join([*lines, ""])
-
-
-@solara.component
-def TakeAway(bench: Bench, serial: int) -> None:
-    solara.Preformatted(python(bench))
-    with solara.Row():
-        solara.FileDownload(lambda: scenario_file(bench), "scenario.toml", "scenario.toml")
-        solara.FileDownload(lambda: python(bench), "repeat.py", "repeat.py")

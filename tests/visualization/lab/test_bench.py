@@ -7,7 +7,7 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.base.parameters import options
-from anwser_abm.visualization.lab import panels
+from anwser_abm.visualization.lab import takeaway
 from anwser_abm.visualization.lab.bench import Bench
 
 GIFT = """import anwser_abm as aw
@@ -114,9 +114,9 @@ def test_what_is_taken_away_repeats_the_screen(bench, capsys):
     while not (found := bench.background.latest) and time.monotonic() < deadline:
         bench.estimate(bench.run.scenario, bench.run.own, bench.events)
         time.sleep(0.05)
-    Path("scenario.toml").write_text(panels.scenario_file(bench), "utf-8")
+    Path("scenario.toml").write_text(takeaway.scenario_file(bench), "utf-8")
     with pytest.warns(aw.InputWarning, match="max_draws"):
-        exec(panels.python(bench), names := {})
+        exec(takeaway.python(bench), names := {})
     for name, model in (("model", bench.run.model), ("twin", bench.run.models["Without"])):
         assert names[name].so_far().to_dict() == model.so_far().to_dict()
     assert (
