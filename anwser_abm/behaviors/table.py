@@ -212,7 +212,8 @@ def contracts(behavior: Behavior, banks: Sequence[str]) -> dict[str, list[Contra
             found[key] = []
             for row in table._bound(parties, field.default):  # noqa: SLF001
                 named = {title: x.position for title, x in dict.items(row) if isinstance(x, _Party)}
-                found[key] += [Contract(named, row[size] if size else None)] * (len(named) > 1)
+                if len(named) > 1:
+                    found[key].append(Contract(named, row[size] if size else None))
     return found
 
 

@@ -43,7 +43,7 @@ def new(
     if file.suffix.lower() == ".py":
         sample = resources.files("anwser_abm.visualization.lab") / "idea.py"
         write_files(file.parent, {file.name: sample.read_text(encoding="utf-8")})
-        scenario_name = f" {source}" * (source != "default")
+        scenario_name = "" if source == "default" else f" {source}"
         print(
             f"Wrote {file}. See it at work, and edit it: anwser lab{scenario_name} --plugin {file}"
         )

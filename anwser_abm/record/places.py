@@ -45,12 +45,14 @@ class Places:
         for place, amount in amounts:
             totals[place] += amount
         ranked = sorted(totals, key=lambda place: -totals[place])
-        banks = [place for place in sorted(ranked) if place < self.first_asset]
-        first_named = self.first_asset * (len(banks) > 1)
-        names = [self.names[place] for place in ranked if place >= first_named]
+        banks = sorted(place for place in ranked if place < self.first_asset)
+        are_counted = len(banks) > 1
+        names = [self.names[x] for x in ranked if x >= self.first_asset or not are_counted]
         if len(names) > 3 and max(ranked) < self.first_outsider:
             names[2:] = [count(len(names) - 2, "other asset")]
-        return listing([by_kind(self.kinds[bank] for bank in banks)] * (len(banks) > 1) + names)
+        if are_counted:
+            names.insert(0, by_kind(self.kinds[bank] for bank in banks))
+        return listing(names)
 
     def _outsider(self, bank: int, cause: str, action: str) -> str:
         """A behavior that does not say whom it stands for gives the outsider its own name."""

@@ -59,7 +59,7 @@ def test_a_sale_flows_in_and_a_fall_flows_out(visit, tmp_path):
     visitor.press("Step")
     visitor.press("Step")
     texts, heads = drawn(visitor, tmp_path)
-    assert {"Depositors", "The central bank"} <= texts
+    assert {"Depositors", "Central bank"} <= texts
     assert heads.count(PALETTE["help"]) == 7
 
     visitor.set("Scenario", "margin-calls")

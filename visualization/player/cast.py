@@ -39,7 +39,9 @@ class Cast:
         own = np.sort(largest if assets <= _MOST_ASSETS else largest[: _MOST_ASSETS - 1])
         card = np.full(assets, len(own))
         card[own] = np.arange(len(own))
-        self.assets = [system.assets[n] for n in own] + ["other assets"] * (len(own) < assets)
+        self.assets = [system.assets[n] for n in own]
+        if len(own) < assets:
+            self.assets.append("other assets")
         self._on_card = card[:, None] == np.arange(len(self.assets))
         self._holdings = system.holdings @ self._on_card
         self._outsiders = places.names[places.first_outsider :]
@@ -90,8 +92,8 @@ class Cast:
         for kind, portfolio in sorted(set(sorts)):
             own = np.flatnonzero([sort == (kind, portfolio) for sort in sorts])
             own = own[np.argsort(-sizes[own], kind="stable")]
-            share = area[own].sum() / area.sum()
-            share *= sizes[own[0]] > 2 * sizes[own[-1]]  # or else they are much of a size
+            differ_in_size = sizes[own[0]] > 2 * sizes[own[-1]]
+            share = area[own].sum() / area.sum() if differ_in_size else 0
             tiers = next(words for least, words in _TIERS if share >= least)
             before = (np.cumsum(area[own]) - area[own]) / area[own].sum()
             tier = np.minimum(before * len(tiers), len(tiers) - 1).astype(int)

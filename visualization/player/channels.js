@@ -58,7 +58,7 @@ export function cardsOf(replay, channels) {
     ),
   );
   const named = (/** @type {string} */ name) =>
-    name.replace(/^./u, (letter) => letter.toUpperCase());
+    name.replace(/^the /, "").replace(/^./u, (letter) => letter.toUpperCase());
   const first = banks.name.length;
   const assets = cast.assets.map((name, asset) => ({ place: first + asset, name, asset }));
   const outsiders = cast.outsiders.map((name, n) => ({

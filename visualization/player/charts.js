@@ -31,11 +31,18 @@ function chart({ frames }, frame, known, { label, series, base }) {
   const last = frames[frames.length - 1].round;
   const point = (/** @type {number} */ round, /** @type {number} */ value) =>
     `${(WIDE * (round + 1)) / Math.max(1, last + 1)} ${(HIGH * (scale[0] - value)) / (scale[0] - scale[2])}`;
-  const line = (/** @type {Series} */ { of }) => {
+  /** It ends in a dot, or the first round's value could not be seen. @param {Series} one */
+  const line = ({ of, colour }) => {
     const points = frames
       .filter(({ round }) => round <= frame.round)
       .flatMap((one) => (Number.isFinite(of(one)) ? point(one.round, of(one) ?? 0) : []));
-    return points.length ? `M${points[0]}L${points.join("L")}` : "";
+    const style = `stroke: ${colour}`;
+    return (
+      points.length > 0 && [
+        h("path", { d: `M${points.join("L")}`, style }),
+        h("path.now", { d: `M${points.at(-1)}h0`, style }),
+      ]
+    );
   };
   return h(
     "div.chart",
@@ -54,7 +61,7 @@ function chart({ frames }, frame, known, { label, series, base }) {
         "aria-label": `${label} by round`,
       },
       h("path.rules", { d: [0, HIGH / 2, HIGH].map((y) => `M0 ${y}H${WIDE}`).join("") }),
-      series.map((one) => h("path", { d: line(one), style: `stroke: ${one.colour}` })),
+      series.map(line),
     ),
     h("p", {}, h("span", {}, "start"), h("span", {}, `round ${last}`)),
   );

@@ -25,8 +25,8 @@ def frames(record: Record, cast: Cast) -> list[dict[str, Any]]:
     )
     prompt = "Press Play to let the shock strike, or Step to go one round at a time."
     prepared, helped = narrative.preparations(record)
-    marks = [{"tone": "help", "channel": "own", "arrows": [(bank, bank, 1) for bank in helped]}]
-    opening = [(prepared, marks * (0 < len(helped) <= CROWD)), (prompt, [])]
+    marks = {"tone": "help", "channel": "own", "arrows": [(bank, bank, 1) for bank in helped]}
+    opening = [(prepared, [marks] if 0 < len(helped) <= CROWD else []), (prompt, [])]
     shown: list[dict[str, Any]] = [
         {
             "round": -1,

@@ -164,17 +164,11 @@ export function drawAmounts(pen, scene, amounts) {
   const places = [...scene.visible, ...scene.cards.map(({ place }) => place)];
   /** @type {Point[]} */
   const taken = [];
-  Object.assign(pen, {
-    font: `600 ${0.9 * font}px ${scene.family}`,
-    textAlign: "center",
-    lineJoin: "round",
-  });
-  Object.assign(pen, { lineWidth: 5, strokeStyle: scene.colour.paper });
+  const type = { font: `600 ${0.9 * font}px ${scene.family}`, textAlign: "center" };
   const written = new Set();
   for (const { from, to, amount, colour } of amounts) {
     if (!amount || from === to || written.has(`${from} ${to}`)) continue;
     written.add(`${from} ${to}`);
-    pen.fillStyle = colour;
     const path = scene.path(from, to);
     const free = Array.from({ length: 13 }, (_, n) =>
       along(path, 0.45 + 0.025 * n * (-1) ** n),
@@ -191,7 +185,10 @@ export function drawAmounts(pen, scene, amounts) {
     const [[fromX, fromY], [toX, toY]] = [path[0], path[path.length - 1]];
     const isCramped = Math.abs(toX - fromX) < 5 * font && Math.abs(toY - fromY) < font;
     const baseline = free[1] + (isCramped ? -0.7 : 0.3) * font;
-    pen.strokeText(plain(amount), free[0], baseline);
-    pen.fillText(plain(amount), free[0], baseline);
+    // On a patch of paper, or a line behind a decimal point would make it a colon.
+    const wide = scene.measure(plain(amount)) + 0.2 * font;
+    pen.fillStyle = scene.colour.paper;
+    pen.fillRect(free[0] - wide / 2, baseline - 0.8 * font, wide, font);
+    Object.assign(pen, type, { fillStyle: colour }).fillText(plain(amount), free[0], baseline);
   }
 }

@@ -1,4 +1,4 @@
-// Where names go, so that they cover no bank and no other name.
+// Where names go, so that they cover no bank, no arrow and no other name.
 import { shortened } from "anwser/player/cards.js";
 
 const MOST_NAMES = 45;
@@ -8,10 +8,10 @@ const MOST_NAMES = 45;
 
 /**
  * A small system keeps its names in place from round to round. A crowd names what is `picked`, and
- * its largest banks if they have room.
- * @type {(scene: Scene, names: string[], picked: Place[]) => Name[]}
+ * its largest banks if they have room. Names keep off the `paths`, where they can.
+ * @type {(scene: Scene, names: string[], picked: Place[], paths: Point[][]) => Name[]}
  */
-export function placeNames(scene, names, picked) {
+export function placeNames(scene, names, picked, paths) {
   const { x, y, r, box, visible, labels = [] } = scene;
   const placed = labels.map((label) => outside(scene, label));
   const isFew =
@@ -36,6 +36,7 @@ export function placeNames(scene, names, picked) {
     const [wide, high] = box[place] ?? [0.8 * r[place], 0.8 * r[place]];
     return [x[place] - wide, y[place] - high, x[place] + wide, y[place] + high];
   });
+  for (const [atX, atY] of paths.flat()) taken.push([atX - 3, atY - 3, atX + 3, atY + 3]);
   for (const place of new Set([...must, ...may])) {
     const lines = [shortened(names[place], 29)];
     const boxes = [2, 6, 0, 4, 1, 3, 7, 5].map((eighths) =>

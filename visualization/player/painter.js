@@ -19,6 +19,7 @@ import { drawSheet } from "anwser/player/sheets.js";
 import { createTies } from "anwser/player/ties.js";
 
 const MOST_WITH_SIZES = 16; // banks, for each arrow to have its amount
+const MOST_IN_A_CAPTION = 3; // failing banks that it names, and that the picture must name too
 
 /**
  * What the viewer has picked out.
@@ -108,9 +109,12 @@ export function createPainter(replay, channels, kind) {
     if (kind === "sheets") return;
     if (selected !== null) drawRing(pen, scene, selected, 3);
     if (hovered !== null && hovered < banks.name.length) drawRing(pen, scene, hovered, 1.5);
-    const picked = [selected ?? [], chain].flat();
+    const { failing } = moment.failuresOf;
+    const captioned = failing.length <= MOST_IN_A_CAPTION ? failing : [];
+    const picked = [selected ?? [], chain, captioned].flat();
     if (named.scene !== scene || named.key !== String(picked)) {
-      named = { scene, key: String(picked), names: placeNames(scene, banks.name, picked) };
+      const paths = ties.sizes(replay.frames[0]).map(({ from, to }) => scene.path(from, to));
+      named = { scene, key: String(picked), names: placeNames(scene, banks.name, picked, paths) };
     }
     drawNames(pen, scene, named.names, opacity);
   }
