@@ -95,7 +95,7 @@ class ARun(Activity):
         self.game.withdraw({seat for seat in deciding if self._withdraws(seat)}, self.day)
         self._is_open = False
         self._rows += map(self._row, deciding)
-        shown = replay(self.game.model.so_far()) | {"notes": []}  # those are for a modeller
+        shown: View = replay(self.game.model.so_far()) | {"notes": []}  # for modellers
         self._picture = {"replay": shown, "from": yesterday}
 
     def _row(self, seat: int) -> dict[str, Any]:
