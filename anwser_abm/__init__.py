@@ -57,7 +57,7 @@ if TYPE_CHECKING:
     from .visualization.component import player_component as player_component
     from .visualization.lab.page import lab as lab
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Loaded on first use, so that `anwser --help` does not wait for Mesa.
 _HOMES = {

@@ -5,7 +5,7 @@ import { axis, figure, heatmap } from "anwser/client/heatmap.js";
 import { latestOnly } from "anwser/client/server.js";
 
 const CASES = { mean: "On average", tail: "Worst case, 1 in 1,000" };
-const QUANTITIES = { ratio: "Multiplier A", initial: "First failures", final: "All failures" };
+const QUANTITIES = { ratio: "Ratio A", initial: "First failures", final: "All failures" };
 const TITLES = { ...QUANTITIES, ratio: "A = all failures / first failures" };
 const SHORTCUTS = { default: "30 banks", "paper-n500": "500 banks", "paper-n2": "2 banks, exact" };
 
