@@ -1,6 +1,7 @@
 """A table as a behavior's parameter, such as a list of contracts."""
 
 import contextlib
+import math
 import os
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -208,13 +209,22 @@ def contracts(behavior: Behavior, banks: Sequence[str]) -> dict[str, list[Contra
     for key, field in type(behavior).model_fields.items():
         if isinstance(table := getattr(behavior, key), Table):
             kinds = field.default._kinds if isinstance(field.default, Table) else {}  # noqa: SLF001
-            size = next((title for title, kind in kinds.items() if kind is float), None)
+            declared = [title for title, kind in kinds.items() if kind is float]
             found[key] = []
             for row in table._bound(parties, field.default):  # noqa: SLF001
                 named = {title: x.position for title, x in dict.items(row) if isinstance(x, _Party)}
                 if len(named) > 1:
-                    found[key].append(Contract(named, row[size] if size else None))
+                    found[key].append(Contract(named, _size(row, declared)))
     return found
+
+
+def _size(row: Row, numbers: list[str]) -> float | None:
+    """A column that is named as one, or else the only number that the table declares."""
+    titles = [title for title in row if fold(title) in ("amount", "notional")]
+    if not titles and len(numbers) == 1:
+        titles = numbers
+    size = row[titles[0]] if titles else None
+    return size if isinstance(size, _NUMBERS) and math.isfinite(size) else None
 
 
 def _as_kind(

@@ -35,8 +35,10 @@ def _step_back(record: Record, bank: str, round: int) -> tuple[str, str, int]:
         round, reason = failure, record.reasons[bank]
     if reason == journal.FORCED:
         return f"Round {round}: {bank} was made to fail.", "", 0
+    if doomed := narrative.doomed(record, bank):
+        return f"Round 0: {bank} was {doomed}.", "", 0
     blow = _last_blow(record, bank, round, reason)
-    if blow is None or (failure == 0 and record.system.capital[record.position[bank]] < 0):
+    if blow is None:
         if reason == journal.INSOLVENT:
             return f"Round 0: {bank} was insolvent from the start.", "", 0
         did, hidden = f"failed ({reason})" if reason else "acted", record.hidden_loss(bank, round)

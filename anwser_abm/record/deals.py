@@ -1,6 +1,5 @@
 """A stretch of the journal, sorted into deals of one kind. Captions and arrows both show these."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from . import journal
+from .claims import LossOnClaim
 from .journal import ACTIONS
 from .record import Record
 
@@ -59,7 +59,8 @@ class Stretch:
         self._in_kind = self._paid_in_kind()
         self.deals = self._sort()
         loans = journal.loan_losses([x for x in lines if x[2] == journal.LOAN], record.position)
-        self.written_down = self._net(loans)
+        on_claims = [x for x in record.losses_on_claims if start <= x.line < end]
+        self.written_down = self._net(loans, on_claims)
         regained: dict[tuple[int, int], float] = defaultdict(float)
         for back in (x for x in self.written_down if x.is_reversed):
             for lender, borrower, amount in zip(back.banks, back.others, back.amounts, strict=True):
@@ -130,26 +131,27 @@ class Stretch:
                 latest.changes[bank] += change
         return list(found.values())
 
-    def _net(self, loans: journal.LoanLosses) -> list[Deals]:
+    def _net(self, loans: journal.LoanLosses, on_claims: list[LossOnClaim]) -> list[Deals]:
         """A lender may hear of a loss and of its repayment at once, and then loses nothing."""
-        size, unpaid = len(self._record.position), self._record.unpaid
-        pairs, pair = np.unique(loans.lenders * size + loans.borrowers, return_inverse=True)
+        size = len(self._record.position)
+        # A pair of banks as one number, so that NumPy can add up thousands of lines.
+        pairs, pair_of_line = np.unique(loans.lenders * size + loans.borrowers, return_inverse=True)
+        on_loans = np.bincount(pair_of_line, loans.losses).astype(float)
+        by_kind = {(journal.WRITE_DOWN, journal.LOAN): on_loans}
+        for claim in on_claims:
+            pair = np.searchsorted(pairs, claim.lender * size + claim.borrower)
+            unpaid = by_kind.setdefault((journal.UNPAID, claim.cause), np.zeros(len(pairs)))
+            unpaid[pair] += claim.loss
+            on_loans[pair] -= claim.loss
         lenders, borrowers = np.divmod(pairs, size)
-        on_loans = np.bincount(pair, loans.losses).astype(float)
-        parts = {(journal.WRITE_DOWN, journal.LOAN): on_loans}
-        for n, ends in enumerate(
-            zip(lenders.tolist(), borrowers.tolist(), strict=True) if unpaid else ()
-        ):
-            if ends in unpaid:
-                cause, share = unpaid[ends]
-                parts.setdefault((journal.UNPAID, cause), 0.0 * on_loans)[n] = share * on_loans[n]
-                on_loans[n] *= 1 - share
         found = []
-        for sign, ((action, cause), losses) in itertools.product((1, -1), parts.items()):
-            if (own := sign * losses > self._least).any():
-                changes = enumerate(np.bincount(lenders[own], -losses[own]).tolist())
-                deals = Deals(action, cause, sign < 0, changes={b: x for b, x in changes if x})
-                deals.banks, deals.others = lenders[own].tolist(), borrowers[own].tolist()
-                deals.amounts = np.abs(losses[own]).tolist()
-                found.append(deals)
+        for is_regained in (False, True):
+            for (action, cause), losses in by_kind.items():
+                own = (-losses if is_regained else losses) > self._least
+                if own.any():
+                    changes = enumerate(np.bincount(lenders[own], -losses[own]).tolist())
+                    deals = Deals(action, cause, is_regained, changes=dict(changes))
+                    deals.banks, deals.others = lenders[own].tolist(), borrowers[own].tolist()
+                    deals.amounts = np.abs(losses[own]).tolist()
+                    found.append(deals)
         return found

@@ -122,6 +122,18 @@ def entries(lines: list[tuple[Any, ...]], banks: Sequence[str]) -> Iterator[tupl
             yield banks[position], Entry(round, LOAN, WRITE_DOWN, borrower, loss, -loss)
 
 
+def write_downs(line: tuple[Any, ...]) -> list[tuple[int, str, float]]:
+    """A lender's position, a borrower and the loss, for each that the line holds."""
+    _, lender, cause, *rest = line
+    if cause != LOAN:
+        return []
+    return [(lender, name, loss) for name, loss in zip(*_borrowers_and_losses(rest), strict=True)]
+
+
+def _borrowers_and_losses(rest: list[Any]) -> tuple[Sequence[str], Sequence[float]]:
+    return rest[0] if len(rest) == 1 else ([rest[1]], [rest[2]])
+
+
 class LoanLosses(NamedTuple):
     lenders: np.ndarray  # positions
     borrowers: np.ndarray
@@ -134,7 +146,7 @@ def loan_losses(lines: list[tuple[Any, ...]], position: Mapping[str, int]) -> Lo
     borrowers: list[int] = []
     losses: list[float] = []
     for _, lender, _, *rest in lines:
-        names, amounts = rest[0] if len(rest) == 1 else ([rest[1]], [rest[2]])
+        names, amounts = _borrowers_and_losses(rest)
         lenders += [lender] * len(names)
         borrowers += map(position.__getitem__, names)
         losses += amounts

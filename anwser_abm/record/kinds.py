@@ -7,27 +7,30 @@ from ..base.words import count, listing
 from ..system.banking_system import BankingSystem
 
 _MOST_KINDS = 6
-# Any other word, such as "core" or "savings", is taken to say what kind of bank it is.
+# Any other word gets the noun "firm", which is true of "core" and of "insurance" alike.
 _NOUNS = (
     *("bank", "fund", "insurer", "dealer", "broker", "lender", "investor", "firm", "company"),
-    *("union", "society", "house", "counterparty", "trust", "vehicle", "ccp"),
+    *("union", "society", "house", "counterparty", "trust", "vehicle", "manager", "ccp"),
 )
 
 
 def kinds(system: BankingSystem) -> list[str]:
-    """For each row, a noun such as "fund" or "core bank"."""
+    """For each row, a noun such as "fund" or "core firm"."""
     column = next((x for title, x in system.data.items() if title.lower() == "kind"), None)
-    if column is None or column.dtype != object or len(set(column)) > _MOST_KINDS:
+    if column is None or column.dtype != object:
         return ["bank"] * len(system.banks)
+    if len(set(column)) > _MOST_KINDS:
+        return ["firm"] * len(system.banks)
     nouns = {word: _noun(str(word)) for word in set(column)}
     return [nouns[word] for word in column]
 
 
 def _noun(word: str) -> str:
     word = word if word.isupper() else word.lower()
-    if word.lower().endswith(tuple(f"{noun}s" for noun in _NOUNS)):
-        return word[:-1]
-    return word if word.lower().endswith(_NOUNS) else f"{word} bank".strip()
+    for singular in (word, word.removesuffix("s"), f"{word.removesuffix('ies')}y"):
+        if singular.lower().endswith(_NOUNS):
+            return singular
+    return f"{word} firm" if word else "bank"
 
 
 def by_kind(kinds: Iterable[str], most: int = 2) -> str:

@@ -3,9 +3,11 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable
+from typing import Any
 
 from ..base.words import count, listing, odds, percent
 from . import journal
+from .journal import ACTIONS
 from .kinds import by_kind
 from .record import Record
 
@@ -38,7 +40,7 @@ def shock(record: Record) -> str:
 
 
 def preparations(record: Record) -> tuple[str, list[int]]:
-    """What behaviors changed before the crisis, and which banks they gave capital."""
+    """What behaviors changed before the crisis, and whose capital they raised."""
     given, system = record.given, record.system
     if given is system or given.banks != system.banks:
         return "", []
@@ -46,12 +48,25 @@ def preparations(record: Record) -> tuple[str, list[int]]:
     helped = (extra > record.trace).nonzero()[0].tolist()
     cancelled = float(given.amounts.sum() - system.amounts.sum())
     who = record.places.in_words((bank, 0) for bank in helped)
+    more = f"{record.money(float(extra[helped].sum()))} more capital"
+    is_new_money = (system.total_assets - given.total_assets)[helped].sum() > record.trace
     parts = [
-        helped and f"{who} got {record.money(float(extra[helped].sum()))} more capital",
+        helped and (f"{who} got {more}" if is_new_money else f"{who} took {more} in place of debt"),
         cancelled > record.trace and f"loans of {record.money(cancelled)} were cancelled",
     ]
     told = listing(map(str, filter(None, parts)))
     return told and f"Beforehand, {told}.", helped
+
+
+def doomed(record: Record, bank: str) -> str:
+    """Why the bank failed, if it needed no loss for that. Otherwise empty."""
+    if record.failure_round[bank] != 0 or record.reasons[bank] != journal.INSOLVENT:
+        return ""
+    system, n = record.system, record.position[bank]
+    if system.capital[n] < 0:
+        return "insolvent from the start"
+    least = record.rule.minimum_capital_ratio * system.total_assets[n]
+    return "below the minimum from the start" if system.capital[n] < least - record.trace else ""
 
 
 def origin(record: Record) -> str:
@@ -92,7 +107,7 @@ def toll(record: Record) -> str:
     if not initial:
         return f"{failed}, none of them at first"
     later = f"{final - initial:,}" if final > initial else "none"
-    how = "later" if _is_struck_again(record) else "by contagion"
+    how = "by contagion" if _may_be_contagion(record) else "later"
     return f"{failed}: {initial:,} at first and {later} {how}"
 
 
@@ -106,10 +121,29 @@ def outcome(record: Record) -> str:
 def has_ratio(record: Record) -> bool:
     """Whether A says how far the first failures were multiplied.
 
-    It does not if there are none, if no loss could pass between banks, or after a later shock.
+    It does not if there are none, or if the later ones need not have come from them.
     """
     can_spread = len(record.system.amounts) > 0 or record.final > record.initial
-    return record.initial > 0 and can_spread and not _is_struck_again(record)
+    return record.initial > 0 and can_spread and _may_be_contagion(record)
+
+
+def _may_be_contagion(record: Record) -> bool:
+    """Not after a later shock, nor if no bank that fails later was hit by way of another."""
+    if _is_struck_again(record):
+        return False
+    later = {record.position[bank] for banks in record.rounds[1:] for bank in banks}
+    return not later or any(x[1] in later and _is_from_a_bank(*x[2:]) for x in record.lines)
+
+
+def _is_from_a_bank(cause: str, *rest: Any) -> bool:
+    """Whether a line is a loss or a demand that comes from a bank, or from the trades of banks."""
+    if cause == journal.LOAN:
+        return True
+    action, source, _, change = rest
+    if action == journal.REVALUE:
+        return cause != journal.PRICE and change < 0
+    is_bank = bool(source) and not ACTIONS[action].of_asset and action != journal.REVALUE_OWN
+    return is_bank and (change < 0 or action == journal.OWE)
 
 
 def _is_struck_again(record: Record) -> bool:

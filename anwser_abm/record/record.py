@@ -15,6 +15,7 @@ from ..shocks.draws import Shock
 from ..system.banking_system import BankingSystem
 from . import journal
 from .aftermath import Books
+from .claims import LossOnClaim, losses_on_claims
 from .history import History
 from .journal import Entry
 from .places import Places
@@ -81,25 +82,8 @@ class Record:
         return Places(self.system, self.behaviors, self.lines)
 
     @cached_property
-    def unpaid(self) -> dict[tuple[int, int], tuple[str, float]]:
-        """Where a bank had to pay another and never did: the cause, and its share of their debt."""
-        claims: dict[tuple[int, int, str], float] = defaultdict(float)
-        for _, bank, cause, *rest in self.lines:
-            if rest[0] == journal.INCOME:
-                claims[bank, self.position[rest[1]], cause] += rest[2]
-            elif rest[0] == journal.COLLECT and (bank, self.position[rest[1]], cause) in claims:
-                claims[bank, self.position[rest[1]], cause] -= rest[2]
-        if not claims:
-            return {}
-        loans = self.books.loans
-        owed = dict(
-            zip(zip(loans["lender"], loans["borrower"], strict=True), loans["amount"], strict=True)
-        )
-        return {
-            (bank, payer): (cause, min(claim / owed[bank, payer], 1.0))
-            for (bank, payer, cause), claim in claims.items()
-            if claim > 1e-6 * self.trace and owed.get((bank, payer))
-        }
+    def losses_on_claims(self) -> list[LossOnClaim]:
+        return losses_on_claims(self.system, self.lines, self.closings)
 
     @cached_property
     def entries(self) -> list[tuple[str, Entry]]:

@@ -25,13 +25,9 @@ class Act(NamedTuple):
     fails: bool = False  # failures are declared
 
 
-def story(record: Record, first: int, last: int) -> str:
-    return " ".join(act.text for act in acts(record, first, last) if act.text)
-
-
 def acts(record: Record, first: int, last: int) -> list[Act]:
     """Of a round, or of several in which only the last can have failures."""
-    closing = record.closings[last]
+    closing = record.closings[last]  # the line at which failures are declared
     before = Stretch(record, record.start_of(first), closing)
     after = Stretch(record, closing, record.start_of(last + 1))
     # What breaks a bank was booked since failures were last declared.
@@ -42,7 +38,9 @@ def acts(record: Record, first: int, last: int) -> list[Act]:
     failures = Act(
         _failures(record, latest, last), _pending(record, since, first, last), fails=True
     )
-    return [*early, failures, *(late if early or late else _offers(record, last))]
+    if not early and not late:
+        late = list(_offers(record, last))
+    return [*early, failures, *late]
 
 
 def _markets(record: Record, stretch: Stretch, first: int, last: int) -> Iterator[Act]:
@@ -63,9 +61,11 @@ def _markets(record: Record, stretch: Stretch, first: int, last: int) -> Iterato
         yield Act(f"A further shock: {moves}.", tuple(by_action[journal.SHOCK]), shocked)
     if halted := dict.fromkeys(x for round in rounds[first : last + 1] for x in round.halted):
         yield Act(f"Trade in {listing(halted, _SHORT_LIST)} is halted.")
-    yield from (_tell(record, *by_action[trade]) for trade in _TRADES if by_action[trade])
+    trades = [_tell(record, *by_action[trade]) for trade in _TRADES if by_action[trade]]
+    yield from trades
     if moves := _moves(shocked, rounds[last].prices):
-        yield Act(f"That pushes {moves}.", tuple(by_action[journal.REVALUE]), rounds[last].prices)
+        text = f"That pushes {moves}." if any(act.text for act in trades) else ""
+        yield Act(text, tuple(by_action[journal.REVALUE]), rounds[last].prices)
     yield from (_tell(record, deals) for deals in by_action[journal.REALIZE])
 
 
@@ -122,15 +122,19 @@ def _pending(record: Record, since: int, first: int, last: int) -> tuple[Deals, 
 
 
 def _tell(record: Record, *alike: Deals) -> Act:
+    """Deals that come to no more than a trace go without words, as they go without arrows."""
     first, places = alike[0], record.places
     banks = {bank for deals in alike for bank in deals.banks}
     others = [pair for deals in alike for pair in zip(deals.others, deals.amounts, strict=True)]
+    total = sum(amount for _, amount in others)
+    if total < record.trace and ACTIONS[first.action].flow != "merger":
+        return Act("", alike)
     sentence = ACTIONS[first.action].reverse if first.is_reversed else ACTIONS[first.action].story
     is_plain = first.cause == journal.BY_HAND or first.others[0] >= places.first_outsider
     words = {
         "banks": places.in_words((bank, 0) for bank in banks),
         "others": places.in_words(others),
-        "amount": record.money(sum(amount for _, amount in others)),
+        "amount": record.money(total),
         "why": "" if is_plain else f" ({first.cause.replace('-', ' ')})",
     }
     one = {"s": "s", "is": "is", "their": "its"}
@@ -148,9 +152,8 @@ def _failures(record: Record, latest: Stretch, round: int) -> str:
     blows = latest.blows(banks)
     alike: dict[tuple[str, str], list[int]] = defaultdict(list)
     for bank in banks:
-        reason = record.reasons[record.places.names[bank]]
-        if reason == journal.INSOLVENT and round == 0 and record.system.capital[bank] < 0:
-            reason = "insolvent from the start"
+        name = record.places.names[bank]
+        reason = narrative.doomed(record, name) or record.reasons[name]
         is_broken = reason == journal.INSOLVENT and bank in blows
         alike[reason, ACTIONS[blows[bank][0]].breaks if is_broken else ""].append(bank)
     if round == 0:  # the sentence on the shock has named them
@@ -169,8 +172,9 @@ def _fail(record: Record, banks: list[int], reason: str, broken_by: str) -> str:
         who = by_kind(places.kinds[bank] for bank in banks)
     if reason == journal.FORCED:
         return f"{who} {'are' if banks[1:] else 'is'} made to fail."
-    why = {
-        journal.INSOLVENT: broken_by and f", broken by {broken_by}",
-        journal.ILLIQUID: " for lack of cash",
-    }
-    return f"{who} {'fail' if banks[1:] else 'fails'}{why.get(reason, f' ({reason})')}."
+    fails = f"{who} {'fail' if banks[1:] else 'fails'}"
+    if reason == journal.ILLIQUID:
+        return f"{fails} for lack of cash."
+    if reason != journal.INSOLVENT:
+        return f"{fails} ({reason})."
+    return f"{fails}, broken by {broken_by}." if broken_by else f"{fails}."

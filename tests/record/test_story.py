@@ -69,7 +69,12 @@ def a_failure_is_put_down_only_to_lines_of_that_bank(crisis):
 def the_acts_add_up_to_the_round_and_a_loss_points_at_who_lost(crisis):
     system, journal, first = crisis.system, crisis.journal, 0
     for frame in frames(crisis):
-        assert not re.search(r" (lose|regain)s? 0 ", caption(frame))
+        assert not re.search(r" (lose|regain)s? (0|a trace) ", caption(frame))
+        claims = journal.query(f"action == 'income' and round <= {frame['round']}")
+        for act in (x for x in frame["acts"] if "unpaid claims" in x["text"] and not x["fails"]):
+            for payer, bank, _ in act["flows"][0]["arrows"] if act["flows"] else ():
+                own = claims[claims["bank"] == system.banks[bank]]
+                assert system.banks[payer] in set(own["source"])
         lines = journal[journal["round"].between(first, frame["round"])]
         change, moved = np.zeros((2, len(system.banks)))
         for banks, changes in (act["changes"] for act in frame["acts"]):
@@ -97,6 +102,37 @@ def test_swaps_break_the_seller_and_not_the_loan_that_it_never_made():
     )
     assert [one["amount"] for one in shown["cast"]["contracts"]] == [120, 80, 50]
     assert [flow["channel"] for flow in shown["frames"][1]["acts"][-1]["flows"]] == ["contracts"]
+
+
+@pytest.mark.parametrize(
+    ("round", "told"),
+    [
+        (0, ["A loses 20.00 on loans to B.", "A loses 60.00 on unpaid claims on B."]),
+        (1, ["A loses 20.00 on loans to B."]),  # the claim comes after the loan is lost
+    ],
+)
+def test_a_loan_is_lost_as_a_loan_and_a_claim_as_a_claim(round, told):
+    system = liquid({"A": (200, 0, 300, 0), "B": (5, 0, 100, 0)}, [("A", "B", 20)])
+    claim = {"round": round, "bank": "B", "verb": "pay", "amount": 60, "to": "A"}
+    shown = frames(aw.ContagionModel(system, shock={}, fail="B", timeline=[claim]).run())
+    losses = [[x["text"] for x in frame["acts"] if " loses " in x["text"]] for frame in shown]
+    assert losses[1:] == [told, *[["A loses 60.00 on unpaid claims on B."]] * round]
+
+
+def test_a_bank_that_starts_below_the_minimum_is_not_broken_by_a_price():
+    rule = {"minimum_capital_ratio": 0.03}
+    system = liquid({"Thin": (2, 0, 1, 99), "B": (10, 0, 50, 50)})
+    crisis = aw.ContagionModel(system, shock={"bonds": 0.01}, rule=rule).run()
+    assert caption(frames(crisis)[0]).endswith("Thin fails (below the minimum from the start).")
+    assert "Round 0: Thin was below the minimum from the start." in str(crisis.explain("Thin"))
+
+
+def test_a_failure_that_no_other_bank_had_a_part_in_is_no_contagion():
+    system = liquid({"A": (4, 0, 50, 50), "B": (7, 0, 10, 90)})
+    crisis = aw.ContagionModel(
+        system, shock={"bonds": 0.4}, behaviors={"bank-run": {"panic": 0}}
+    ).run()
+    assert frames(crisis)[-1]["outcome"].startswith("2 of 2 banks fail: 1 at first and 1 later. Of")
 
 
 def test_a_lender_that_takes_collateral_for_its_whole_loan_gets_no_arrow_of_loss():
@@ -150,9 +186,10 @@ def test_a_loss_is_told_although_a_rescue_makes_up_for_it():
 @pytest.mark.parametrize(
     ("kinds", "words"),
     [
-        (["core", "Core", "periphery"], "2 core banks and 1 periphery bank"),
+        (["core", "Core", "periphery"], "2 core firms and 1 periphery firm"),
         (["Insurance company", "insurance company", ""], "2 insurance companies and 1 bank"),
-        (["funds", "fund", "G-SIB"], "2 funds and 1 G-SIB bank"),
+        (["funds", "fund", "G-SIB"], "2 funds and 1 G-SIB firm"),
+        (["insurance", "insurance", "Insurance companies"], "2 insurance firms and 1 insurance co"),
     ],
 )
 def test_a_kind_is_a_noun_only_if_it_is_known_as_one(kinds, words):
@@ -169,6 +206,9 @@ def test_equal_banks_are_not_sorted_by_size():
 def test_funds_are_called_funds():
     shown = replay(aw.read_scenario("redemptions").run(), explained=False)
     assert shown["size"].startswith("18 banks and 12 funds")
+    assert caption(shown["frames"][0]).startswith(
+        "Beforehand, 12 funds took 10,700 more capital in"
+    )
     assert "12 funds must pay" in caption(shown["frames"][1])
 
 

@@ -73,6 +73,23 @@ def test_a_sale_flows_in_and_a_fall_flows_out(visit, tmp_path):
     assert float(bottom) == 0 < called <= float(top.replace(",", "")) < 2 * called
 
 
+def test_an_asset_that_nobody_held_gets_a_card_once_it_is_bought(visit, tmp_path):
+    tables = {
+        "banks": "bank,capital,external_assets,cash\nA,5,100,50\nB,10,100,20\n",
+        "holdings": "bank,bonds,gold\nA,50,0\nB,50,0\n",
+    }
+    buy = {"round": 1, "bank": "A", "verb": "buy", "amount": 40, "asset": "gold"}
+    story = {"shock": {"bonds": 0.01}, "timeline": [buy, {"round": 3, "shock": {"gold": 0.5}}]}
+    crisis = aw.Scenario().replace({"tables": tables} | story).run()
+    (page := tmp_path / "crisis.html").write_text(crisis.to_html(), "utf-8")
+    visitor = visit(address=page.as_uri())
+    for layout in ("Sheets", "Ring", "Network"):
+        visitor.press(layout)
+        visitor.find("[aria-label=Round]").press("Home")
+        visitor.expect_end(crisis)
+    assert crisis.final == 1
+
+
 def test_acts_play_in_order_and_nothing_is_given_away(visit):
     visitor = visit(link="#crisis?scenario=resolution", motion="no-preference")
     clock, playing = visitor.page.clock, []

@@ -53,9 +53,7 @@ export function channelsOf(replay) {
 export function cardsOf(replay, channels) {
   const { cast, banks } = replay;
   const dealing = new Set(
-    flowsOf(replay).flatMap(({ channel, arrows }) =>
-      channel === "outsiders" ? arrows.flatMap(([a, b]) => [a, b]) : [],
-    ),
+    flowsOf(replay).flatMap(({ arrows }) => arrows.flatMap(([from, to]) => [from, to])),
   );
   const named = (/** @type {string} */ name) =>
     name.replace(/^the /, "").replace(/^./u, (letter) => letter.toUpperCase());
@@ -66,7 +64,10 @@ export function cardsOf(replay, channels) {
     name: named(name),
   }));
   return [
-    ...assets.filter(({ asset }) => channels.has("assets") && cast.holdings[asset].some(Boolean)),
+    ...assets.filter(
+      ({ place, asset }) =>
+        channels.has("assets") && (dealing.has(place) || cast.holdings[asset].some(Boolean)),
+    ),
     ...outsiders.filter(({ place }) => channels.has("outsiders") && dealing.has(place)),
   ];
 }

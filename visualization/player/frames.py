@@ -25,7 +25,7 @@ def frames(record: Record, cast: Cast) -> list[dict[str, Any]]:
     )
     prompt = "Press Play to let the shock strike, or Step to go one round at a time."
     prepared, helped = narrative.preparations(record)
-    marks = {"tone": "help", "channel": "own", "arrows": [(bank, bank, 1) for bank in helped]}
+    marks = {"tone": "gain", "channel": "own", "arrows": [(bank, bank, 1) for bank in helped]}
     opening = [(prepared, [marks] if 0 < len(helped) <= CROWD else []), (prompt, [])]
     shown: list[dict[str, Any]] = [
         {
@@ -92,9 +92,17 @@ def _rounds_to_show(record: Record) -> set[int]:
     failures = {round for round, banks in enumerate(record.failing) if banks}
     by_hand = {line[0] for line in record.lines if line[2] == journal.BY_HAND}
     shocks = {n for n, round in enumerate(record.history.rounds) if round.shocks}
-    eventful = record.last_round if record.behaviors or by_hand else max(failures, default=0)
+    eventful = max(failures, default=0)
+    if record.behaviors or by_hand:
+        told = (x[0] for x in reversed(record.lines) if _is_worth_telling(record, x))
+        eventful = max(eventful, next(told, 0))
     marked = sorted(by_hand | shocks)[: 4 * _QUIET_FRAMES]
     return {*range(min(eventful, _QUIET_FRAMES) + 1), *failures, *marked, record.last_round}
+
+
+def _is_worth_telling(record: Record, line: tuple[Any, ...]) -> bool:
+    amounts = [loss for *_, loss in journal.write_downs(line)] or line[5:]
+    return max(map(abs, amounts)) >= record.trace
 
 
 def _changes(items: tuple[str, ...], now: np.ndarray, before: np.ndarray) -> dict[str, Any]:

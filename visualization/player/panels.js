@@ -148,18 +148,19 @@ function balanceSheet({ frames: [start], cast }, frame, bank) {
         h("td", {}, money(items.reduce((sum, item) => sum + sheets[item][bank], 0), scale)),
       ),
     );
+  const others = cast.kinds.length ? "firms" : "banks";
   const any = (item) => frames.some(({ sheets }) => sheets[item]?.[bank]);
   return h("table.sheet", {},
     h("tr", {}, h("th", {}, h("h3", {}, "Balance sheet")),
       frames.map((_, n) => h("td.quiet", {}, n ? "Now" : "Start"))),
     line("tr", "External assets", "external_assets"),
     any("cash") && line("tr.quiet", "of which cash", "cash"),
-    line("tr", "Loans to banks", "interbank_assets"),
+    line("tr", `Loans to ${others}`, "interbank_assets"),
     line("tr.total", "Total assets", "external_assets", "interbank_assets"),
     line("tr", (cast.kinds[bank] ?? "bank").includes("bank") ? "Deposits" : "Debts to outsiders", "deposits"),
     cast.insured.length && h("tr.quiet", {}, h("th", {}, "of which uninsured"),
       frames.map(({ sheets }) => h("td", {}, money(Math.max(0, sheets.deposits[bank] - cast.insured[bank]), scale)))),
-    line("tr", "Owed to banks", "interbank_liabilities"),
+    line("tr", `Owed to ${others}`, "interbank_liabilities"),
     any("outside_loans") && line("tr", "Loans from outside", "outside_loans"),
     line("tr.total", "Capital (equity)", "equity"),
     any("hidden_loss") && line("tr.quiet", "Hidden loss", "hidden_loss"),

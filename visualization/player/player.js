@@ -231,7 +231,7 @@ export function createPlayer(parent, { actions = {}, tools = [], onView, ofLoans
       const rounds = ofEveryRound ? timeline.rounds() : [round];
       return rounds.map((at) => replays.map((replay, n) => {
         const frame = frameAt(replay, at);
-        const failed = frame.round < 0 ? "" : ` · ${frame.failures} of ${replay.banks.name.length} failed`;
+        const failed = frame.round < 0 ? "" : ` · ${frame.failures} of ${replay.banks.name.length - replay.banks.uncounted.length} failed`;
         const title = [replay.label, frame.title].filter(Boolean).join(" · ") + failed;
         return { title, story: frame.round < 0 ? replay.size : frame.story, ...sides[n].network.still(frame) };
       }));

@@ -6,7 +6,7 @@ import pytest
 
 import anwser_abm as aw
 from anwser_abm.record.crisis import record_of
-from anwser_abm.record.story import story
+from anwser_abm.record.story import acts
 
 from ...systems import liquid, run
 
@@ -91,7 +91,7 @@ def test_a_halt_holds_every_behaviors_orders_and_then_fills_them():
     assert crisis.by_round["seller.price"].tolist() == pytest.approx([1, 1, 1, 0.98])
     assert crisis.by_round["seller.unsold"].tolist() == pytest.approx([0, 10, 10, 0])
     assert crisis.equity == pytest.approx(run(PAIR, [Seller(rounds=0), sales]).equity)
-    told = ["halted" in story(record_of(crisis), n, n) for n in range(4)]
+    told = [any("halted" in x.text for x in acts(record_of(crisis), n, n)) for n in range(4)]
     assert told == [False, True, True, False]
 
 

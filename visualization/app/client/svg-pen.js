@@ -17,7 +17,6 @@ export function createSvgPen(width, height) {
     beginPath: () => (path = ""),
     moveTo: (x, y) => (path += `M${short(x, y)}`),
     lineTo: (x, y) => (path += `L${short(x, y)}`),
-    quadraticCurveTo: (...points) => (path += `Q${short(...points)}`),
     rect: (x, y, wide, high) => (path += `M${short(x, y)}h${short(wide)}v${short(high)}h${short(-wide)}z`),
     /** In two halves, since one arc of SVG cannot close a circle. */
     arc(x, y, r, from, to) {
