@@ -67,6 +67,7 @@ nav:
       - hooks.md
       - estimates.md
       - app-details.md
+      - class-details.md
       - lesson-files.md
       - classics-details.md
       - commands.md

@@ -109,6 +109,8 @@ def live_class(options: CrisisOptions, own: ClassOptions) -> None:
 
     if own.levels:
         warn("A class shows no levels; anwser app does.")
+    if options != CrisisOptions(seed=options.seed):
+        warn("Run a bank takes the scenario's loss rule and behaviors, and not its banks or shock.")
     classroom = Classroom.open(options.load(), own.lessons or [])
     with contextlib.closing(Room(classroom, own.room, options.seed)) as room:
         warn("Keep this link to yourself. The page that it opens shows students how to join.")

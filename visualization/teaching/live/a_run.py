@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from ....base.errors import InputError
-from ....base.words import count, listing
+from ....base.words import count
 from ....simulation.bank import Bank
-from ...player.replay import replay
 from .activity import Activity, View, name_of, one_of
 from .depositors import DAYS, DEPOSIT, LEAST, LOAN, MOST, REWARD, Depositors, Terms
 
@@ -21,6 +20,7 @@ _SETTINGS: dict[str, tuple[str, list[Any]]] = {
     "loans": ("Loans between the banks", [False, True]),
     "insured": ("Deposits are insured", [False, True]),
 }
+_IN_SHORT = {"needs": "needs", "loans": "loans", "insured": "insurance"}
 
 
 class ARun(Activity):
@@ -38,7 +38,8 @@ class ARun(Activity):
         self.game, self.day = Depositors(0, Terms()), 0
         self._games, self._is_open = 0, False
         self._rows: list[dict[str, Any]] = []
-        self._picture: View = {}
+        self._missed: set[int] = set()  # seats whose bot has left no deposit to take over
+        self._results: list[str] = []  # of the games that are over
 
     @property
     def is_open(self) -> bool:
@@ -71,7 +72,7 @@ class ARun(Activity):
             for key, (_, options) in _SETTINGS.items()
         }
         self.game, self.choices = Depositors(self.seated, Terms(**terms)), {}
-        self._games += 1
+        self._games, self._missed = self._games + 1, set()
         self.day, self._is_open = 1, True
 
     def _deciding(self) -> list[int]:
@@ -91,12 +92,13 @@ class ARun(Activity):
         return not self.game.terms.insured and (sees_a_queue or takes_fright)
 
     def _close_the_day(self) -> None:
-        deciding, yesterday = self._deciding(), self.game.model.round
+        deciding = self._deciding()
         self.game.withdraw({seat for seat in deciding if self._withdraws(seat)}, self.day)
         self._is_open = False
         self._rows += map(self._row, deciding)
-        shown: View = replay(self.game.model.so_far()) | {"notes": []}  # for modellers
-        self._picture = {"replay": shown, "from": yesterday}
+        self._missed.update(x for x in deciding if x >= self.seated and self._is_settled(x))
+        if self.is_over:
+            self._results.append(self._summary())
 
     def _row(self, seat: int) -> dict[str, Any]:
         row: dict[str, Any] = {
@@ -104,6 +106,7 @@ class ARun(Activity):
             "name": name_of(seat),
             "by": self.who(seat),
             "bank": self.game.bank(seat).name,
+            **{f"terms_{key}": value for key, value in self.game.terms._asdict().items()},
             "needed_cash": self._needs(seat),
             "choice": "withdraw" if seat in self.game.left else "stay",
         }
@@ -118,7 +121,7 @@ class ARun(Activity):
         return iter(self._rows)
 
     def phone(self, seat: int) -> View:
-        if not self.day or seat not in self.game.seats:
+        if not self.day or seat not in self.game.seats or seat in self._missed:
             return {"title": self.title, "lines": ["You get a deposit when banks are next dealt."]}
         bank = self.game.bank(seat)
         size = len(self.game.of_bank[bank])
@@ -130,13 +133,14 @@ class ARun(Activity):
             return view | {"title": f"Day {self.day} is over, and your bank stands"}
         if self._needs(seat):
             return view | {"lines": [queue, "You need cash today, so you withdraw."]}
+        view["lines"] = [queue, "If you choose nothing, you stay."]
         return view | {"answers": list(_ANSWERS.items()), "choice": self.choices.get(seat)}
 
     def _result(self, seat: int, queue: str) -> View:
         game, bank = self.game, self.game.bank(seat)
         lines = [queue, f"{bank.name} has failed." if bank.failed else f"{bank.name} stands."]
         if top_up := round(game.from_the_state(seat)):
-            lines.append(f"Of that, the state pays {top_up}.")
+            lines.append(f"The state pays {top_up} of what you get.")
         left, payoff = game.left.get(seat), round(game.payoff(seat))
         return {
             "title": f"You withdrew on day {left.day}" if left else "You stayed",
@@ -160,24 +164,46 @@ class ARun(Activity):
                 "settings": settings,
                 "buttons": [("deal", "Deal the banks")],
             }
+        queues = list(map(self._queue_at, self.game.of_bank))
         if self.is_open:
-            title = f"Day {self.day} of {DAYS}: stay or withdraw?"
-            return {"title": title, "lines": self._terms(), "buttons": [("close", "Close the day")]}
-        table = [(bank.name, self._state_of(bank)) for bank in self.game.of_bank]
-        view = {"title": f"After day {self.day}", "table": table, **self._picture}
+            return {
+                "title": f"Day {self.day} of {DAYS}: stay or withdraw?",
+                "lines": self._terms(),
+                "queues": queues,
+                "buttons": [("close", "Close the day")],
+            }
+        view = {"title": f"After day {self.day}", "queues": queues}
         if not self.is_over:
-            return view | {"buttons": [("next", "Next day")]}
+            return view | {"lines": self._terms(), "buttons": [("next", "Next day")]}
         return view | {
-            "lines": [self._summary()],
+            "lines": self._results[::-1],
             "settings": settings,
             "buttons": [("deal", "Deal again")],
+        }
+
+    def _queue_at(self, bank: Bank) -> View:
+        """Depositors are sorted by their fate, so the projector tells nobody's choice."""
+        game, seats = self.game, self.game.of_bank[bank]
+        withdrawals = sorted(game.left[seat] for seat in seats if seat in game.left)
+        stayers = [seat for seat in seats if seat not in game.left]
+        loans = [f"{other.name} owes it {owed:.0f}." for other, owed in bank.borrowers.items()]
+        return {
+            "name": bank.name,
+            "hasFailed": bank.failed,
+            "means": game.means(bank),
+            "first": game.terms.fetch / 100 * DEPOSIT * len(seats),
+            "loan": " ".join(loans),
+            "left": [one.paid for one in withdrawals],
+            "stayed": [game.from_the_bank(x) if self._is_settled(x) else None for x in stayers],
         }
 
     def _terms(self) -> list[str]:
         terms = self.game.terms
         lines = [
-            f"A deposit of {DEPOSIT:g} pays {REWARD:g} after day {DAYS}, if the bank lasts. To pay "
-            f"out earlier the bank must sell its projects, at {terms.fetch}% of what they cost."
+            f"Stay until day {DAYS} is over, and your deposit of {DEPOSIT:g} pays {REWARD:g}. "
+            f"Withdraw, and you get {DEPOSIT:g} at once, if the bank can raise it.",
+            f"For that it must sell its projects, at {terms.fetch}% of what they cost. Once it has "
+            "sold them all it fails, and pays nothing to those who stayed.",
         ]
         if terms.needs:
             lines.append("Each day, one depositor in ten needs cash.")
@@ -187,17 +213,15 @@ class ARun(Activity):
             lines.append(f"The state sees to it that everyone gets at least {DEPOSIT:g}.")
         return lines
 
-    def _state_of(self, bank: Bank) -> str:
-        withdrew = f"{self.game.leavers(bank)} of {len(self.game.of_bank[bank])} withdrew"
-        return f"{withdrew}, failed" if bank.failed else withdrew
-
     def _summary(self) -> str:
-        game = self.game
+        game, terms = self.game, self.game.terms
+        added = [word for key, word in _IN_SHORT.items() if getattr(terms, key)]
         mean = np.mean([game.payoff(seat) for seat in game.seats])
-        parts = [
-            f"{game.model.failures} of {count(len(game.of_bank), 'bank')} failed",
-            f"a depositor got {mean:.0f} on average, of a possible {REWARD:g}",
-        ]
-        if game.terms.insured:
-            parts.append(f"the state paid {sum(map(game.from_the_state, game.seats)):,.0f}")
-        return f"{listing(parts)}."
+        text = (
+            f"Game {self._games} ({', '.join([f'sales at {terms.fetch}%', *added])}): "
+            f"{len(game.left)} of {len(game.seats)} withdrew, and "
+            f"{count(game.model.failures, 'bank')} failed. A depositor got {mean:.0f} on average."
+        )
+        if terms.insured:
+            text += f" The state paid {sum(map(game.from_the_state, game.seats)):,.0f}."
+        return text

@@ -27,34 +27,48 @@ const table = (titles, rows) =>
 
 /** @param {Debrief} found */
 function byYear({ years }) {
-  const most = Math.max(0.01, ...years.map(({ crisis }) => crisis));
-  const bar = (/** @type {number} */ share) =>
+  const most = Math.max(0.01, ...years.flatMap(({ crisis, unaided }) => [crisis, unaided]));
+  /** @type {(tag: string, share: number) => Element} */
+  const strip = (tag, share) => h(tag, { style: `width: ${(40 * Math.max(0, share)) / most}%` });
+  const bar = (/** @type {Debrief["years"][0]} */ { crisis, unaided }) =>
     h(
       "div.odds",
       {},
-      h("i", { style: `width: ${(70 * share) / most}%` }),
-      h("b", {}, `${figure(100 * share)}%`),
+      strip("i", crisis),
+      strip("i.unaided", unaided - crisis),
+      h("b", {}, `${figure(100 * crisis)}%`),
+      unaided > crisis && h("span", {}, `but ${figure(100 * unaided)}% with no rescue`),
     );
   return table(
     [
       "Year and rule",
       "Odds that half the banks fail",
       "A bank fails",
-      "Capital",
-      "Mean profit",
-      "The state pays",
-      "Profit less that",
+      "Mean capital",
+      "Owners earn",
+      "Taxpayers pay",
     ],
     years.map((year, n) => [
       `${n + 1}. ${year.rule}`,
-      bar(year.crisis),
+      bar(year),
       `${figure(100 * year.failures)}%`,
       figure(year.capital),
       figure(year.profit, 2),
       figure(year.cost, 2),
-      figure(year.profit - year.cost, 2),
     ]),
   );
+}
+
+/** Years that would cover each other share a mark. @param {number[][]} spots */
+function marksOf(spots) {
+  /** @type {{x: number, y: number, numbers: number[]}[]} */
+  const marks = [];
+  for (const [n, [x, y]] of spots.entries()) {
+    const near = marks.find((mark) => Math.abs(mark.x - x) < 20 && Math.abs(mark.y - y) < 14);
+    if (near) near.numbers.push(n + 1);
+    else marks.push({ x, y, numbers: [n + 1] });
+  }
+  return marks;
 }
 
 /** @param {Debrief} found */
@@ -103,18 +117,12 @@ function map({ landscape, years }) {
       ];
     }),
     h("path", { d: `M${spots.join("L")}` }),
-    spots.map(([x, y], n) => {
-      // Years in one place share a mark.
-      const here = spots.flatMap((other, k) =>
-        Math.hypot(other[0] - x, other[1] - y) < 8 ? k + 1 : [],
-      );
-      const [label, half] = [here.join(" "), 4 + 4.5 * here.length];
-      return (
-        here[0] === n + 1 && [
-          h("rect.mark", { x: x - half, y: y - 8, width: 2 * half, height: 16, rx: 8 }),
-          text(x, y + 3.5, label, { class: "year" }),
-        ]
-      );
+    marksOf(spots).map(({ x, y, numbers }) => {
+      const half = 4 + 4.5 * numbers.length;
+      return [
+        h("rect.mark", { x: x - half, y: y - 8, width: 2 * half, height: 16, rx: 8 }),
+        text(x, y + 3.5, numbers.join(" "), { class: "year" }),
+      ];
     }),
     text(WIDE / 2, HIGH + 13, "← all banks alike · diversity · specialists →"),
     text(-HIGH / 2, -6, "one asset dominates →", { transform: "rotate(-90)" }),
@@ -124,7 +132,12 @@ function map({ landscape, years }) {
 /** @param {Debrief} found */
 export function debriefOf(found) {
   const banks = (/** @type {Debrief["earners"]} */ rows) =>
-    rows.map(([name, earned, risk]) => [name, figure(earned), figure(risk, 2)]);
+    rows.map(([name, earned, expected, risk]) => [
+      name,
+      figure(earned),
+      figure(expected),
+      figure(risk, 2),
+    ]);
   return h(
     "div.debrief",
     {},
@@ -139,19 +152,23 @@ export function debriefOf(found) {
       {},
       h("h3", {}, "Your years on the paper's landscape"),
       map(found),
-      h("p.quiet", {}, "Each cell: all failures for each first one, among the paper's 500 banks."),
+      h(
+        "p.quiet",
+        {},
+        "Each cell: all failures for each first one, among the paper's 500 banks. Your place depends on your portfolios, and not on your capital.",
+      ),
     ),
     h(
       "section",
       {},
       h("h3", {}, "Who earned most"),
-      table(["", "Earned", "Risk added"], banks(found.earners)),
+      table(["", "Earned", "Expected", "Risk added"], banks(found.earners)),
       h("h3", {}, "Who added most risk"),
-      table(["", "Earned", "Risk added"], banks(found.riskers)),
+      table(["", "Earned", "Expected", "Risk added"], banks(found.riskers)),
       h(
         "p.quiet",
         {},
-        "Risk added: how many other banks are expected to fail because this one can, over all its years.",
+        "Expected: its earnings with average luck. Risk added: how many other banks are expected to fail because this one can, over all its years.",
       ),
     ),
   );

@@ -13,7 +13,6 @@ from ....studies.landscapes import landscape
 from ....studies.sweeps import records
 from ....system.banking_system import BankingSystem
 from . import economy
-from .activity import name_of
 from .run_a_bank import RunABank
 from .year import Year
 
@@ -33,7 +32,16 @@ class Odds(NamedTuple):
 class Standing(NamedTuple):
     name: str
     earned: float
+    expected: float  # to earn, over all shocks
     risk_added: float
+
+
+class Review(NamedTuple):
+    """Of one year."""
+
+    row: dict[str, Any]
+    expected: np.ndarray  # by bank
+    risk_added: np.ndarray
 
 
 def played(scenario: Scenario, system: BankingSystem, falls: np.ndarray) -> StressTest:
@@ -60,9 +68,9 @@ def odds(scenario: Scenario, choices: list[economy.Choice]) -> Odds:
 def risk_added(year: Year, test: StressTest) -> np.ndarray:
     """For each bank, how many more of the others fail in a mean year than if it could not."""
     failed, system = test.failed.to_numpy(), year.system
-    added = np.zeros(len(system.banks))
+    added, by_size = np.zeros(len(system.banks)), np.argsort(failed.sum(axis=1), kind="stable")
     for bank in np.flatnonzero(failed.any(axis=0)):
-        rows = np.flatnonzero(failed[:, bank])[:_MOST_REPLAYED]
+        rows = _evenly(by_size[failed[by_size, bank]])
         capital = np.where(np.arange(len(added)) == bank, economy.SIZE, system.capital)
         spared = played(
             year.scenario, system.replace(capital=capital), test.shocks.to_numpy()[rows]
@@ -70,6 +78,12 @@ def risk_added(year: Year, test: StressTest) -> np.ndarray:
         fewer = failed[rows].sum(axis=1) - 1 - spared.failed.to_numpy().sum(axis=1)
         added[bank] = fewer.mean() * failed[:, bank].mean()
     return added
+
+
+def _evenly(rows: np.ndarray) -> np.ndarray:
+    """So that crises of every size have their share among those that are played again."""
+    number = min(len(rows), _MOST_REPLAYED)
+    return rows[((np.arange(number) + 0.5) * len(rows) / number).astype(int)]
 
 
 @functools.cache
@@ -80,13 +94,16 @@ def _papers_landscape() -> list[dict[str, Any]]:
 
 
 @functools.lru_cache(maxsize=40)  # a second debrief works only on the years since the first
-def _of_year(year: Year) -> tuple[dict[str, Any], np.ndarray]:
-    """Its row in the debrief, and the risk that each bank added."""
+def review(year: Year) -> Review:
     found, system = odds(year.scenario, year.choices), year.system
     paid_by_the_state = found.test.table.filter(like="bailout.cost").to_numpy().sum()
+    unaided = found
+    if "bailout" in year.scenario.behaviors:  # a rescue hides how fragile the banks have become
+        unaided = odds(year.scenario.replace({"behaviors.bailout": False}), year.choices)
     row = {
         "rule": year.rule,
         "crisis": found.crisis,
+        "unaided": unaided.crisis,
         "failures": found.failures,
         "profit": float(found.profits.mean()),
         "cost": paid_by_the_state / SHOCKS / len(system.banks),
@@ -94,22 +111,21 @@ def _of_year(year: Year) -> tuple[dict[str, Any], np.ndarray]:
         "diversity": system.indices["diversity"],
         "exposure": system.indices["exposure"],
     }
-    return row, risk_added(year, found.test)
+    return Review(row, found.profits, risk_added(year, found.test))
 
 
 def debrief(game: RunABank) -> dict[str, Any]:
-    rows, added = {}, {}
-    for year in list(game.years):  # the class may play on meanwhile
-        rows[year], added[year] = _of_year(year)
+    reviews = {year: review(year) for year in list(game.years)}  # the class may play on meanwhile
     banks = []
     for seat in range(game.banks):
-        if years := [year for year in game.own_years(seat) if year in rows]:
+        if years := [year for year in game.own_years(seat) if year in reviews]:
             earned = sum(float(year.profits[seat]) for year in years)
-            risk = sum(float(added[year][seat]) for year in years)
-            banks.append(Standing(name_of(seat), earned, risk))
+            expected = sum(float(reviews[year].expected[seat]) for year in years)
+            risk = sum(float(reviews[year].risk_added[seat]) for year in years)
+            banks.append(Standing(game.label(seat), earned, expected, risk))
     return {
         "shocks": SHOCKS,
-        "years": list(rows.values()),
+        "years": [one.row for one in reviews.values()],
         "landscape": _papers_landscape(),
         "earners": sorted(banks, key=lambda bank: -bank.earned)[:_LISTED],
         "riskers": sorted(banks, key=lambda bank: -bank.risk_added)[:_LISTED],

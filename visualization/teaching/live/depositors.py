@@ -76,6 +76,10 @@ class Depositors:
     def leavers(self, bank: Bank) -> int:
         return sum(seat in self.left for seat in self.of_bank[bank])
 
+    def means(self, bank: Bank) -> float:
+        """What it could still pay out."""
+        return 0.0 if bank.failed else bank.holdings_value + bank.cash
+
     def withdraw(self, leaving: Container[int], day: int) -> None:
         """All who leave a bank on one day share what it can raise. It calls in its own loan too."""
         queues = {bank: [x for x in seats if x in leaving] for bank, seats in self.of_bank.items()}
@@ -87,7 +91,7 @@ class Depositors:
                 bank.call_loan(borrower, min(owed, asked))
         self.model.run()
         for bank in queues:  # one that has sold its last project has nothing for those who stay
-            if not bank.failed and bank.holdings_value + bank.cash < _A_CRUMB:
+            if not bank.failed and self.means(bank) < _A_CRUMB:
                 bank.fail("nothing left")
         lines = self.model.run().journal
         today = lines[lines["round"] > yesterday]

@@ -1,8 +1,10 @@
 """The rules of "Run a bank": from the players' choices to a scenario, and from its end to profits.
 
-The figures are invented. They were chosen to make a dilemma, which the tests prove. Each bank knows
-one asset best and lends to banks that know the other, so its failure can break one that
-bet otherwise.
+The figures are invented. They were chosen to make a dilemma, which the tests prove, and crises of
+all sizes: with larger loans, nearly any failure would break every bank. Each bank knows one asset
+best and lends to banks that know the other, so its failure can break one that bet otherwise.
+
+A stored room is played again under these rules, so other figures need a new version of its log.
 """
 
 from collections.abc import Sequence
@@ -16,7 +18,7 @@ from ....system.banking_system import BankingSystem
 from .activity import name_of
 
 ASSETS = ("bonds", "equities")
-SIZE, LENT = 100.0, 15.0  # a bank's assets, and the part that it lends to others
+SIZE, LENT = 100.0, 9.0  # a bank's assets, and the part that it lends to others
 LEAST_CAPITAL, MOST_CAPITAL, REQUIRED = 2, 12, 10
 INCOME, BONUS = 4.0, 1.0  # a survivor's, in a year; the bonus is for its best asset alone
 COST_OF_CAPITAL = 0.1  # what the owners' money would earn elsewhere
@@ -72,6 +74,10 @@ def scenario_of(base: Scenario, rule: str) -> Scenario:
     """It has the loss rule and the behaviors of the lecturer's scenario, and no banks yet."""
     own = Scenario().model_copy(update={"contagion": base.contagion, "behaviors": base.behaviors})
     return own.replace({"market": MARKET} | RULES[rule].changes)
+
+
+def first_borrowers(bank: int, banks: int) -> tuple[int, ...]:
+    return tuple(candidates(bank, banks)[:3])
 
 
 def system_of(choices: Sequence[Choice]) -> BankingSystem:

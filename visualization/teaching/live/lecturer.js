@@ -4,7 +4,10 @@ import { createPlayer } from "anwser/player/player.js";
 import { saveAnswer } from "anwser/client/files.js";
 import { recall, remember } from "anwser/client/memory.js";
 import { debriefOf } from "anwser/live/debrief.js";
+import { invitationOf } from "anwser/live/invitation.js";
 import { ask, pause } from "anwser/live/line.js";
+import { barsOf, control } from "anwser/live/panel.js";
+import { queuesOf } from "anwser/live/queues.js";
 
 // The key leaves the address bar at once, since the whole room can read that.
 const key = location.hash
@@ -12,6 +15,15 @@ const key = location.hash
   : (recall("lecturer") ?? "");
 history.replaceState(null, "", location.pathname);
 addEventListener("hashchange", () => location.reload());
+// The second click of a double one would land on the next step's button.
+addEventListener(
+  "click",
+  (event) => event.detail > 1 && isButton(event) && event.stopPropagation(),
+  true,
+);
+
+/** @param {Event} event */
+const isButton = ({ target }) => target instanceof HTMLButtonElement;
 
 const [tabs, panel, tally, stage, other] = [
   h("nav"),
@@ -36,9 +48,10 @@ document.body.append(
       {},
       h("h1", {}, "ANWSER"),
       tabs,
-      h("button", { onclick: invite }, "How to join"),
+      h("button", { onclick: () => open(invitationOf(ways)) }, "How to join"),
       door,
       h("button", { onclick: offerDownloads }, "Download"),
+      h("button", { onclick: offerNewClass }, "New class"),
     ),
     h("div.side", {}, panel, problem, tally),
     h("main", {}, stage, other),
@@ -67,41 +80,8 @@ function open(...content) {
   dialog.showModal();
 }
 
-function invite() {
-  open(invitationOf(0));
-}
-
-/** @type {{link: string, code: number[][]}[]} */
+/** @type {WayIn[]} */
 const ways = (await tell("join", { address: new URL("join", location.href).href })).ways ?? [];
-
-/** @type {(n: number) => Element} A machine can have several addresses, of which the phones reach one. */
-function invitationOf(n) {
-  const { link, code } = ways[n % ways.length];
-  const squares = code
-    .flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : "")))
-    .join("");
-  const element = h(
-    "div.invitation",
-    {},
-    h(
-      "svg",
-      {
-        viewBox: `-3 -3 ${code.length + 6} ${code.length + 6}`,
-        role: "img",
-        "aria-label": "A QR code of the link",
-      },
-      h("path", { d: squares }),
-    ),
-    h("p.link", {}, link),
-    ways.length > 1 &&
-      h(
-        "button",
-        { onclick: () => element.replaceWith(invitationOf(n + 1)) },
-        "Try another address",
-      ),
-  );
-  return element;
-}
 
 function offerDownloads() {
   /** @type {(label: string, what: string, more?: object) => Element} */
@@ -124,6 +104,18 @@ function offerDownloads() {
   );
 }
 
+function offerNewClass() {
+  const go = async () => {
+    const { kept } = await tell("new");
+    if (kept) open(h("p", {}, `The last class is kept in ${kept}.`));
+    else dialog.close();
+  };
+  open(
+    h("p", {}, "This empties every seat, as after a rehearsal. The room so far is kept in a file."),
+    h("button.primary", { onclick: go }, "Start a new class"),
+  );
+}
+
 /** Another activity goes on where it was left. @param {string} name */
 function start(name) {
   if (screen?.activity !== name) return command(name);
@@ -137,33 +129,6 @@ function start(name) {
   );
 }
 
-/** @type {(setting: NonNullable<ScreenView["settings"]>[0], chosen: Record<string, unknown>) => Element} */
-function control({ key: own, label, options, value }, chosen) {
-  chosen[own] = value;
-  if (typeof value === "boolean") {
-    const onchange = (/** @type {{target: HTMLInputElement}} */ { target }) =>
-      (chosen[own] = target.checked);
-    return h(
-      "label.tick",
-      {},
-      h("input", { type: "checkbox", checked: value ? "" : undefined, onchange }),
-      label,
-    );
-  }
-  const onchange = (/** @type {{target: HTMLSelectElement}} */ { target }) =>
-    (chosen[own] = options[target.selectedIndex]);
-  return h(
-    "label",
-    {},
-    label,
-    h(
-      "select",
-      { onchange, "aria-label": label },
-      options.map((one) => h("option", { selected: one === value ? "" : undefined }, String(one))),
-    ),
-  );
-}
-
 /** @param {ScreenView} view */
 async function show(view) {
   const {
@@ -171,12 +136,14 @@ async function show(view) {
     lines = [],
     table,
     bars,
+    queues,
     settings = [],
     buttons = [],
     replay,
     isLocked,
   } = (screen = view);
-  const [chosen, most] = [{}, Math.max(1, ...(bars ?? []).map(([, votes]) => votes))];
+  /** @type {Record<string, unknown>} */
+  const chosen = {};
   fill(
     tabs,
     view.activities.map((name) =>
@@ -189,16 +156,9 @@ async function show(view) {
       "div.told",
       {},
       h("h2", {}, title),
-      bars?.map(([text, votes, isRight]) =>
-        h(
-          isRight ? "div.vote.right" : "div.vote",
-          {},
-          h("span", {}, `${isRight ? "✓ " : ""}${text}`),
-          h("b", {}, whole(votes)),
-          h("i", { style: `width: ${(100 * votes) / most}%` }),
-        ),
-      ),
       lines.map(paragraphs),
+      bars && barsOf(bars),
+      view.notes?.map(paragraphs),
       !view.activity && h("p", {}, "Then choose an activity above. Bots fill the empty seats."),
       table &&
         h(
@@ -219,17 +179,25 @@ async function show(view) {
   [stage.hidden, other.hidden] = [!replay, Boolean(replay)];
   player.pause();
   if (replay) {
-    player.load([replay], { round: view.from ?? -1, bank: null, layout: view.layout ?? null });
+    player.load([replay], { round: -1, bank: null, layout: view.layout ?? null });
     player.lock(Boolean(isLocked));
     if (!isLocked) player.play();
-  } else if (view.debrief) {
-    fill(other, h("p.quiet", {}, "Playing thousands of shocks on each year's banks…"));
+  } else if (queues) fill(other, queuesOf(queues));
+  else if (view.debrief) {
+    fill(
+      other,
+      h(
+        "p.quiet",
+        {},
+        "Playing thousands of shocks on each year's banks. That can take half a minute…",
+      ),
+    );
     const found = await tell("debrief");
     if (screen === view && !found.error) fill(other, debriefOf(found));
   } else fill(other, invitation);
 }
 
-fill(invitation, ways.length && invitationOf(0));
+fill(invitation, ways.length && invitationOf(ways));
 while (ways.length) {
   const news = await tell("watch", { step: screen?.step, count });
   if (news.error) {

@@ -1,9 +1,10 @@
 """A room's file: a line of JSON for all that was done, written before it is confirmed."""
 
+import itertools
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import filelock
 
@@ -20,6 +21,11 @@ def _is_whole(line: bytes) -> bool:
     return True
 
 
+def _open(path: Path) -> BinaryIO:
+    """It holds the lecturer's key, so nobody else may read it."""
+    return open(path, "a+b", opener=lambda name, flags: os.open(name, flags, 0o600))
+
+
 class Log:
     """`head` is the first line, or the given one if the file is new. `events` are the others."""
 
@@ -31,8 +37,7 @@ class Log:
             raise InputError(
                 f"Another class is using {path}; stop it, or give another --room."
             ) from None
-        # It holds the lecturer's key, so nobody else may read it.
-        self._file = open(path, "a+b", opener=lambda name, flags: os.open(name, flags, 0o600))  # noqa: SIM115
+        self._file = _open(path)
         self._file.seek(0)
         text = self._file.read()
         *ended, last = text.split(b"\n")
@@ -64,6 +69,19 @@ class Log:
         self._file.write(json.dumps(event).encode() + b"\n")
         self._file.flush()
         os.fsync(self._file.fileno())
+
+    def begin_anew(self, head: dict[str, Any]) -> Path:
+        """Returns the name under which the lines so far are kept."""
+        names = (self._path.with_stem(f"{self._path.stem}-{n}") for n in itertools.count(1))
+        kept = next(name for name in names if not name.exists())
+        self._file.close()  # Windows renames no open file
+        try:
+            self._path.rename(kept)
+        finally:
+            self._file = _open(self._path)
+        self.head, self.events = {"room": VERSION} | head, []
+        self.add(self.head)
+        return kept
 
     def close(self) -> None:
         self._file.close()

@@ -6,10 +6,12 @@ import { ask, pause } from "anwser/live/line.js";
 
 const token =
   recall("seat") ?? remember("seat", crypto.getRandomValues(new Uint32Array(5)).join("-"));
-const [name, body, status] = [h("b"), h("main"), h("p.saved", { role: "status" })];
-document.body.append(
-  h("div.anwser.anwser-phone", {}, h("header", {}, "You are ", name), body, status),
-);
+const [name, body, status] = [
+  h("header", {}, "ANWSER"),
+  h("main"),
+  h("p.saved", { role: "status" }),
+];
+document.body.append(h("div.anwser.anwser-phone", {}, name, body, status));
 const queue = latestOnly();
 let step = -1;
 
@@ -108,7 +110,7 @@ function show({
   choice,
   ...view
 }) {
-  name.textContent = view.name;
+  fill(name, "You are ", h("b", {}, view.name));
   fill(
     body,
     h("h1", {}, title),
@@ -140,7 +142,7 @@ for (;;) {
   if (error) {
     say(error, true);
     await pause(3000);
-  } else if (view.step !== step || view.name !== name.textContent) {
+  } else if (view.step !== step) {
     step = view.step;
     show(view);
   }

@@ -20,14 +20,15 @@ class Polls(Activity):
             for n, lesson in enumerate(self.classroom.lessons.values(), 1)
             for number, step in enumerate(lesson.steps)
         }
-        self.question, self.stage = next(iter(self.questions)), ""  # "ask", "votes" or "run"
+        self.question, self.stage = next(iter(self.questions)), ""  # or the latest command
         self._rows: list[dict[str, Any]] = []
         self._replay: dict[str, Any] = {}
+        self._ballots: list[Counter[int]] = []  # those that are closed, on this question
         self._explanation = ""
 
     @property
     def is_open(self) -> bool:
-        return self.stage == "ask"
+        return self.stage in ("ask", "again")
 
     @property
     def _step(self) -> Step:
@@ -42,7 +43,8 @@ class Polls(Activity):
             self._ask(one_of(settings.get("question"), self.questions, "question"))
         elif name == "votes":
             self._rows += self._votes()
-        else:
+            self._ballots.append(Counter(self.choices.values()))
+        elif name == "run":
             lesson, number = self.questions[self.question]
             asked = lesson.tried(number, self._step.revealed)
             self._replay = replay(asked.crisis)
@@ -52,7 +54,11 @@ class Polls(Activity):
     def _ask(self, question: str) -> None:
         lesson, number = self.questions[question]
         self._replay = replay(Experiment(lesson.base, lesson.steps[number].changes).crisis)
-        self.question, self.choices = question, {}
+        self.question, self.choices, self._ballots = question, {}, []
+
+    def _lettered(self) -> list[str]:
+        """So that neighbours can speak of them."""
+        return [f"{chr(ord('A') + n)}. {choice}" for n, choice in enumerate(self._step.choices)]
 
     def _is_right(self, choice: int | None) -> bool:
         return choice == self._step.answer - 1  # a lesson counts from 1
@@ -62,7 +68,8 @@ class Polls(Activity):
             {
                 "step": self.question,
                 "name": name_of(seat),
-                "by": "student",
+                "by": self.who(seat),
+                "ballot": len(self._ballots) + 1,
                 "choice": self._step.choices[choice],
                 "right": self._is_right(choice),
             }
@@ -75,7 +82,7 @@ class Polls(Activity):
         step, choice = self._step, self.choices.get(seat)
         view = {"title": step.title, "lines": [step.text, step.question]}
         if self.is_open:
-            return view | {"answers": list(enumerate(step.choices)), "choice": choice}
+            return view | {"answers": list(enumerate(self._lettered())), "choice": choice}
         said = "You did not vote." if choice is None else f"You said: {step.choices[choice]}"
         if self.stage == "votes":
             return view | {"notes": [said]}
@@ -93,17 +100,26 @@ class Polls(Activity):
             lines = ["Choose a lesson's prediction to ask."]
             return {"title": self.title, "lines": lines, **self._menu(self.question)}
         step = self._step
-        view = {"title": step.question, "lines": [step.text], "replay": self._replay}
+        is_run = self.stage == "run"
+        bars = [
+            {
+                "text": text,
+                "votes": [ballot[n] for ballot in self._ballots],
+                "isRight": is_run and self._is_right(n),
+            }
+            for n, text in enumerate(self._lettered())
+        ]
+        view = {"title": step.title, "lines": [step.question], "bars": bars, "replay": self._replay}
+        if self.stage == "ask":
+            view["lines"] = [step.text, step.question]
         if self.is_open:
-            table, button = [(choice, "") for choice in step.choices], ("votes", "Show the votes")
-            return view | {"isLocked": True, "table": table, "buttons": [button]}
-        votes, is_run = Counter(self.choices.values()), self.stage == "run"
-        bars = [(x, votes[n], is_run and self._is_right(n)) for n, x in enumerate(step.choices)]
+            return view | {"isLocked": True, "buttons": [("votes", "Show the votes")]}
         if not is_run:
-            return view | {"isLocked": True, "bars": bars, "buttons": [("run", "Play the run")]}
+            buttons = [("run", "Play the run"), ("again", "Vote again")]
+            return view | {"isLocked": True, "buttons": buttons}
         titles = list(self.questions)
         following = titles[(titles.index(self.question) + 1) % len(titles)]
-        return view | {"bars": bars, "lines": [self._explanation], **self._menu(following)}
+        return view | {"notes": [self._explanation], **self._menu(following)}
 
     def _menu(self, chosen: str) -> View:
         options = list(self.questions)

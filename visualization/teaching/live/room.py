@@ -29,6 +29,18 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
+def _check_that_a_year_can_be_played(classroom: Classroom) -> None:
+    """Now, and not in front of the class. A behavior may name banks or assets that it lacks."""
+    try:
+        with collecting_notes():
+            RunABank(classroom, 0, 0).command("play", {})
+    except InputError as problem:
+        raise InputError(
+            f"The scenario's behaviors do not fit the students' banks. {problem} "
+            "Or start the class with no scenario."
+        ) from None
+
+
 class Room:
     """It resumes the room in `path`, if there is one.
 
@@ -39,33 +51,52 @@ class Room:
     """
 
     def __init__(self, classroom: Classroom, path: Path, seed: int | None = None) -> None:
-        scenario = classroom.scenarios[classroom.first]
-        parts = scenario.contagion, *scenario.behaviors.values()
-        terms = _digest(repr([[x.name, settings(x)] for x in parts] + [*classroom.lessons]))
-        head = {"key": secrets.token_urlsafe(16), "terms": terms}
-        self._log = Log(path, head | {"seed": secrets.randbits(32) if seed is None else seed})
-        self._classroom, self._seats = classroom, dict[str, int]()
-        self._changes: Counter[int] = Counter()
-        self.plays: list[Activity] = []
-        self.activity: Activity | None = None
-        self.step, self.is_door_open = 0, True
-        if self._log.head.get("terms") != terms:
+        self._classroom, self._given_seed = classroom, seed
+        _check_that_a_year_can_be_played(classroom)
+        head = self._head(secrets.token_urlsafe(16))
+        self._log = Log(path, head)
+        if self._log.head.get("terms") != head["terms"]:
             raise InputError(
                 f"{path} was begun with another loss rule, other behaviors or other lessons; give "
                 "the same options again, or another --room."
             )
         try:
-            self.key, self._seed = str(self._log.head["key"]), int(self._log.head["seed"])
-            with collecting_notes():
-                for event in self._log.events:
-                    self._apply(event)
+            self._play_the_log()
         except (InputError, LookupError, OverflowError, TypeError, ValueError):
-            raise InputError(f"{path} is damaged, or was edited; give another --room.") from None
+            raise InputError(
+                f"{path} cannot be resumed: it is damaged, or a --lesson has changed since it was "
+                "asked. Undo that change, or give another --room."
+            ) from None
         if self._log.events:
             warn(
-                f"Resuming the room in {path}, with {count(self.seated, 'seat')}. "
-                "For a new class, give another --room."
+                f"Resuming the room in {path}, with {count(self.seated, 'seat')} and its own seed. "
+                "For another class, press New class on your page."
             )
+
+    def _head(self, key: str) -> dict[str, Any]:
+        """A log's first line. Its `terms` tell whether it can be played again."""
+        scenario = self._classroom.scenarios[self._classroom.first]
+        parts = scenario.contagion, *scenario.behaviors.values()
+        terms = repr([[x.name, settings(x)] for x in parts] + [*self._classroom.lessons])
+        seed = secrets.randbits(32) if self._given_seed is None else self._given_seed
+        return {"key": key, "terms": _digest(terms), "seed": seed}
+
+    def _play_the_log(self) -> None:
+        self.key, self._seed = str(self._log.head["key"]), int(self._log.head["seed"])
+        self._seats: dict[str, int] = {}
+        self._changes: Counter[int] = Counter()
+        self.plays: list[Activity] = []
+        self.activity: Activity | None = None
+        self.step, self.is_door_open = 0, True
+        with collecting_notes():
+            for event in self._log.events:
+                self._apply(event)
+
+    def begin_anew(self) -> Path:
+        """With no seats and no past. Returns the file in which the old room is kept."""
+        kept = self._log.begin_anew(self._head(self.key))
+        self._play_the_log()
+        return kept
 
     @property
     def seated(self) -> int:
@@ -89,7 +120,7 @@ class Room:
 
     def choose(self, seat: int, step: Any, choice: Any) -> None:
         if step != self.step or not (self.activity and self.activity.is_open):
-            raise InputError("That came too late, so your choice before it was played.")
+            raise InputError("That came too late: your lecturer has gone on.")
         if self._changes[seat] >= _MOST_CHANGES:
             raise InputError("That is enough changes of mind; your last choice stands.")
         self._do({"seat": seat, "choice": choice})

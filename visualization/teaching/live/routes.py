@@ -58,7 +58,7 @@ class Desk:
         self._is_on_network = is_on_network
         self._room, self._turn = room, anyio.CapacityLimiter(1)
         self._waiting: dict[int | str, list[asyncio.Event]] = defaultdict(list)  # by seat
-        self._debriefs: dict[tuple[int, int], asyncio.Future[View]] = {}
+        self._debriefs: dict[tuple[RunABank, int], asyncio.Future[View]] = {}
 
     async def ask(self, request: Request) -> Response:
         if (message := await read_message(request, _MOST_BYTES)) is None:
@@ -104,16 +104,22 @@ class Desk:
                 raise InputError("This page is open in too many tabs; close the others.")
 
     async def _student(self, message: dict[str, Any]) -> View:
-        room, token = self._room, str(message.get("token"))
-        if (seat := room.seat_of(token)) is None:
-            seat = await self._work(room.join, token)
+        """Only a page that has seen no step yet takes a seat. An older one is of a past class."""
+        room, token, seen = self._room, str(message.get("token")), message.get("step", -1)
+        if seen == -1 and room.seat_of(token) is None:
+            await self._work(room.join, token)
             self._tell("lecturer")
         if "choice" in message:
-            await self._work(room.choose, seat, message.get("step"), message["choice"])
+            await self._work(lambda: room.choose(self._seat(token), seen, message["choice"]))
             self._tell("lecturer")
-        elif message.get("step") == room.step:
-            await self._wait(seat)
-        return await self._work(room.phone, seat)
+        elif seen == room.step:
+            await self._wait(self._seat(token))
+        return await self._work(lambda: room.phone(self._seat(token)))
+
+    def _seat(self, token: str) -> int:
+        if (seat := self._room.seat_of(token)) is None:
+            raise InputError("That class is over. Reload this page to join the new one.")
+        return seat
 
     async def _lecturer(self, message: dict[str, Any]) -> View:
         room = self._room
@@ -122,6 +128,10 @@ class Desk:
                 command = [message.get(key) for key in ("step", "name", "settings")]
                 await self._work(room.command, *command)
                 self._tell(*self._waiting)
+            case "new":
+                kept = await self._work(room.begin_anew)
+                self._tell(*self._waiting)
+                return {"kept": kept.name}
             case "door":
                 await self._work(room.set_door, bool(message.get("isOpen")))
                 self._tell("lecturer")
@@ -155,7 +165,7 @@ class Desk:
         game = self._room.activity
         if not (isinstance(game, RunABank) and game.years):
             raise InputError("A debrief comes after a year of Run a bank.")
-        if (key := (self._room.plays.index(game), len(game.years))) not in self._debriefs:
+        if (key := (game, len(game.years))) not in self._debriefs:
             self._debriefs[key] = asyncio.ensure_future(anyio.to_thread.run_sync(debrief, game))
         return await asyncio.shield(self._debriefs[key])
 

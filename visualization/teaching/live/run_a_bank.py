@@ -7,7 +7,7 @@ from ....base.errors import InputError
 from ....base.words import count, listing
 from ....record import narrative
 from ....record.crisis import record_of
-from ....record.explanation import explain
+from ....record.explanation import Loss, explain
 from . import economy
 from .activity import Activity, View, name_of, one_of, signed
 from .economy import RULES, Choice
@@ -23,8 +23,10 @@ class RunABank(Activity):
     def __init__(self, *given: Any) -> None:
         super().__init__(*given)
         self.years: list[Year] = []
+        self._places: dict[int, int] = {}  # by earnings, after the latest year
         self._opened_with = self.banks
         self.rule, self.stage = next(iter(RULES)), "choosing"  # or "played", or "debrief"
+        self._base = self.classroom.scenarios[self.classroom.first]
 
     @property
     def is_open(self) -> bool:
@@ -56,7 +58,7 @@ class RunABank(Activity):
             self.stage = "debrief"
 
     def _play(self, worst_of: int) -> None:
-        scenario = economy.scenario_of(self.classroom.scenarios[self.classroom.first], self.rule)
+        scenario = economy.scenario_of(self._base, self.rule)
         number = len(self.years) + 1
         falls = max(economy.shocks(scenario, worst_of, self.seed, number).tolist(), key=max)
         shock = dict(zip(economy.ASSETS, falls, strict=True))
@@ -65,10 +67,12 @@ class RunABank(Activity):
         who = [self.who(seat) for seat in range(self.banks)]
         self.years.append(Year(self.rule, choices, who, scenario))
         self.stage = "played"
+        ranked = sorted(range(self.banks), key=self.earned, reverse=True)
+        self._places = {seat: place for place, seat in enumerate(ranked, 1)}
 
     def _choice(self, seat: int) -> Choice:
         """A player starts in the middle. Each bot has its own taste, and keeps it."""
-        borrowers = tuple(economy.candidates(seat, self._opened_with)[:3])
+        borrowers = economy.first_borrowers(seat, self._opened_with)
         choice = self.choices.get(seat, Choice(6, 50, borrowers))
         if seat >= self.seated:
             capital, tenths = self.dice(seat).integers([2, 5], [10, 10], endpoint=True).tolist()
@@ -86,6 +90,16 @@ class RunABank(Activity):
 
     def earned(self, seat: int) -> float:
         return sum(float(year.profits[seat]) for year in self.own_years(seat))
+
+    def label(self, seat: int) -> str:
+        return name_of(seat) if seat < self.seated else f"{name_of(seat)} (bot)"
+
+    def _rules(self) -> list[str]:
+        """With whatever the lecturer's scenario adds."""
+        lines = [RULES[self.rule].words]
+        if behaviors := listing(name.replace("-", " ") for name in self._base.behaviors):
+            lines.append(f"At work in every year: {behaviors}.")
+        return list(filter(None, lines))
 
     def phone(self, seat: int) -> View:
         if self.is_open:
@@ -106,22 +120,22 @@ class RunABank(Activity):
             "key": "share",
             "label": f"Share in {own}, %",
             "range": (0, 100, 10),
-            "hint": f"The rest is in {other}. You know {own}, and earn up to {economy.BONUS:g} "
-            "more on them.",
+            "hint": f"The rest is in {other}. Your bank is an expert in {own}, and so earns a "
+            f"bonus on them: {economy.BONUS:g} if it holds nothing else.",
         }
         borrowers = {
             "key": "borrowers",
             "label": f"Lend {economy.LENT:g}, split evenly, to",
             "options": [(bank, self._with_its_past(bank)) for bank in self._offered(seat)],
-            "hint": f"They know {other} best. One that fails may repay nothing.",
+            "hint": f"They are experts in {other}. One that fails may repay nothing.",
         }
         stakes = (
             f"If your bank survives it earns {economy.INCOME:g}, and its gains and losses are "
-            "yours. If it fails you lose only your capital."
+            "yours. If it fails you lose your capital, and others bear the rest."
         )
         return {
             "title": f"Year {len(self.years) + 1}: run your bank",
-            "lines": list(filter(None, [stakes, RULES[self.rule].words])),
+            "lines": [stakes, *self._rules()],
             "fields": [capital, share, borrowers],
             "choice": self._choice(seat)._asdict(),
         }
@@ -141,25 +155,40 @@ class RunABank(Activity):
             notes.append(f"Your failure helped to bring down {listing(victims)}.")
         played = count(len(self.own_years(seat)), "year")
         notes.append(f"You have earned {signed(self.earned(seat))} in {played}.")
+        notes.append(f"That puts you in place {self._places[seat]} of {len(self._places)}.")
         fate = "failed" if year.failed[seat] else "survived"
         return {
             "title": f"Year {len(self.years)}: your bank {fate}",
             "figure": f"{signed(year.profits[seat])} this year",
-            "isBad": bool(year.failed[seat]),
+            "isBad": bool(year.profits[seat] < 0),
             "lines": [narrative.shock(record), told.verdict],
-            "table": [(loss.source, signed(-loss.value)) for loss in told.losses],
+            "table": [(item, signed(x)) for item, x in self._account(seat, told.losses)],
             "notes": notes,
         }
 
+    def _account(self, seat: int, losses: list[Loss]) -> list[tuple[str, float]]:
+        """The items that add up to the year's profit."""
+        year = self.years[-1]
+        choice = year.choices[seat]
+        items = [(loss.source, -loss.value) for loss in losses]
+        if year.failed[seat]:
+            beyond = sum(loss.value for loss in losses) - choice.capital
+            items.append(("borne by others" if beyond > 0 else "the rest of your capital", beyond))
+        else:
+            items.append(("income", economy.INCOME))
+            items.append(("bonus", economy.BONUS * choice.share / 100))
+        return [*items, ("cost of your capital", -economy.COST_OF_CAPITAL * choice.capital)]
+
     def screen(self) -> View:
         if self.is_open:
+            bots = self.banks - self.seated
             return {
                 "title": f"Year {len(self.years) + 1}: choose on your phone",
                 "lines": [
                     "Set your capital, your portfolio, and whom you lend to.",
                     "Each asset falls by 10% or more in one year of twenty.",
-                    f"Rule: {RULES[self.rule].words or 'none.'}",
-                    f"{count(self.banks, 'bank')}, of which bots run {self.banks - self.seated}.",
+                    *(self._rules() or ["There is no rule."]),
+                    f"Banks: {self.seated} of yours, and {bots or 'none'} run by bots.",
                 ],
                 "buttons": [("play", "Play the year"), ("storm", "Play a bad year")],
             }
@@ -168,12 +197,18 @@ class RunABank(Activity):
         if self.stage == "debrief":
             return {
                 "title": "What did we build?",
+                "lines": [
+                    "The shocks that came were luck. Here each year's banks meet the same "
+                    "thousands of shocks.",
+                    "Did those who added most risk pay for it?",
+                    "Could one bank alone have made the system safe?",
+                ],
                 "debrief": True,
                 "settings": [rule],
                 "buttons": onwards,
             }
-        ranked = sorted(filter(self.own_years, range(self.banks)), key=self.earned, reverse=True)
-        leaders = [(name_of(seat), signed(self.earned(seat))) for seat in ranked[:_LEADERS]]
+        ranked = list(filter(self.own_years, self._places))
+        leaders = [(self.label(seat), signed(self.earned(seat))) for seat in ranked[:_LEADERS]]
         return {
             "title": f"Year {len(self.years)}",
             "replay": self.years[-1].replay,

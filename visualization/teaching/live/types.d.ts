@@ -26,6 +26,28 @@ interface PhoneView {
   hasAnswered: boolean;
 }
 
+/** A choice in a poll. */
+interface Bar {
+  text: string;
+  /** In each ballot that has been closed. */
+  votes: number[];
+  isRight: boolean;
+}
+
+/** A bank in a run. */
+interface Queue {
+  name: string;
+  hasFailed: boolean;
+  /** What it can still raise by selling, and what it could at first. */
+  means: number;
+  first: number;
+  /** Its loan to the next bank, in words. */
+  loan: string;
+  /** What each leaver got from it, and then each of the others, once that is settled. */
+  left: number[];
+  stayed: (number | null)[];
+}
+
 interface ScreenView {
   step: number;
   title: string;
@@ -34,16 +56,21 @@ interface ScreenView {
   years: string[];
   lines?: string[];
   table?: [string, string][];
-  /** Each choice, its votes, and whether it is shown to be right. */
-  bars?: [string, number, boolean][];
+  bars?: Bar[];
+  notes?: string[];
+  queues?: Queue[];
   settings?: { key: string; label: string; options: unknown[]; value: unknown }[];
   buttons?: [string, string][];
   replay?: object;
   layout?: string;
-  /** The round after which to play it. */
-  from?: number;
   isLocked?: boolean;
   debrief?: boolean;
+}
+
+/** An address at which to join, and its QR code. */
+interface WayIn {
+  link: string;
+  code: number[][];
 }
 
 interface Count {
@@ -58,6 +85,8 @@ interface Debrief {
   years: {
     rule: string;
     crisis: number;
+    /** The same odds if the state rescued nobody. */
+    unaided: number;
     failures: number;
     profit: number;
     cost: number;
@@ -66,7 +95,7 @@ interface Debrief {
     exposure: number;
   }[];
   landscape: { diversity: number; exposure: number; ratio_mean: number }[];
-  /** A name, what it has earned, and the risk that it adds. */
-  earners: [string, number, number][];
-  riskers: [string, number, number][];
+  /** A name, what it has earned, what it could expect to earn, and the risk that it adds. */
+  earners: [string, number, number, number][];
+  riskers: [string, number, number, number][];
 }

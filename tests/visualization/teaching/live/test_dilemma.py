@@ -17,9 +17,7 @@ PRUDENT, GREEDY = (10, 50), (2, 100)
 @functools.cache
 def odds(mine, theirs, rule="No rule"):
     choices = [
-        economy.under(
-            rule, Choice(*(theirs if n else mine), tuple(economy.candidates(n, BANKS)[:3]))
-        )
+        economy.under(rule, Choice(*(theirs if n else mine), economy.first_borrowers(n, BANKS)))
         for n in range(BANKS)
     ]
     return debrief.odds(economy.scenario_of(aw.Scenario(), rule), choices)

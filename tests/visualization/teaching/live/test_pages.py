@@ -95,7 +95,11 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
         for name, phone in zip(("Alder", "Birch", "Cedar"), phones, strict=True):
             assert ("failed" in phone.locator("h1").inner_text()) == (name in failed)
         projector.get_by_label("Next year's rule").select_option("A capital requirement")
-        press(projector, "Next year")
+        projector.get_by_role("button", name="Next year").hover()
+        for count in (1, 2):  # a double click, slow enough for the next button to be there
+            projector.mouse.down(click_count=count)
+            projector.mouse.up(click_count=count)
+            projector.get_by_role("button", name="Play the year").wait_for()
         expect(phones[0].get_by_label("Your own capital")).to_have_value("10")
         press(projector, "Play the year")
         press(projector, "Debrief")
@@ -110,7 +114,7 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
             answer(phone, "Withdraw")
         press(projector, "Close the day")
         expect(phones[0].locator("h1")).to_have_text("You withdrew on day 1")
-        expect(projector.locator(".told table")).to_contain_text("failed")
+        expect(projector.locator(".queues")).to_contain_text("failed")
 
         press(projector, "Polls")
         press(projector, "Ask")
@@ -136,4 +140,10 @@ def test_a_class_with_all_three_activities_and_a_crash(browser, tmp_path):
         press(projector, "Close the door")
         expect(projector.get_by_role("button", name="Open the door")).to_be_visible()
         assert "nobody more" in post(address, {"token": "a stranger's token, long enough"})["error"]
+        press(projector, "New class")
+        press(projector, "Start a new class")
+        expect(tally).to_have_text("0 joined")
+        expect(phones[2].locator(".saved")).to_contain_text("That class is over")
+        phones[2].reload()
+        expect(phones[2].locator("header")).to_have_text("You are Alder")
     assert problems == []

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import anwser_abm as aw
+from anwser_abm.visualization.app.classroom import Classroom
 from anwser_abm.visualization.teaching.live import debrief, economy
 from anwser_abm.visualization.teaching.live.room import MOST_SEATS, Room
 
@@ -61,6 +62,9 @@ def test_what_depositors_get(room, leavers, settings, payoffs):
     assert three_days(room, *leavers, **settings) == pytest.approx(payoffs)
     assert pd.read_csv(io.StringIO(room.to_csv()))["payoff"].sum() == pytest.approx(sum(payoffs))
     assert room.phone(2)["figure"] == f"You get {payoffs[2]}"
+    (queue,) = room.screen()["queues"]
+    if not settings.get("insured"):
+        assert queue["left"] + queue["stayed"] == pytest.approx(payoffs)
 
 
 def test_a_run_on_one_bank_drains_the_next(room):
@@ -113,7 +117,7 @@ def test_a_year_a_silent_player_and_a_late_one(room, tmp_path):
 def test_a_phone_says_whom_it_brought_down_and_the_debrief_who_adds_risk(room):
     seat(room, 12)
     press(room, "Run a bank")
-    for n in range(12):  # all are safe but Birch, on which Alder has staked more than its capital
+    for n in range(12):  # all are safe but Birch, to which Alder has lent all that it lends
         room.choose(n, room.step, bank(2, 100, 2) if n == 1 else bank(12, 50, (n + 1) % 12))
     year = None
     while not (year and year.failed[1] and year.crisis.initial == 1):
@@ -134,6 +138,65 @@ def test_a_phone_says_whom_it_brought_down_and_the_debrief_who_adds_risk(room):
     assert (added.argmax(), added[1]) == (1, pytest.approx(others - without, rel=0.1))
 
 
+@pytest.mark.parametrize("rule", economy.RULES)
+def test_a_phones_items_add_up_to_its_profit(room, rule):
+    seat(room, 12)
+    press(room, "Run a bank")
+    press(room, "play")
+    press(room, "next", rule=rule)
+    for n in range(12):
+        capital = max(2 + 2 * (n // 2), economy.least_capital(rule))
+        room.choose(n, room.step, bank(capital, 100, (n + 1) % 12))
+    press(room, "storm")
+    for n, profit in enumerate(room.activity.years[-1].profits):
+        items = [float(x.replace("−", "-")) for _, x in room.phone(n)["table"]]
+        assert sum(items) == pytest.approx(profit, abs=0.05 * len(items))
+
+
+def test_the_debrief_shows_what_a_rescue_hides(room):
+    press(room, "Run a bank")
+    press(room, "play")
+    press(room, "next", rule="A promised bailout")
+    press(room, "play")
+    free, rescued = (debrief.review(year).row for year in room.activity.years)
+    assert rescued["crisis"] == free["cost"] == 0 < rescued["cost"]
+    assert rescued["unaided"] == free["crisis"] == free["unaided"] > 0  # bots never change
+    assert room.activity.label(0) == "Alder (bot)"
+
+
+def test_a_scenario_that_does_not_fit_is_refused_at_once_and_one_that_does_is_named(tmp_path):
+    with pytest.raises(aw.InputError, match=r"do not fit.*Dogwood Bank"):
+        Room(Classroom.open(aw.read_scenario("credit-default-swaps")), tmp_path / "room")
+    assert not any(tmp_path.iterdir())
+    room = Room(Classroom.open(aw.read_scenario("fire-sales")), tmp_path / "room")
+    seat(room, 1)
+    press(room, "Run a bank")
+    for view in (room.screen(), room.phone(0)):
+        assert "At work in every year: fire sales." in view["lines"]
+    room.close()
+
+
+def test_a_new_class_keeps_the_key_and_sets_the_old_room_aside(room, classroom, tmp_path):
+    seat(room, 2)
+    three_days(room, [0])
+    key, rehearsal = room.key, room.to_csv()
+    assert [room.begin_anew().name for _ in range(2)] == ["class-1.jsonl", "class-2.jsonl"]
+    assert (room.key, room.seated, room.activity, room.seat_of(token(0))) == (key, 0, None, None)
+    with pytest.warns(aw.InputWarning, match="Resuming"):
+        earlier = Room(classroom, tmp_path / "class-1.jsonl")
+    assert earlier.to_csv() == rehearsal
+    earlier.close()
+
+
+def test_a_late_joiner_does_not_answer_for_a_bot_that_has_left(room):
+    press(room, "A run")
+    press(room, "deal", **PLAIN)
+    press(room, "close")
+    gone = set(room.activity.game.left)
+    seat(room, 6)
+    assert {n for n in range(6) if "next dealt" in room.phone(n)["lines"][0]} == gone != set()
+
+
 def test_a_late_joiner_changes_no_other_phone(room):
     seat(room, 12)
     press(room, "Run a bank")
@@ -150,13 +213,19 @@ def test_votes_show_before_the_run(room):
     press(room, "ask", question=room.screen()["settings"][0]["options"][4])
     for n, choice in enumerate([0, 1, 1]):
         room.choose(n, room.step, choice)
-    assert "bars" not in room.screen()
+    assert [bar["votes"] for bar in room.screen()["bars"]] == [[], [], []]
     press(room, "votes")
     assert room.screen()["bars"] == [
-        ("Only Alder", 1, False),
-        ("Three", 2, False),
-        ("All five", 0, False),
+        {"text": "A. Only Alder", "votes": [1], "isRight": False},
+        {"text": "B. Three", "votes": [2], "isRight": False},
+        {"text": "C. All five", "votes": [0], "isRight": False},
     ]
+    press(room, "again")
+    room.choose(2, room.step, 2)
+    press(room, "votes")
+    assert [bar["votes"] for bar in room.screen()["bars"]] == [[1, 1], [2, 1], [0, 1]]
+    rows = pd.read_csv(io.StringIO(room.to_csv())).query("ballot == 2")
+    assert rows["by"].tolist() == ["silent", "silent", "student"]
     assert "figure" not in room.phone(0)
     press(room, "run")
     assert [(room.phone(n)["figure"], room.phone(n)["isBad"]) for n in (0, 1)] == [
