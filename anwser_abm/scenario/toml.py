@@ -35,6 +35,8 @@ def locate(source: str | os.PathLike[str]) -> Path:
         match = nearest(Path(source).stem, known)
         fix = f"did you mean {match!r}?" if match else "give a TOML file, or see: anwser scenarios"
         raise InputError(f"There is no scenario or file {str(source)!r}; {fix}")
+    if Path(source).suffix == ".py":
+        raise InputError(f"{source} is Python, and no scenario; give it as --plugin {source}.")
     return Path(source)
 
 

@@ -1,7 +1,6 @@
 """The channels in the picture, read from the SVG that a visitor downloads."""
 
 import re
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -35,6 +34,11 @@ def drawn(visitor, folder):
     paths = (x for x in root.iter() if re.fullmatch(r"M[^A-Za-z]+(L[^A-Za-z]+){2}", x.get("d", "")))
     heads = [x.get("fill") for x in paths if x.get("fill") != "none"]
     return {x.text for x in root.iter() if x.text}, heads
+
+
+def exported(crisis, folder):
+    (page := folder / "crisis.html").write_text(crisis.to_html(), "utf-8")
+    return page.as_uri()
 
 
 def channels(visitor):
@@ -81,8 +85,7 @@ def test_an_asset_that_nobody_held_gets_a_card_once_it_is_bought(visit, tmp_path
     buy = {"round": 1, "bank": "A", "verb": "buy", "amount": 40, "asset": "gold"}
     story = {"shock": {"bonds": 0.01}, "timeline": [buy, {"round": 3, "shock": {"gold": 0.5}}]}
     crisis = aw.Scenario().replace({"tables": tables} | story).run()
-    (page := tmp_path / "crisis.html").write_text(crisis.to_html(), "utf-8")
-    visitor = visit(address=page.as_uri())
+    visitor = visit(address=exported(crisis, tmp_path))
     for layout in ("Sheets", "Ring", "Network"):
         visitor.press(layout)
         visitor.find("[aria-label=Round]").press("Home")
@@ -90,8 +93,11 @@ def test_an_asset_that_nobody_held_gets_a_card_once_it_is_bought(visit, tmp_path
     assert crisis.final == 1
 
 
-def test_acts_play_in_order_and_nothing_is_given_away(visit):
-    visitor = visit(link="#crisis?scenario=resolution", motion="no-preference")
+def test_acts_play_in_order_and_nothing_is_given_away(visit, tmp_path):
+    # With no server, whose sign of life would seem late once the clock jumps.
+    visitor = visit(
+        address=exported(aw.read_scenario("resolution").run(), tmp_path), motion="no-preference"
+    )
     clock, playing = visitor.page.clock, []
     clock.install(time=0)
     clock.pause_at(10)
@@ -127,11 +133,16 @@ def test_on_a_phone_the_steps_and_a_bank_are_in_view(visit):
     assert picture["y"] < visitor.find(".verdict").bounding_box()["y"] < 800
 
 
+def test_in_a_small_frame_the_panel_has_room_under_the_picture(visit, tmp_path):
+    visitor = visit(address=exported(aw.read_scenario().run(), tmp_path), width=456, height=538)
+    assert visitor.find("aside").bounding_box()["height"] > 100
+    visitor.press("Step")
+    assert visitor.text(".story h2") == "Round 0"
+
+
 @pytest.mark.parametrize("name", ["fire-sales", "bank-run", "caccioli"])
 def test_arrows_go_round_other_places(visit, name, tmp_path):
-    (page := Path(tmp_path, "crisis.html")).write_text(
-        aw.read_scenario(name).run().to_html(), "utf-8"
-    )
-    arrows, crossing = visit(address=page.as_uri()).page.evaluate(CROSSINGS)
+    page = exported(aw.read_scenario(name).run(), tmp_path)
+    arrows, crossing = visit(address=page).page.evaluate(CROSSINGS)
     assert arrows > 20
     assert crossing == 0

@@ -51,7 +51,7 @@ class Background:
         """Never waits. Says whether there is news."""
         timeline = shown.timeline[: len(shown.timeline) - len(by_hand)]
         scenario = shown.model_copy(update={"shock": {}, "fail": (), "timeline": timeline})
-        if is_news := scenario != self._wanted:  # an edit makes new classes, which are unequal
+        if is_news := scenario != self._wanted:
             self._wanted, self._since = scenario, time.monotonic()
             self.latest, self.problem, self.is_working = None, "", bool(own)
         if self._job and self._job[1].done():
@@ -70,6 +70,9 @@ class Background:
     @property
     def _has_waited(self) -> bool:
         return time.monotonic() > self._since + _PATIENCE
+
+    def start_over(self) -> None:
+        self._wanted = None
 
     def stop(self) -> None:
         if self._process:

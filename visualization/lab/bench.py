@@ -30,8 +30,15 @@ _STARTS_AFRESH = {
 }
 
 
+def _stamp(file: Path) -> tuple[int, int] | None:
+    try:
+        return file.stat().st_mtime_ns, file.stat().st_size
+    except OSError:
+        return None
+
+
 class Bench:
-    """`read` gives the scenario. It is asked again whenever a plugin or a `watched` file is saved.
+    """`read` gives the scenario. It is asked again whenever one of its files is saved.
 
     Attributes:
         changes: What the controls have set, by key. One that the code has no use for at present
@@ -54,16 +61,16 @@ class Bench:
         panels: Iterable[Any] = (),
     ) -> None:
         self._read, self.plugins, self._given_panels = read, list(plugins), list(panels)
-        self._files = [*self.plugins, *watched]
+        self._files, self._tables = [*self.plugins, *watched], list[Path]()
         self._asked: deque[Callable[[], None]] = deque()
         self._working, self._next_step, self._is_closed = threading.Lock(), 0.0, False
-        self.changes, self.events = dict(changes), list[dict[str, Any]]()
+        self._given, self.changes, self.events = changes, dict(changes), list[dict[str, Any]]()
         self.wished: dict[str, Any] = {}  # by a control, and not yet tried
         self.round, self.playing, self.serial = -1, False, 0
         self.problem = self.refusal = ""
         self._problem_of_the_save = ""  # it stands for as long as older code is shown
         self.notes: list[str] = []
-        self.background, self._saved = Background(), self._contents()
+        self.background, self._saved = Background(), self._stamps()
         self._load(is_first=True)  # a mistake so far is for the terminal or the cell
         self._play()
 
@@ -78,6 +85,11 @@ class Bench:
     def reset(self) -> None:
         self.playing = False
         self._asked.append(lambda: self._play(round=-1))
+
+    def restore(self) -> None:
+        """Every control goes back to what the files and the flags say."""
+        given = {key: value for key, value in self._given.items() if key not in self.idle}
+        self._asked.append(lambda: self._play(changes=given))
 
     def play_or_pause(self) -> None:
         self.playing, self.serial = not self.playing, self.serial + 1
@@ -112,6 +124,7 @@ class Bench:
         self.background.stop()
 
     def _attempt(self, *steps: Callable[[], None]) -> None:
+        self.refusal = ""
         try:
             with collecting_notes() as notes:
                 for step in steps:
@@ -122,21 +135,19 @@ class Bench:
         self.serial += 1
 
     def _follow_the_files(self) -> None:
-        if (contents := self._contents()) != self._saved:
+        if (stamps := self._stamps()) != self._saved:
             time.sleep(0.1)  # an editor may empty a file before it fills it
-            if contents == self._contents():
-                self._saved, self._problem_of_the_save, self._is_loaded = contents, "", False
+            if stamps == self._stamps():
+                self._saved, self._problem_of_the_save, self._is_loaded = stamps, "", False
                 self._attempt(self._load, self._play)
                 self._problem_of_the_save = self.problem
 
-    def _contents(self) -> list[bytes | None]:
-        try:
-            return [file.read_bytes() for file in self._files]
-        except OSError:
-            return [None]
+    def _stamps(self) -> dict[Path, tuple[int, int] | None]:
+        return {file: _stamp(file) for file in [*self._files, *self._tables]}
 
     def _load(self, is_first: bool = False) -> None:
-        """The plugins' behaviors are on, unless the scenario or the flags chose among them."""
+        """The plugins' behaviors are on, but for those that the scenario or the flags left out
+        when they chose among them."""
         modules = [run_plugin(path) for path in self.plugins]
         scenario = self._read()
         kinds = [x for module in modules for x in defined_in(module) if issubclass(x, aw.Behavior)]
@@ -144,9 +155,12 @@ class Bench:
         names = [kind.name for kind in kinds if kind not in parents]
         if is_first:
             chosen = scenario.replace(self.changes).behaviors
-            self._all_on = not any(kind.name in chosen for kind in kinds)
-        switched_on = {f"behaviors.{name}": True for name in names}
-        self._base = scenario.replace(switched_on) if self._all_on else scenario
+            self._left_out = set(names) - set(chosen) if set(names) & set(chosen) else set()
+        on = [name for name in names if name not in self._left_out]
+        self._base = scenario.replace({f"behaviors.{name}": True for name in on})
+        self._tables = list(map(Path, scenario.tables.files.values() if scenario.tables else ()))
+        self._saved = {file: self._saved.get(file, now) for file, now in self._stamps().items()}
+        self.background.start_over()  # a table may have changed under its path
         panels = [getattr(module, "panels", []) for module in modules]
         if not all(isinstance(own, list | tuple) for own in panels):
             raise aw.InputError("`panels` must be a list, as in panels = [my_chart].")
@@ -213,7 +227,7 @@ class Bench:
         self.playing = self.playing and self.run.running
 
     def _act(self, event: dict[str, Any]) -> None:
-        events, self.refusal = [*self.events, event], ""
+        events = [*self.events, event]
         try:
             Run(self._scenario(self.changes, events)[0], event["round"])  # to see if it is granted
         except aw.InputError as problem:

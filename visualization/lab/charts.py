@@ -1,5 +1,6 @@
 """What the collectors have recorded, and the differences over all shocks."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -8,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 import anwser_abm as aw
 
-_COLUMNS = 3
+_COLUMNS, _PRICES = 3, "Prices, from 100"
 _ASSETS = ["#d9a400", "#17a2a2", "#d277ab", "#7d9b2e", "#8c6d46", "#6f7fd8"]  # as in the player
 _LOOKS: dict[str, Any] = {
     "With": {"marker": "o", "markersize": 3},
@@ -22,7 +23,7 @@ def series(model: aw.ContagionModel) -> dict[str, pd.DataFrame]:
     prices, reports = (
         pd.DataFrame(list(collected[key]), collected.index) for key in ("prices", "reports")
     )
-    charts = {"Failures so far, |F_j|": collected[["failures"]], "Prices": prices}
+    charts = {"Failures so far, |F_j|": collected[["failures"]], _PRICES: 100 * prices}
     return charts | {name: reports[[name]] for name in reports}
 
 
@@ -34,15 +35,17 @@ def collected(models: dict[str, aw.ContagionModel]) -> Figure:
     figure.subplots_adjust(0.05, 0.22 / rows, 0.99, 1 - 0.14 / rows, 0.2, 0.65)
     for n, title in enumerate(titles, 1):
         ax = figure.add_subplot(rows, _COLUMNS, n, xlabel="Round")
-        colours = _ASSETS if title == "Prices" else ["C0"]
+        colours = _ASSETS if title == _PRICES else ["C0"]
         for label, charts in found.items():
             for k, (name, line) in enumerate(charts.get(title, pd.DataFrame()).items()):
-                words = label if title != "Prices" else name if label == "With" else None
+                words = label
+                if title == _PRICES:  # the key names each asset once
+                    words = str(name) if label == "With" else ""
                 ax.plot(line, color=colours[k % len(colours)], label=words, **_LOOKS[label])
         ax.set_title(title, loc="left", fontsize=11, parse_math=False)
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         ax.yaxis.set_major_locator(MaxNLocator(4, integer=n == 1, min_n_ticks=1))
-        if title != "Prices":
+        if title != _PRICES:
             ax.update_datalim([(0, 0)])
             ax.autoscale_view()
         ax.spines[["top", "right"]].set_visible(False)
@@ -50,6 +53,13 @@ def collected(models: dict[str, aw.ContagionModel]) -> Figure:
             for text in ax.legend(frameon=False, fontsize=9).get_texts():
                 text.set_parse_math(False)
     return figure
+
+
+def _decimals(value: float) -> int:
+    """As many as reach its first figure, and one more."""
+    if not value or not math.isfinite(value):
+        return 0
+    return min(max(1 - math.floor(math.log10(abs(value))), 0), 8)
 
 
 def differences(table: pd.DataFrame) -> Figure:
@@ -66,9 +76,10 @@ def differences(table: pd.DataFrame) -> Figure:
         reach = 1.1 * (abs(row.difference) + error) or 1
         ax.set(xlim=(-reach, reach), ylim=(-1, 1))
         ax.set_axis_off()
-        words = f"{row.outcome}: {row.mean - row.difference:z.3g} → {row.mean:z.3g}"
-        ax.set_title(words.replace("_", " "), loc="left", fontsize=10, parse_math=False)
-        ax.set_title(
-            f"{row.difference:+z.3g} ± {error:.2g}", loc="right", fontsize=10, weight="bold"
-        )
+        digits = _decimals(error or row.difference or row.mean)
+        before, after = row.mean - row.difference, row.mean
+        means = f"{row.outcome.replace('_', ' ')}: {before:z,.{digits}f} → {after:z,.{digits}f}"
+        ax.set_title(means, loc="left", fontsize=10, parse_math=False)
+        change = f"{row.difference:+z,.{digits}f} ± {error:,.{digits}f}"
+        ax.set_title(change, loc="right", fontsize=10, weight="bold")
     return figure

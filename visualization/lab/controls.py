@@ -31,7 +31,10 @@ def Controls(bench: Bench, serial: int) -> None:
     def show(controls: list[dict[str, Any]]) -> None:
         for one in controls:
             value = bench.wished.get(one["key"], one["value"])
-            Control(one, value, partial(bench.set, one["key"])).key(one["key"])
+            is_set = one["key"] in bench.changes and not one["key"].startswith("shock.")
+            # A box that is made anew forgets a value that was refused.
+            key = one["key"] + ("" if one["kind"] == "slider" else f" {bool(bench.problem)}")
+            Control(one, value, is_set, partial(bench.set, one["key"])).key(key)
 
     sections = {"Your idea": mine, "Shock": found["shock"], "Banks": found["banks"]}
     for title, controls in (sections | {"When a bank fails": found["rule"]}).items():
@@ -41,17 +44,22 @@ def Controls(bench: Bench, serial: int) -> None:
     for title, controls in {"Behaviors": ours, "More settings": found["more"]}.items():
         with solara.Details(title).key(title):
             show(controls)
+    solara.Button("Restore the controls", bench.restore, outlined=True, disabled=not bench.changes)
 
 
 @solara.component
-def Control(about: dict[str, Any], value: Any, on_value: Callable[[Any], None]) -> None:
+def Control(
+    about: dict[str, Any], value: Any, is_set: bool, on_value: Callable[[Any], None]
+) -> None:
+    """One that `is_set` overrides the file, and is marked."""
     label, kind = about["label"], about["kind"]
 
     def slide(to: float) -> None:
         if abs(to - value) > 0.51 * about["step"]:  # or else it has only snapped to its steps
             on_value(round(to, 9))
 
-    with solara.Div(classes=["control"], attributes={"title": about.get("help") or ""}):
+    classes = ["control", "set"] if is_set else ["control"]
+    with solara.Div(classes=classes, attributes={"title": about.get("help") or ""}):
         if kind == "slider":
             with solara.Row(justify="space-between"):
                 solara.Text(label)

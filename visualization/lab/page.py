@@ -81,19 +81,23 @@ def Lab(bench: Bench) -> None:
         with solara.Div(classes=["controls"]):
             Controls(bench, serial)
         with solara.Div(classes=["main"]):
-            with solara.Div(classes=["transport"]):
-                solara.Button("Reset", bench.reset, outlined=True)
-                solara.Button("Step", bench.step, outlined=True, disabled=not run.running)
-                play = "Pause" if bench.playing else "Play"
-                solara.Button(play, bench.play_or_pause, color="primary", disabled=not run.running)
-                solara.Text(_status(run), classes=["status"])
-                if run.own:
-                    solara.Checkbox(label="Side by side", value=is_paired, on_value=set_paired)
-            with solara.Div(classes=["messages"]):
-                if bench.problem:
-                    solara.Error(f"{bench.problem}\nBelow is the last run that worked.", icon=False)
-                idle = bench.idle and f"Your code now has no use for {listing(bench.idle)}."
-                for note in filter(None, [idle, *bench.notes]):
+            with solara.Div(classes=["always-in-view"]):
+                with solara.Div(classes=["transport"]):
+                    is_over, play = not run.running, "Pause" if bench.playing else "Play"
+                    solara.Button("Reset", bench.reset, outlined=True)
+                    solara.Button("Step", bench.step, outlined=True, disabled=is_over)
+                    solara.Button(play, bench.play_or_pause, color="primary", disabled=is_over)
+                    solara.Text(_status(run), classes=["status"])
+                    if run.own:
+                        solara.Checkbox(label="Side by side", value=is_paired, on_value=set_paired)
+                with solara.Div(classes=["messages"]):
+                    if bench.problem:
+                        solara.Error(f"{bench.problem}\nThis is the last good run.", icon=False)
+            with solara.Div().key("notes"):
+                if bench.idle:
+                    idle = f"What you set for {listing(bench.idle)} does not fit your code now."
+                    solara.Info(f"{idle} To forget it, restore the controls.", icon=False)
+                for note in bench.notes:
                     solara.Info(note, icon=False)
             Stage(run, run.round, is_paired).key("stage")
             with solara.Div(classes=["cards"]).key("cards"):
@@ -103,7 +107,7 @@ def Lab(bench: Bench) -> None:
                     )
                 with _card("Use a verb in the next round"):
                     VerbForm(bench, serial)
-                with _card(f"The journal of round {max(run.model.round, 0)}", "wide"):
+                with _card(_journal_title(run), "wide"):
                     Journal(run, run.model.round)
                 for panel in bench.panels:
                     with _card(panels.title_of(panel)):
@@ -118,7 +122,8 @@ def Stage(run: Run, round: int, is_paired: bool) -> None:
     labelled = {f"{label} {listing(run.own)}": model for label, model in run.models.items()}
     aw.player_component(labelled if is_paired and run.own else run.model)
     if round >= 0:
-        solara.FigureMatplotlib(charts.collected(run.models))
+        with solara.Div(classes=["charts"]):
+            solara.FigureMatplotlib(charts.collected(run.models))
 
 
 @solara.component
@@ -128,6 +133,14 @@ def Journal(run: Run, round: int) -> None:
         panels.Table(lines)
     else:
         solara.Text("Nothing was booked.", classes=["quiet"])
+    if {"sell", "revalue"} & set(lines["action"]) == {"sell"}:
+        hint = "These sales moved no price. For that, switch on Fire sales under Behaviors."
+        solara.Text(hint, classes=["quiet"])
+
+
+def _journal_title(run: Run) -> str:
+    title = "The journal" if run.round < 0 else f"The journal of round {run.model.round}"
+    return f"{title}, with {listing(run.own)}" if run.own else title
 
 
 @contextlib.contextmanager

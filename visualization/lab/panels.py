@@ -28,7 +28,8 @@ def OverAllShocks(found: Estimate | None, problem: str, is_working: bool) -> Non
         for note in found.notes:
             solara.Warning(note, icon=False)
     if is_working:
-        solara.Text("Sharpening…" if found else "Working on a first estimate…", classes=["quiet"])
+        first = "Working on it. The first estimate on a machine compiles for half a minute…"
+        solara.Text("Sharpening…" if found else first, classes=["quiet"])
     elif not (found or problem):
         solara.Text("Switch on a behavior of your own, to see what it changes.", classes=["quiet"])
 
@@ -62,7 +63,7 @@ def OwnPanel(panel: Any, model: aw.ContagionModel, round: int) -> None:
     elif isinstance(made, pd.DataFrame | pd.Series):
         Table(pd.DataFrame(made))
     elif isinstance(made, str | int | float):
-        solara.Text(str(made))
+        solara.Text(str(made), classes=["lines"])
     elif made is not None and not isinstance(made, solara.Element):
         solara.display(made)
 

@@ -19,7 +19,7 @@ def python(bench: Bench) -> str:
     run, found = bench.run, bench.background.latest
     script = "import anwser_abm as aw\n\n"
     if bench.plugins:
-        loads = (f"runpy.run_path({str(path)!r})  # your behaviors\n" for path in bench.plugins)
+        loads = (f"runpy.run_path({str(path.resolve())!r})\n" for path in bench.plugins)
         script = f"import runpy\n\n{script}{''.join(loads)}"
     elif run.own:
         script += "# First define your behaviors here.\n"

@@ -69,6 +69,32 @@ def test_parameters_and_classes_come_and_go(bench):
     assert (bench.idle, gifts(bench.run.model)) == ([], [40])
 
 
+def test_a_behavior_that_was_chosen_stays_on_through_a_rename(bench):
+    other = "class Other(aw.Behavior): pass\n"
+    save(bench, GIFT + other)
+    chosen = Bench(aw.read_scenario, [Path("idea.py")], changes={"behaviors.gift.size": 3})
+    chosen.background.work_on = lambda *_: False
+    assert (chosen.run.own, chosen.run.scenario.behaviors["gift"].size) == (["gift"], 3)
+    for old, new, own in (("size", "amount", "gift"), ("Gift", "Grant", "grant")):
+        save(chosen, GIFT.replace(old, new) + other)
+        assert (chosen.run.own, chosen.idle) == ([own], ["behaviors.gift.size"])
+    do(chosen, chosen.set, "behaviors.grant.size", 40)
+    do(chosen, chosen.restore)
+    assert (chosen.run.scenario.behaviors["grant"].size, chosen.idle) == (5, [])
+
+
+def test_an_edited_table_is_played_and_its_old_estimate_forgotten(bench):
+    (table := Path("banks.csv")).write_text("bank,capital,external_assets\nA,4,100\n")
+    lab = Bench(lambda: aw.Scenario().replace({"tables.banks": "banks.csv", "shock.external": 0.1}))
+    do(lab, lab.step)
+    lab.background.latest = "an estimate"
+    do(lab)
+    assert (lab.run.model.failures, lab.background.latest) == (1, "an estimate")
+    table.write_text("bank,capital,external_assets\nA,40,100\n")
+    do(lab)
+    assert (lab.run.model.failures, lab.background.latest) == (0, None)
+
+
 @pytest.mark.parametrize(
     ("mistake", "told"),
     [
@@ -103,6 +129,8 @@ def test_a_refused_control_or_verb_changes_nothing(bench):
     assert bench.refusal.startswith("Alder Bank has no loan to")
     assert (bench.run.shock, bench.events, bench.wished) == (shock, [], {})
     assert bench.run.scenario.system.capital_ratio == 0.09
+    do(bench, bench.step)
+    assert bench.refusal == ""
 
 
 def test_what_is_taken_away_repeats_the_screen(bench, capsys):
