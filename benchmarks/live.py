@@ -89,6 +89,6 @@ def measure() -> Iterator[str]:
     slowest = ", ".join(f"{x:.2f}" for x in np.quantile(waits, 0.95, axis=0))
     yield (
         f"{len(waits)} phones saw all {len(_RULES)} results, and {(waits < 1).mean():.1%} of those "
-        f"within a second. By year, 95% had it after {slowest} of that second"
+        f"within a second. By year, 95% had it after {slowest} s"
     )
-    yield f"The debrief: {debrief:.0f} times that second"
+    yield f"The debrief: {debrief:.0f} s"

@@ -167,7 +167,7 @@ def test_the_player_follows_the_steps_of_solaraviz():
     shown = []
     for _ in range(3):
         screen.find(ipyvuetify.Btn, children=["Step"]).widget.click()
-        player, network, _ = screen.find(solara.widgets.GridLayout).widget.items
+        network, player, _ = screen.find(solara.widgets.GridLayout).widget.items
         shown.append(max(re.findall(r"Round \d", player.replays)))
         assert bytes(network.value).startswith(b"\x89PNG")
     screen.close()

@@ -60,7 +60,7 @@ def explain(record: Record, bank: str) -> Explanation:
         remarks.append(f"Then {record.mergers[bank]} absorbed it.")
     return Explanation(
         verdict=_verdict(record, bank, capital, entries),
-        losses=_losses(record, entries, capital),
+        losses=_losses(record, bank, entries, capital),
         remarks=remarks,
         chain=[] if failure is None else chain(record, bank),
     )
@@ -98,18 +98,18 @@ def _verdict(record: Record, bank: str, capital: float, entries: list[Entry]) ->
     return f"{survived}: it lost {change} of its capital of {had}, and has {left} left."
 
 
-def _losses(record: Record, entries: list[Entry], capital: float) -> list[Loss]:
+def _losses(record: Record, bank: str, entries: list[Entry], capital: float) -> list[Loss]:
     totals: dict[tuple[str, str, str], float] = defaultdict(float)
     for entry in entries:
         if entry.change:
             totals[entry.cause, entry.action, entry.source] -= entry.change
     ranked = sorted(totals.items(), key=lambda item: -abs(item[1]))
-    rows = [(loss, _source(record, *key)) for key, loss in ranked[:_MOST_LOSSES]]
+    rows = [(loss, _source(record, bank, *key)) for key, loss in ranked[:_MOST_LOSSES]]
     rest: dict[str, dict[tuple[str, str, str], float]] = defaultdict(dict)
     for key, loss in ranked[_MOST_LOSSES:]:
         rest[ACTIONS[key[1]].change[1]][key] = loss
     for noun, losses in rest.items():
-        label = count(len(losses), noun) if len(losses) > 1 else _source(record, *min(losses))
+        label = count(len(losses), noun) if len(losses) > 1 else _source(record, bank, *min(losses))
         rows.append((sum(losses.values()), label))
     return [
         Loss(loss, amount(loss, capital), f"{loss / capital:z.0%}" if capital > 0 else "", source)
@@ -117,14 +117,15 @@ def _losses(record: Record, entries: list[Entry], capital: float) -> list[Loss]:
     ]
 
 
-def _source(record: Record, cause: str, action: str, source: str) -> str:
+def _source(record: Record, bank: str, cause: str, action: str, source: str) -> str:
     if cause == PRICE:
         fall = record.shock.falls[source]
         return f"{source}, {'down' if fall > 0 else 'a gain: up'} {percent(abs(fall))}"
     if action == WRITE_DOWN:
         failure = record.failure_round[source]
         fate = "was weakened" if failure is None else f"failed in round {failure}"
-        return f"loan to {source}, which {fate}"
+        has_claims = (record.position[bank], record.position[source]) in record.unpaid_pairs
+        return f"{'claims on' if has_claims else 'loan to'} {source}, which {fate}"
     what = ACTIONS[action].change[0].format(source or "outsiders")
     if action == REVALUE and source in record.bought:
         what = f"{source}, moved by trades"

@@ -131,8 +131,13 @@ def _may_be_contagion(record: Record) -> bool:
     """Not after a later shock, nor if no bank that fails later was hit by way of another."""
     if _is_struck_again(record):
         return False
-    later = {record.position[bank] for banks in record.rounds[1:] for bank in banks}
-    return not later or any(x[1] in later and _is_from_a_bank(*x[2:]) for x in record.lines)
+    fails_in = {
+        record.position[bank]: round
+        for round, banks in enumerate(record.rounds[1:], 1)
+        for bank in banks
+    }
+    before_failing = (x for x in record.lines if x[0] <= fails_in.get(x[1], -1))
+    return not fails_in or any(_is_from_a_bank(*line[2:]) for line in before_failing)
 
 
 def _is_from_a_bank(cause: str, *rest: Any) -> bool:

@@ -86,6 +86,10 @@ class Record:
         return losses_on_claims(self.system, self.lines, self.closings)
 
     @cached_property
+    def unpaid_pairs(self) -> set[tuple[int, int]]:
+        return {(loss.lender, loss.borrower) for loss in self.losses_on_claims}
+
+    @cached_property
     def entries(self) -> list[tuple[str, Entry]]:
         return list(journal.entries(self.lines, self.system.banks))
 

@@ -36,7 +36,9 @@ def locate(source: str | os.PathLike[str]) -> Path:
         fix = f"did you mean {match!r}?" if match else "give a TOML file, or see: anwser scenarios"
         raise InputError(f"There is no scenario or file {str(source)!r}; {fix}")
     if Path(source).suffix == ".py":
-        raise InputError(f"{source} is Python, and no scenario; give it as --plugin {source}.")
+        raise InputError(
+            f"{source} is Python, and no scenario; give it as a plugin: ", Way(f"--plugin {source}")
+        )
     return Path(source)
 
 

@@ -171,7 +171,7 @@ def test_the_journal_explains_every_change(make):
     )
     for bank in system.banks:
         assert ("The chain back" in crisis.explain(bank)) == (bank in crisis.reasons)
-    assert all(frame["acts"][0]["text"] for frame in replay(crisis)["frames"])
+    assert all(any(x["text"] for x in frame["acts"]) for frame in replay(crisis)["frames"])
 
 
 @given(models())

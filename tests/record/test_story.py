@@ -114,7 +114,8 @@ def test_swaps_break_the_seller_and_not_the_loan_that_it_never_made():
 def test_a_loan_is_lost_as_a_loan_and_a_claim_as_a_claim(round, told):
     system = liquid({"A": (200, 0, 300, 0), "B": (5, 0, 100, 0)}, [("A", "B", 20)])
     claim = {"round": round, "bank": "B", "verb": "pay", "amount": 60, "to": "A"}
-    shown = frames(aw.ContagionModel(system, shock={}, fail="B", timeline=[claim]).run())
+    shown = frames(crisis := aw.ContagionModel(system, shock={}, fail="B", timeline=[claim]).run())
+    assert "80.0    40%  claims on B, which failed" in crisis.explain("A")
     losses = [[x["text"] for x in frame["acts"] if " loses " in x["text"]] for frame in shown]
     assert losses[1:] == [told, *[["A loses 60.00 on unpaid claims on B."]] * round]
 
@@ -128,11 +129,12 @@ def test_a_bank_that_starts_below_the_minimum_is_not_broken_by_a_price():
 
 
 def test_a_failure_that_no_other_bank_had_a_part_in_is_no_contagion():
-    system = liquid({"A": (4, 0, 50, 50), "B": (7, 0, 10, 90)})
+    sheets = {"A": (4, 0, 50, 50), "B": (7, 0, 10, 90), "C": (7, 0, 10, 90)}
+    system = liquid(sheets, [("B", "C", 1)])  # which B loses only once it has failed
     crisis = aw.ContagionModel(
         system, shock={"bonds": 0.4}, behaviors={"bank-run": {"panic": 0}}
     ).run()
-    assert frames(crisis)[-1]["outcome"].startswith("2 of 2 banks fail: 1 at first and 1 later. Of")
+    assert frames(crisis)[-1]["outcome"].startswith("3 of 3 banks fail: 1 at first and 2 later. Of")
 
 
 def test_a_lender_that_takes_collateral_for_its_whole_loan_gets_no_arrow_of_loss():

@@ -76,6 +76,7 @@ def half_done(*more):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there")
+@pytest.mark.slow
 def test_ctrl_c_and_a_change_of_scenario(anwser, unbroken):
     with half_done() as study:
         study.send_signal(signal.SIGINT)
@@ -107,6 +108,7 @@ def test_a_kill_and_then_a_lost_worker(anwser, unbroken, cluster):
     assert json.loads(out) == unbroken, said
 
 
+@pytest.mark.slow
 def test_each_kind_of_study_gives_the_same_on_a_cluster(anwser, cluster):
     study = ["landscape", "--steps", 2, "--precision", 0.05, "--json"]
     assert anwser(*study, "--scheduler", cluster.scheduler_address).json == anwser(*study).json

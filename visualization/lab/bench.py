@@ -37,12 +37,17 @@ def _stamp(file: Path) -> tuple[int, int] | None:
         return None
 
 
+def _about_the_shock(scenario: aw.Scenario) -> str:
+    """In words, since each save makes the user's classes anew."""
+    return repr((scenario.shock, scenario.seed, scenario.market))
+
+
 class Bench:
     """`read` gives the scenario. It is asked again whenever one of its files is saved.
 
     Attributes:
-        changes: What the controls have set, by key. One that the code has no use for at present
-            is `idle`, and is kept for when it has.
+        changes: What the controls have set, by key. At first, what flags say of behaviors.
+            One that does not fit the code at present is `idle`, and is kept in case it will.
         events: The verbs that were used by hand, as events of a timeline.
         round: The one to show. A shorter crisis stops before it.
         run: The last that worked.
@@ -71,7 +76,9 @@ class Bench:
         self._problem_of_the_save = ""  # it stands for as long as older code is shown
         self.notes: list[str] = []
         self.background, self._saved = Background(), self._stamps()
-        self._load(is_first=True)  # a mistake so far is for the terminal or the cell
+        self._base = aw.Scenario()
+        self._left_out: set[str] = set()  # of the plugins' behaviors, when others were named
+        self._load()  # a mistake so far is for the terminal or the cell
         self._play()
 
     # What a page can ask for.
@@ -88,8 +95,8 @@ class Bench:
 
     def restore(self) -> None:
         """Every control goes back to what the files and the flags say."""
-        given = {key: value for key, value in self._given.items() if key not in self.idle}
-        self._asked.append(lambda: self._play(changes=given))
+        self._given = {key: value for key, value in self._given.items() if key not in self.idle}
+        self._asked.append(lambda: self._play(changes=dict(self._given)))
 
     def play_or_pause(self) -> None:
         self.playing, self.serial = not self.playing, self.serial + 1
@@ -145,18 +152,13 @@ class Bench:
     def _stamps(self) -> dict[Path, tuple[int, int] | None]:
         return {file: _stamp(file) for file in [*self._files, *self._tables]}
 
-    def _load(self, is_first: bool = False) -> None:
-        """The plugins' behaviors are on, but for those that the scenario or the flags left out
-        when they chose among them."""
+    def _load(self) -> None:
         modules = [run_plugin(path) for path in self.plugins]
         scenario = self._read()
         kinds = [x for module in modules for x in defined_in(module) if issubclass(x, aw.Behavior)]
-        parents = {parent for kind in kinds for parent in kind.__mro__[1:]}
-        names = [kind.name for kind in kinds if kind not in parents]
-        if is_first:
-            chosen = scenario.replace(self.changes).behaviors
-            self._left_out = set(names) - set(chosen) if set(names) & set(chosen) else set()
-        on = [name for name in names if name not in self._left_out]
+        if _about_the_shock(scenario) != _about_the_shock(self._base):  # so the file's must show
+            self.changes = {k: x for k, x in self.changes.items() if not k.startswith("shock.")}
+        on = self._to_switch_on(kinds, scenario)
         self._base = scenario.replace({f"behaviors.{name}": True for name in on})
         self._tables = list(map(Path, scenario.tables.files.values() if scenario.tables else ()))
         self._saved = {file: self._saved.get(file, now) for file, now in self._stamps().items()}
@@ -166,6 +168,17 @@ class Bench:
             raise aw.InputError("`panels` must be a list, as in panels = [my_chart].")
         self.panels = [*self._given_panels, *(panel for own in panels for panel in own)]
         self._is_loaded = True
+
+    def _to_switch_on(self, kinds: list[Any], scenario: aw.Scenario) -> list[str]:
+        """Those that the scenario or the flags name. Or else all, so that a renamed class stays on,
+        but for parent classes and those that were left out before."""
+        flagged = [key.split(".")[1] for key, value in self._given.items() if value is not False]
+        names = [kind.name for kind in kinds]
+        if named := [name for name in names if name in [*scenario.behaviors, *flagged]]:
+            self._left_out = set(names) - set(named)
+            return named
+        parents = {parent for kind in kinds for parent in kind.__mro__[1:]}
+        return [x.name for x in kinds if x not in parents and x.name not in self._left_out]
 
     def _play(
         self,

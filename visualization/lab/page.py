@@ -133,7 +133,8 @@ def Journal(run: Run, round: int) -> None:
         panels.Table(lines)
     else:
         solara.Text("Nothing was booked.", classes=["quiet"])
-    if {"sell", "revalue"} & set(lines["action"]) == {"sell"}:
+    actions, has_impact = set(lines["action"]), "fire-sales" in run.scenario.behaviors
+    if "sell" in actions and "revalue" not in actions and not has_impact:
         hint = "These sales moved no price. For that, switch on Fire sales under Behaviors."
         solara.Text(hint, classes=["quiet"])
 

@@ -78,9 +78,23 @@ def test_a_behavior_that_was_chosen_stays_on_through_a_rename(bench):
     for old, new, own in (("size", "amount", "gift"), ("Gift", "Grant", "grant")):
         save(chosen, GIFT.replace(old, new) + other)
         assert (chosen.run.own, chosen.idle) == ([own], ["behaviors.gift.size"])
-    do(chosen, chosen.set, "behaviors.grant.size", 40)
-    do(chosen, chosen.restore)
-    assert (chosen.run.scenario.behaviors["grant"].size, chosen.idle) == (5, [])
+    for _ in range(2):
+        do(chosen, chosen.set, "behaviors.grant.size", 40)
+        do(chosen, chosen.restore)
+        assert (chosen.run.scenario.behaviors["grant"].size, chosen.idle) == (5, [])
+
+
+def test_a_saved_scenario_decides_the_behaviors_and_the_shock(bench):
+    save(bench, GIFT + "class Big(Gift): pass\n")
+    (file := Path("mine.toml")).write_text("[behaviors.gift]\n")
+    lab = Bench(lambda: aw.read_scenario(file), [Path("idea.py")], watched=[file])
+    lab.background.work_on = lambda *_: False
+    do(lab, lab.set, "system.capital_ratio", 0.06)  # which pins the drawn shock
+    assert lab.run.own == ["gift"]
+    file.write_text("shock.bonds = 0.5\n[behaviors.big]\n")
+    do(lab)
+    assert (lab.run.own, lab.run.shock["bonds"]) == (["big"], 0.5)
+    assert lab.run.scenario.system.capital_ratio == 0.06
 
 
 def test_an_edited_table_is_played_and_its_old_estimate_forgotten(bench):

@@ -209,6 +209,6 @@ def test_in_jupyterlab(browser, anwser, tmp_path):
 
 def test_what_lab_is_given_is_checked(anwser):
     anwser("new", "idea.py")
-    assert "give it as --plugin idea.py" in anwser("lab", "idea.py").err
+    assert "a plugin: --plugin idea.py" in anwser("lab", "idea.py").err
     with pytest.raises(aw.InputError, match="panels is"):
         aw.lab(panels=print)

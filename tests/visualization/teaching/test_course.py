@@ -27,6 +27,7 @@ def course(tmp_path_factory):
     return file
 
 
+@pytest.mark.slow
 def test_the_whole_course_with_no_server(visit, course, tmp_path):
     assert course.stat().st_size < 8e6
     visitor = visit(address=course.as_uri())

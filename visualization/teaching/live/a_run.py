@@ -13,7 +13,6 @@ from .depositors import DAYS, DEPOSIT, LEAST, LOAN, MOST, REWARD, Depositors, Te
 
 _NEED, _NERVES = 0.1, 0.1  # the chances, each day, that one needs cash, and that a bot takes fright
 _A_QUEUE = 2  # leavers, whom a bot follows
-_ANSWERS = {"stay": "Stay", "withdraw": "Withdraw"}
 _SETTINGS: dict[str, tuple[str, list[Any]]] = {
     "fetch": ("Early sales fetch, %", [35, 50, 60, 75, 90]),
     "needs": ("Random needs for cash", [False, True]),
@@ -51,12 +50,16 @@ class ARun(Activity):
 
     @property
     def asked(self) -> int:
-        return sum(seat < self.seated and not self._needs(seat) for seat in self._deciding())
+        """With those who need cash, or the projector's count would give their number away."""
+        return sum(seat < self.seated for seat in self._deciding())
 
     def checked(self, seat: int, choice: Any) -> str:
         if not self.game.has_deposit(seat):
             raise InputError("You have no deposit left to decide about.")
-        return one_of(choice, ["withdraw"] if self._needs(seat) else _ANSWERS, "answer")
+        return one_of(choice, self._answers(seat), "answer")
+
+    def _answers(self, seat: int) -> list[str]:
+        return ["withdraw"] if self._needs(seat) else ["stay", "withdraw"]
 
     def command(self, name: str, settings: Mapping[str, Any]) -> None:
         if name == "deal":
@@ -132,9 +135,11 @@ class ARun(Activity):
         if not self.is_open:
             return view | {"title": f"Day {self.day} is over, and your bank stands"}
         if self._needs(seat):
-            return view | {"lines": [queue, "You need cash today, so you withdraw."]}
-        view["lines"] = [queue, "If you choose nothing, you stay."]
-        return view | {"answers": list(_ANSWERS.items()), "choice": self.choices.get(seat)}
+            view["lines"] = [queue, "You need cash today, so you must withdraw."]
+        else:
+            view["lines"] = [queue, "If you choose nothing, you stay."]
+        answers = [(answer, answer.capitalize()) for answer in self._answers(seat)]
+        return view | {"answers": answers, "choice": self.choices.get(seat)}
 
     def _result(self, seat: int, queue: str) -> View:
         game, bank = self.game, self.game.bank(seat)
@@ -186,7 +191,10 @@ class ARun(Activity):
         game, seats = self.game, self.game.of_bank[bank]
         withdrawals = sorted(game.left[seat] for seat in seats if seat in game.left)
         stayers = [seat for seat in seats if seat not in game.left]
-        loans = [f"{other.name} owes it {owed:.0f}." for other, owed in bank.borrowers.items()]
+        loans = [
+            f"{other.name} owes it {owed:.0f}." if round(owed) else f"{other.name} has repaid it."
+            for other, owed in bank.borrowers.items()
+        ]
         return {
             "name": bank.name,
             "hasFailed": bank.failed,

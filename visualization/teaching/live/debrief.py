@@ -59,9 +59,12 @@ def played(scenario: Scenario, system: BankingSystem, falls: np.ndarray) -> Stre
 
 def odds(scenario: Scenario, choices: list[economy.Choice]) -> Odds:
     """Every year meets the same shocks, so a difference between two is one of choices or rules."""
-    test = played(scenario, economy.system_of(choices), economy.shocks(scenario, SHOCKS, 0))
+    system = economy.system_of(choices)
+    test = played(scenario, system, economy.shocks(scenario, SHOCKS, 0))
+    calm = scenario.replace({"shock": dict.fromkeys(economy.ASSETS, 0)})
+    capital = calm.start(system).system.capital  # as the behaviors prepare it
     failed = test.failed.to_numpy()
-    profits = economy.profits(choices, test.equity.to_numpy(), failed).mean(axis=0)
+    profits = economy.profits(choices, capital, test.equity.to_numpy(), failed).mean(axis=0)
     return Odds(float((failed.mean(axis=1) >= CRISIS).mean()), float(failed.mean()), profits, test)
 
 
@@ -107,7 +110,7 @@ def review(year: Year) -> Review:
         "failures": found.failures,
         "profit": float(found.profits.mean()),
         "cost": paid_by_the_state / SHOCKS / len(system.banks),
-        "capital": float(system.capital.mean()),
+        "capital": float(year.crisis.system.capital.mean()),
         "diversity": system.indices["diversity"],
         "exposure": system.indices["exposure"],
     }

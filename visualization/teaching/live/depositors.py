@@ -77,7 +77,7 @@ class Depositors:
         return sum(seat in self.left for seat in self.of_bank[bank])
 
     def means(self, bank: Bank) -> float:
-        """What it could still pay out."""
+        """Its cash, and what its unsold projects would fetch."""
         return 0.0 if bank.failed else bank.holdings_value + bank.cash
 
     def withdraw(self, leaving: Container[int], day: int) -> None:

@@ -38,7 +38,8 @@ RULES = {
         f"Every bank must hold capital of at least {REQUIRED}.", {}, REQUIRED
     ),
     "A promised bailout": Rule(
-        "The state rescues every bank that is about to fail.", {"behaviors.bailout.budget": 10}
+        "The state rescues banks that are about to fail, unless the crisis is too large for it.",
+        {"behaviors.bailout.budget": 10},
     ),
     "Fire sales": Rule(
         "A failed bank's assets are sold at once, which pushes prices down.",
@@ -110,9 +111,13 @@ def shocks(scenario: Scenario, number: int, seed: int, *part: int) -> np.ndarray
     return scenario.market.inverse_survival(chances).clip(None, 1).round(4)
 
 
-def profits(choices: Sequence[Choice], equity: np.ndarray, failed: np.ndarray) -> np.ndarray:
-    """Owners keep what is left with the year's income, or else lose their capital and no more."""
-    capital = np.array([choice.capital for choice in choices])
+def profits(
+    choices: Sequence[Choice], capital: np.ndarray, equity: np.ndarray, failed: np.ndarray
+) -> np.ndarray:
+    """Owners keep what is left with the year's income, or else lose their capital and no more.
+
+    `capital` is what they put in, which a behavior can make more than they chose.
+    """
     shares = np.array([choice.share for choice in choices])
     kept = np.where(failed, 0.0, equity + INCOME + BONUS * shares / 100)
     return kept - (1 + COST_OF_CAPITAL) * capital

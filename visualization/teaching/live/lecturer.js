@@ -15,15 +15,6 @@ const key = location.hash
   : (recall("lecturer") ?? "");
 history.replaceState(null, "", location.pathname);
 addEventListener("hashchange", () => location.reload());
-// The second click of a double one would land on the next step's button.
-addEventListener(
-  "click",
-  (event) => event.detail > 1 && isButton(event) && event.stopPropagation(),
-  true,
-);
-
-/** @param {Event} event */
-const isButton = ({ target }) => target instanceof HTMLButtonElement;
 
 const [tabs, panel, tally, stage, other] = [
   h("nav"),
@@ -73,6 +64,12 @@ async function tell(what, more) {
 
 /** @type {(name: string, settings?: object) => Promise<unknown>} */
 const command = (name, settings) => tell("command", { step: screen?.step, name, settings });
+
+/**
+ * The second click of a double one would land on the next step's button.
+ * @param {() => unknown} action
+ */
+const once = (action) => (/** @type {MouseEvent} */ click) => click.detail > 1 || action();
 
 /** @type {(...content: unknown[]) => void} */
 function open(...content) {
@@ -172,7 +169,7 @@ async function show(view) {
       "div.buttons",
       {},
       buttons.map(([name, label], n) =>
-        h(n ? "button" : "button.primary", { onclick: () => command(name, chosen) }, label),
+        h(n ? "button" : "button.primary", { onclick: once(() => command(name, chosen)) }, label),
       ),
     ),
   );

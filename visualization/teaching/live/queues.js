@@ -1,4 +1,4 @@
-// The banks of "A run": what each can still raise, and a token for each of its depositors.
+// The banks of "A run": what each has left to pay with, and a token for each of its depositors.
 import { h, whole } from "anwser/player/dom.js";
 
 const DEPOSIT = 100;
@@ -16,7 +16,7 @@ const bank = ({ name, hasFailed, means, first, loan, left, stayed }) =>
   h(
     hasFailed ? "section.failed" : "section",
     {},
-    h("h3", {}, name, h("b", {}, hasFailed ? "failed" : `can raise ${whole(Math.round(means))}`)),
+    h("h3", {}, name, h("b", {}, hasFailed ? "failed" : `has ${whole(Math.round(means))} left`)),
     h("div.gauge", {}, h("i", { style: `width: ${Math.min(100, (100 * means) / first)}%` })),
     h(
       "div.tokens",

@@ -67,17 +67,21 @@ class RunABank(Activity):
         who = [self.who(seat) for seat in range(self.banks)]
         self.years.append(Year(self.rule, choices, who, scenario))
         self.stage = "played"
+        for seat in range(self.seated):  # it stands, even if the class grows
+            self.choices.setdefault(seat, self._first_choice(seat))
         ranked = sorted(range(self.banks), key=self.earned, reverse=True)
         self._places = {seat: place for place, seat in enumerate(ranked, 1)}
 
-    def _choice(self, seat: int) -> Choice:
-        """A player starts in the middle. Each bot has its own taste, and keeps it."""
+    def _first_choice(self, seat: int) -> Choice:
+        """A student starts in the middle. Each bot has its own taste."""
         borrowers = economy.first_borrowers(seat, self._opened_with)
-        choice = self.choices.get(seat, Choice(6, 50, borrowers))
-        if seat >= self.seated:
-            capital, tenths = self.dice(seat).integers([2, 5], [10, 10], endpoint=True).tolist()
-            choice = Choice(capital, 10 * tenths, borrowers)
-        return economy.under(self.rule, choice)
+        if seat < self.seated:
+            return Choice(6, 50, borrowers)
+        capital, tenths = self.dice(seat).integers([2, 5], [10, 10], endpoint=True).tolist()
+        return Choice(capital, 10 * tenths, borrowers)
+
+    def _choice(self, seat: int) -> Choice:
+        return economy.under(self.rule, self.choices.get(seat) or self._first_choice(seat))
 
     def _offered(self, seat: int) -> list[int]:
         """With those of its last choice, from when the class may have been smaller."""
@@ -141,7 +145,7 @@ class RunABank(Activity):
         }
 
     def _with_its_past(self, bank: int) -> str:
-        failures = [year.failed[bank] for year in self.years if bank < len(year.failed)]
+        failures = [year.failed[bank] for year in self.own_years(bank)]
         if not failures:
             return name_of(bank)
         return f"{name_of(bank)} (failed in {sum(failures)} of {count(len(failures), 'year')})"
@@ -169,15 +173,15 @@ class RunABank(Activity):
     def _account(self, seat: int, losses: list[Loss]) -> list[tuple[str, float]]:
         """The items that add up to the year's profit."""
         year = self.years[-1]
-        choice = year.choices[seat]
+        capital = float(year.crisis.system.capital[seat])
         items = [(loss.source, -loss.value) for loss in losses]
         if year.failed[seat]:
-            beyond = sum(loss.value for loss in losses) - choice.capital
+            beyond = sum(loss.value for loss in losses) - capital
             items.append(("borne by others" if beyond > 0 else "the rest of your capital", beyond))
         else:
             items.append(("income", economy.INCOME))
-            items.append(("bonus", economy.BONUS * choice.share / 100))
-        return [*items, ("cost of your capital", -economy.COST_OF_CAPITAL * choice.capital)]
+            items.append(("bonus", economy.BONUS * year.choices[seat].share / 100))
+        return [*items, ("cost of your capital", -economy.COST_OF_CAPITAL * capital)]
 
     def screen(self) -> View:
         if self.is_open:

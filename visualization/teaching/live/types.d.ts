@@ -38,7 +38,7 @@ interface Bar {
 interface Queue {
   name: string;
   hasFailed: boolean;
-  /** What it can still raise by selling, and what it could at first. */
+  /** What it has left to pay with, and what it had at first. */
   means: number;
   first: number;
   /** Its loan to the next bank, in words. */

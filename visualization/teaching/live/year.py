@@ -26,7 +26,7 @@ class Year:
         self.crisis = scenario.run(self.system)
         self.failed = np.array([bank in self.crisis.reasons for bank in self.system.banks])
         equity = np.array(list(self.crisis.equity.values()))
-        self.profits = economy.profits(choices, equity, self.failed)
+        self.profits = economy.profits(choices, self.crisis.system.capital, equity, self.failed)
 
     @functools.cached_property
     def victims(self) -> dict[str, list[str]]:

@@ -81,8 +81,8 @@ def test_banks_have_six_to_ten_depositors_and_needs_are_told(room):
         press(room, "A run")
         press(room, "deal", **PLAIN | {"needs": True})
         assert all(6 <= len(seats) <= 10 for seats in room.activity.game.of_bank.values())
-    needy = [n for n in range(57) if "answers" not in room.phone(n)]
-    assert room.count()["asked"] == 57 - len(needy)
+    needy = [n for n in range(57) if len(room.phone(n)["answers"]) == 1]
+    assert room.count()["asked"] == 57  # so the count does not tell need from fear
     press(room, "close")
     assert needy == sorted(room.activity.game.left) != []
 
@@ -153,6 +153,19 @@ def test_a_phones_items_add_up_to_its_profit(room, rule):
         assert sum(items) == pytest.approx(profit, abs=0.05 * len(items))
 
 
+def test_owners_pay_for_capital_that_a_behavior_demands(tmp_path):
+    room = Room(Classroom.open(aw.read_scenario("capital-surcharge")), tmp_path / "room", seed=1)
+    seat(room, 12)
+    press(room, "Run a bank")
+    press(room, "play")
+    (year,) = room.activity.years
+    assert year.crisis.system.capital.max() > 6
+    assert not year.failed.any()
+    gains = np.array(list(year.crisis.equity.values())) - year.crisis.system.capital
+    assert year.profits == pytest.approx(gains + 4.5 - 0.1 * year.crisis.system.capital)
+    room.close()
+
+
 def test_the_debrief_shows_what_a_rescue_hides(room):
     press(room, "Run a bank")
     press(room, "play")
@@ -205,6 +218,8 @@ def test_a_late_joiner_changes_no_other_phone(room):
     assert room.phone(11) == before
     press(room, "play")
     assert room.activity.years[0].system.deposits.min() > 0
+    press(room, "next", rule="No rule")
+    assert room.phone(11)["choice"] == before["choice"]
 
 
 def test_votes_show_before_the_run(room):
