@@ -186,9 +186,9 @@ export function drawAmounts(pen, scene, amounts) {
     const isCramped = Math.abs(toX - fromX) < 5 * font && Math.abs(toY - fromY) < font;
     const baseline = free[1] + (isCramped ? -0.7 : 0.3) * font;
     // On a patch of paper, or a line behind a decimal point would make it a colon.
-    const wide = scene.measure(plain(amount)) + 0.2 * font;
+    const wide = scene.measure(plain(amount)) + 0.5 * font;
     pen.fillStyle = scene.colour.paper;
-    pen.fillRect(free[0] - wide / 2, baseline - 0.8 * font, wide, font);
+    pen.fillRect(free[0] - wide / 2, baseline - 0.9 * font, wide, 1.2 * font);
     Object.assign(pen, type, { fillStyle: colour }).fillText(plain(amount), free[0], baseline);
   }
 }

@@ -55,7 +55,7 @@ class Log:
 
     def _read(self, texts: list[bytes]) -> list[dict[str, Any]]:
         try:
-            lines = [dict(json.loads(line)) for line in texts]
+            lines = [dict(json.loads(line)) for line in texts if line.strip()]
             version = int(lines[0]["room"])
         except (ValueError, TypeError, LookupError, OverflowError, RecursionError):
             raise InputError(
