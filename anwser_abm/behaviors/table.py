@@ -164,7 +164,7 @@ class Table(OfBanks):
         return to_csv(pd.DataFrame(texts, dtype=object)).lstrip("\ufeff")
 
     def _bound(self, banks: Mapping[str, Any], declared: Any) -> "Table":
-        kinds = declared._kinds if isinstance(declared, Table) else {}  # noqa: SLF001
+        kinds = _kinds_in(declared)
         declared_as = {fold(title): title for title in kinds}
         titles = {t: t if t in kinds else declared_as.get(fold(t), t) for t in self._cells}
         if self._cells and (missing := [t for t in kinds if t not in titles.values()]):
@@ -191,8 +191,13 @@ class Table(OfBanks):
         )
 
 
+def _kinds_in(default: Any) -> dict[str, Any]:
+    """The columns that a parameter's default has declared with `Table.of`."""
+    return default._kinds if isinstance(default, Table) else {}  # noqa: SLF001
+
+
 class Contract(NamedTuple):
-    """A row that names two banks or more. Its size is in the first column declared as float."""
+    """A row that names two banks or more."""
 
     parties: dict[str, int]  # by column, as positions
     amount: float | None
@@ -208,8 +213,7 @@ def contracts(behavior: Behavior, banks: Sequence[str]) -> dict[str, list[Contra
     found: dict[str, list[Contract]] = {}
     for key, field in type(behavior).model_fields.items():
         if isinstance(table := getattr(behavior, key), Table):
-            kinds = field.default._kinds if isinstance(field.default, Table) else {}  # noqa: SLF001
-            declared = [title for title, kind in kinds.items() if kind is float]
+            declared = [title for title, kind in _kinds_in(field.default).items() if kind is float]
             found[key] = []
             for row in table._bound(parties, field.default):  # noqa: SLF001
                 named = {title: x.position for title, x in dict.items(row) if isinstance(x, _Party)}

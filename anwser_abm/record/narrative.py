@@ -3,11 +3,9 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
 from ..base.words import count, listing, odds, percent
 from . import journal
-from .journal import ACTIONS
 from .kinds import by_kind
 from .record import Record
 
@@ -107,7 +105,7 @@ def toll(record: Record) -> str:
     if not initial:
         return f"{failed}, none of them at first"
     later = f"{final - initial:,}" if final > initial else "none"
-    how = "by contagion" if _may_be_contagion(record) else "later"
+    how = "by contagion" if record.may_be_contagion else "later"
     return f"{failed}: {initial:,} at first and {later} {how}"
 
 
@@ -124,38 +122,7 @@ def has_ratio(record: Record) -> bool:
     It does not if there are none, or if the later ones need not have come from them.
     """
     can_spread = len(record.system.amounts) > 0 or record.final > record.initial
-    return record.initial > 0 and can_spread and _may_be_contagion(record)
-
-
-def _may_be_contagion(record: Record) -> bool:
-    """Not after a later shock, nor if no bank that fails later was hit by way of another."""
-    if _is_struck_again(record):
-        return False
-    fails_in = {
-        record.position[bank]: round
-        for round, banks in enumerate(record.rounds[1:], 1)
-        for bank in banks
-    }
-    before_failing = (x for x in record.lines if x[0] <= fails_in.get(x[1], -1))
-    return not fails_in or any(_is_from_a_bank(*line[2:]) for line in before_failing)
-
-
-def _is_from_a_bank(cause: str, *rest: Any) -> bool:
-    """Whether a line is a loss or a demand that comes from a bank, or from the trades of banks."""
-    if cause == journal.LOAN:
-        return True
-    action, source, _, change = rest
-    if action == journal.REVALUE:
-        return cause != journal.PRICE and change < 0
-    is_bank = bool(source) and not ACTIONS[action].of_asset and action != journal.REVALUE_OWN
-    return is_bank and (change < 0 or action == journal.OWE)
-
-
-def _is_struck_again(record: Record) -> bool:
-    forced = (bank for bank, reason in record.reasons.items() if reason == journal.FORCED)
-    shocks = any(round.shocks for round in record.history.rounds[1:])
-    by_hand = any(x[2] == journal.BY_HAND and x[0] > 0 and x[6] < 0 for x in record.lines)
-    return shocks or by_hand or any(record.failure_round[bank] for bank in forced)
+    return record.initial > 0 and can_spread and record.may_be_contagion
 
 
 def cut_short(record: Record) -> str:

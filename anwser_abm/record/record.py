@@ -19,6 +19,7 @@ from .claims import LossOnClaim, losses_on_claims
 from .history import History
 from .journal import Entry
 from .places import Places
+from .spread import may_be_contagion
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,10 @@ class Record:
     @cached_property
     def final(self) -> int:
         return sum(map(len, self.rounds))
+
+    @cached_property
+    def may_be_contagion(self) -> bool:
+        return may_be_contagion(self)
 
     @cached_property
     def position(self) -> dict[str, int]:

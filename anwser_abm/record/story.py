@@ -91,7 +91,8 @@ def _moves(before: Mapping[str, float], after: Mapping[str, float]) -> str:
 
 
 def _dealings(record: Record, stretch: Stretch) -> Iterator[Act]:
-    lost, regained = ([x for x in stretch.written_down if x.is_reversed == back] for back in (0, 1))
+    lost = [x for x in stretch.written_down if not x.is_reversed]
+    regained = [x for x in stretch.written_down if x.is_reversed]
     others = [x for x in stretch.deals if not (ACTIONS[x.action].of_asset or _is_shock(x))]
     alike = defaultdict(list)  # the same banks' deals with banks and with outsiders go together
     for deals in (*lost, *others, *regained):

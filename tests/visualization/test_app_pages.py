@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import anwser_abm as aw
-from anwser_abm.visualization.app.landscapes import described
+from anwser_abm.visualization.app.headlines import described
 from anwser_abm.visualization.teaching.lessons import Lesson
 
 from ..systems import REFERENCE, ROOT

@@ -12,6 +12,8 @@ import anwser_abm as aw
 from anwser_abm.base.errors import collecting_notes
 from anwser_abm.base.tracing import in_words
 
+from .run import without
+
 PRECISION = 0.01
 _FIRST_DRAWS, _MOST_DRAWS = 512, 512 * 4**5
 _PATIENCE = 2.0  # seconds to wait for work that is no longer wanted; a new process takes as long
@@ -26,7 +28,7 @@ class Estimate(NamedTuple):
 
 
 def estimate(scenario: aw.Scenario, own: list[str], max_draws: int) -> Estimate:
-    others = [one for name, one in scenario.behaviors.items() if name not in own]
+    others = list(without(scenario, own).behaviors.values())
     policies: dict[str, Any] = {"without": {"behaviors": others}, "with": {}}
     effort: dict[str, Any] = {"precision": PRECISION, "max_draws": max_draws, "workers": 1}
     with collecting_notes() as notes:
